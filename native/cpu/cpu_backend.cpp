@@ -1,0 +1,128 @@
+#include "cpu_backend.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "aligned.hpp"
+#include "thread_pool.hpp"
+
+namespace mppi {
+namespace {
+
+constexpr int kFloatsPerCacheLine = 16;
+
+int divideUp(int count, int size) { return (count + size - 1) / size; }
+
+class CpuBackend final : public Backend {
+ public:
+  CpuBackend(std::shared_ptr<const Problem> problem, SolverSize size, int threads)
+      : problem_(std::move(problem)),
+        kernels_(problem_->kernels()),
+        samples_(size.samples),
+        lanes_(kernels_.lanes),
+        blocks_(divideUp(samples_, lanes_)),
+        values_(size.steps * problem_->shape().controls),
+        sumsStride_(divideUp(values_, kFloatsPerCacheLine) * kFloatsPerCacheLine),
+        perturbations_(size_t{1} * blocks_ * values_ * lanes_),
+        costs_(size_t{1} * blocks_ * lanes_),
+        weights_(size_t{1} * blocks_ * lanes_),
+        blockSums_(size_t{1} * blocks_ * sumsStride_),
+        totals_(values_),
+        ranking_(samples_),
+        pool_(std::min(threads, blocks_)) {}
+
+  void setProblem(std::shared_ptr<const Problem> problem, KeptMaps) override {
+    if (&problem->kernels() != &kernels_)
+      throw std::invalid_argument("The new problem is for another instruction set.");
+    problem_ = std::move(problem);
+  }
+
+  SolveSummary solve(const SolveInput& input, float* update) override {
+    pool_.run(blocks_, [&](int block) {
+      float* costs = &costs_[size_t{1} * block * lanes_];
+      kernels_.perturbBlock(input.noise, block * lanes_, perturbationsOf(block), costs);
+      problem_->table().rollOutBlock(&problem_->resources(), &input.rollout, perturbationsOf(block), costs);
+    });
+
+    SolveSummary summary = findBest();
+    if (summary.finiteSamples == 0) return summary;
+    kernels_.exponentiate(costs_.data(), blocks_, summary.lowestCost, input.lambda, weights_.data());
+    double squares = 0;
+    for (int sample = 0; sample < samples_; ++sample) {
+      const double weight = weights_[sample];
+      summary.exponentialSum += weight;
+      squares += weight * weight;
+    }
+    double weightSum = summary.exponentialSum;
+    if (input.elites > 0) squares = weightSum = keepElites(std::min(input.elites, summary.finiteSamples));
+    summary.effectiveSamples = weightSum * weightSum / squares;
+    weightedMean(weightSum, update);
+    return summary;
+  }
+
+  void readSamples(float* costs, float* weights) override {
+    std::copy_n(costs_.data(), samples_, costs);
+    std::copy_n(weights_.data(), samples_, weights);
+  }
+
+ private:
+  float* perturbationsOf(int block) const { return &perturbations_[size_t{1} * block * values_ * lanes_]; }
+
+  // Also gives an infinite cost, and so no weight, to bad samples and to the last block's spare lanes.
+  SolveSummary findBest() {
+    SolveSummary summary;
+    for (int sample = 0; sample < blocks_ * lanes_; ++sample) {
+      float& cost = costs_[sample];
+      if (sample >= samples_ || !std::isfinite(cost)) {
+        cost = INFINITY;
+        continue;
+      }
+      ++summary.finiteSamples;
+      if (cost < summary.lowestCost) {
+        summary.lowestCost = cost;
+        summary.bestSample = sample;
+      }
+    }
+    return summary;
+  }
+
+  int keepElites(int count) {
+    for (int sample = 0; sample < samples_; ++sample) ranking_[sample] = {costs_[sample], sample};
+    std::nth_element(ranking_.begin(), ranking_.begin() + (count - 1), ranking_.end());
+    for (int rank = 0; rank < samples_; ++rank) weights_[ranking_[rank].second] = rank < count ? 1.0f : 0.0f;
+    return count;
+  }
+
+  // Sums by block and then over blocks in order, so that the bits do not depend on the threads.
+  void weightedMean(double weightSum, float* update) {
+    pool_.run(blocks_, [&](int block) {
+      kernels_.sumBlock(perturbationsOf(block), &weights_[size_t{1} * block * lanes_], values_,
+                        &blockSums_[size_t{1} * block * sumsStride_]);
+    });
+    std::fill(totals_.begin(), totals_.end(), 0.0);
+    for (int block = 0; block < blocks_; ++block) {
+      const float* sums = &blockSums_[size_t{1} * block * sumsStride_];
+      for (int value = 0; value < values_; ++value) totals_[value] += sums[value];
+    }
+    for (int value = 0; value < values_; ++value)
+      update[value] = static_cast<float>(totals_[value] / weightSum);
+  }
+
+  std::shared_ptr<const Problem> problem_;
+  const CpuKernels& kernels_;
+  const int samples_, lanes_, blocks_, values_, sumsStride_;
+  AlignedFloats perturbations_, costs_, weights_, blockSums_;
+  std::vector<double> totals_;
+  std::vector<std::pair<float, int>> ranking_;
+  ThreadPool pool_;
+};
+
+}  // namespace
+
+std::unique_ptr<Backend> makeCpuBackend(std::shared_ptr<const Problem> problem, SolverSize size,
+                                        int threads) {
+  return std::make_unique<CpuBackend>(std::move(problem), size, threads);
+}
+
+}  // namespace mppi

@@ -1,0 +1,43 @@
+#include "instruction_set.hpp"
+
+#include <stdexcept>
+
+namespace mppi {
+namespace {
+
+#define MPPI_NAME(name) #name,
+constexpr const char* kNames[] = {MPPI_FOR_EACH_INSTRUCTION_SET(MPPI_NAME)};
+#undef MPPI_NAME
+
+bool isSupported([[maybe_unused]] const std::string& name) {
+#ifdef __x86_64__
+  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  if (name == "avx2") return avx2;
+  if (name == "avx512") {
+    return avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+           __builtin_cpu_supports("avx512vl");
+  }
+#endif
+  return true;
+}
+
+}  // namespace
+
+std::vector<std::string> supportedInstructionSets() {
+  std::vector<std::string> names;
+  for (const char* name : kNames) {
+    if (isSupported(name)) names.emplace_back(name);
+  }
+  return names;
+}
+
+int instructionSetIndex(const std::string& name) {
+  int index = 0;
+  for (const char* known : kNames) {
+    if (name == known && isSupported(name)) return index;
+    ++index;
+  }
+  throw std::invalid_argument("This machine does not run the instruction set \"" + name + "\".");
+}
+
+}  // namespace mppi
