@@ -1,0 +1,157 @@
+// The one place that loads the native addon, and the types of what it exports.
+import bindings from "bindings";
+import { InputError, messageOf, show } from "./base/errors.js";
+import { PACKAGE_ROOT } from "./base/files.js";
+import type { Network } from "./base/network.js";
+
+/** A position x is at column x·scaleX + offsetX, where whole numbers are cell centres. */
+export interface NativeMap {
+  /** Borrowed, not copied. */
+  readonly values: Float32Array;
+  readonly columns: number;
+  readonly rows: number;
+  readonly scaleX: number;
+  readonly offsetX: number;
+  readonly scaleY: number;
+  readonly offsetY: number;
+}
+
+export interface NativeProblemSource {
+  /** A built-in problem's name, or the absolute path of a compiled one. */
+  readonly kernel: string;
+  readonly instructionSet: string;
+  readonly maps: readonly NativeMap[];
+  readonly networks: readonly Network[];
+}
+
+/** See RolloutInput in native/core/abi.hpp. */
+export interface RolloutRequest {
+  steps: number;
+  dt: number;
+  params: Float32Array;
+  state: Float32Array;
+  plan: Float32Array;
+  low: Float32Array;
+  high: Float32Array;
+  rateWeights: Float32Array;
+  previous: Float32Array;
+}
+
+/** See NoiseInput in native/core/noise.hpp, and SolveInput in native/solver/backend.hpp. */
+export interface SolveRequest extends RolloutRequest {
+  seed: number;
+  solve: number;
+  quietSamples: number;
+  firstFresh: number;
+  gradient: Float32Array;
+  nominal: Float32Array;
+  sigma: Float32Array;
+  correlation: Float32Array;
+  planGain: number;
+  planOffset: number;
+  freshGain: number;
+  freshOffset: number;
+  lambda: number;
+  elites: number;
+}
+
+/** See SolveSummary in native/solver/backend.hpp. */
+export interface SolveSummary {
+  readonly finiteSamples: number;
+  readonly bestSample: number;
+  readonly lowestCost: number;
+  readonly exponentialSum: number;
+  readonly effectiveSamples: number;
+}
+
+export interface NativeProblem {
+  readonly instructionSet: string;
+  /** `terms` gets the problem's own, then the terminal cost and the control-rate cost. */
+  trace(request: RolloutRequest, path: Float32Array, terms: Float32Array): void;
+  /** A car model's four rates, from its six inputs. */
+  rates(params: Float32Array, dtS: number, inputs: Float32Array, rates: Float32Array): void;
+  drawSample(request: SolveRequest, sample: number, perturbations: Float32Array): void;
+}
+
+export type Backend = "cpu" | "cuda";
+
+export interface SolverSize {
+  readonly samples: number;
+  readonly steps: number;
+  readonly threads: number;
+}
+
+export interface NativeSolver {
+  setProblem(problem: NativeProblem): void;
+  solve(request: SolveRequest, update: Float32Array): SolveSummary;
+  readSamples(costs: Float32Array, weights: Float32Array): void;
+  close(): void;
+}
+
+/** See native/solver/cuda.hpp. */
+export interface CudaStatus {
+  readonly built: boolean;
+  readonly device: string;
+  readonly fault: string;
+  readonly computeCapability: number;
+}
+
+/** See ModelShape and Objective in native/fit/kernels.hpp. */
+export interface TrainerSettings {
+  readonly kind: "network" | "basis" | "bicycle";
+  readonly hidden: readonly number[];
+  readonly dt: number;
+  readonly steps: number;
+  readonly history: number;
+  readonly weights: Float32Array;
+  readonly robustness: number;
+  readonly carry: number;
+  readonly threads: number;
+  readonly instructionSet: string;
+}
+
+export interface NativeTrainer {
+  /** The mean loss of the windows that begin at the rows `starts`. Its slopes by `params` go to `gradient`. */
+  evaluate(rows: Float64Array, starts: Uint32Array, params: Float32Array, gradient: Float32Array): number;
+  close(): void;
+}
+
+export interface Addon {
+  /** Set by `bindings`. */
+  readonly path: string;
+  /** Those that this machine runs, the fastest first. */
+  instructionSets(): string[];
+  cudaStatus(): CudaStatus;
+  readonly Problem: new (source: NativeProblemSource) => NativeProblem;
+  readonly Solver: new (problem: NativeProblem, options: SolverSize & { backend: Backend }) => NativeSolver;
+  readonly Trainer: new (settings: TrainerSettings) => NativeTrainer;
+  /** The basis model's 25 terms, from its six inputs. */
+  basisTerms(inputs: Float32Array, terms: Float32Array): void;
+}
+
+export const BUILD_COMMAND = "npx mppi build";
+
+let loaded: Addon | undefined;
+
+export function loadAddon(): Addon {
+  try {
+    loaded ??= bindings({ bindings: "mppi.node", module_root: PACKAGE_ROOT }) as Addon;
+    return loaded;
+  } catch (error) {
+    const missing = Array.isArray((error as { tries?: unknown }).tries);
+    const cause = missing
+      ? "is not built; npm may have skipped its install script"
+      : `does not load: ${messageOf(error)}`;
+    throw new Error(`mppi's native addon ${cause}. Run "${BUILD_COMMAND}".`, { cause: error });
+  }
+}
+
+/** The fastest that this machine runs, unless `MPPI_INSTRUCTION_SET` names another. */
+export function instructionSet(): string {
+  const supported = loadAddon().instructionSets();
+  const wanted = process.env.MPPI_INSTRUCTION_SET || supported[0];
+  if (supported.includes(wanted)) return wanted;
+  throw new InputError(
+    `MPPI_INSTRUCTION_SET is ${show(wanted)}, but this machine runs ${supported.join(", ")}.`,
+  );
+}

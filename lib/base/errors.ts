@@ -1,0 +1,61 @@
+/** A fault in what the user gave: a file, a setting or an argument. Commands exit with status 2. */
+export class InputError extends Error {
+  override readonly name = "InputError";
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The system's code of a failed call, such as `ENOENT`. */
+export function codeOf(error: unknown): string | undefined {
+  const code = (error as { code?: unknown } | null)?.code;
+  return typeof code === "string" ? code : undefined;
+}
+
+/** A value as a message shows it: short, on one line, and with text in quotes. */
+export function show(value: unknown): string {
+  if (value === undefined) return "missing";
+  let text: string;
+  try {
+    text = typeof value === "object" || typeof value === "string" ? JSON.stringify(value) : String(value);
+  } catch {
+    text = "an object";
+  }
+  return text.length > 60 ? `${text.slice(0, 57)}...` : text;
+}
+
+function editDistance(from: string, to: string): number {
+  let row = Array.from({ length: to.length + 1 }, (_, index) => index);
+  for (let i = 0; i < from.length; i++) {
+    const next = [i + 1];
+    for (let j = 0; j < to.length; j++) {
+      next.push(Math.min(row[j] + (from[i] === to[j] ? 0 : 1), row[j + 1] + 1, next[j] + 1));
+    }
+    row = next;
+  }
+  return row[to.length];
+}
+
+/** The known name that `name` most resembles, if any is close. */
+export function nearestName(name: string, known: readonly string[]): string | undefined {
+  const plain = (text: string): string => text.slice(0, 64).toLowerCase().replace(/[-_ ]/g, "");
+  const typed = plain(name);
+  let best: string | undefined;
+  let least = Math.max(2, typed.length / 3) + 0.5;
+  for (const candidate of known) {
+    const other = plain(candidate);
+    const contained =
+      Math.min(typed.length, other.length) > 3 && (other.includes(typed) || typed.includes(other));
+    const distance = Math.min(editDistance(typed, other), contained ? 2.25 : Infinity);
+    if (distance < least) [best, least] = [candidate, distance];
+  }
+  return best;
+}
+
+/** The sentence that follows "unknown name": the nearest known one, or else all of them. */
+export function suggest(name: string, known: readonly string[]): string {
+  const nearest = nearestName(name, known);
+  if (nearest !== undefined) return `Did you mean "${nearest}"?`;
+  return known.length > 0 ? `Use one of: ${known.join(", ")}.` : "Remove it.";
+}

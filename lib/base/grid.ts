@@ -1,0 +1,31 @@
+import { clamp } from "./math.js";
+
+/** Values over a rectangle of the plane, in metres. Row 0 is at `yMin`; a value belongs to its cell's centre. */
+export interface Grid {
+  readonly columns: number;
+  readonly rows: number;
+  readonly xMin: number;
+  readonly xMax: number;
+  readonly yMin: number;
+  readonly yMax: number;
+  /** Index `row * columns + column`. */
+  readonly values: Float32Array;
+}
+
+/** Cells are counted exactly in float32 up to 2²⁴ a side; CUDA textures and memory set these tighter limits. */
+export const MAX_GRID_SIDE = 32768;
+export const MAX_GRID_CELLS = 64 * 1024 * 1024;
+
+/** Bilinear, and clamped to the border: what the rollouts read. */
+export function sampleGrid(grid: Grid, x: number, y: number): number {
+  const { columns, rows, values } = grid;
+  const u = clamp(((x - grid.xMin) * columns) / (grid.xMax - grid.xMin) - 0.5, 0, columns - 1);
+  const v = clamp(((y - grid.yMin) * rows) / (grid.yMax - grid.yMin) - 0.5, 0, rows - 1);
+  const column = Math.min(Math.floor(u), columns - 2);
+  const row = Math.min(Math.floor(v), rows - 2);
+  const across = u - column;
+  const at = row * columns + column;
+  const low = values[at] + across * (values[at + 1] - values[at]);
+  const high = values[at + columns] + across * (values[at + columns + 1] - values[at + columns]);
+  return low + (v - row) * (high - low);
+}

@@ -1,0 +1,56 @@
+import * as path from "node:path";
+import { isMap, isNode, isScalar, LineCounter, parseDocument } from "yaml";
+import type { z } from "zod";
+import { InputError, messageOf } from "./errors.js";
+import { MEGABYTE, readText } from "./files.js";
+import { check, type Source } from "./schema.js";
+
+export interface YamlFile {
+  readonly value: unknown;
+  /** For `check`, so that its messages give the line. */
+  readonly source: Source;
+}
+
+/** Undoes what pasting from a web page or typing in an editor adds. Every line keeps its number. */
+function tidy(text: string): string {
+  return text
+    .replace(/\u00a0/g, " ")
+    .replace(/^[ \t]*(```|\/\/).*$/gm, "")
+    .replace(/^\t+/gm, (tabs) => "  ".repeat(tabs.length));
+}
+
+/** Reads a YAML or JSON file. An empty one is an empty set of keys. */
+export function readYaml(file: string): YamlFile {
+  const lineCounter = new LineCounter();
+  const document = parseDocument(tidy(readText(file, MEGABYTE)), {
+    lineCounter,
+    prettyErrors: false,
+    merge: true,
+  });
+  const [fault] = document.errors;
+  if (fault) {
+    const { line } = lineCounter.linePos(fault.pos[0]);
+    throw new InputError(`${file}, line ${line}: ${fault.message}. Correct it to valid YAML or JSON.`);
+  }
+  const lineOf = (keys: readonly PropertyKey[]): number | undefined => {
+    if (keys.length === 0) return undefined;
+    const parent = document.getIn(keys.slice(0, -1), true);
+    const node = isMap(parent)
+      ? parent.items.find(({ key }) => isScalar(key) && key.value === keys.at(-1))?.key
+      : document.getIn(keys, true);
+    return isNode(node) && node.range ? lineCounter.linePos(node.range[0]).line : lineOf(keys.slice(0, -1));
+  };
+  try {
+    return {
+      value: document.toJS() ?? {},
+      source: { name: file, folder: path.dirname(path.resolve(file)), lineOf },
+    };
+  } catch (error) {
+    throw new InputError(`${file}: ${messageOf(error)}. Write the values out instead of using aliases.`);
+  }
+}
+
+export function readCheckedYaml<Schema extends z.ZodType>(file: string, schema: Schema): z.output<Schema> {
+  const { value, source } = readYaml(file);
+  return check(schema, value, source);
+}

@@ -1,0 +1,128 @@
+import type { Backend, NativeSolver } from "../addon.js";
+import { InputError } from "../base/errors.js";
+import { check } from "../base/schema.js";
+import { hasCudaDevice, openSolver } from "./backend.js";
+import { interrupted } from "./estimator.js";
+import {
+  type ControllerOptions,
+  controllerOptionsSchema,
+  type LiveOptions,
+  liveOptionsSchema,
+} from "./options.js";
+import { type Memory, Planner } from "./planner.js";
+import { loadProblem, type Named, type Problem, sameResources } from "./problem.js";
+import { changeOptions, type ResolvedOptions, resolveOptions, stepsOf } from "./resolve-options.js";
+import { checkStepOptions, type SampledRollout, type StepOptions, type StepResult } from "./step.js";
+
+/** Sampling-based model predictive control of one problem. Call `step` once a period. */
+export class Controller<State extends Named = Named, Control extends Named = Named, Params = unknown> {
+  readonly backend: Backend;
+  /** Why the back end `auto` did not take CUDA. */
+  readonly backendNote: string | undefined;
+  readonly #delayIsGiven: boolean;
+  #solver: NativeSolver | undefined;
+  #planner: Planner<State, Control, Params>;
+  #memory: Memory = { solves: 0, lambdaScale: 1 };
+
+  static async create<State extends Named, Control extends Named, Params>(
+    options: ControllerOptions & { readonly problem: Problem<State, Control, Params> },
+  ): Promise<Controller<State, Control, Params>> {
+    if (typeof options?.problem?.withParams !== "function") {
+      throw new InputError(
+        "Controller.create: problem is missing or is no problem. Make one with carProblem or defineProblem.",
+      );
+    }
+    const { problem, ...rest } = options;
+    const given = check(controllerOptionsSchema, rest, "Controller.create");
+    const { backend } = resolveOptions(problem.data, given);
+    const prepared = (await problem.prepare?.({ cuda: backend !== "cpu" && hasCudaDevice() })) ?? problem;
+    return new Controller(prepared, given);
+  }
+
+  private constructor(problem: Problem<State, Control, Params>, given: ControllerOptions) {
+    const { data } = problem;
+    const options = resolveOptions(data, given);
+    this.#delayIsGiven = given.delayS !== undefined;
+    this.#planner = new Planner(problem, loadProblem(data), options);
+    const size = { samples: options.samples, threads: options.threads, steps: stepsOf(options) };
+    const opened = openSolver(options.backend, data, this.#planner.native, size);
+    this.#solver = opened.solver;
+    this.backend = opened.backend;
+    this.backendNote = opened.note;
+  }
+
+  /** Every option, with the value in use. */
+  get options(): ResolvedOptions {
+    return this.#planner.options;
+  }
+
+  /** What is doubtful in the problem as it now stands, such as a target speed beyond the model's data. */
+  get warnings(): readonly string[] {
+    return this.#planner.problem.data.warnings;
+  }
+
+  /** Plans from `state`. If it throws, the controller is as it was before. */
+  step(state: State, options: StepOptions<Control> = {}): StepResult<State, Control> {
+    const beganMs = performance.now();
+    const solver = this.#openSolver();
+    checkStepOptions(options);
+    const { memory, result } = this.#planner.step(solver, this.#memory, state, options);
+    this.#memory = memory;
+    // Not a spread, which makes Node 20 keep a new hidden class for each call.
+    return Object.assign(result, { solveMs: performance.now() - beganMs });
+  }
+
+  /** Up to `count` of the last step's samples, from the best to the worst at even ranks. Steps do no work for it. */
+  rollouts(count: number): SampledRollout<State>[] {
+    return this.#planner.rollouts(this.#openSolver(), count);
+  }
+
+  /** Changes any of the problem's parameters. A refused change changes nothing. */
+  setParams(params: Params): void {
+    const solver = this.#openSolver();
+    const before = this.#planner;
+    const problem = before.problem.withParams(params);
+    const { data } = problem;
+    const options = this.#delayIsGiven
+      ? before.options
+      : changeOptions(before.options, { delayS: data.defaults.delayS ?? 0 });
+    if (sameResources(data, before.problem.data)) {
+      this.#planner = new Planner(problem, before.native, options);
+      return;
+    }
+    const planner = new Planner(problem, loadProblem(data), options);
+    solver.setProblem(planner.native);
+    this.#planner = planner;
+    const { last } = this.#memory;
+    this.#memory = { ...this.#memory, estimate: undefined, last: last && { ...last, motion: undefined } };
+  }
+
+  /** Changes any of `lambda`, `gamma` and `sigma`. A refused change changes nothing. */
+  setOptions(options: LiveOptions): void {
+    this.#openSolver();
+    const { problem, native } = this.#planner;
+    this.#planner = new Planner(
+      problem,
+      native,
+      changeOptions(this.options, check(liveOptionsSchema, options, "setOptions")),
+    );
+  }
+
+  /** Forgets the plan, the actuators' lag and the commands in flight. The noise and any estimates go on. */
+  reset(): void {
+    this.#openSolver();
+    const { solves, estimate } = this.#memory;
+    this.#memory = { solves, lambdaScale: 1, estimate: estimate && interrupted(estimate) };
+  }
+
+  /** Frees the threads and device memory. Safe to repeat. */
+  close(): void {
+    this.#solver?.close();
+    this.#solver = undefined;
+  }
+
+  #openSolver(): NativeSolver {
+    if (this.#solver === undefined) throw new Error("This controller is closed. Create a new one.");
+    return this.#solver;
+  }
+}

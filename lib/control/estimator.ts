@@ -1,0 +1,157 @@
+// Compares the model's predictions with the motion, to estimate parameters and the model's error while running.
+import { clamp } from "../base/math.js";
+import type { HeldCommand } from "./history.js";
+import { stateDifference } from "./named.js";
+import type { EstimableSpec, Named, ProblemData, Surprise } from "./problem.js";
+import type { Tracer } from "./tracer.js";
+
+/** Errors are summed over this long. Sensor noise cancels in the sum, where in one step it would bias the fit. */
+const WINDOW_S = 0.25;
+/** A parameter may drift by its whole spread in about this time. */
+const DRIFT_TIME_S = 60;
+/** The noise is the mean over about this many windows, and the first few only measure it. */
+const NOISE_WINDOWS = 20;
+const WARM_UP_WINDOWS = 3;
+/** A larger error, in standard deviations, is a knock or a jump and counts only this much. */
+const OUTLIER = 4;
+/**
+ * A parameter's effect is taken along a path that the model drives blind, restarted every so many windows.
+ * Along the measured one it would be biased: tyres push back at a gust, which then looks like lost grip.
+ */
+const BLIND_WINDOWS = 4;
+
+/** Sums over the current window: of the errors by state, and of each parameter's effect on them. */
+interface Window {
+  readonly lengthS: number;
+  readonly errors: readonly number[];
+  readonly effects: readonly (readonly number[])[];
+}
+
+/** It never changes, so a failed step leaves no trace in it. */
+export interface Estimate {
+  /** From each parameter's given value, in units of its spread. */
+  readonly shifts: readonly number[];
+  readonly covariance: readonly (readonly number[])[];
+  /** By state: the mean squared error of the predicted rate. */
+  readonly noise: readonly number[];
+  readonly windows: number;
+  readonly window?: Window;
+  /** Of the last observation. */
+  readonly surprise?: Surprise;
+  /** Where the blind path has got to. */
+  readonly blind?: Float32Array;
+}
+
+/** For when the next state does not follow from the last. */
+export function interrupted(estimate: Estimate): Estimate {
+  return { ...estimate, window: undefined, blind: undefined, surprise: undefined };
+}
+
+/** A Kalman filter on the parameters that `spreads` names. */
+export class Estimator {
+  readonly #data: ProblemData;
+  readonly #specs: readonly (EstimableSpec & { readonly spread: number })[];
+
+  constructor(data: ProblemData, spreads: Named) {
+    this.#data = data;
+    this.#specs = (data.estimable ?? [])
+      .map((spec) => ({ ...spec, spread: spreads[spec.name] }))
+      .filter(({ spread }) => spread > 0);
+  }
+
+  get isNeeded(): boolean {
+    return this.#specs.length > 0 || this.#data.watchesModelError === true;
+  }
+
+  initial(): Estimate {
+    const shifts = this.#specs.map(() => 0);
+    const covariance = shifts.map((_, row) => shifts.map((_, column) => Number(row === column)));
+    return { shifts, covariance, noise: this.#data.states.map(() => 0), windows: 0 };
+  }
+
+  write({ shifts }: Estimate, params: Float32Array): void {
+    for (const [at, { index, spread }] of this.#specs.entries())
+      params[index] = this.#data.params[index] + shifts[at] * spread;
+  }
+
+  /** The values that `write` left in `params`, unless nothing is estimated. */
+  named(params: Float32Array): Named | undefined {
+    return this.#specs.length === 0
+      ? undefined
+      : Object.fromEntries(this.#specs.map(({ name, index }) => [name, params[index]]));
+  }
+
+  modelError({ noise, windows }: Estimate): number[] {
+    return windows < WARM_UP_WINDOWS ? [] : noise.map(Math.sqrt);
+  }
+
+  /** Takes in that `commands` moved the state `from` one `to` the other. `params` are those that `tracer` reads. */
+  observe(
+    estimate: Estimate,
+    tracer: Tracer,
+    params: Float32Array,
+    from: Float32Array,
+    commands: readonly HeldCommand[],
+    to: Float32Array,
+  ): Estimate {
+    const { states } = this.#data;
+    const predict = (start: Float32Array): Float32Array => {
+      const state = start.slice();
+      tracer.advance(state, commands);
+      return state;
+    };
+    const change = (end: Float32Array, start: Float32Array): number[] =>
+      stateDifference(states, end, start).slice(0, states.length);
+    this.write(estimate, params);
+    const { window: earlier, blind: blindFrom = from } = estimate;
+    const apartS = commands.reduce((sum, { durationS }) => sum + durationS, 0);
+    const surprise = { errors: change(to, predict(from)), apartS };
+    const errors = surprise.errors.map((error, at) => error + (earlier?.errors[at] ?? 0));
+    const blind = this.#specs.length > 0 ? predict(blindFrom) : to;
+    const effects = this.#specs.map(({ index, spread }, row) => {
+      const value = params[index];
+      params[index] += spread / 2;
+      const moved = change(predict(blindFrom), blind);
+      params[index] = value;
+      return moved.map((effect, at) => 2 * effect + (earlier?.effects[row][at] ?? 0));
+    });
+    if (![errors, ...effects].every((values) => values.every(Number.isFinite))) return interrupted(estimate);
+    const lengthS = apartS + (earlier?.lengthS ?? 0);
+    const window = { lengthS, errors, effects };
+    if (lengthS < WINDOW_S - 1e-9) return { ...estimate, window, blind, surprise };
+    const updated = { ...this.#update(estimate, window), surprise };
+    return updated.windows % BLIND_WINDOWS === 0 ? updated : { ...updated, blind };
+  }
+
+  #update(estimate: Estimate, { lengthS, errors, effects }: Window): Estimate {
+    const isWarm = estimate.windows >= WARM_UP_WINDOWS;
+    const moves = estimate.shifts.map(() => 0);
+    let covariance = estimate.covariance.map((row, at) =>
+      row.map((value, column) => (at === column && value < 1 ? value + lengthS / DRIFT_TIME_S : value)),
+    );
+    const dot = (a: readonly number[], b: readonly number[]): number =>
+      a.reduce((sum, value, at) => sum + value * b[at], 0);
+
+    const noise = estimate.noise.map((meanSquare, state) => {
+      const effect = effects.map((row) => row[state] / lengthS);
+      const spread = covariance.map((row) => dot(row, effect));
+      // The floor stands for float32 rounding in a perfect simulation.
+      const variance = meanSquare + dot(effect, spread) + 1e-6;
+      const limit = isWarm ? OUTLIER * Math.sqrt(variance) : Infinity;
+      const error = clamp(errors[state] / lengthS - dot(effect, moves), -limit, limit);
+      if (isWarm) {
+        for (const at of moves.keys()) moves[at] += (spread[at] * error) / variance;
+        covariance = covariance.map((row, at) =>
+          row.map((value, column) => value - (spread[at] * spread[column]) / variance),
+        );
+      }
+      return meanSquare + (error ** 2 - meanSquare) / Math.min(estimate.windows + 1, NOISE_WINDOWS);
+    });
+
+    const shifts = this.#specs.map(({ index, spread, min = -Infinity, max = Infinity }, at) => {
+      const given = this.#data.params[index];
+      return clamp(estimate.shifts[at] + moves[at], (min - given) / spread, (max - given) / spread);
+    });
+    return { shifts, covariance, noise, windows: estimate.windows + 1 };
+  }
+}

@@ -1,0 +1,124 @@
+// Improves a plan by sampling, from the state in its request.
+import type { NativeProblem, NativeSolver, SolveRequest, SolveSummary } from "../addon.js";
+import { clamp } from "../base/math.js";
+import { PlanUpdater } from "./plan.js";
+import type { ProblemData } from "./problem.js";
+import { createRequest, setPlan } from "./request.js";
+import type { ResolvedOptions } from "./resolve-options.js";
+import { type Fallback, SolveError } from "./step.js";
+import { Tracer } from "./tracer.js";
+
+/** An adapted lambda stays within this factor of the given one. */
+const LAMBDA_RANGE = 10;
+/** The share of the way to its target, on a log scale, that lambda moves in one solve. */
+const LAMBDA_GAIN = 0.3;
+/**
+ * A mean is suspect when it costs more than the best sample by this many lambdas, and by this many times that
+ * sample's cost. Less is usual: the far end of a path is sensitive, and will be planned again.
+ */
+const SUSPECT = { lambdas: 10, times: 4 };
+
+/** What one step's solves leave for the next. */
+export interface Progress {
+  /** How many there have been: it keys the noise. */
+  readonly solves: number;
+  /** The adapted lambda over the given one. */
+  readonly lambdaScale: number;
+}
+
+export interface Improvement extends Progress {
+  readonly lambda: number;
+  readonly freeEnergy: number;
+  readonly effectiveSamples: number;
+  /** Of the plan as it was left, whose path is in the tracer. */
+  readonly costs: Record<string, number>;
+  readonly fallback?: Fallback;
+}
+
+function totalOf(costs: Record<string, number>): number {
+  const total = Object.values(costs).reduce((sum, cost) => sum + cost, 0);
+  return Number.isFinite(total) ? total : Infinity;
+}
+
+export class Optimiser {
+  readonly request: SolveRequest;
+  readonly tracer: Tracer;
+  readonly #updater: PlanUpdater;
+  readonly #update: Float32Array;
+
+  constructor(
+    readonly native: NativeProblem,
+    private readonly data: ProblemData,
+    private readonly options: ResolvedOptions,
+  ) {
+    this.request = createRequest(data, options);
+    this.tracer = new Tracer(native, data, this.request);
+    this.#updater = new PlanUpdater(options.smoothing, this.request.plan.length);
+    this.#update = new Float32Array(this.request.plan.length);
+  }
+
+  /** Changes `plan` in place. */
+  improve(solver: NativeSolver, plan: Float64Array, { solves, lambdaScale }: Progress): Improvement {
+    const { options, request } = this;
+    const { samples, effectiveShare } = options;
+    for (let iteration = 1; ; iteration++) {
+      const lambda = options.lambda * lambdaScale;
+      setPlan(request, plan, lambda, options.gamma * lambdaScale);
+      request.solve = solves++;
+      const summary = solver.solve(request, this.#update);
+      if (summary.finiteSamples === 0) {
+        throw new SolveError(
+          `None of the ${samples} samples has a finite cost, so the plan is kept. ` +
+            "Check that the state is one that the model and the costs can handle.",
+        );
+      }
+      this.#updater.apply(plan, this.#update, this.data.controls);
+      const { effectiveSamples, lowestCost, exponentialSum } = summary;
+      if (effectiveShare > 0 && options.algorithm === "mppi") {
+        const wanted = lambdaScale * ((effectiveShare * samples) / effectiveSamples) ** LAMBDA_GAIN;
+        lambdaScale = clamp(wanted, 1 / LAMBDA_RANGE, LAMBDA_RANGE);
+      }
+      if (iteration < options.iterations) continue;
+      const freeEnergy = lowestCost - lambda * Math.log(exponentialSum / samples);
+      const checked = options.checkPlan ? this.#check(plan, summary) : { costs: this.tracer.trace(plan) };
+      return { solves, lambdaScale, lambda, freeEnergy, effectiveSamples, ...checked };
+    }
+  }
+
+  /** A sample of the last solve, within the limits. */
+  sample(index: number): Float64Array {
+    const { plan, low, high } = this.request;
+    const perturbations = new Float32Array(plan.length);
+    this.native.drawSample(this.request, index, perturbations);
+    return Float64Array.from(plan, (value, at) =>
+      clamp(value + perturbations[at], low[at % low.length], high[at % low.length]),
+    );
+  }
+
+  /** The mean of two good paths can hit what lies between them. */
+  #check(
+    plan: Float64Array,
+    { lowestCost, bestSample }: SolveSummary,
+  ): Pick<Improvement, "costs" | "fallback"> {
+    const { lambda } = this.request;
+    const { controls } = this.data;
+    const costs = this.tracer.trace(plan);
+    const usual = lowestCost + Math.max(SUSPECT.lambdas * lambda, SUSPECT.times * Math.abs(lowestCost));
+    if (totalOf(costs) < usual && !(costs.collision > 0)) return { costs };
+
+    const candidates: [Fallback, Float64Array][] = [["best sample", this.sample(bestSample)]];
+    if (costs.collision > 0 && controls.some(({ brake }) => brake !== undefined)) {
+      candidates.push(["brake", plan.map((value, at) => controls[at % controls.length].brake ?? value)]);
+    }
+    // A candidate must be clearly better, since taking it makes the commands jump.
+    let lowest = totalOf(costs) - lambda;
+    let fallback: Fallback | undefined;
+    for (const [name, candidate] of candidates) {
+      const total = totalOf(this.tracer.trace(candidate));
+      if (total >= lowest) continue;
+      [lowest, fallback] = [total, name];
+      plan.set(candidate);
+    }
+    return { costs: this.tracer.trace(plan), ...(fallback && { fallback }) };
+  }
+}

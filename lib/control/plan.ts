@@ -1,0 +1,50 @@
+// A plan is an array of steps × controls.
+import { clamp } from "../base/math.js";
+import type { ControlSpec } from "./problem.js";
+import type { ResolvedOptions } from "./resolve-options.js";
+import { savitzkyGolay, smooth } from "./smoothing.js";
+
+/** `plan` as seen `steps` later, which need not be whole. Past its end it holds `tail`. */
+export function shiftPlan(plan: Float64Array, steps: number, tail: ArrayLike<number>): Float64Array {
+  const shifted = new Float64Array(plan.length);
+  const controls = tail.length;
+  // A period that was measured or divided is rarely exact.
+  const whole = Math.floor(steps + 1e-9);
+  const part = steps - whole < 1e-9 ? 0 : steps - whole;
+  for (let at = 0; at < plan.length; at++) {
+    const from = at + whole * controls;
+    const before = from < plan.length ? plan[from] : tail[at % controls];
+    const after = from + controls < plan.length ? plan[from + controls] : tail[at % controls];
+    shifted[at] = before + part * (after - before);
+  }
+  return shifted;
+}
+
+/** Adds a solve's update to a plan, smoothly and within the limits. */
+export class PlanUpdater {
+  readonly #weights: readonly number[];
+  readonly #smoothsPlan: boolean;
+  readonly #scratch: Float64Array;
+
+  constructor({ window, order, target }: ResolvedOptions["smoothing"], values: number) {
+    this.#weights = savitzkyGolay(window, order);
+    this.#smoothsPlan = target === "plan";
+    this.#scratch = new Float64Array(values);
+  }
+
+  apply(plan: Float64Array, update: Float32Array, controls: readonly ControlSpec[]): void {
+    const next = this.#scratch;
+    if (this.#smoothsPlan) {
+      for (let at = 0; at < plan.length; at++) plan[at] += update[at];
+      smooth(plan, controls.length, this.#weights, next);
+    } else {
+      smooth(update, controls.length, this.#weights, next);
+      for (let at = 0; at < plan.length; at++) next[at] += plan[at];
+    }
+    // Beyond the limits no sample would differ from another, and the plan would wind up.
+    for (let at = 0; at < plan.length; at++) {
+      const { min, max } = controls[at % controls.length];
+      plan[at] = clamp(next[at], min, max);
+    }
+  }
+}

@@ -1,0 +1,207 @@
+// One step of a controller whose problem and options are fixed: from what it remembers to what it will.
+import type { NativeProblem, NativeSolver } from "../addon.js";
+import { type Estimate, Estimator } from "./estimator.js";
+import { Feedback } from "./feedback.js";
+import { CommandHistory } from "./history.js";
+import { decodeRows, encodeControl, encodeState, stateCount, withinLimits } from "./named.js";
+import { type Improvement, Optimiser, type Progress } from "./optimiser.js";
+import { shiftPlan } from "./plan.js";
+import type { Named, Problem } from "./problem.js";
+import type { ResolvedOptions } from "./resolve-options.js";
+import { MAX_AGE_S, type SampledRollout, type StepOptions, type StepResult } from "./step.js";
+
+/** States further apart than this say little about a model's error. */
+const LONGEST_COMPARISON_S = 0.25;
+
+/** What a reset forgets. */
+interface LastStep {
+  readonly plan: Float64Array;
+  readonly history: CommandHistory;
+  readonly improvement: Improvement;
+  readonly stepsSinceSolve: number;
+  readonly problemMemory: unknown;
+  /** In the kernel's own frame, so a change of maps or model forgets it. */
+  readonly motion?: {
+    readonly measured: Float32Array;
+    readonly ageS: number;
+    /** The rollouts' start, and then each step. Kept only for the feedback. */
+    readonly path?: Float32Array;
+  };
+}
+
+/** All that one step leaves for the next. It never changes, so a failed step leaves no trace. */
+export interface Memory extends Progress {
+  readonly estimate?: Estimate;
+  readonly last?: LastStep;
+}
+
+export class Planner<State extends Named, Control extends Named, Params> {
+  readonly #optimiser: Optimiser;
+  readonly #estimator: Estimator;
+  readonly #feedback: Feedback | undefined;
+  /** Whether the request and the solver's samples are those of one good solve. */
+  #hasSamples = false;
+
+  constructor(
+    readonly problem: Problem<State, Control, Params>,
+    readonly native: NativeProblem,
+    readonly options: ResolvedOptions,
+  ) {
+    this.#optimiser = new Optimiser(native, problem.data, options);
+    this.#estimator = new Estimator(problem.data, options.estimate);
+    this.#feedback = Feedback.for(problem.data, options);
+  }
+
+  step(
+    solver: NativeSolver,
+    memory: Memory,
+    state: State,
+    stepOptions: StepOptions<Control>,
+  ): { memory: Memory; result: Omit<StepResult<State, Control>, "solveMs"> } {
+    const { data } = this.problem;
+    const { request, tracer } = this.#optimiser;
+    const { delayS, solveEvery, effectiveShare } = this.options;
+    const { elapsedS = request.dt, ageS = 0, applied } = stepOptions;
+    const { last } = memory;
+    this.#hasSamples = false;
+
+    const measured = new Float32Array(request.state.length);
+    encodeState(data.states, state, measured);
+    const { plan, history } = this.#passTime(last, elapsedS, applied);
+    const { actuators, commands } = history.recent(delayS + ageS, data.lagsS);
+    if (data.lagsS.length > 0) measured.set(actuators, data.states.length);
+
+    request.params.set(data.params);
+    const estimate = this.#estimate(memory, history, measured, elapsedS, ageS);
+    const modelError = estimate ? this.#estimator.modelError(estimate) : [];
+    const problemMemory = this.problem.adapt?.(
+      request.params,
+      { state, elapsedS, delayS, modelError, surprise: estimate?.surprise },
+      last?.problemMemory,
+    );
+
+    // The rollouts start where the car will be when the new command acts.
+    request.state.set(measured);
+    request.previous.set(history.latest);
+    tracer.advance(request.state, commands);
+    if (last?.motion?.path)
+      this.#feedback?.correct(plan, tracer, request.state, last.motion.path, elapsedS / request.dt);
+
+    const stepsSinceSolve = last ? (last.stepsSinceSolve + 1) % solveEvery : 0;
+    const improvement: Improvement =
+      last && stepsSinceSolve > 0
+        ? { ...last.improvement, costs: tracer.trace(plan) }
+        : this.#optimiser.improve(solver, plan, memory);
+    this.#hasSamples = stepsSinceSolve === 0;
+
+    const { solves, lambdaScale, lambda, ...diagnostics } = improvement;
+    const motion = { measured, ageS, path: this.#feedback && this.#pathWithStart() };
+    const planned = decodeRows<Control>(data.controls, plan, data.controls.length);
+    const estimates = this.#estimator.named(request.params);
+    return {
+      memory: {
+        solves,
+        lambdaScale,
+        estimate,
+        last: { plan, history, improvement, stepsSinceSolve, problemMemory, motion },
+      },
+      result: {
+        control: { ...planned[0] },
+        plan: planned,
+        path: this.#path(),
+        ...diagnostics,
+        ...(effectiveShare > 0 && { lambda }),
+        ...(estimates && { estimates }),
+      },
+    };
+  }
+
+  rollouts(solver: NativeSolver, count: number): SampledRollout<State>[] {
+    if (!this.#hasSamples) return [];
+    const [costs, weights] = [new Float32Array(this.options.samples), new Float32Array(this.options.samples)];
+    solver.readSamples(costs, weights);
+    const ranked = [...costs.keys()]
+      .filter((sample) => costs[sample] < Infinity)
+      .sort((a, b) => costs[a] - costs[b]);
+    const shown = Math.min(count, ranked.length);
+    return Array.from({ length: shown }, (_, index) => {
+      const sample = ranked[Math.floor((index * ranked.length) / shown)];
+      this.#optimiser.tracer.trace(this.#optimiser.sample(sample));
+      return { weight: weights[sample], path: this.#path() };
+    });
+  }
+
+  /** The plan and the history as they stand now. */
+  #passTime(
+    last: LastStep | undefined,
+    elapsedS: number,
+    applied?: Control,
+  ): Pick<LastStep, "plan" | "history"> {
+    const { controls, lagsS } = this.problem.data;
+    const { initialControl, repeatLastControl, delayS } = this.options;
+    const {
+      dt,
+      plan: { length },
+    } = this.#optimiser.request;
+    const initial = withinLimits(controls, initialControl);
+    const sent = applied === undefined ? undefined : encodeControl(controls, applied, "applied");
+    if (last === undefined) {
+      const plan = Float64Array.from({ length }, (_, at) => initial[at % controls.length]);
+      return { plan, history: CommandHistory.steady(sent ?? initial) };
+    }
+    const command = sent ?? Array.from(last.plan.subarray(0, controls.length));
+    return {
+      plan: shiftPlan(
+        last.plan,
+        elapsedS / dt,
+        repeatLastControl ? last.plan.subarray(-controls.length) : initial,
+      ),
+      history: last.history.after(
+        { command, durationS: elapsedS },
+        lagsS,
+        delayS + MAX_AGE_S + LONGEST_COMPARISON_S,
+      ),
+    };
+  }
+
+  /** Takes in the motion since the last step, and writes the estimates into the request. */
+  #estimate(
+    memory: Memory,
+    history: CommandHistory,
+    measured: Float32Array,
+    elapsedS: number,
+    ageS: number,
+  ): Estimate | undefined {
+    if (!this.#estimator.isNeeded) return undefined;
+    const { request, tracer } = this.#optimiser;
+    const motion = memory.last?.motion;
+    let estimate = memory.estimate ?? this.#estimator.initial();
+    const apartS = motion ? elapsedS + motion.ageS - ageS : 0;
+    if (motion && apartS > 1e-6 && apartS <= LONGEST_COMPARISON_S) {
+      const commands = history.between(this.options.delayS + ageS + apartS, apartS, this.problem.data.lagsS);
+      estimate = this.#estimator.observe(
+        estimate,
+        tracer,
+        request.params,
+        motion.measured,
+        commands,
+        measured,
+      );
+    }
+    this.#estimator.write(estimate, request.params);
+    return estimate;
+  }
+
+  #pathWithStart(): Float32Array {
+    const { request, tracer } = this.#optimiser;
+    const path = new Float32Array(request.state.length + tracer.path.length);
+    path.set(request.state);
+    path.set(tracer.path, request.state.length);
+    return path;
+  }
+
+  #path(): State[] {
+    const { data } = this.problem;
+    return decodeRows<State>(data.states, this.#optimiser.tracer.path, stateCount(data));
+  }
+}

@@ -1,0 +1,115 @@
+import { instructionSet, loadAddon, type NativeMap, type NativeProblem } from "../addon.js";
+import type { Grid } from "../base/grid.js";
+import type { Network } from "../base/network.js";
+import type { ControllerOptions } from "./options.js";
+
+/** A state or a control: numbers by name. */
+export type Named = Readonly<Record<string, number>>;
+
+export interface StateSpec {
+  readonly name: string;
+  /** Subtracted in float64 before the value becomes float32. */
+  readonly offset?: number;
+  /** Wrapped in float64 likewise. */
+  readonly isAngle?: boolean;
+}
+
+export interface ControlSpec {
+  readonly name: string;
+  readonly min: number;
+  readonly max: number;
+  readonly sigma: number;
+  /** Its value when the controller falls back to braking. Without one it follows the plan. */
+  readonly brake?: number;
+}
+
+/** A parameter that the `estimate` option can name. */
+export interface EstimableSpec {
+  readonly name: string;
+  /** Its place in `params`. */
+  readonly index: number;
+  readonly min?: number;
+  readonly max?: number;
+}
+
+/** How far each state has come from where the model led from the last one. */
+export interface Surprise {
+  readonly errors: readonly number[];
+  readonly apartS: number;
+}
+
+/** What a problem may adapt its parameters to, just before a solve. */
+export interface Situation<State extends Named = Named> {
+  /** As measured. */
+  readonly state: State;
+  readonly elapsedS: number;
+  /** From now to the rollouts' start. */
+  readonly delayS: number;
+  /** The RMS error of each state's predicted rate of late. Empty until known, and unless it is watched. */
+  readonly modelError: readonly number[];
+  /** Likewise, and only if this state follows a recent one. */
+  readonly surprise?: Surprise;
+}
+
+/** A problem as plain data, which can cross to another process. */
+export interface ProblemData {
+  /** A built-in's name, or the absolute path of a compiled library. */
+  readonly kernel: string;
+  readonly states: readonly StateSpec[];
+  readonly controls: readonly ControlSpec[];
+  /** Empty, or a time constant for each control. Each adds a hidden state, after the named ones. */
+  readonly lagsS: readonly number[];
+  /** The kernel's cost terms in order, with null for one that is off. */
+  readonly terms: readonly (string | null)[];
+  readonly hasTerminalCost: boolean;
+  readonly params: Float32Array;
+  readonly estimable?: readonly EstimableSpec[];
+  /** Whether `adapt` needs the model's error. */
+  readonly watchesModelError?: boolean;
+  readonly maps: readonly NativeMap[];
+  readonly networks: readonly Network[];
+  /** An ordinary state, from which back ends are compared. */
+  readonly typicalState: Named;
+  readonly defaults: ControllerOptions;
+  readonly warnings: readonly string[];
+}
+
+/** What a `Controller` solves. Make one with `carProblem` or `defineProblem`. */
+export interface Problem<State extends Named = Named, Control extends Named = Named, Params = unknown> {
+  readonly data: ProblemData;
+  /** The problem with some parameters changed, and the same states and controls. This one stays as it is. */
+  withParams(params: Params): Problem<State, Control, Params>;
+  /**
+   * Changes a copy of `data.params` for the coming solve. `memory` is what it returned for the last good step,
+   * also as an earlier problem of the same controller; it is undefined at first and after a reset.
+   */
+  adapt?(params: Float32Array, situation: Situation<State>, memory: unknown): unknown;
+  /** Compiles the kernel, for a problem that is not built in, and gives the problem that uses it. */
+  prepare?(target: { readonly cuda: boolean }): Promise<Problem<State, Control, Params>>;
+}
+
+/** A grid as rollouts read it, at positions measured from (`originX`, `originY`). */
+export function placeMap(grid: Grid, originX = 0, originY = 0): NativeMap {
+  const { values, columns, rows } = grid;
+  const scaleX = columns / (grid.xMax - grid.xMin);
+  const scaleY = rows / (grid.yMax - grid.yMin);
+  const offsetX = (originX - grid.xMin) * scaleX - 0.5;
+  const offsetY = (originY - grid.yMin) * scaleY - 0.5;
+  return { values, columns, rows, scaleX, offsetX, scaleY, offsetY };
+}
+
+type Resources = Pick<ProblemData, "kernel" | "maps" | "networks">;
+
+export function loadProblem(
+  { kernel, maps, networks }: Resources,
+  set: string = instructionSet(),
+): NativeProblem {
+  return new (loadAddon().Problem)({ kernel, maps, networks, instructionSet: set });
+}
+
+/** Whether one native problem serves both. Parameters need none: they travel with each solve. */
+export function sameResources(a: Resources, b: Resources): boolean {
+  const same = <Item>(first: readonly Item[], second: readonly Item[]): boolean =>
+    first.length === second.length && first.every((item, index) => item === second[index]);
+  return a.kernel === b.kernel && same(a.maps, b.maps) && same(a.networks, b.networks);
+}

@@ -1,0 +1,115 @@
+import { availableParallelism } from "node:os";
+import { InputError, suggest } from "../base/errors.js";
+import { type ControllerOptions, MAX_NOISE_VALUES, MAX_STEPS } from "./options.js";
+import type { ProblemData } from "./problem.js";
+
+type Complete<Options> = { readonly [Key in keyof Options]-?: NonNullable<Options[Key]> };
+
+/** Every option with the value in use. */
+export type ResolvedOptions = Complete<Omit<ControllerOptions, "smoothing">> & {
+  readonly smoothing: Complete<NonNullable<ControllerOptions["smoothing"]>>;
+};
+
+/** The reference job has 38 SIMD blocks; with more threads, waking them costs more than they save. */
+const MOST_DEFAULT_THREADS = 16;
+
+function zerosFor(specs: readonly { readonly name: string }[]): Record<string, number> {
+  return Object.fromEntries(specs.map(({ name }) => [name, 0]));
+}
+
+function generalDefaults({ controls, states, estimable = [] }: ProblemData): ResolvedOptions {
+  const zeros = zerosFor(controls);
+  return {
+    algorithm: "mppi",
+    samples: 1200,
+    horizonS: 2,
+    rateHz: 40,
+    lambda: 1,
+    gamma: 0,
+    seed: 0,
+    backend: "auto",
+    threads: Math.min(availableParallelism(), MOST_DEFAULT_THREADS),
+    sigma: Object.fromEntries(controls.map(({ name, sigma }) => [name, sigma])),
+    delayS: 0,
+    eliteShare: 0.2,
+    freshShare: 0.009,
+    nominalControl: zeros,
+    initialControl: zeros,
+    planSample: false,
+    noiseCorrelation: zeros,
+    rateCost: zeros,
+    effectiveShare: 0,
+    iterations: 1,
+    repeatLastControl: false,
+    checkPlan: false,
+    feedback: zerosFor(states),
+    solveEvery: 1,
+    estimate: zerosFor(estimable),
+    smoothing: { window: 5, order: 2, target: "update" },
+  };
+}
+
+/** Options that are objects change key by key. */
+function overlay(base: ResolvedOptions, changes: ControllerOptions): ResolvedOptions {
+  const result: Record<string, unknown> = { ...base };
+  for (const [key, value] of Object.entries(changes)) {
+    if (typeof value !== "object") {
+      result[key] = value ?? result[key];
+      continue;
+    }
+    const merged: Record<string, unknown> = { ...(result[key] as object) };
+    for (const [name, inner] of Object.entries(value)) {
+      if (!Object.hasOwn(merged, name)) {
+        throw new InputError(
+          `${key}.${name} is not a name that this problem has. ${suggest(name, Object.keys(merged))}`,
+        );
+      }
+      merged[name] = inner ?? merged[name];
+    }
+    result[key] = Object.freeze(merged);
+  }
+  return Object.freeze(result) as ResolvedOptions;
+}
+
+export function stepsOf({ horizonS, rateHz }: ResolvedOptions): number {
+  return Math.round(horizonS * rateHz);
+}
+
+function checked(options: ResolvedOptions): ResolvedOptions {
+  const { gamma, lambda, samples, horizonS, rateHz, smoothing } = options;
+  if (gamma > lambda) {
+    throw new InputError(
+      `gamma is ${gamma}, but must lie from 0 to lambda (${lambda}). Lower it, or raise lambda.`,
+    );
+  }
+  const steps = stepsOf(options);
+  if (steps < 1 || steps > MAX_STEPS) {
+    throw new InputError(
+      `horizonS ${horizonS} at rateHz ${rateHz} is ${steps} steps, but the limits are 1 and ${MAX_STEPS}. Change either.`,
+    );
+  }
+  const controls = Object.keys(options.sigma).length;
+  if (samples * steps * controls > MAX_NOISE_VALUES) {
+    throw new InputError(
+      `${samples} samples × ${steps} steps × ${controls} controls is past the limit of ${MAX_NOISE_VALUES} ` +
+        "noise values. Lower samples or horizonS.",
+    );
+  }
+  if (smoothing.window % 2 === 0) {
+    throw new InputError(
+      `smoothing.window is ${smoothing.window}, but must be odd, so that it has a middle.`,
+    );
+  }
+  return options;
+}
+
+/** The general defaults, under the problem's, under the user's options. */
+export function resolveOptions(data: ProblemData, given: ControllerOptions): ResolvedOptions {
+  const options = overlay(overlay(generalDefaults(data), data.defaults), given);
+  // A default must not make the user's own lambda an error.
+  return checked(overlay(options, { gamma: given.gamma ?? Math.min(options.gamma, options.lambda) }));
+}
+
+export function changeOptions(options: ResolvedOptions, changes: ControllerOptions): ResolvedOptions {
+  return checked(overlay(options, changes));
+}

@@ -1,0 +1,62 @@
+// How far rounding alone can move a trial's costs. No fixed tolerance suits every problem: a cost may be tiny or
+// huge, cancel, jump at a threshold or follow a chaotic system. So it is measured, by nudging every input.
+import { quantile } from "../base/math.js";
+import { Random } from "../base/random.js";
+import { type Contender, runTrial, type Trial } from "./trial.js";
+
+const NUDGED_TRIALS = 8;
+/** Relative: about a hundred roundings of a float32, and several times the error of the kernels' tanh. */
+const NUDGE = 1e-5;
+/** A few random nudges do not find the worst case. */
+const SAFETY_FACTOR = 4;
+/** Of a cost, for its own sum. */
+const SUM_TOLERANCE = 1e-5;
+
+function nudged({ data, request }: Trial, random: Random): Trial {
+  const nudge = (value: number, floor = 0): number =>
+    value + random.uniform(-NUDGE, NUDGE) * (Math.abs(value) + floor);
+  const relative = (values: Float32Array): Float32Array => values.map((value) => nudge(value));
+  // So that a zero moves too.
+  const absolute = (values: Float32Array): Float32Array => values.map((value) => nudge(value, 1));
+  const maps = data.maps.map((map) => ({ ...map, values: relative(map.values) }));
+  const networks = data.networks.map(({ activation, layers }) => ({
+    activation,
+    layers: layers.map(({ weights, biases }) => ({ weights: relative(weights), biases: absolute(biases) })),
+  }));
+  const { params, dt, state, plan, sigma } = request;
+  return {
+    data: { ...data, maps, networks },
+    request: {
+      ...request,
+      // A whole number may be a count or a flag.
+      params: params.map((value) => (Number.isInteger(value) ? value : nudge(value))),
+      dt: nudge(dt),
+      state: absolute(state),
+      plan: plan.map((value, at) => nudge(value, sigma[at % sigma.length])),
+      sigma: relative(sigma),
+    },
+  };
+}
+
+/** Infinite if only one is. */
+export function gap(a: number, b: number): number {
+  return a === b ? 0 : Math.abs(a - b);
+}
+
+/** For each sample, the gap from `costs`, which are the reference's own, that a sound back end stays within. */
+export function roundingTolerances(trial: Trial, reference: Contender, costs: Float32Array): number[] {
+  const random = new Random(1);
+  const others = Array.from(
+    { length: NUDGED_TRIALS },
+    () => runTrial(nudged(trial, random), reference).costs,
+  );
+  const moves = Array.from(costs, (cost, sample) =>
+    Math.max(...others.map((other) => gap(cost, other[sample]))),
+  );
+  // A sample that the nudges happened to miss is taken to be as sensitive as most.
+  const usual = quantile(moves.filter(Number.isFinite), 0.75) || 0;
+  return moves.map((move, sample) => {
+    const ofSum = Number.isFinite(costs[sample]) ? SUM_TOLERANCE * Math.abs(costs[sample]) : 0;
+    return SAFETY_FACTOR * Math.max(move, usual) + ofSum;
+  });
+}

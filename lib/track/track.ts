@@ -1,0 +1,164 @@
+import { InputError } from "../base/errors.js";
+import type { Geodetic } from "../base/geodesy.js";
+import { type Grid, sampleGrid } from "../base/grid.js";
+import { wrapAngle } from "../base/math.js";
+import { findCentreLine } from "./geometry/centre-line.js";
+import { arcLengths, around, footOnSegment, headingAt, type Line, valueAt } from "./geometry/line.js";
+
+export type Direction = "ccw" | "cw";
+
+export interface Pose {
+  readonly x: number;
+  readonly y: number;
+  readonly yaw: number;
+}
+
+/** A rectangle centred on the car's position, grown on every side by the margin. All zeros make a point. */
+export interface Body {
+  readonly lengthM: number;
+  readonly widthM: number;
+  readonly marginM: number;
+}
+
+/** Where a point lies along the centre line. */
+export interface Projection {
+  /** Counter-clockwise from the start, from 0 up to the track's length. */
+  readonly progressM: number;
+  /** The centre line's counter-clockwise direction there. */
+  readonly headingRad: number;
+  /** From the centre line; positive to the left of `headingRad`. */
+  readonly offsetM: number;
+}
+
+/** A track as plain data, which can cross to another thread or process. */
+export interface TrackData {
+  readonly name: string;
+  readonly map: Grid;
+  /** Found from the map when absent. */
+  readonly centreLine?: Line;
+  readonly origin?: Geodetic;
+  readonly defaultBody?: Body;
+  readonly warnings?: readonly string[];
+}
+
+/** What each kind of input comes down to. */
+export type TrackShape = Pick<TrackData, "map" | "centreLine">;
+
+const POINT: Body = { lengthM: 0, widthM: 0, marginM: 0 };
+
+/** How many segments either way `project` looks for a nearer one: about half of a half-width. */
+const SEARCH_SEGMENTS = 5;
+
+export class Track {
+  readonly name: string;
+  /** h in world metres: 0 mid-track, 1 at the edges and more beyond them. */
+  readonly map: Grid;
+  /** The place on Earth of (0, 0), with x east and y north. */
+  readonly origin: Geodetic | undefined;
+  /** The car's size when the settings give none. */
+  readonly defaultBody: Body;
+  /** What was guessed or mended in loading it. */
+  readonly warnings: readonly string[];
+  #centreLine: Line | undefined;
+  #arcLengths: Float64Array | undefined;
+
+  private constructor(data: TrackData) {
+    this.name = data.name;
+    this.map = data.map;
+    this.origin = data.origin;
+    this.defaultBody = data.defaultBody ?? POINT;
+    this.warnings = data.warnings ?? [];
+    this.#centreLine = data.centreLine;
+  }
+
+  static fromData(data: TrackData): Track {
+    return new Track(data);
+  }
+
+  toData(): TrackData {
+    const { name, map, origin, defaultBody, warnings } = this;
+    return { name, map, centreLine: this.#centreLine, origin, defaultBody, warnings };
+  }
+
+  /**
+   * A closed, counter-clockwise, evenly spaced line from the start. A controller can use a cost map that has
+   * no loop, so it is only asking for this, or for what follows from it, that throws on one.
+   */
+  get centreLine(): Line {
+    this.#centreLine ??= findCentreLine(this.map)?.line;
+    if (this.#centreLine !== undefined) return this.#centreLine;
+    throw new InputError(
+      `${this.name}: the track does not close: no loop of costs below the edge value runs round an infield. ` +
+        "Mend the map where it is blocked, or give its cost at the track's edge as edgeValue.",
+    );
+  }
+
+  get lengthM(): number {
+    return this.#lengths[this.#lengths.length - 1];
+  }
+
+  get #lengths(): Float64Array {
+    this.#arcLengths ??= arcLengths(this.centreLine);
+    return this.#arcLengths;
+  }
+
+  /** h, as the rollouts read it. */
+  costAt(x: number, y: number): number {
+    return sampleGrid(this.map, x, y);
+  }
+
+  /** The highest h at the four corners and the middles of the two long sides. */
+  bodyCostAt({ x, y, yaw }: Pose, body: Body = this.defaultBody): number {
+    const halfLengthM = body.lengthM / 2 + body.marginM;
+    const halfWidthM = body.widthM / 2 + body.marginM;
+    const cos = Math.cos(yaw);
+    const sin = Math.sin(yaw);
+    let highest = -Infinity;
+    for (const ahead of [-halfLengthM, 0, halfLengthM]) {
+      for (const left of [-halfWidthM, halfWidthM])
+        highest = Math.max(highest, this.costAt(x + cos * ahead - sin * left, y + sin * ahead + cos * left));
+    }
+    return highest;
+  }
+
+  startPose(direction: Direction = "ccw"): Pose {
+    const line = this.centreLine;
+    const yaw = wrapAngle(headingAt(line, 0) + (direction === "cw" ? Math.PI : 0));
+    return { x: line.x[0], y: line.y[0], yaw };
+  }
+
+  /**
+   * The nearest place on the centre line. Given the `previous` projection or its progress, it follows the line
+   * from there, so it is quick and does not jump to another stretch that passes close by.
+   */
+  project(x: number, y: number, previous?: Projection | number): Projection {
+    const line = this.centreLine;
+    const count = line.x.length;
+    const previousM = typeof previous === "object" ? previous.progressM : previous;
+    const hinted = previousM !== undefined && Number.isFinite(previousM);
+    const reach = hinted ? SEARCH_SEGMENTS : count >> 1;
+    let segment = hinted ? around(Math.floor((previousM / this.lengthM) * count), count) : 0;
+    let [position, least] = [0, Infinity];
+    for (let middle = -1; middle !== segment; ) {
+      middle = segment;
+      for (let step = -reach; step <= reach; step++) {
+        const index = around(middle + step, count);
+        const foot = index + footOnSegment(line, index, x, y);
+        const squared = (valueAt(line.x, foot) - x) ** 2 + (valueAt(line.y, foot) - y) ** 2;
+        if (squared < least) [segment, position, least] = [index, foot, squared];
+      }
+    }
+
+    const share = position - segment;
+    const heading = headingAt(line, segment);
+    const headingRad = wrapAngle(heading + share * wrapAngle(headingAt(line, segment + 1) - heading));
+    const left =
+      Math.cos(headingRad) * (y - valueAt(line.y, position)) -
+      Math.sin(headingRad) * (x - valueAt(line.x, position));
+    return {
+      progressM: valueAt(this.#lengths, position) % this.lengthM,
+      headingRad,
+      offsetM: Math.sign(left) * Math.sqrt(least),
+    };
+  }
+}

@@ -1,0 +1,92 @@
+// The car's parameters that change from solve to solve: its direction, the gust, its margin and the obstacles.
+import type { Situation } from "../control/problem.js";
+import { OBSTACLE_SLOTS, type Slots } from "./car-block.js";
+import { CALM, followGust, type Gust } from "./gust.js";
+import type { PlacedTrack } from "./placed-track.js";
+import type { ResolvedCarSettings } from "./presets.js";
+import type { Obstacle } from "./settings.js";
+import { type CarState, STATE_NAMES } from "./state.js";
+
+/** Of the half-width, so that some track always remains. */
+const MOST_MARGIN = 0.4;
+/** A car that turns up this far from where it could have driven was put there, perhaps facing the other way. */
+const CARRIED_M = 2;
+
+export interface CarMemory {
+  readonly placed: PlacedTrack;
+  readonly state: CarState;
+  /** 1 counter-clockwise, −1 clockwise; unset while no cost needs it. */
+  readonly direction: number | undefined;
+  readonly gust: Gust;
+  readonly obstacles: readonly Obstacle[];
+  /** Since they were given. */
+  readonly obstaclesAgeS: number;
+}
+
+interface Car {
+  readonly placed: PlacedTrack;
+  readonly settings: ResolvedCarSettings;
+  readonly slots: Slots;
+}
+
+function directionOf(
+  { placed, settings }: Car,
+  { state, elapsedS }: Situation<CarState>,
+  memory?: CarMemory,
+): number | undefined {
+  if (settings.direction !== "auto" || settings.weights.progress === 0 || placed.halfWidthM === null)
+    return undefined;
+  if (memory?.direction !== undefined && memory.placed === placed) {
+    const movedM = Math.hypot(state.x - memory.state.x, state.y - memory.state.y);
+    if (movedM < CARRIED_M + elapsedS * Math.hypot(memory.state.vx, memory.state.vy)) return memory.direction;
+  }
+  return Math.cos(state.yaw - placed.track.project(state.x, state.y).headingRad) < 0 ? -1 : 1;
+}
+
+function writeObstacles(
+  params: Float32Array,
+  { placed, settings, slots }: Car,
+  state: CarState,
+  aheadS: number,
+  marginM: number,
+): void {
+  const moved = settings.obstacles.map(({ x, y, vx = 0, vy = 0, radiusM }) => {
+    const at = { x: x + vx * aheadS, y: y + vy * aheadS };
+    const values = [at.x - placed.offset.x, at.y - placed.offset.y, vx, vy, radiusM + marginM];
+    return { values, gapM: Math.hypot(at.x - state.x, at.y - state.y) - radiusM };
+  });
+  const nearest = moved.sort((a, b) => a.gapM - b.gapM).slice(0, OBSTACLE_SLOTS);
+  params[slots.obstacleCount] = nearest.length;
+  params.set(
+    nearest.flatMap(({ values }) => values),
+    slots.obstacles,
+  );
+}
+
+export function adaptCar(
+  params: Float32Array,
+  car: Car,
+  situation: Situation<CarState>,
+  memory?: CarMemory,
+): CarMemory {
+  const { placed, settings, slots } = car;
+  const { obstacles, errorMargin } = settings;
+  const direction = directionOf(car, situation, memory);
+  if (direction !== undefined) params[slots.direction] = direction;
+
+  const { surprise } = situation;
+  const gust = surprise && settings.gustShare > 0 ? followGust(memory?.gust ?? CALM, surprise) : CALM;
+  for (const [axis, { rate }] of gust.entries()) params[slots.gust + axis] = settings.gustShare * rate;
+
+  let marginM = errorMargin * (situation.modelError[STATE_NAMES.indexOf("vy")] ?? 0);
+  if (marginM > 0) {
+    const halfWidthM = placed.halfWidthM ?? 1;
+    marginM = Math.min(marginM, MOST_MARGIN * halfWidthM);
+    params[slots.wallMargin] = marginM / halfWidthM;
+  }
+
+  const obstaclesAgeS = memory?.obstacles === obstacles ? memory.obstaclesAgeS + situation.elapsedS : 0;
+  if (obstacles.length > 0)
+    writeObstacles(params, car, situation.state, obstaclesAgeS + situation.delayS, marginM);
+  return { placed, state: { ...situation.state }, direction, gust, obstacles, obstaclesAgeS };
+}

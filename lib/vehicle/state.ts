@@ -1,0 +1,25 @@
+/** SI units and REP-103 signs: x forward, y left, yaw counter-clockwise. Velocities are in the car's frame. */
+export type CarState = {
+  readonly x: number;
+  readonly y: number;
+  readonly yaw: number;
+  readonly roll: number;
+  readonly vx: number;
+  readonly vy: number;
+  readonly yawRate: number;
+};
+
+export type DriveCommand = {
+  /** −1 to 1; positive turns left. */
+  readonly steering: number;
+  /** −1 to 1; negative brakes. */
+  readonly throttle: number;
+};
+
+export const STATE_NAMES = ["x", "y", "yaw", "roll", "vx", "vy", "yawRate"] as const;
+export const CONTROL_NAMES = ["steering", "throttle"] as const;
+
+/** The angle between the car's heading and its travel; 0 below 1 m/s, where it means nothing. */
+export function slipAngle({ vx, vy }: Pick<CarState, "vx" | "vy">): number {
+  return Math.hypot(vx, vy) < 1 ? 0 : -Math.atan(vy / Math.abs(vx));
+}

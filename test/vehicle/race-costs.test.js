@@ -1,0 +1,239 @@
+// The racing costs on every back end, against float64, and their maps against the oval's closed form.
+const assert = require("node:assert/strict");
+const { loadAddon } = require("../../dist/addon.js");
+const { sampleGrid } = require("../../dist/base/grid.js");
+const { halfWidthOf, progressMaps, raceLineMaps } = require("../../dist/vehicle/line-maps.js");
+const { CAR_JOB, compare, TOLERANCES } = require("../support/comparison.js");
+const { CRUISING, carController, ovalProblem } = require("../support/controllers.js");
+const { assertNear } = require("../support/index.js");
+const { randomNetworkModel } = require("../support/problems.js");
+const reference = require("../support/reference.js");
+
+/** Round the oval at this distance from its spine, at 4 m/s on the left and faster to the right. */
+function ovalLine(radius) {
+  const points = Array.from({ length: 200 }, (_, index) => {
+    const angle = (2 * Math.PI * (index + 0.5)) / 200;
+    return [7 * Math.sign(Math.cos(angle)) + radius * Math.cos(angle), radius * Math.sin(angle)];
+  });
+  return { x: points.map(([x]) => x), y: points.map(([, y]) => y), speed: points.map(([x]) => 5 + x / 13) };
+}
+
+const ADAPTED = { grip: 0.8, steeringOffset: 0.1, modelError: 1.5, delayS: 0.05 };
+
+const SURPRISE = { errors: [0, 0, 0, 0, 0.1, -0.05, 0.04], apartS: 0.025 };
+
+/** The rollout of a car with every racing cost, as docs/racing.md states them. */
+function raceSystem(problem, margin) {
+  const { track, model, settings } = problem;
+  const { weights, body, limits, obstacles } = settings;
+  const halfWidth = halfWidthOf(track);
+  const [alongX, alongY] = progressMaps(track, halfWidth);
+  const [lineDistance, lineSpeed] = raceLineMaps(track, halfWidth, settings.raceLine);
+  const marginM = settings.errorMargin * ADAPTED.modelError;
+  const excess = (value, limit) => Math.max(0, Math.abs(value) / limit - 1) ** 2;
+  let hit = false;
+  // The observer's first answer to an error of 0.025 s, from its gain (1 − e^(−14·0.025))².
+  const gust = SURPRISE.errors
+    .slice(4)
+    .map((error) => (settings.gustShare * error * Math.expm1(-0.35) ** 2) / 0.025);
+  return {
+    ...reference.carSystem(problem, margin),
+    step(state, [steering, throttle], dt) {
+      const next = reference.carStep(
+        model,
+        state,
+        [Math.min(1, steering + ADAPTED.steeringOffset), throttle],
+        dt,
+      );
+      const [vx, vy, r] = state.slice(4);
+      const timeS = state[10] ?? 0;
+      const onIce = [vx + dt * r * vy, vy - dt * r * vx, r];
+      for (const [index, value] of onIce.entries())
+        next[4 + index] = value + ADAPTED.grip * (next[4 + index] - value);
+      const lateral = (next[5] - onIce[1]) / dt;
+      for (const [index, rate] of gust.entries()) next[4 + index] += dt * rate * Math.exp(-timeS / 0.25);
+      return [...next, lateral, timeS + dt];
+    },
+    cost(state, control, step, dt) {
+      const [x, y, yaw, roll, vx, vy] = state;
+      const [cos, sin] = [Math.cos(yaw), Math.sin(yaw)];
+      const h = track.bodyCostAt({ x, y, yaw }, body);
+      const guarded = h + marginM / halfWidth;
+      const target = Math.min(settings.targetSpeed, sampleGrid(lineSpeed, x, y));
+      const progress =
+        (settings.direction === "cw" ? -1 : 1) *
+        ((vx * cos - vy * sin) * sampleGrid(alongX, x, y) + (vx * sin + vy * cos) * sampleGrid(alongY, x, y));
+      const gaps = obstacles.map((obstacle) => {
+        const time = ADAPTED.delayS + (step + 1) * dt;
+        const [dx, dy] = [
+          obstacle.x + (obstacle.vx ?? 0) * time - x,
+          obstacle.y + (obstacle.vy ?? 0) * time - y,
+        ];
+        const along = Math.min(Math.max(dx * cos + dy * sin, -body.lengthM / 2), body.lengthM / 2);
+        return Math.hypot(dx - along * cos, dy - along * sin) - obstacle.radiusM - marginM - body.widthM / 2;
+      });
+      const gap = Math.min(...gaps);
+      hit = (step > 0 && hit) || gap < 0 || (gap < 3 && h > 1);
+      const paper = reference.carSystem(problem, margin).cost(state, control, step, dt);
+      const terms = {
+        stabilizing: paper.terms.stabilizing,
+        track: weights.track * (h + (guarded > 0.99 ? 0.9 ** step * 10000 : 0)),
+        speed: weights.speed * (vx - target) ** 2,
+        wall:
+          weights.wall *
+          Math.exp((-step * dt) / settings.wallFadeS) *
+          Math.max(0, guarded - settings.wallStart) ** 2,
+        progress:
+          weights.progress *
+          (Math.max(0, target - progress) + Math.max(0, vx - target) + target * Math.min(0, progress) ** 2),
+        raceLine: weights.raceLine * sampleGrid(lineDistance, x, y) ** 2,
+        limits:
+          weights.limits *
+          (excess(state[9], limits.lateralAccelerationMps2) +
+            excess(roll, limits.rollRad) +
+            excess(Math.atan(vy / vx), limits.slipRad) +
+            excess(control[0], limits.steering)),
+        obstacles: weights.obstacles * Math.min(1, Math.max(0, 1 - gap / settings.clearanceM)) ** 2,
+        collision: hit ? 10 * weights.obstacles : 0,
+      };
+      return {
+        terms,
+        grazes:
+          paper.grazes || [guarded - 0.99, gap, gap - 3, h - 1].some((value) => Math.abs(value) < margin),
+      };
+    },
+  };
+}
+
+const targets = loadAddon()
+  .instructionSets()
+  .map((instructionSet) => ({ backend: "cpu", instructionSet }));
+if (loadAddon().cudaStatus().device) targets.push({ backend: "cuda" });
+
+describe("the racing costs", () => {
+  for (const target of targets) {
+    describe(target.instructionSet ?? "cuda", () => {
+      for (const [direction, model] of [
+        ["ccw", undefined],
+        ["cw", randomNetworkModel([32, 32])],
+      ]) {
+        it(`match float64 ${direction} on the ${model ? "network" : "bicycle"}, with lost grip, a steering offset and a gust`, async () => {
+          const problem = await ovalProblem({
+            ...(model && { model }),
+            direction,
+            weights: { wall: 300, progress: 5 },
+            wallStart: 0.2,
+            wallFadeS: 0.7,
+            errorMargin: 0.1,
+            gustShare: 0.8,
+            body: { lengthM: 0.6, widthM: 0.3 },
+            limits: { lateralAccelerationMps2: 1, rollRad: 0.005, slipRad: 0.02, steering: 0.3 },
+            raceLine: ovalLine(5.5),
+            obstacles: [
+              { x: 9.5, y: -4.5, radiusM: 0.2 },
+              { x: 5, y: -7, vx: 2, vy: 0.1, radiusM: 0.3 },
+              { x: 9, y: -5.6, radiusM: 0.3 },
+            ],
+          });
+          const params = problem.data.params.slice();
+          for (const { name, index } of problem.data.estimable) params[index] = ADAPTED[name];
+          problem.adapt(params, {
+            state: CRUISING,
+            elapsedS: 0,
+            delayS: ADAPTED.delayS,
+            surprise: SURPRISE,
+            modelError: new Array(7).fill(ADAPTED.modelError),
+          });
+          const system = raceSystem(problem, TOLERANCES[target.backend].margin / 3);
+          compare({ ...problem.data, params }, system, CAR_JOB, target);
+          const { samples } = reference.solve(system, { ...CAR_JOB, samples: 30 });
+          const sums = samples.map(
+            (controls) => reference.rollOut(system, CAR_JOB.state, controls, CAR_JOB.dt).terms,
+          );
+          assert.deepEqual(
+            Object.keys(sums[0]).filter((name) => sums.every((terms) => terms[name] === 0)),
+            [],
+          );
+        });
+      }
+    });
+  }
+
+  it("read progress along the oval, with a metre inside a bend counting for more", async () => {
+    const { track } = await ovalProblem();
+    assertNear(halfWidthOf(track), 1.65, 0.05);
+    const [alongX, alongY] = progressMaps(track, 1.65);
+    for (const [x, y, expected] of [
+      [0, -7, [1, 0]],
+      [1, 5, [-1, 0]],
+      [12, 0, [0, 6 / 5]],
+      [14, 0, [0, 6 / 7]],
+      [-13, 0, [0, -1]],
+    ]) {
+      assertNear(sampleGrid(alongX, x, y), expected[0], 0.03, `x at ${x}, ${y}`);
+      assertNear(sampleGrid(alongY, x, y), expected[1], 0.03, `y at ${x}, ${y}`);
+    }
+  });
+
+  it("read a race line's distance and speed, and refuse another track's line", async () => {
+    const { track } = await ovalProblem();
+    const [distance, speed] = raceLineMaps(track, 1.65, ovalLine(5));
+    assertNear(sampleGrid(distance, 2.6, -6.5), 1.5, 0.02);
+    assertNear(sampleGrid(speed, 2.6, -6.5), 5.2, 0.02);
+    await assert.rejects(ovalProblem({ raceLine: ovalLine(12) }), /100% of its points are off the track/);
+  });
+
+  it("keep the direction of the first step until a reset, or until the car is carried elsewhere", async () => {
+    const controller = await carController({ weights: { progress: 1 } }, { horizonS: 0.025 });
+    const isWrongWay = (state) => controller.step({ ...CRUISING, ...state }).costs.progress > 6;
+    assert.deepEqual([{}, { yaw: Math.PI }, { yaw: Math.PI, x: 5 }, { x: 5 }].map(isWrongWay), [
+      false,
+      true,
+      false,
+      true,
+    ]);
+    controller.reset();
+    assert.equal(isWrongWay({ x: 5 }), false);
+  });
+
+  it("move obstacles on until they are given again, and see the nearest of many", async () => {
+    const far = Array.from({ length: 40 }, (_, index) => ({ x: index, y: 30, radiusM: 1 }));
+    const obstacles = [...far, { x: 0, y: -16, vy: 10, radiusM: 0.5 }];
+    const controller = await carController({ obstacles }, { horizonS: 0.025 });
+    const hits = (options) => controller.step(CRUISING, options).costs.collision > 0;
+    assert.deepEqual([hits(), hits({ elapsedS: 0.5 }), hits({ elapsedS: 0.47 })], [false, false, true]);
+    controller.setParams({ targetSpeed: 5 });
+    assert.equal(hits({ elapsedS: 0 }), true);
+    controller.setParams({ obstacles });
+    assert.equal(hits(), false);
+  });
+});
+
+describe("AutoRally's own cost", () => {
+  it("has two probes, and a crash that latches and is discounted", async () => {
+    const weights = { track: 200, speed: 4.25, stabilizing: 10 };
+    const problem = await ovalProblem({ weights, autorallyCost: { trackSlop: 0.05, maxSlipRad: 0.12 } });
+    let crashed = false;
+    const cost = ([x, y, yaw, , vx, vy], _control, step) => {
+      const probes = [-0.5, 0.5].map((ahead) =>
+        problem.track.costAt(x + ahead * Math.cos(yaw), y + ahead * Math.sin(yaw)),
+      );
+      const [mean, slip] = [(probes[0] + probes[1]) / 2, Math.abs(Math.atan(vy / vx))];
+      crashed = (step > 0 && crashed) || Math.max(...probes) >= 0.65;
+      const crash = 10000 * ((crashed ? 0.9 ** (step + 1) : 0) + Number(slip > 0.12));
+      const terms = {
+        track: mean < 0.05 ? 0 : 200 * mean,
+        speed: 4.25 * (vx - 6) ** 2,
+        stabilizing: 10 * slip ** 2,
+        crash,
+      };
+      return {
+        terms,
+        grazes: [Math.max(...probes) - 0.65, mean - 0.05, slip - 0.12].some((gap) => Math.abs(gap) < 2e-5),
+      };
+    };
+    const job = { ...CAR_JOB, state: [6, -6, 0, 0, 6, 0, 0, 0, 0], lambda: 660, gamma: 0 };
+    const costs = compare(problem.data, { ...reference.carSystem(problem), cost }, job, targets[0]);
+    assert.ok(Math.max(...costs) > 3 * Math.min(...costs));
+  });
+});
