@@ -1,0 +1,113 @@
+import { availableParallelism } from "node:os";
+import { clamp } from "../base/math.js";
+import { Random } from "../base/random.js";
+import type { InputRanges, VehicleModel } from "../vehicle/model.js";
+import { checkCoverage, mapRanges, rangesOf } from "./data/coverage.js";
+import { type Dataset, rowsOf, type Stretch, stateAt, stepsIn, valueAt } from "./data/dataset.js";
+import { splitForFit } from "./data/split.js";
+import type { FitSettings } from "./settings.js";
+import { Lesson, WINDOW_S } from "./train/lesson.js";
+import {
+  type Course,
+  type Fitted,
+  fitBasis,
+  fitBicycle,
+  fitNetwork,
+  type HeadStart,
+} from "./train/methods.js";
+import { samplePrior } from "./train/prior.js";
+
+/** A model may go this share of a range's width beyond what it was trained on. */
+const LIMIT_MARGIN = 0.25;
+/** Throttle this close to 0 never moves a car. */
+const DEAD_THROTTLE = 0.02;
+const REVERSING_MPS = 0.3;
+
+export interface FitHooks {
+  readonly warn?: (message: string) => void;
+  readonly onProgress?: Course["onProgress"];
+}
+
+export interface FitResult {
+  /** Trained on all of the driving, since a held-out stretch may have the only slide or hard stop. */
+  readonly model: VehicleModel;
+  /** The same model before it saw `heldOut`, and so the one to score there. */
+  readonly rehearsal: VehicleModel;
+  readonly heldOut: readonly Stretch[];
+}
+
+function limitsAround(trained: readonly InputRanges[]): InputRanges {
+  return mapRanges((input) => {
+    const ends = trained.flatMap((ranges) => ranges[input]);
+    const [low, high] = [Math.min(0, ...ends), Math.max(0, ...ends)];
+    const margin = LIMIT_MARGIN * (high - low);
+    if (input === "steering" || input === "throttle")
+      return [clamp(low - margin, -1, 1), clamp(high + margin, -1, 1)];
+    // A margin below zero speed would let braking turn into reversing.
+    return [input === "vx" ? low : low - margin, high + margin];
+  });
+}
+
+/** Whether negative throttle ever drives the car backwards, as opposed to its sliding there in a spin. */
+function reverses(data: Dataset): boolean {
+  const steps = stepsIn(0.5, data.dtS);
+  const backing = rowsOf(data.stretches, steps).filter((row) => {
+    const [before, after] = [stateAt(data, row), stateAt(data, row + steps)];
+    const fromRest = Math.hypot(before.vx, before.vy) < REVERSING_MPS;
+    return fromRest && after.vx < -REVERSING_MPS && valueAt(data, row, "throttle") < 0;
+  });
+  return backing.length > 1;
+}
+
+/** What keeps a learned model bounded on any controls, and at rest when the car would be. */
+function safeguards(
+  data: Dataset,
+  ranges: InputRanges,
+  prior: Dataset | undefined,
+  mirror: boolean,
+): Partial<VehicleModel> {
+  return {
+    inputLimits: limitsAround(prior?.stretches.length ? [ranges, rangesOf(prior, mirror)] : [ranges]),
+    restThrottle: [reverses(data) ? -DEAD_THROTTLE : -1, DEAD_THROTTLE],
+  };
+}
+
+function headStartFor(course: Course): HeadStart {
+  const [lesson] = course.lessons;
+  const [{ dynamics, ...timing }] = fitBicycle({ ...course, lessons: [lesson] });
+  const bicycle = { name: "bicycle", dynamics, ...timing };
+  return {
+    timing,
+    prior: samplePrior(bicycle, lesson.data, lesson.stepStarts, course.ranges, course.random),
+  };
+}
+
+/** The same data and settings give the same model, for any number of threads. */
+export function fitModel(
+  data: Dataset,
+  settings: FitSettings,
+  { warn, onProgress }: FitHooks = {},
+): FitResult {
+  const { mirror, method, model: kind } = settings;
+  const { training, heldOut } = splitForFit(data, WINDOW_S);
+  for (const warning of checkCoverage(data, mirror)) warn?.(warning);
+  const ranges = rangesOf(data, mirror);
+  const course: Course = {
+    ...{ settings, ranges, onProgress },
+    lessons: [training, data.stretches].map((stretches) => new Lesson(data, stretches, mirror)),
+    threads: settings.threads ?? availableParallelism(),
+    random: new Random(settings.seed),
+  };
+  const headStart = kind !== "bicycle" && method === "multi-step" ? headStartFor(course) : undefined;
+  const guards = kind === "bicycle" ? {} : safeguards(data, ranges, headStart?.prior, mirror);
+  const complete = (fitted: Fitted): VehicleModel => ({
+    name: kind,
+    ...fitted,
+    ...guards,
+    dataRange: ranges,
+    controls: data.controls,
+  });
+  const fit = { network: fitNetwork, basis: fitBasis, bicycle: fitBicycle }[kind];
+  const [rehearsal, model] = fit(course, headStart, complete).map(complete);
+  return { model, rehearsal, heldOut };
+}

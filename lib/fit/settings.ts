@@ -1,0 +1,32 @@
+import { z } from "zod";
+import { MAX_NETWORK_LAYERS, MAX_NETWORK_WIDTH } from "../base/network.js";
+import { section } from "../base/schema.js";
+import { controlMeaningSchema } from "../vehicle/meaning.js";
+
+export const MODEL_KINDS = ["network", "basis", "bicycle"] as const;
+export const FIT_METHODS = ["multi-step", "one-step"] as const;
+
+export const fitSettingsSchema = section({
+  model: z.enum(MODEL_KINDS).default("network"),
+  method: z.enum(FIT_METHODS).default("multi-step"),
+  seed: z.int().min(0).default(0),
+  mirror: z.boolean().default(false),
+  threads: z.int().min(1).max(256).optional(),
+  /** The model's step. It should be the controller's. */
+  rateHz: z.number().min(10).max(200).default(40),
+  hidden: z
+    .array(z.int().min(8).max(MAX_NETWORK_WIDTH).multipleOf(8))
+    .min(1)
+    .max(MAX_NETWORK_LAYERS - 1)
+    .default([32, 32]),
+  /** Multiplies the number of training updates. */
+  effort: z.number().min(0.01).max(100).default(1),
+  massKg: z.number().min(0.01).max(5000).optional(),
+  /** As `--column NAME=VALUE`. A number picks a column of a file with no header. */
+  columns: z.record(z.string(), z.union([z.string(), z.int().transform(String)])).default({}),
+  controls: controlMeaningSchema.optional(),
+  maxSteering: z.number().min(0.01).max(1.6).optional(),
+  maxSpeed: z.number().min(0.01).max(150).optional(),
+});
+
+export type FitSettings = z.output<typeof fitSettingsSchema>;

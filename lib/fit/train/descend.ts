@@ -1,0 +1,146 @@
+import { instructionSet, loadAddon, type NativeTrainer } from "../../addon.js";
+import type { Random } from "../../base/random.js";
+import type { Dataset } from "../data/dataset.js";
+import { Optimiser } from "./optimiser.js";
+import { TIMING_PARAMS, type TrainableTiming } from "./timing.js";
+import type { Trainable } from "./trainable.js";
+
+/** A part of the loss: windows of `steps` from some rows of a dataset. See `Objective` in native/fit/kernels.hpp. */
+export interface Term {
+  readonly data: Dataset;
+  readonly starts: Uint32Array;
+  readonly batch: number;
+  readonly steps: number;
+  /** For each of the seven states. */
+  readonly weights: readonly number[];
+  readonly robustness: number;
+  readonly carry?: number;
+  /** The steps of earlier commands that pass through the delay and lag. Without it, commands act at once. */
+  readonly history?: number;
+  /** Multiplies the loss. */
+  readonly gain?: number;
+  /** In place of a gain: keeps the loss at this multiple of the first term's own, whatever the data's noise. */
+  readonly relativeSize?: number;
+}
+
+export interface Schedule {
+  readonly iterations: number;
+  readonly rate: number;
+  readonly momentum: number;
+  /** In proportion to the first term's loss, since the noisier the data, the less detail they can support. */
+  readonly l2: number;
+}
+
+export interface Session {
+  readonly random: Random;
+  readonly threads: number;
+  /** Learned along with the model. */
+  readonly timing?: TrainableTiming;
+  readonly onProgress?: (share: number) => void;
+}
+
+const TIMING_RATE = 0.01;
+const WARM_UP = 0.03;
+const LOSS_MEMORY = 0.95;
+/** With fewer steps than this in a batch, it is over before another thread could wake. */
+const STEPS_PER_THREAD = 500;
+
+/** One term's loss and gradient, batch after batch. */
+class TermSampler {
+  readonly term: Term;
+  /** A running mean over recent batches. */
+  loss = 0;
+  readonly #trainer: NativeTrainer;
+  readonly #batch: Uint32Array;
+  readonly #params: Float32Array;
+  readonly #gradient: Float32Array;
+
+  constructor(term: Term, { kind, hidden, values }: Trainable, threads: number) {
+    const { data, steps, robustness, history = 0, carry = 0 } = term;
+    this.term = term;
+    this.#batch = new Uint32Array(term.batch);
+    this.#params = new Float32Array(TIMING_PARAMS + values.length);
+    this.#gradient = new Float32Array(this.#params.length);
+    this.#trainer = new (loadAddon().Trainer)({
+      ...{ kind, hidden, steps, history, robustness, carry },
+      dt: data.dtS,
+      weights: Float32Array.from(term.weights),
+      threads: Math.min(threads, Math.ceil((term.batch * steps) / STEPS_PER_THREAD)),
+      instructionSet: instructionSet(),
+    });
+  }
+
+  /** The gradient on a fresh batch. It is overwritten by the next call. */
+  sample(params: Float32Array, random: Random): Float32Array {
+    const { data, starts, history } = this.term;
+    const batch = this.#batch;
+    // One start from each slice of the data, which makes batches more alike than free draws would.
+    for (let at = 0; at < batch.length; at++) {
+      batch[at] = starts[Math.floor(((at + random.uniform()) * starts.length) / batch.length)];
+    }
+    this.#params.set(params);
+    if (history === undefined) this.#params.fill(0, 0, TIMING_PARAMS);
+    const loss = this.#trainer.evaluate(data.rows, batch, this.#params, this.#gradient);
+    if (history === undefined) this.#gradient.fill(0, 0, TIMING_PARAMS);
+    if (Number.isFinite(loss)) this.loss = this.loss === 0 ? loss : loss + LOSS_MEMORY * (this.loss - loss);
+    return this.#gradient;
+  }
+
+  close(): void {
+    this.#trainer.close();
+  }
+}
+
+function sumGradients(
+  samplers: readonly TermSampler[],
+  params: Float32Array,
+  random: Random,
+  sum: Float32Array,
+): void {
+  sum.fill(0);
+  for (const sampler of samplers) {
+    const gradient = sampler.sample(params, random);
+    const { relativeSize, gain = 1 } = sampler.term;
+    const factor = relativeSize && sampler.loss > 0 ? (relativeSize * samplers[0].loss) / sampler.loss : gain;
+    for (let index = 0; index < sum.length; index++) sum[index] += factor * gradient[index];
+  }
+}
+
+/** Stochastic gradient descent on the sum of the terms, at a rate that rises briefly and then falls to zero. */
+export function descend(
+  model: Trainable,
+  terms: readonly Term[],
+  schedule: Schedule,
+  session: Session,
+): void {
+  const { values, decays } = model;
+  const { timing, random } = session;
+  const [optimiser, timingOptimiser] = [values.length, TIMING_PARAMS].map(
+    (count) => new Optimiser(count, schedule.momentum),
+  );
+  const [params, gradient] = [0, 1].map(() => new Float32Array(TIMING_PARAMS + values.length));
+  const slopes = new Float64Array(values.length);
+  const samplers: TermSampler[] = [];
+  try {
+    for (const term of terms) samplers.push(new TermSampler(term, model, session.threads));
+    for (let iteration = 0; iteration < schedule.iterations; iteration++) {
+      const done = (iteration + 0.5) / schedule.iterations;
+      const rateShare = (Math.min(1, done / WARM_UP) * (1 + Math.cos(Math.PI * done))) / 2;
+      timing?.writeParams(params);
+      model.writeParams(params.subarray(TIMING_PARAMS));
+      sumGradients(samplers, params, random, gradient);
+      model.pullBack(gradient.subarray(TIMING_PARAMS), slopes);
+      const l2 = schedule.l2 * samplers[0].loss;
+      for (let index = 0; index < slopes.length; index++) slopes[index] += l2 * decays[index] * values[index];
+      optimiser.update(values, slopes, schedule.rate * rateShare);
+      model.constrain?.();
+      if (timing) {
+        timingOptimiser.update(timing.values, timing.pullBack(gradient), TIMING_RATE * rateShare);
+        timing.constrain();
+      }
+      session.onProgress?.(done);
+    }
+  } finally {
+    for (const sampler of samplers) sampler.close();
+  }
+}

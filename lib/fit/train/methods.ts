@@ -1,0 +1,146 @@
+import { clamp } from "../../base/math.js";
+import type { Random } from "../../base/random.js";
+import type { Dynamics, InputRanges, VehicleModel } from "../../vehicle/model.js";
+import { showsBraking } from "../data/coverage.js";
+import { type Dataset, RATE_NAMES, ratesAt, rowsOf, thinned, valueAt } from "../data/dataset.js";
+import { ActuatorTrace, Predictor, type Timing } from "../predict.js";
+import { measureErrors } from "../scores.js";
+import type { FitSettings } from "../settings.js";
+import { BasisRegression, type RateSample, TrainableBasis } from "./basis.js";
+import { guessBicycle, TrainableBicycle } from "./bicycle.js";
+import { descend, type Schedule, type Term } from "./descend.js";
+import { type Lesson, WINDOW_S } from "./lesson.js";
+import { TrainableNetwork } from "./network.js";
+import { TrainableTiming } from "./timing.js";
+import type { Trainable } from "./trainable.js";
+
+const AT_ONCE: Timing = { lagS: { steering: 0, throttle: 0 } };
+const FIRST_TIMING: Timing = { lagS: { steering: 0.08, throttle: 0.08 }, delayS: 0.03 };
+
+const [ADAM, RMSPROP] = [0.9, 0];
+/** For one lesson of the usual size. */
+const SCHEDULES = {
+  bicycle: { iterations: 200, rate: 0.05, momentum: ADAM, l2: 3e-3 },
+  network: { iterations: 1200, rate: 0.01, momentum: ADAM, l2: 3e-3 },
+  basis: { iterations: 600, rate: 0.01, momentum: ADAM, l2: 1e-3 },
+  oneStepNetwork: { iterations: 4000, rate: 0.003, momentum: RMSPROP, l2: 2e-4 },
+} as const;
+const USUAL_WINDOWS = 8000;
+const TIKHONOV_CHOICES = [1e-1, 1e-2, 1e-3, 1e-4, 1e-5];
+const PRIOR_SHARE = 0.01;
+
+export interface Fitted extends Timing {
+  readonly dynamics: Dynamics;
+}
+
+export interface Course {
+  /** Learned in turn, each from where the last one ended. Every method gives a model for each. */
+  readonly lessons: readonly Lesson[];
+  readonly ranges: InputRanges;
+  readonly settings: FitSettings;
+  readonly threads: number;
+  readonly random: Random;
+  readonly onProgress?: (stage: string, share: number) => void;
+}
+
+/** What a bicycle that was fitted first hands on to a rollout fit. */
+export interface HeadStart {
+  readonly timing: Timing;
+  readonly prior: Dataset;
+}
+
+function train(
+  course: Course,
+  model: Trainable,
+  termsOf: (lesson: Lesson) => Term[],
+  schedule: Schedule,
+  firstTiming?: Timing,
+): Fitted[] {
+  const { lessons, settings, random, threads } = course;
+  const timing = firstTiming && new TrainableTiming(firstTiming, lessons[0].data.dtS);
+  return lessons.map((lesson, index) => {
+    // More data can support more detail, and takes a network more updates to learn.
+    const size = lesson.windowStarts.length / USUAL_WINDOWS;
+    const growth = model.kind === "network" ? clamp(Math.sqrt(size), 1, 4) : 1;
+    const iterations = Math.ceil(schedule.iterations * growth * settings.effort);
+    const onProgress = (share: number): void =>
+      course.onProgress?.(model.kind, (index + share) / lessons.length);
+    const l2 = schedule.l2 / Math.max(size, 0.2);
+    descend(model, termsOf(lesson), { ...schedule, iterations, l2 }, { random, threads, timing, onProgress });
+    return { dynamics: model.dynamics(), ...(timing?.timing() ?? AT_ONCE) };
+  });
+}
+
+function trainOnRollouts(
+  course: Course,
+  model: Trainable,
+  { timing, prior }: HeadStart,
+  schedule: Schedule,
+): Fitted[] {
+  return train(
+    course,
+    model,
+    (lesson) => [...lesson.rollouts(128), ...lesson.prior(prior)],
+    schedule,
+    timing,
+  );
+}
+
+export function fitBicycle(course: Course): Fitted[] {
+  const { lessons, settings, ranges } = course;
+  const model = new TrainableBicycle(
+    guessBicycle(lessons[0].data, settings.massKg, showsBraking(ranges)),
+    settings.mirror,
+  );
+  return settings.method === "one-step"
+    ? train(course, model, (lesson) => [lesson.singleSteps(1024)], SCHEDULES.bicycle)
+    : train(course, model, (lesson) => lesson.rollouts(64), SCHEDULES.bicycle, FIRST_TIMING);
+}
+
+/** On single steps without a head start, and else on rollouts. */
+export function fitNetwork(course: Course, headStart: HeadStart | undefined): Fitted[] {
+  const { lessons, settings, random } = course;
+  const model = new TrainableNetwork(settings.hidden, lessons[0].scaling, settings.mirror, random);
+  if (headStart) return trainOnRollouts(course, model, headStart, SCHEDULES.network);
+  return train(course, model, (lesson) => [lesson.singleSteps(256)], SCHEDULES.oneStepNetwork);
+}
+
+function* rateSamples(
+  data: Dataset,
+  rows: Uint32Array,
+  weight: number,
+  timing: Timing,
+): Generator<RateSample> {
+  const actuators = new ActuatorTrace(timing, data);
+  for (const row of rows) {
+    const { steering, throttle } = actuators.at(row);
+    const inputs = [...RATE_NAMES.map((name) => valueAt(data, row, name)), steering, throttle];
+    yield { inputs, rates: ratesAt(data, row), weight: weight / rows.length };
+  }
+}
+
+/** By Tikhonov regression, then on rollouts if there is a head start. `complete` adds a finished model's limits. */
+export function fitBasis(
+  course: Course,
+  headStart: HeadStart | undefined,
+  complete: (fitted: Fitted) => VehicleModel,
+): Fitted[] {
+  const timing = headStart?.timing ?? AT_ONCE;
+  const regress = ({ data, stepStarts, windowStarts, scaling }: Lesson): TrainableBasis => {
+    const samples = [
+      ...rateSamples(data, thinned(stepStarts, 50_000), 1, timing),
+      ...(headStart
+        ? rateSamples(headStart.prior, rowsOf(headStart.prior.stretches, 1), PRIOR_SHARE, AT_ONCE)
+        : []),
+    ];
+    const regression = new BasisRegression(samples, course.settings.mirror);
+    // Too little regularisation fits single steps best, and diverges in rollouts.
+    return TIKHONOV_CHOICES.map((tikhonov) => {
+      const model = new TrainableBasis(regression, tikhonov, scaling.rateScales);
+      const predictor = new Predictor(complete({ ...timing, dynamics: model.dynamics() }), data);
+      return { model, ...measureErrors(predictor, thinned(windowStarts, 300), WINDOW_S).atHorizon };
+    }).reduce((best, each) => (each.positionM < best.positionM ? each : best)).model;
+  };
+  if (headStart) return trainOnRollouts(course, regress(course.lessons[0]), headStart, SCHEDULES.basis);
+  return course.lessons.map((lesson) => ({ ...AT_ONCE, dynamics: regress(lesson).dynamics() }));
+}

@@ -1,0 +1,119 @@
+import { InputError, show } from "../../base/errors.js";
+import { quantile } from "../../base/math.js";
+import type { Warn } from "../container.js";
+import { fieldAt, numberAt, stampOf } from "../fields.js";
+import type { MessageLog } from "../open.js";
+import { type Source, type Sources, TopicChooser, transformsOf } from "./choose-topics.js";
+import { type ColumnChoices, GATE_LIKE, SIGNALS, type Signal } from "./columns.js";
+import { SCALAR_TYPE } from "./message-types.js";
+import { type Reading, type Recording, type SeriesSet, SeriesSetBuilder } from "./recording.js";
+
+/** Topics whose stamps trail their arrival by amounts this close are taken to share a clock. */
+const SAME_CLOCK_S = 0.2;
+
+/** The paths of a message's numbers, for an error to list. */
+function numberFields(value: unknown, prefix = ""): string[] {
+  if (typeof value !== "object" || value === null)
+    return typeof value === "string" ? [] : [prefix.slice(0, -1)];
+  const entries = Object.entries(value).filter(([key]) => key !== "header" && key !== "covariance");
+  return entries.slice(0, 16).flatMap(([key, inner]) => numberFields(inner, `${prefix}${key}.`));
+}
+
+/** Gathers one topic's signals, both by the time they arrived and by their stamps. */
+class TopicReader {
+  readonly #file: string;
+  readonly #fields: readonly { signal: Signal; source: Source; keys: string[]; sign: number }[];
+  readonly #byArrival: SeriesSetBuilder;
+  readonly #byStamp: SeriesSetBuilder;
+  readonly #latenciesS: number[] = [];
+  #stamped = true;
+
+  constructor(file: string, topic: string, sources: Sources, choices: ColumnChoices) {
+    this.#file = file;
+    this.#byArrival = new SeriesSetBuilder(choices);
+    this.#byStamp = new SeriesSetBuilder(choices);
+    this.#fields = SIGNALS.flatMap((signal) => {
+      const source = sources[signal];
+      if (source?.topic.name !== topic) return [];
+      const sign = source.field.startsWith("-") ? -1 : 1;
+      return [{ signal, source, sign, keys: source.field.replace(/^-/, "").split(".") }];
+    });
+  }
+
+  add(timeS: number, whole: unknown): void {
+    const { frame } = this.#fields[0].source;
+    const message = frame === undefined ? whole : transformsOf(whole).get(frame);
+    if (message === undefined) return;
+    const reading: Reading = {};
+    for (const { signal, source, keys, sign } of this.#fields) {
+      const value = sign * numberAt(message, keys);
+      if (Number.isFinite(value)) reading[signal] = value;
+      else if (fieldAt(message, keys) !== null && typeof fieldAt(message, keys) !== "number") {
+        throw new InputError(
+          `${this.#file}: ${source.topic.name} has no number ${show(keys.join("."))}. With --column ` +
+            `${signal}=TOPIC:FIELD, name one of: ${numberFields(message).slice(0, 40).join(", ")}.`,
+        );
+      }
+    }
+    this.#byArrival.add(timeS, reading);
+    const stampS = stampOf(message);
+    if (stampS === undefined) this.#stamped = false;
+    else if (this.#stamped) {
+      this.#byStamp.add(stampS, reading);
+      this.#latenciesS.push(timeS - stampS);
+    }
+  }
+
+  /** How far arrival trails the stamps, and how much that varies. NaN for a topic without stamps. */
+  latency(): { usualS: number; spreadS: number } {
+    const latenciesS = this.#stamped ? this.#latenciesS : [];
+    return {
+      usualS: quantile(latenciesS, 0.5),
+      spreadS: quantile(latenciesS, 0.9) - quantile(latenciesS, 0.1),
+    };
+  }
+
+  byStamp(): SeriesSet {
+    return this.#byStamp.finish();
+  }
+
+  /** Stamps that keep pace with the recorder's clock are moved onto it, since they jitter less than arrivals. */
+  onRecorderClock(): SeriesSet {
+    const { usualS, spreadS } = this.latency();
+    if (!(spreadS < SAME_CLOCK_S)) return this.#byArrival.finish();
+    const set = this.#byStamp.finish();
+    for (const { t } of Object.values(set)) for (let index = 0; index < t.length; index++) t[index] += usualS;
+    return set;
+  }
+}
+
+export async function readMessages(
+  file: string,
+  log: MessageLog,
+  choices: ColumnChoices,
+  commandsOnly: boolean,
+  warn: Warn,
+): Promise<Recording> {
+  const sources = await new TopicChooser(file, log, choices).choose(commandsOnly);
+  const gateLike = log.topics.find(({ name, type }) => SCALAR_TYPE.test(type) && GATE_LIKE.test(name));
+  if (gateLike && !sources.gate) {
+    warn(`${file}: if ${gateLike.name} gates the throttle, name it with --column gate=TOPIC.`);
+  }
+  const topics = [...new Set(Object.values(sources).map(({ topic }) => topic.name))];
+  const readers = new Map(topics.map((topic) => [topic, new TopicReader(file, topic, sources, choices)]));
+  for await (const { topic, timeS, value } of log.messages(topics)) readers.get(topic)?.add(timeS, value);
+
+  const latenciesS = Array.from(readers.values(), (reader) => reader.latency().usualS);
+  const oneClock = Math.max(...latenciesS) - Math.min(...latenciesS) < SAME_CLOCK_S;
+  const sets = Array.from(readers.values(), (reader) =>
+    oneClock ? reader.byStamp() : reader.onRecorderClock(),
+  );
+  const nameOf = (source?: Source): string =>
+    source?.field === "data" ? source.topic.name : (source?.field ?? "");
+  return {
+    file,
+    series: Object.assign({}, ...sets),
+    steeringIsAngle: /angle/i.test(nameOf(sources.steering)),
+    throttleIsSpeed: /speed|vel/i.test(nameOf(sources.throttle)),
+  };
+}

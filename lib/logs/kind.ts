@@ -1,0 +1,24 @@
+import * as fs from "node:fs";
+import { openForReading } from "../base/lines.js";
+
+const SIGNATURES = {
+  ros1: "#ROSBAG V",
+  mcap: "\x89MCAP0",
+  sqlite: "SQLite format 3",
+  zstd: "\x28\xb5\x2f\xfd",
+} as const;
+
+export type LogKind = keyof typeof SIGNATURES | "folder";
+
+/** By content, whatever the file is called. Undefined for anything else, such as CSV. */
+export function logKind(file: string): LogKind | undefined {
+  if (fs.existsSync(file) && fs.statSync(file).isDirectory()) return "folder";
+  const { descriptor } = openForReading(file);
+  try {
+    const start = Buffer.alloc(16);
+    const text = start.toString("latin1", 0, fs.readSync(descriptor, start));
+    return Object.entries(SIGNATURES).find(([, signature]) => text.startsWith(signature))?.[0] as LogKind;
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}

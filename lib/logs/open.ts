@@ -1,0 +1,131 @@
+import * as fs from "node:fs";
+import * as path from "node:path";
+import { InputError, messageOf } from "../base/errors.js";
+import type { Channel, Container, Metadata, Warn } from "./container.js";
+import { type Decoder, decoderFor } from "./decode.js";
+import { plainType } from "./definitions.js";
+import { logKind } from "./kind.js";
+import { openPacked, unpackMessage } from "./zstd.js";
+
+export interface Topic {
+  readonly name: string;
+  /** Such as `nav_msgs/Odometry`, for ROS 1 and 2 alike; a JSON channel's schema name. */
+  readonly type: string;
+  readonly count: number;
+}
+
+export interface LogMessage {
+  readonly topic: string;
+  /** When it was recorded. See `stampOf` for when it was measured. */
+  readonly timeS: number;
+  /** ROS times are `{ sec, nsec }`. */
+  readonly value: unknown;
+}
+
+/** A recording of messages: a ROS 1 bag, an MCAP file, or a ROS 2 bag's folder or SQLite file. */
+export interface MessageLog {
+  readonly topics: readonly Topic[];
+  /** MCAP metadata records, by name. */
+  readonly metadata: Metadata;
+  /** Streams the messages of these topics in the order they were written. It can be called again. */
+  messages(topics: readonly string[]): AsyncGenerator<LogMessage, void>;
+  close(): Promise<void>;
+}
+
+function damaged(file: string, error: unknown): InputError {
+  if (error instanceof InputError) return error;
+  const advice = "Copy it again, or repair it with the tool that recorded it.";
+  return new InputError(`${file} is cut off or damaged (${messageOf(error)}). ${advice}`, { cause: error });
+}
+
+/** The recording's files, in order. */
+function partsOf(log: string): string[] {
+  const folder = path.basename(log) === "metadata.yaml" ? path.dirname(log) : log;
+  if (logKind(folder) !== "folder") return [log];
+  const names = fs.readdirSync(folder).filter((name) => /^[^.].*\.(db3|mcap)(\.zstd)?$/i.test(name));
+  if (names.length === 0) {
+    throw new InputError(
+      `${folder} is a folder with no .db3 or .mcap file. Name a ROS 2 bag's folder, or a file.`,
+    );
+  }
+  return names
+    .filter((name) => !(name.endsWith(".zstd") && names.includes(path.parse(name).name)))
+    .sort((a, b) => a.localeCompare(b, "en", { numeric: true }))
+    .map((name) => path.join(folder, name));
+}
+
+async function openContainer(file: string): Promise<Container> {
+  switch (logKind(file)) {
+    case "ros1":
+      return (await import("./ros1-bag.js")).openRos1Bag(file);
+    case "mcap":
+      return (await import("./mcap.js")).openMcap(file);
+    case "sqlite":
+      return (await import("./ros2-sqlite.js")).openRos2Sqlite(file);
+    case "zstd":
+      return openPacked(file, openContainer);
+    default:
+      throw new InputError(
+        `${file} is cut off at its start, or is not a ROS bag or an MCAP file. Check the file.`,
+      );
+  }
+}
+
+function topicsOf(containers: readonly Container[]): Topic[] {
+  const topics = new Map<string, Topic>();
+  for (const { topic: name, type, count } of containers.flatMap((container) => container.channels)) {
+    topics.set(name, { name, type: plainType(type), count: count + (topics.get(name)?.count ?? 0) });
+  }
+  return [...topics.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+async function* decoded(file: string, container: Container, topics: Set<string>): AsyncGenerator<LogMessage> {
+  const decoders = new Map<Channel, Decoder>();
+  try {
+    for await (const { channel, timeS, data } of container.read(topics)) {
+      let value: unknown;
+      try {
+        const decode = decoders.get(channel) ?? decoderFor(channel);
+        decoders.set(channel, decode);
+        value = decode(channel.encoding === "cdr" ? unpackMessage(data) : data);
+      } catch (error) {
+        throw new InputError(`${file}: cannot read topic ${channel.topic}: ${messageOf(error)}.`);
+      }
+      yield { topic: channel.topic, timeS, value };
+    }
+  } catch (error) {
+    throw damaged(file, error);
+  }
+}
+
+/** An MCAP file that was cut off is read as far as it goes, with a warning. Close the log when done. */
+export async function openLog(log: string, { warn }: { warn?: Warn } = {}): Promise<MessageLog> {
+  const parts = new Map<string, Container>();
+  const close = async (): Promise<void> => {
+    for (const container of parts.values()) await container.close();
+    parts.clear();
+  };
+  for (const file of partsOf(log)) {
+    try {
+      const container = await openContainer(file);
+      parts.set(file, container);
+      if (!container.cutOff) continue;
+      const count = container.channels.reduce((sum, channel) => sum + channel.count, 0);
+      if (count === 0)
+        throw new InputError(`${file} is cut off before its first whole message. Copy it again.`);
+      warn?.(`${file} is cut off, as by a power loss. Its first ${count} messages are whole, and are used.`);
+    } catch (error) {
+      await close();
+      throw damaged(file, error);
+    }
+  }
+  const containers = [...parts.values()];
+  return {
+    topics: topicsOf(containers),
+    metadata: new Map(containers.flatMap(({ metadata }) => [...(metadata ?? [])])),
+    async *messages(topics) {
+      for (const [file, container] of parts) yield* decoded(file, container, new Set(topics));
+    },
+    close,
+  };
+}

@@ -1,0 +1,70 @@
+import * as fs from "node:fs";
+import { tmpdir } from "node:os";
+import * as path from "node:path";
+import { Database } from "node-sqlite3-wasm";
+import { type Channel, type Container, secondsOf } from "./container.js";
+
+function readChannels(database: Database): Map<number, Channel> {
+  // Bags carry their definitions only since ROS 2 Iron.
+  const definitions = database.get("SELECT 1 FROM sqlite_master WHERE name = 'message_definitions'")
+    ? database.all("SELECT * FROM message_definitions WHERE encoding = 'ros2msg'")
+    : [];
+  const counts = database.all("SELECT topic_id, count(*) AS count FROM messages GROUP BY topic_id");
+  return new Map(
+    database.all("SELECT id, name, type, serialization_format FROM topics").map((row) => [
+      Number(row.id),
+      {
+        topic: String(row.name),
+        type: String(row.type),
+        encoding: String(row.serialization_format),
+        definition: definitions
+          .find((each) => each.topic_type === row.type)
+          ?.encoded_message_definition?.toString(),
+        count: Number(counts.find((each) => each.topic_id === row.id)?.count ?? 0),
+      },
+    ]),
+  );
+}
+
+export function openRos2Sqlite(file: string): Container {
+  // SQLite locks and journals beside the file. Through a link, it leaves the user's folder alone.
+  const folder = fs.mkdtempSync(path.join(tmpdir(), "mppi-db3-"));
+  let opened: Database | undefined;
+  const close = (): void => {
+    if (opened?.isOpen) opened.close();
+    fs.rmSync(folder, { recursive: true, force: true });
+  };
+  try {
+    const link = path.join(folder, "bag.db3");
+    fs.symlinkSync(path.resolve(file), link);
+    if (fs.existsSync(`${file}-wal`)) fs.copyFileSync(`${file}-wal`, `${link}-wal`);
+    const database = new Database(link, { readOnly: true, fileMustExist: true });
+    opened = database;
+    // This build has no shared memory, and reads a write-ahead log only under an exclusive lock.
+    database.exec("PRAGMA locking_mode = EXCLUSIVE");
+    const channels = readChannels(database);
+    return {
+      channels: [...channels.values()],
+      *read(topics) {
+        const ids = [...channels].flatMap(([id, { topic }]) => (topics.has(topic) ? [id] : []));
+        const query = database.prepare(
+          `SELECT topic_id, timestamp, data FROM messages WHERE topic_id IN (${ids})`,
+        );
+        try {
+          for (const { topic_id: id, timestamp, data } of query.iterate()) {
+            const channel = channels.get(Number(id));
+            if (channel && data instanceof Uint8Array) {
+              yield { channel, timeS: secondsOf(BigInt(String(timestamp))), data };
+            }
+          }
+        } finally {
+          query.finalize();
+        }
+      },
+      close,
+    };
+  } catch (error) {
+    close();
+    throw error;
+  }
+}

@@ -1,0 +1,85 @@
+import { crc32 } from "node:zlib";
+import type { ControllerOptions, LiveOptions } from "../../control/options.js";
+import type { StepOptions, StepResult } from "../../control/step.js";
+import type { TrackData } from "../../track/track.js";
+import type { ControlMeaning } from "../../vehicle/meaning.js";
+import type { VehicleModel } from "../../vehicle/model.js";
+import type { CarSettings } from "../../vehicle/settings.js";
+import { type CarState, type DriveCommand, STATE_NAMES } from "../../vehicle/state.js";
+
+export const RUN_LOG_VERSION = 1;
+export const CONTROLLER_ATTACHMENT = "controller.json.gz";
+
+/** The first message, on `/settings`. */
+export interface RunHeader {
+  /** The command that made the log. */
+  readonly source: string;
+  readonly settings: object;
+  readonly controls?: ControlMeaning;
+}
+
+/** All that it takes to make the same controller again, as plain data. */
+export interface ControllerSetup {
+  readonly model: VehicleModel;
+  readonly track: TrackData;
+  readonly settings: CarSettings;
+  readonly options: ControllerOptions;
+}
+
+export interface LoggedController extends ControllerSetup {
+  readonly backend: "cpu" | "cuda";
+  readonly seed: number;
+}
+
+/** Calls on a controller other than `step`, applied in the order of these keys. */
+export interface ControllerChange {
+  /** For `setParams`, with a track as its `toData()`. */
+  readonly params?: Readonly<Record<string, unknown>>;
+  readonly options?: LiveOptions;
+  readonly reset?: boolean;
+}
+
+export type StepInputs = StepOptions<DriveCommand>;
+export type Solution = StepResult<CarState, DriveCommand>;
+
+/** A solution as logged: the control exactly, the rest of the plan rounded, and a checksum of all its bits. */
+export interface SolutionRecord extends Omit<Solution, "plan" | "path"> {
+  readonly plan: { readonly steering: number[]; readonly throttle: number[] };
+  readonly path: { readonly x: number[]; readonly y: number[] };
+  readonly checksum: number;
+}
+
+/** A message on `/solve`. It has an `error` or a solution. */
+export interface SolveMessage extends Partial<SolutionRecord> {
+  readonly t: number;
+  readonly state: CarState;
+  readonly inputs: StepInputs;
+  readonly error?: string;
+}
+
+/** Whose command it is. `shadow` is another controller's; `stop` is disarmed, braking or neutral. */
+export type CommandMode = "auto" | "manual" | "shadow" | "stop";
+
+export function rounded(value: number): number {
+  return Math.round(value * 1000) / 1000;
+}
+
+export function recordSolution({ plan, path, ...rest }: Solution): SolutionRecord {
+  const values = new Float64Array(plan.length * 2 + path.length * STATE_NAMES.length);
+  let count = 0;
+  // Adding 0 turns −0 into 0, which is what JSON does to the logged inputs.
+  for (const { steering, throttle } of plan) {
+    values[count++] = steering + 0;
+    values[count++] = throttle + 0;
+  }
+  for (const state of path) for (const name of STATE_NAMES) values[count++] = state[name] + 0;
+  return {
+    ...rest,
+    plan: {
+      steering: plan.map(({ steering }) => rounded(steering)),
+      throttle: plan.map(({ throttle }) => rounded(throttle)),
+    },
+    path: { x: path.map(({ x }) => rounded(x)), y: path.map(({ y }) => rounded(y)) },
+    checksum: crc32(values),
+  };
+}
