@@ -1,0 +1,67 @@
+// A function's source, and how a fault in it is reported.
+import type * as ast from "acorn";
+import { InputError, messageOf } from "../../base/errors.js";
+
+export type AnyFunction = (...values: never[]) => unknown;
+
+export interface Source {
+  /** As the user knows it: "step", "helpers.wrap". Unset for this package's own functions. */
+  readonly name: string | undefined;
+  readonly text: string;
+}
+
+export interface Place {
+  readonly source: Source;
+  readonly node: ast.Node;
+}
+
+/** Something that cannot be compiled. The message gives the cause and what to write instead. */
+export class Refusal extends Error {
+  constructor(
+    message: string,
+    /** The innermost piece of the user's source; it is filled in on the way out. */
+    public place?: Place,
+  ) {
+    super(message);
+  }
+}
+
+const MOST_QUOTED_CHARACTERS = 160;
+
+function excerpt(text: string): string {
+  const line = text.replace(/[\s\p{Cc}]+/gu, " ");
+  return line.length > MOST_QUOTED_CHARACTERS ? `${line.slice(0, MOST_QUOTED_CHARACTERS)}…` : line;
+}
+
+/** Words a refusal that arose while compiling the function `root`. */
+export function explain({ message, place }: Refusal, root: Source): InputError {
+  const { name, text } = place?.source ?? root;
+  const caller = name === root.name ? "" : `, which ${root.name} calls,`;
+  const quoted = excerpt(text.slice(place?.node.start, place?.node.end));
+  return new InputError(`The function ${name}${caller} cannot be compiled at\n    ${quoted}\n${message}`);
+}
+
+function parseExpression(text: string): ast.Expression {
+  // Loaded here, so that a program with no functions of its own does not pay for it.
+  const acorn: typeof ast = require("acorn");
+  return acorn.parseExpressionAt(text, 0, { ecmaVersion: "latest", allowImportExportEverywhere: true });
+}
+
+export function parseFunction(name: string | undefined, value: AnyFunction): Place & { node: ast.Function } {
+  const own = String(value);
+  let fault = "It is no plain function";
+  // A method's source, such as `step(x) {…}`, is valid only inside an object.
+  for (const text of [`(${own}\n)`, `({${own}\n})`]) {
+    try {
+      const parsed = parseExpression(text);
+      const node = parsed.type === "ObjectExpression" ? (parsed.properties[0] as ast.Property).value : parsed;
+      if (node.type === "FunctionExpression" || node.type === "ArrowFunctionExpression")
+        return { source: { name, text }, node };
+    } catch (error) {
+      fault = own.includes("[native code]")
+        ? "A bound or built-in function has no source"
+        : `Its source cannot be read (${messageOf(error)})`;
+    }
+  }
+  throw explain(new Refusal(`${fault}. Write it out as an arrow function.`), { name, text: own });
+}

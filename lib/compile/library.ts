@@ -1,0 +1,147 @@
+// The cache of compiled problems. A file is named CONTENT-TARGET-TOOLCHAIN-CHECKSUM.so and appears whole or not
+// at all, so processes need no lock, and a damaged file is never loaded.
+import { createHash } from "node:crypto";
+import * as fs from "node:fs";
+import { homedir, tmpdir } from "node:os";
+import * as path from "node:path";
+import { instructionSet } from "../addon.js";
+import { codeOf, InputError, messageOf } from "../base/errors.js";
+import { fileError, PACKAGE_ROOT, writeAtomic } from "../base/files.js";
+import {
+  build,
+  findToolchain,
+  nativeBuild,
+  type Target,
+  type Toolchain,
+  targetName,
+  unitsOf,
+} from "./toolchain.js";
+
+export interface KernelSource {
+  /** C++ that defines `mppi::UserProblem`. */
+  readonly text: string;
+  readonly operations: number;
+}
+
+/** A problem that has code to compile. */
+export interface Compilable {
+  readonly kernelSource: KernelSource;
+}
+
+function digest(...parts: readonly (string | Uint8Array)[]): string {
+  return parts
+    .reduce((hash, part) => hash.update(part), createHash("sha256"))
+    .digest("hex")
+    .slice(0, 20);
+}
+
+let headersDigest: string | undefined;
+
+function prefixOf({ text }: KernelSource, target: Target): string {
+  headersDigest ??= digest(
+    ...["native/core", "native/cpu", "cuda"]
+      .flatMap(nativeBuild.filesIn)
+      .filter((file) => /\.(hpp|cuh)$/.test(file))
+      .map((file) => fs.readFileSync(path.join(PACKAGE_ROOT, file))),
+  );
+  return `${digest(headersDigest, ...Object.values(unitsOf(text)))}-${targetName(target)}-`;
+}
+
+export function cacheFolder(): string {
+  const { MPPI_CACHE, XDG_CACHE_HOME } = process.env;
+  return path.resolve(MPPI_CACHE || path.join(XDG_CACHE_HOME || path.join(homedir(), ".cache"), "mppi"));
+}
+
+function findIntact(folder: string, prefix: string): string | undefined {
+  try {
+    return fs
+      .readdirSync(folder)
+      .filter((name) => name.startsWith(prefix) && name.endsWith(".so"))
+      .map((name) => path.join(folder, name))
+      .find((file) => file.endsWith(`-${digest(fs.readFileSync(file))}.so`));
+  } catch {
+    // A cache that cannot be read is an empty one.
+    return undefined;
+  }
+}
+
+/** Whoever can write there can run code as this user. */
+export function makeFolder(folder: string): void {
+  try {
+    fs.mkdirSync(folder, { recursive: true, mode: 0o755 });
+  } catch (error) {
+    if (codeOf(error) === "EEXIST")
+      throw new InputError(`Cannot write ${folder}: it is a file. Name a folder.`);
+    throw fileError("write", folder, error);
+  }
+}
+
+function store(folder: string, prefix: string, bytes: Buffer): string {
+  const file = path.join(folder, `${prefix}${digest(bytes)}.so`);
+  makeFolder(folder);
+  writeAtomic(file, bytes);
+  return file;
+}
+
+/** A read-only disk must not stop a car that has a compiler. */
+function storeAnywhere(folder: string, prefix: string, bytes: Buffer): string {
+  try {
+    return store(folder, prefix, bytes);
+  } catch (error) {
+    process.stderr.write(`warning: ${messageOf(error)} Set MPPI_CACHE, or every start compiles again.\n`);
+    const temporary = fs.mkdtempSync(path.join(tmpdir(), "mppi-cache-"));
+    process.once("exit", () => fs.rmSync(temporary, { recursive: true, force: true }));
+    return store(temporary, prefix, bytes);
+  }
+}
+
+const building = new Map<string, Promise<Buffer>>();
+
+function buildOnce(source: KernelSource, target: Target, toolchain: Toolchain, key: string): Promise<Buffer> {
+  let result = building.get(key);
+  if (result === undefined) {
+    process.stderr.write(
+      `Compiling the problem for ${targetName(target)} (${source.operations} operations). It is done once.\n`,
+    );
+    result = build(source.text, toolchain).finally(() => building.delete(key));
+    building.set(key, result);
+  }
+  return result;
+}
+
+/** The path of the problem's library in `folder`, compiled if it is not there. */
+export async function libraryFor(
+  source: KernelSource,
+  target: Target,
+  folder: string,
+  save: typeof store = store,
+): Promise<string> {
+  const anyToolchain = prefixOf(source, target);
+  const toolchain = findToolchain(target, source.operations);
+  if (typeof toolchain === "string") {
+    const prebuilt = findIntact(folder, anyToolchain);
+    if (prebuilt !== undefined) return prebuilt;
+    throw new Error(
+      `The problem is not compiled for ${targetName(target)} in ${folder}, and ${toolchain}. ` +
+        'Or run "mppi compile" on another machine, and set MPPI_CACHE to a copy of its folder.',
+    );
+  }
+  const prefix = `${anyToolchain}${digest(toolchain.identity)}-`;
+  return (
+    findIntact(folder, prefix) ?? save(folder, prefix, await buildOnce(source, target, toolchain, prefix))
+  );
+}
+
+/** The library for this machine. If its CUDA part cannot be had, it has none, and a warning says why. */
+export async function localLibrary(
+  source: KernelSource,
+  cuda: boolean,
+): Promise<{ kernel: string; warnings: string[] }> {
+  const target = { arch: process.arch, instructionSet: instructionSet(), cuda };
+  try {
+    return { kernel: await libraryFor(source, target, cacheFolder(), storeAnywhere), warnings: [] };
+  } catch (error) {
+    if (!cuda) throw error;
+    return { ...(await localLibrary(source, false)), warnings: [`CUDA is not used. ${messageOf(error)}`] };
+  }
+}

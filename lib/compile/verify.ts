@@ -1,0 +1,129 @@
+// Compares compiled code with the JavaScript that it came from, on a few short rollouts.
+import { loadAddon, type NativeProblem, type SolveRequest } from "../addon.js";
+import { InputError } from "../base/errors.js";
+import { clamp } from "../base/math.js";
+import { Random } from "../base/random.js";
+import { decodeRows, encodeState, stateCount } from "../control/named.js";
+import { loadProblem, type Named, type ProblemData } from "../control/problem.js";
+import { createRequest } from "../control/request.js";
+import { resolveOptions } from "../control/resolve-options.js";
+import type { Functions, NamedFunction } from "./translate.js";
+
+const PROBES = 12;
+const STEPS = 3;
+/** Of a value, or of 1 if that is more. */
+const TOLERANCE = 2e-3;
+/** Fewer than this may have grazed a threshold, or left the range that the functions are meant for. */
+const MOST_DIFFERING_PROBES = 3;
+/** The terminal cost and the control-rate cost follow a problem's own terms. */
+const COMMON_TERMS = 2;
+
+/** What JavaScript gives; undefined if it throws, which leaves nothing to compare. */
+function attempt<Result>({ run }: NamedFunction, ...args: unknown[]): Result | undefined {
+  try {
+    return run(...(args as never[])) as Result;
+  } catch {
+    return undefined;
+  }
+}
+
+function difference(what: string, compiled: number, expected: number, size: number, at: Named): string[] {
+  const allowed = TOLERANCE * Math.max(1, size);
+  if (!Number.isFinite(Math.fround(expected)) || Math.abs(compiled - expected) <= allowed) return [];
+  const short = (value: number): number => Number(value.toPrecision(7));
+  const state = Object.entries(at).map(([name, value]) => `${name} ${short(value)}`);
+  return [
+    `${what} is ${short(compiled)} when compiled but ${short(expected)} in JavaScript, near ${state.join(", ")}`,
+  ];
+}
+
+/** One rollout of the request's plan, by the code that traces a path and by the code that samples. */
+function runCompiled(
+  native: NativeProblem,
+  data: ProblemData,
+  request: SolveRequest,
+): { path: Named[]; terms: Float32Array; sampledCost: number } {
+  const path = new Float32Array(STEPS * stateCount(data));
+  const terms = new Float32Array(data.terms.length + COMMON_TERMS);
+  native.trace(request, path, terms);
+  const solver = new (loadAddon().Solver)(native, { backend: "cpu", samples: 1, steps: STEPS, threads: 1 });
+  try {
+    const { lowestCost } = solver.solve(request, new Float32Array(request.plan.length));
+    return { path: decodeRows(data.states, path, stateCount(data)), terms, sampledCost: lowestCost };
+  } finally {
+    solver.close();
+  }
+}
+
+/** JavaScript starts each step from the compiled state, so that rounding does not build up. */
+function compare(
+  native: NativeProblem,
+  data: ProblemData,
+  request: SolveRequest,
+  { functions, p, costScale }: Reference,
+): string[] {
+  const { path, terms, sampledCost } = runCompiled(native, data, request);
+  const [start] = decodeRows(data.states, request.state, stateCount(data));
+  const plan = decodeRows(data.controls, request.plan, data.controls.length);
+  const { step, terminalCost } = functions;
+  const size = (values: ArrayLike<number>): number =>
+    Array.from(values).reduce((sum, value) => sum + Math.abs(value), 0);
+  const found = [start, ...path.slice(0, -1)].flatMap((before, t) => {
+    const next = step && attempt<Named>(step, { ...before }, { ...plan[t] }, p, request.dt);
+    return Object.entries(next ?? {}).flatMap(([name, value]) =>
+      difference(`${name} from step`, path[t][name], Number(value), size([value]), before),
+    );
+  });
+  const firstTerm = data.terms.length - functions.terms.length;
+  functions.terms.forEach((term, index) => {
+    const costs = path.map(
+      (x, t) => costScale(request.dt) * Number(attempt(term, { ...x }, { ...plan[t] }, p, t)),
+    );
+    const sum = costs.reduce((total, cost) => total + cost);
+    found.push(
+      ...difference(`${term.name} over ${STEPS} steps`, terms[firstTerm + index], sum, size(costs), start),
+    );
+  });
+  if (terminalCost) {
+    const last = path[STEPS - 1];
+    const cost = Number(attempt(terminalCost, { ...last }, p));
+    found.push(...difference(terminalCost.name, terms[data.terms.length], cost, size([cost]), last));
+  }
+  const total = terms.reduce((sum, term) => sum + term);
+  return [...found, ...difference("a sample's whole cost", sampledCost, total, size(terms), start)];
+}
+
+export interface Reference {
+  readonly functions: Functions;
+  /** The parameters and helpers. */
+  readonly p: object;
+  /** What the kernel multiplies each step's costs by. */
+  readonly costScale: (dtS: number) => number;
+}
+
+/** Throws if the two differ on many states. If on a few, it gives a warning. */
+export function verify(data: ProblemData, reference: Reference): string[] {
+  const native = loadProblem(data);
+  const rateHz = data.defaults.rateHz ?? 40;
+  const request = createRequest(
+    data,
+    resolveOptions(data, { samples: 1, planSample: true, rateHz, horizonS: STEPS / rateHz }),
+  );
+  const random = new Random(0);
+  const faults = Array.from({ length: PROBES }, () => {
+    const near = Object.entries(data.typicalState).map(([name, value]) => [name, value + random.normal()]);
+    encodeState(data.states, Object.fromEntries(near), request.state);
+    for (const at of request.plan.keys()) {
+      const { min, max, sigma } = data.controls[at % data.controls.length];
+      request.plan[at] = clamp(clamp(0, min, max) + sigma * random.normal(), min, max);
+    }
+    return compare(native, data, request, reference)[0];
+  }).filter((fault) => fault !== undefined);
+  if (faults.length === 0) return [];
+  const message =
+    `The compiled code differs from JavaScript on ${faults.length} of ${PROBES} states: ${faults[0]}. ` +
+    "Compiled code has float32's 7 digits and ends at 3e38: avoid differences of large numbers, and limit " +
+    "what Math.exp is given. If the system is never in such states, set typicalState.";
+  if (faults.length > MOST_DIFFERING_PROBES) throw new InputError(message);
+  return [message];
+}
