@@ -1,0 +1,138 @@
+// Searches settings for the fastest laps that succeed often enough, and confirms the finalists on fresh seeds.
+import { availableParallelism } from "node:os";
+import * as path from "node:path";
+import { mean } from "../../base/math.js";
+import type { SimulationSetup } from "../../sim/simulation.js";
+import { WorkerPool } from "../pool.js";
+import { fingerprint, ResultStore } from "../store.js";
+import type { TuneSettings } from "./settings.js";
+import { type Candidate, SearchSpace } from "./space.js";
+import { EvolutionStrategy } from "./strategy.js";
+import { type Demands, meets, scoreOf, type Trial, trialSchema } from "./trial.js";
+import type { SharedScenario, TrialJob } from "./worker.js";
+
+export interface TuneJob {
+  /** One for each of `settings.scenarios`. */
+  readonly scenarios: readonly SimulationSetup[];
+  readonly settings: TuneSettings;
+  /** Where trials are kept, so that a search that was stopped goes on from there. */
+  readonly folder: string;
+}
+
+export interface Finalist {
+  readonly name: "given" | "centre" | "best seen";
+  readonly values: Candidate;
+  /** On fresh seeds, by scenario. */
+  readonly trials: readonly Trial[];
+  readonly confirmed: boolean;
+  readonly score: number;
+}
+
+export interface TuneProgress {
+  readonly stage: string;
+  /** Of all laps, and of those that had to be driven rather than read from the folder. */
+  readonly share: number;
+  readonly keptShare: number;
+}
+
+const FINALISTS = 3;
+
+/** Runs trials on all cores, or reads them from the folder. */
+class Trials {
+  readonly #pool: WorkerPool<readonly SharedScenario[], TrialJob, Trial>;
+  readonly #store: ResultStore<Trial>;
+  readonly #prints: readonly string[];
+
+  constructor({ scenarios, folder }: TuneJob) {
+    const shared = scenarios.map(({ track, controller: { threads: _, ...controller }, ...rest }) => ({
+      ...rest,
+      controller,
+      track: track.toData(),
+    }));
+    const workers = scenarios[0].controller.threads ?? availableParallelism();
+    this.#pool = new WorkerPool(path.join(__dirname, "worker.js"), shared, workers);
+    this.#store = new ResultStore(folder, trialSchema);
+    this.#prints = shared.map(({ track, simulation, ...rest }) =>
+      fingerprint([track.map, { ...simulation, laps: 0 }, rest]),
+    );
+  }
+
+  run(job: Omit<TrialJob, "scenario">, onDone: (wasKept: boolean) => void): Promise<Trial[]> {
+    const trials = this.#prints.map(async (print, scenario) => {
+      const own = { ...job, seed: job.seed + scenario };
+      const name = `trial-${fingerprint([print, own])}`;
+      const kept = this.#store.get(name);
+      const trial = kept ?? (await this.#pool.run({ ...own, scenario }));
+      if (!kept) this.#store.put(name, trial);
+      onDone(kept !== undefined);
+      return trial;
+    });
+    return Promise.all(trials);
+  }
+
+  close(): Promise<void> {
+    return this.#pool.close();
+  }
+}
+
+/** Gives the finalists, the winner first. The same job gives the same result on any number of cores. */
+export async function tune(job: TuneJob, onProgress: (progress: TuneProgress) => void): Promise<Finalist[]> {
+  const { scenarios, settings } = job;
+  const { generations, population, laps, confirmLaps } = settings;
+  const demands: Demands[] = settings.scenarios.map(({ maxSteeringChange }) => ({
+    successRate: settings.successRate,
+    maxSteeringChange,
+  }));
+  const score = (results: readonly Trial[]): number =>
+    mean(results.map((trial, at) => scoreOf(trial, demands[at])));
+  const firstSeed = scenarios[0].controller.seed ?? 0;
+  const space = new SearchSpace(scenarios[0], settings.search);
+  const strategy = new EvolutionStrategy(space.start, firstSeed);
+  const trials = new Trials(job);
+
+  const allLaps = scenarios.length * (generations * population * laps + FINALISTS * confirmLaps);
+  let [share, keptShare] = [0, 0];
+  // Within a round every candidate meets the same seeds, so that luck matters less; no two rounds share any.
+  const runRound = (
+    round: number,
+    candidates: readonly Candidate[],
+    count: number,
+    stage: string,
+  ): Promise<Trial[][]> => {
+    const onDone = (wasKept: boolean): void => {
+      share += count / allLaps;
+      if (wasKept) keptShare += count / allLaps;
+      onProgress({ stage, share, keptShare });
+    };
+    const seed = firstSeed + round * scenarios.length;
+    return Promise.all(candidates.map((candidate) => trials.run({ candidate, seed, laps: count }, onDone)));
+  };
+
+  try {
+    let best = { values: space.current, score: Infinity };
+    for (let generation = 0; generation < generations; generation++) {
+      const points = strategy.ask(population);
+      const candidates = points.map((point) => space.candidateAt(point));
+      const scores = (
+        await runRound(generation, candidates, laps, `generation ${generation + 1} of ${generations}`)
+      ).map(score);
+      strategy.tell(points, scores);
+      const lowest = Math.min(...scores);
+      if (lowest < best.score) best = { values: candidates[scores.indexOf(lowest)], score: lowest };
+    }
+    const names = ["given", "centre", "best seen"] as const;
+    const candidates = [space.current, space.candidateAt(strategy.centre), best.values];
+    const results = await runRound(generations, candidates, confirmLaps, "confirming on fresh seeds");
+    return results
+      .map((own, at) => ({
+        name: names[at],
+        values: candidates[at],
+        trials: own,
+        confirmed: own.every((trial, scenario) => meets(trial, demands[scenario])),
+        score: score(own),
+      }))
+      .sort((a, b) => Number(b.confirmed) - Number(a.confirmed) || a.score - b.score);
+  } finally {
+    await trials.close();
+  }
+}

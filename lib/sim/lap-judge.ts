@@ -1,0 +1,137 @@
+import { mean, wrapAngle } from "../base/math.js";
+import type { Body, Direction, Track } from "../track/track.js";
+import { type CarState, STATE_NAMES } from "../vehicle/state.js";
+import { DEFAULT_STALL } from "./settings.js";
+
+export const FAILURES = [
+  "left the track",
+  "hit an obstacle",
+  "turned round",
+  "stalled",
+  "no finite cost",
+] as const;
+export type Failure = (typeof FAILURES)[number];
+
+/** Well past a right angle, which a slide through a hairpin can reach and recover from. */
+const TURNED_ROUND_RAD = 0.75 * Math.PI;
+
+export interface Lap {
+  /** From line to line; for a failed lap, until it failed. */
+  readonly timeS: number;
+  readonly ok: boolean;
+  readonly standingStart: boolean;
+  /** The simulated time at which it began. */
+  readonly startS: number;
+  readonly minSpeed: number;
+  readonly maxSpeed: number;
+  /** Why it failed, and where. */
+  readonly failure?: { readonly cause: Failure; readonly x: number; readonly y: number };
+}
+
+export interface LapSummary {
+  /** 0 to 1; null with no attempts. */
+  readonly successRate: number | null;
+  /** Over the laps that were completed; null if none was. */
+  readonly meanLapS: number | null;
+}
+
+/** A standing-start lap is never timed, so it counts only when it fails. */
+export function isAttempt(lap: Lap): boolean {
+  return !(lap.ok && lap.standingStart);
+}
+
+export function summariseLaps(attempts: readonly Lap[]): LapSummary {
+  const times = attempts.filter(({ ok }) => ok).map(({ timeS }) => timeS);
+  return {
+    successRate: attempts.length > 0 ? times.length / attempts.length : null,
+    meanLapS: times.length > 0 ? mean(times) : null,
+  };
+}
+
+export interface LapRules {
+  readonly direction: Direction;
+  /** The track's default when unset. */
+  readonly body?: Body;
+  readonly stall?: { readonly distanceM: number; readonly timeS: number };
+}
+
+/**
+ * Times laps from true states, and says when one has failed. The line is where the car was last started.
+ * Laps go by progress round the whole track, so crossing the line back and forth earns nothing.
+ */
+export class LapJudge {
+  readonly #track: Track;
+  readonly #rules: Required<LapRules>;
+  #last!: { readonly state: CarState; readonly timeS: number; readonly progressM: number };
+  #lap!: { standingStart: boolean; startS: number; minSpeed: number; maxSpeed: number };
+  #lapDistanceM = 0;
+  /** Where and when the car last gained the stall distance. */
+  #gain = { distanceM: 0, timeS: 0 };
+
+  /** The car begins at the track's start pose at time 0, unless `restart` says otherwise. */
+  constructor(track: Track, { direction, body = track.defaultBody, stall = DEFAULT_STALL }: LapRules) {
+    this.#track = track;
+    this.#rules = { direction, body, stall };
+    this.restart({ roll: 0, vx: 0, vy: 0, yawRate: 0, ...track.startPose(direction) }, 0);
+  }
+
+  /** How far the car is past the line, along the centre line. */
+  get lapDistanceM(): number {
+    return this.#lapDistanceM;
+  }
+
+  /** Begins a standing-start lap. Call it after each failure. */
+  restart(state: CarState, timeS: number): void {
+    this.#last = { state, timeS, progressM: this.#track.project(state.x, state.y).progressM };
+    this.#lapDistanceM = 0;
+    this.#gain = { distanceM: 0, timeS };
+    this.#beginLap(timeS, true);
+  }
+
+  /** Takes the next state. Gives the lap that it ends, if it ends one. */
+  update(state: CarState, timeS: number, hitObstacle = false): Lap | undefined {
+    if (!STATE_NAMES.every((name) => Number.isFinite(state[name]))) return this.fail("left the track", timeS);
+    const { direction, body, stall } = this.#rules;
+    const { lengthM } = this.#track;
+    const before = this.#last;
+    const { progressM, headingRad } = this.#track.project(state.x, state.y, before.progressM);
+    this.#last = { state, timeS, progressM };
+    const speed = Math.hypot(state.vx, state.vy);
+    this.#lap.minSpeed = Math.min(this.#lap.minSpeed, speed);
+    this.#lap.maxSpeed = Math.max(this.#lap.maxSpeed, speed);
+
+    if (hitObstacle) return this.fail("hit an obstacle", timeS);
+    if (this.#track.bodyCostAt(state, body) > 1) return this.fail("left the track", timeS);
+    const forwardRad = direction === "ccw" ? headingRad : headingRad + Math.PI;
+    if (Math.abs(wrapAngle(state.yaw - forwardRad)) > TURNED_ROUND_RAD)
+      return this.fail("turned round", timeS);
+
+    const changeM = progressM - before.progressM;
+    const gainedM = (direction === "ccw" ? 1 : -1) * (changeM - lengthM * Math.round(changeM / lengthM));
+    this.#lapDistanceM += gainedM;
+    if (this.#lapDistanceM >= this.#gain.distanceM + stall.distanceM) {
+      this.#gain = { distanceM: this.#lapDistanceM, timeS };
+    } else if (timeS - this.#gain.timeS >= stall.timeS) {
+      return this.fail("stalled", timeS);
+    }
+    if (this.#lapDistanceM < lengthM) return undefined;
+
+    this.#lapDistanceM -= lengthM;
+    this.#gain.distanceM -= lengthM;
+    const crossedS = timeS - (this.#lapDistanceM / gainedM) * (timeS - before.timeS);
+    const lap = { timeS: crossedS - this.#lap.startS, ok: true, ...this.#lap };
+    this.#beginLap(crossedS, false);
+    return lap;
+  }
+
+  /** Ends the lap as failed, at the last place seen. */
+  fail(cause: Failure, timeS: number): Lap {
+    const { x, y } = this.#last.state;
+    return { timeS: timeS - this.#lap.startS, ok: false, ...this.#lap, failure: { cause, x, y } };
+  }
+
+  #beginLap(startS: number, standingStart: boolean): void {
+    const speed = Math.hypot(this.#last.state.vx, this.#last.state.vy);
+    this.#lap = { standingStart, startS, minSpeed: speed, maxSpeed: speed };
+  }
+}
