@@ -1,0 +1,24 @@
+# An F1TENTH car, with mppi on the VESC's port, a gamepad, and odometry from ROS through rosbridge.
+#   mppi drive --config f1tenth.yaml
+# To log a drive by hand for `mppi fit`, remove the model and the track.
+version: 1
+model: f1tenth # built in, and good for slow laps; then fit your own
+track: map.yaml # a ROS occupancy map
+targetSpeed: 1.5
+drive:
+  # It must carry true vy and yaw rate. For a pose alone, use a fused state: see docs/estimation.md.
+  state: { type: odometry, topic: /odometry/filtered, twistFrame: body }
+  rosbridge: { url: "ws://127.0.0.1:9090", frame: map }
+  actuator:
+    type: vesc
+    path: /dev/sensors/vesc
+    throttle: { kind: speed, scale: 5 } # a throttle of 1 asks for 5 m/s
+    erpmPerMps: 4614
+  # Hold LB to drive by hand, or RB to let the controller drive. Let go to stop.
+  rc: { type: joystick, path: /dev/input/js0 }
+  safety:
+    # For the first runs. Raise them a little at a time.
+    maxSpeedMps: 2
+    maxThrottle: 0.4
+    minBatteryV: 10.2
+  log: run.mcap

@@ -1,0 +1,26 @@
+import { Controller } from "../control/controller.js";
+import type { ControllerChange, ControllerSetup } from "../logs/run/messages.js";
+import { Track, type TrackData } from "../track/track.js";
+import { type CarController, carProblem } from "../vehicle/car-problem.js";
+
+// The planner and the replay both go through these, so that the same data makes the same calls.
+
+export function createController({
+  model,
+  track,
+  settings,
+  options,
+}: ControllerSetup): Promise<CarController> {
+  const problem = carProblem({ model, track: Track.fromData(track), ...settings });
+  return Controller.create({ problem, ...options });
+}
+
+export function applyChange(controller: CarController, { params, options, reset }: ControllerChange): void {
+  if (params) {
+    controller.setParams(
+      params.track ? { ...params, track: Track.fromData(params.track as TrackData) } : params,
+    );
+  }
+  if (options) controller.setOptions(options);
+  if (reset) controller.reset();
+}

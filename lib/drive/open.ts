@@ -1,0 +1,119 @@
+import * as fs from "node:fs";
+import * as path from "node:path";
+import { InputError } from "../base/errors.js";
+import { fileError } from "../base/files.js";
+import { Hardware } from "../hardware/hardware.js";
+import { FusedState } from "../hardware/sensors/fused-state.js";
+import { logKind } from "../logs/kind.js";
+import { RunLog, type RunLogOptions } from "../logs/run/run-log.js";
+import { Drive } from "./drive.js";
+import { Journal, type RunEvent } from "./journal.js";
+import { ObstacleRelay } from "./obstacles.js";
+import { Pilot } from "./pilot.js";
+import { checkMeaning, handHeldStopProblem, missingInputs } from "./preflight.js";
+import { type DriveJob, prepare } from "./prepare.js";
+import type { StateSource } from "./supervisor.js";
+
+export interface DriveOptions {
+  /** Arm once, as soon as every input is healthy. */
+  readonly arm?: boolean;
+  /** Plan, but send nothing, and compare the plans with the commands that really drive the car. */
+  readonly shadow?: boolean;
+  /** Told of each warning, stop and change of mode. It runs on the gate's thread, so it must be quick. */
+  readonly onEvent?: (event: RunEvent) => void;
+}
+
+/** Moves an earlier run's log aside, under the time at which it ended. */
+function keepEarlierLog(file: string): void {
+  const stats = fs.existsSync(file) ? fs.statSync(file) : undefined;
+  if (!stats?.isFile() || stats.size === 0) return;
+  const earlier = fs.realpathSync(file);
+  const { dir, name, ext } = path.parse(earlier);
+  if (ext.toLowerCase() !== ".mcap" && logKind(earlier) !== "mcap") {
+    throw new InputError(`drive.log is ${file}, which exists and is no log. Give the log another name.`);
+  }
+  const stamp = stats.mtime.toISOString().slice(0, 19).replace(/[-:]/g, "");
+  let kept = path.join(dir, `${name}.${stamp}${ext}`);
+  for (let copy = 2; fs.existsSync(kept); copy++) kept = path.join(dir, `${name}.${stamp}-${copy}${ext}`);
+  try {
+    fs.renameSync(earlier, kept);
+  } catch (error) {
+    throw fileError("write", file, error);
+  }
+}
+
+function openLog(file: string, header: RunLogOptions, journal: Journal): RunLog | undefined {
+  const onFailure = (error: Error): void => journal.loseLog(error);
+  try {
+    keepEarlierLog(file);
+    return new RunLog(file, { ...header, realTime: true, onFailure });
+  } catch (error) {
+    // A wrong path is the user's to mend. A full disk is no reason not to drive.
+    if (error instanceof InputError) throw error;
+    onFailure(error as Error);
+    return undefined;
+  }
+}
+
+function openSource(
+  { drive: { state }, fusion }: DriveJob,
+  hardware: Hardware,
+): Promise<StateSource> | undefined {
+  return state?.type === "fused"
+    ? FusedState.open(state, hardware, fusion)
+    : state && hardware.openState(state);
+}
+
+/** Starts the planner, opens the devices and the log, and runs the loop, disarmed. */
+export async function startDrive(
+  job: DriveJob,
+  { arm, shadow = false, onEvent }: DriveOptions,
+): Promise<Drive> {
+  const { drive: settings, model, track } = job;
+  const { maxSpeedMps, setup, trackCheck } = prepare(job);
+  if (shadow && !setup)
+    throw new InputError("A shadow run plans, so it needs a model and a track. Add both.");
+  const pilot = setup && (await Pilot.start(setup, settings.safety.solveTimeoutS));
+  let hardware: Hardware | undefined;
+  let source: StateSource | undefined;
+  try {
+    hardware = await Hardware.open(settings, { listenOnly: shadow });
+    const { actuator, rc } = hardware;
+    const warnings = model ? checkMeaning(model, actuator.meaning) : [];
+    const neverArms = shadow
+      ? "this is a shadow run, which sends nothing"
+      : handHeldStopProblem(settings, rc);
+    if (arm && !shadow && neverArms) throw new InputError(`Cannot arm: ${neverArms}.`);
+    if (!shadow) warnings.push(...missingInputs(settings, rc));
+    source = await openSource(job, hardware);
+    const obstacles = settings.obstacles && (await hardware.openObstacles(settings.obstacles));
+    if (obstacles) pilot?.heed(new ObstacleRelay(obstacles, job.car.obstacles ?? []));
+
+    const journal = new Journal(onEvent);
+    const header = { source: "drive", settings: job.settings, controls: actuator.meaning };
+    if (settings.log !== false) journal.log = openLog(settings.log, header, journal);
+    pilot?.logTo(journal.log);
+    for (const warning of [...(track?.warnings ?? []), ...(pilot?.info.warnings ?? []), ...warnings]) {
+      journal.event("warning", warning);
+    }
+    const limits = { ...settings.safety, maxSpeedMps };
+    const parts = {
+      hardware,
+      source,
+      obstacles,
+      pilot,
+      track,
+      trackCheck,
+      journal,
+      limits,
+      shadow,
+      neverArms,
+    };
+    return new Drive(parts, arm === true && !shadow);
+  } catch (error) {
+    pilot?.close();
+    await hardware?.close();
+    await source?.close();
+    throw error;
+  }
+}

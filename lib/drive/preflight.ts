@@ -1,0 +1,61 @@
+import { InputError } from "../base/errors.js";
+import type { RcInput } from "../hardware/device.js";
+import type { ControlMeaning } from "../vehicle/meaning.js";
+import type { VehicleModel } from "../vehicle/model.js";
+import { CONTROL_NAMES } from "../vehicle/state.js";
+import type { DriveSettings } from "./settings.js";
+
+const UNITS: Readonly<Record<string, string>> = { angle: " rad", current: " A", speed: " m/s" };
+const SCALE_TOLERANCE = 1e-3;
+
+function describeMeaning({ kind, scale }: { kind: string; scale: number }): string {
+  return kind === "pulse" && scale === 1 ? "a pulse" : `${kind} up to ${scale}${UNITS[kind] ?? ""}`;
+}
+
+/** Refuses a model that was fitted under another mapping of the controls. Gives a warning if it cannot tell. */
+export function checkMeaning({ name, controls }: VehicleModel, actual: ControlMeaning): string[] {
+  if (!controls) {
+    return [
+      `The model ${name} does not record what its controls mean. Check that it was made for steering as ` +
+        `${describeMeaning(actual.steering)} and throttle as ${describeMeaning(actual.throttle)}.`,
+    ];
+  }
+  for (const control of CONTROL_NAMES) {
+    const [fitted, used] = [controls[control], actual[control]];
+    if (fitted.kind === used.kind && Math.abs(fitted.scale / used.scale - 1) <= SCALE_TOLERANCE) continue;
+    throw new InputError(
+      `The model ${name} takes ${control} as ${describeMeaning(fitted)}, but drive.actuator sends it as ` +
+        `${describeMeaning(used)}, so its predictions would be wrong. Set the actuator as it was for the ` +
+        "model's logs, or fit a new model.",
+    );
+  }
+  return [];
+}
+
+/** Why the car may never arm with these settings, if that is so. */
+export function handHeldStopProblem(
+  { runStops, safety }: DriveSettings,
+  rc: RcInput | undefined,
+): string | undefined {
+  if (rc || runStops.some(({ type }) => type === "box") || safety.allowNoHandHeldStop) return undefined;
+  return (
+    "there is no hand-held stop: add drive.rc or a run-stop box, or waive it with " +
+    "drive.safety.allowNoHandHeldStop: true"
+  );
+}
+
+/** A warning for each safety input that the car goes without. */
+export function missingInputs(
+  { runStops, state, actuator }: DriveSettings,
+  rc: RcInput | undefined,
+): string[] {
+  const reportsBattery = actuator.type === "autorally" || actuator.type === "vesc";
+  return [
+    !rc && "There is no RC link or gamepad (drive.rc), so nobody can take over by hand.",
+    !rc?.hasLiveMan &&
+      "There is no live-man input (drive.rc), so the car does not stop when its operator lets go.",
+    runStops.length === 0 && "There is no run-stop box or /runstop topic (drive.runStops).",
+    !reportsBattery && "This actuator reports no battery voltage, so a low battery does not stop the car.",
+    !state && "There is no drive.state, so the log will hold no motion to fit a model to.",
+  ].filter((warning) => warning !== false);
+}

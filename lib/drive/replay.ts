@@ -1,0 +1,98 @@
+import { InputError, messageOf } from "../base/errors.js";
+import type { ControllerOptions } from "../control/options.js";
+import {
+  type ControllerChange,
+  type LoggedController,
+  recordSolution,
+  type Solution,
+  type SolveMessage,
+} from "../logs/run/messages.js";
+import { type LogEntry, readRunLog, SETUP_TOPIC } from "../logs/run/reader.js";
+import type { CarController } from "../vehicle/car-problem.js";
+import { CONTROL_NAMES } from "../vehicle/state.js";
+import { applyChange, createController } from "./controller-calls.js";
+
+export interface ReplayReport {
+  readonly solves: number;
+  /** The solves whose plan, path or failure is not the logged one to the last bit. */
+  readonly differences: number;
+  /** The largest difference of a control that was to be sent. */
+  readonly maxDifference: number;
+  readonly firstDifferenceS: number | null;
+  readonly backend: string | null;
+  readonly loggedBackend: string | null;
+  readonly cutOff: boolean;
+}
+
+export interface ReplayOptions extends Pick<ControllerOptions, "backend" | "threads"> {
+  /** Sees each entry of the log once it is replayed, and the controller as that leaves it. */
+  readonly onEntry?: (entry: LogEntry, controller: CarController | undefined) => void;
+}
+
+function solveAgain(controller: CarController, { state, inputs }: SolveMessage): Solution | undefined {
+  try {
+    return controller.step(state, inputs);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Undefined if the two agree, and otherwise how far apart their controls are. */
+function difference({ control, checksum }: SolveMessage, again: Solution | undefined): number | undefined {
+  if (!control || !again) return !control && !again ? undefined : 0;
+  const largest = Math.max(...CONTROL_NAMES.map((name) => Math.abs(again.control[name] - control[name])));
+  return largest === 0 && recordSolution(again).checksum === checksum ? undefined : largest;
+}
+
+/** Repeats every logged call on a new controller, and compares each solve with the logged one. */
+export async function replayLog(
+  file: string,
+  { backend, threads, onEntry }: ReplayOptions = {},
+): Promise<ReplayReport> {
+  const totals = {
+    solves: 0,
+    differences: 0,
+    maxDifference: 0,
+    firstDifferenceS: null as number | null,
+    cutOff: false,
+  };
+  let logged: LoggedController | undefined;
+  let controller: CarController | undefined;
+  const present = <Part>(part: Part | undefined): Part => {
+    if (part === undefined) throw new InputError("it comes before any record of the controller");
+    return part;
+  };
+
+  async function repeat({ topic, message }: LogEntry): Promise<void> {
+    if (topic === SETUP_TOPIC) logged = message as LoggedController;
+    else if (topic === "/controller") {
+      // Each of these marks a new controller: the first, or one that replaced a planner that died.
+      const { options, seed, ...setup } = present(logged);
+      controller?.close();
+      const here = { seed, threads, backend: backend ?? (setup.backend === "cpu" ? "cpu" : "auto") };
+      controller = await createController({ ...setup, options: { ...options, ...here } });
+    } else if (topic === "/change") applyChange(present(controller), message as ControllerChange);
+    else if (topic === "/solve") {
+      const solve = message as SolveMessage;
+      const apart = difference(solve, solveAgain(present(controller), solve));
+      totals.solves++;
+      if (apart === undefined) return;
+      totals.differences++;
+      totals.maxDifference = Math.max(totals.maxDifference, apart);
+      totals.firstDifferenceS ??= solve.t;
+    }
+  }
+
+  try {
+    for (const entry of readRunLog(file, () => Object.assign(totals, { cutOff: true }))) {
+      await repeat(entry).catch((error: unknown) => {
+        const Kind = error instanceof InputError || error instanceof TypeError ? InputError : Error;
+        throw new Kind(`Cannot replay ${file} at its message on ${entry.topic}: ${messageOf(error)}`);
+      });
+      onEntry?.(entry, controller);
+    }
+    return { ...totals, backend: controller?.backend ?? null, loggedBackend: logged?.backend ?? null };
+  } finally {
+    controller?.close();
+  }
+}

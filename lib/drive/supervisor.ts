@@ -1,0 +1,189 @@
+import { type Feed, nowS, type Sample } from "../hardware/device.js";
+import type { ObstacleList } from "../hardware/feeds/obstacles.js";
+import type { Hardware } from "../hardware/hardware.js";
+import { BatteryCheck } from "../safety/battery-check.js";
+import type { Check } from "../safety/gate.js";
+import { MotionCheck } from "../safety/motion-check.js";
+import type { SafetySettings } from "../safety/settings.js";
+import { StuckCheck } from "../safety/stuck-check.js";
+import type { TrackCheck } from "../safety/track-check.js";
+import type { CarState } from "../vehicle/state.js";
+
+/** How long one non-finite state, or one stall of this process, keeps the car from arming. */
+const HOLD_S = 0.5;
+/** Actuators give up after this long without a command. */
+const STALL_S = 0.25;
+const WHEEL_SPEED_TIMEOUT_S = 0.25;
+
+/** A source of states. An estimator adds what it knows of its own quality. */
+export interface StateSource extends Feed<CarState> {
+  /** A reason that the controller must not drive. */
+  readonly fault?: string;
+  /** A reason only that it must not start to. */
+  readonly notReady?: string;
+  readonly status?: object;
+}
+
+/** A problem that happens in an instant, held for long enough to be seen. */
+class Incident {
+  #last: { readonly problem: string; readonly atS: number } | undefined;
+
+  get problem(): string | undefined {
+    return this.#last && nowS() - this.#last.atS < HOLD_S ? this.#last.problem : undefined;
+  }
+
+  report(problem: string): void {
+    this.#last = { problem, atS: nowS() };
+  }
+}
+
+function silenceOf(
+  { name, latest, dropped }: Pick<Feed<object>, "name" | "latest" | "dropped">,
+  what: string,
+  timeoutS: number,
+): string {
+  const why = dropped.reason === undefined ? "" : ` (the last message was dropped: ${dropped.reason})`;
+  return latest
+    ? `the ${what} is stale: none has come from ${name} for over ${timeoutS} s${why}`
+    : `no ${what} has come from ${name} yet${why}`;
+}
+
+/** Watches the devices and the state, and words what it finds as the gate's checks. */
+export class Supervisor {
+  readonly #hardware: Hardware;
+  readonly #source: StateSource | undefined;
+  readonly #obstacles: Feed<ObstacleList> | undefined;
+  readonly #track: TrackCheck | undefined;
+  readonly #limits: SafetySettings;
+  readonly #motion: MotionCheck;
+  readonly #stuck: StuckCheck;
+  readonly #battery: BatteryCheck;
+  readonly #invalid = new Incident();
+  readonly #stall = new Incident();
+  #wheels: { readonly speedMps: number; readonly atS: number } | undefined;
+  #checked: Sample<CarState> | undefined;
+  #polledS = nowS();
+  #watchedAtS: number | undefined;
+
+  constructor(
+    hardware: Hardware,
+    source: StateSource | undefined,
+    track: TrackCheck | undefined,
+    limits: SafetySettings,
+    obstacles?: Feed<ObstacleList>,
+  ) {
+    this.#hardware = hardware;
+    this.#source = source;
+    this.#obstacles = obstacles;
+    this.#track = track;
+    this.#limits = limits;
+    this.#motion = new MotionCheck(limits);
+    this.#stuck = new StuckCheck(limits.stuckS, limits.maxThrottle);
+    this.#battery = new BatteryCheck(limits.minBatteryV);
+    hardware.actuator.on("telemetry", ({ atS, batteryV, wheelSpeedMps }) => {
+      if (batteryV !== undefined) this.#battery.observe(batteryV, atS);
+      if (wheelSpeedMps !== undefined) this.#wheels = { speedMps: wheelSpeedMps, atS };
+    });
+    source?.on("invalid", (reason) => this.#invalid.report(`the state is not finite: ${reason}`));
+  }
+
+  /** The newest state that has been through the checks, unless it is stale. */
+  get fresh(): Sample<CarState> | undefined {
+    const latest = this.#checked;
+    return latest && this.#polledS - latest.arrivedS <= this.#limits.stateTimeoutS ? latest : undefined;
+  }
+
+  /** From the state, or else from the wheels. */
+  get speedMps(): number | undefined {
+    const state = this.#trusted;
+    if (state) return (state.vx < 0 ? -1 : 1) * Math.hypot(state.vx, state.vy);
+    const wheels = this.#wheels;
+    return wheels && nowS() - wheels.atS <= WHEEL_SPEED_TIMEOUT_S ? wheels.speedMps : undefined;
+  }
+
+  get batteryV(): number | undefined {
+    return this.#battery.volts;
+  }
+
+  get #trusted(): CarState | undefined {
+    return (this.#motion.problem ?? this.#source?.fault) === undefined ? this.fresh?.value : undefined;
+  }
+
+  /** Puts the source's newest state through the checks, once. */
+  takeState(): void {
+    const latest = this.#source?.latest;
+    if (!latest || latest === this.#checked) return;
+    this.#checked = latest;
+    this.#motion.observe(latest.value, latest.stampS);
+    this.#track?.observe(latest.value);
+    if (this.#trusted) this.#hardware.actuator.observeSpeed(latest.value.vx);
+  }
+
+  /**
+   * Call it before each decision, with the controller's throttle while it drives. A state's age is judged at
+   * `polledS`, so that a short pause of this process is not blamed on a sender whose states lie unread.
+   */
+  watch(polledS: number, autoThrottle: number | undefined): void {
+    this.#polledS = polledS;
+    this.takeState();
+    const timeS = nowS();
+    const gapS = timeS - (this.#watchedAtS ?? timeS);
+    this.#watchedAtS = timeS;
+    if (gapS > Math.max(STALL_S, this.#limits.stateTimeoutS)) {
+      this.#stall.report(`the control loop stalled for ${gapS.toFixed(2)} s`);
+    }
+    if (autoThrottle === undefined) this.#stuck.reset();
+    else this.#stuck.observe(autoThrottle, this.speedMps ?? 0, gapS);
+  }
+
+  /** Causes come before their effects, since the first problem is the one reported. */
+  checks(): Check[] {
+    const { actuator, rc, runStops } = this.#hardware;
+    const checks: Check[] = [];
+    const add = (name: string, forbids: Check["forbids"], problem: string | undefined): void => {
+      checks.push({ name, forbids, problem });
+    };
+    add("loop", "driving", this.#stall.problem);
+    add("actuator", "driving", actuator.problem());
+    for (const runStop of runStops) add(runStop.name, "driving", runStop.problem());
+    if (rc) add("rc", "driving", rc.problem());
+    if (rc?.hasLiveMan)
+      add(
+        "live-man",
+        "driving",
+        rc.reading?.liveMan ? undefined : `the live-man input of ${rc.name} is released`,
+      );
+    add("battery", "driving", this.#battery.problem);
+    const source = this.#source;
+    if (!source) return checks;
+    add(
+      "state",
+      "auto",
+      this.#invalid.problem ?? source.problem() ?? source.fault ?? this.#staleness(source),
+    );
+    if (this.#obstacles) add("obstacles", "auto", this.#obstaclesProblem(this.#obstacles));
+    add("fix", "handover", source.notReady);
+    add("motion", "auto", this.#motion.problem);
+    add("roll", "driving", this.#rollover());
+    if (this.#track) add("track", "auto", this.#track.problem);
+    add("traction", "auto", this.#stuck.problem);
+    return checks;
+  }
+
+  #staleness(source: StateSource): string | undefined {
+    return this.fresh ? undefined : silenceOf(source, "state", this.#limits.stateTimeoutS);
+  }
+
+  #obstaclesProblem(feed: Feed<ObstacleList>): string | undefined {
+    const { obstacleTimeoutS } = this.#limits;
+    const fresh = feed.latest && this.#polledS - feed.latest.arrivedS <= obstacleTimeoutS;
+    return feed.problem() ?? (fresh ? undefined : silenceOf(feed, "obstacle list", obstacleTimeoutS));
+  }
+
+  #rollover(): string | undefined {
+    const rollRad = Math.abs(this.fresh?.value.roll ?? 0);
+    return rollRad > this.#limits.maxRollRad
+      ? `the car has rolled over: its roll is ${rollRad.toFixed(1)} rad`
+      : undefined;
+  }
+}

@@ -1,0 +1,59 @@
+import { clamp } from "../../base/math.js";
+import { finiteNumbersAt } from "../codecs/ros.js";
+import { nowS } from "../device.js";
+import type { Rosbridge } from "../links/rosbridge.js";
+import type { ActuatorSettings } from "../settings.js";
+import { type ActuatorOptions, BaseActuator, type Output } from "./base.js";
+
+type Settings = ActuatorSettings<"ackermann">;
+
+const TYPE = "ackermann_msgs/AckermannDriveStamped";
+
+/** A car that takes a speed and a steering angle, as F1TENTH's stack does. It brakes for a speed of 0. */
+export class Ackermann extends BaseActuator<Settings> {
+  readonly #publish: ((message: object) => void) | undefined;
+
+  constructor(ros: Rosbridge, settings: Settings, options: ActuatorOptions) {
+    const { topic, usedTopic, wheelTopic, maxSpeedMps, maxSteeringRad } = settings;
+    super(ros, settings, options, {
+      name: `the car on ${topic}`,
+      meaning: {
+        steering: { kind: "angle", scale: maxSteeringRad },
+        throttle: { kind: "speed", scale: maxSpeedMps },
+      },
+      repeatMs: 20,
+      brakeReverses: false,
+    });
+    if (!this.listenOnly) this.#publish = ros.advertise(topic, TYPE);
+    ros.subscribe(usedTopic, TYPE, (message) => {
+      const values = finiteNumbersAt(message, "drive.steering_angle", "drive.speed");
+      if (!values) return;
+      const [angleRad, speedMps] = values;
+      this.emit("used", {
+        steering: clamp(angleRad / maxSteeringRad, -1, 1),
+        throttle: clamp(speedMps / maxSpeedMps, -1, 1),
+      });
+    });
+    if (wheelTopic === undefined) return;
+    ros.subscribe(wheelTopic, "nav_msgs/Odometry", (message) => {
+      const speedsMps = finiteNumbersAt(message, "twist.twist.linear.x");
+      if (!speedsMps) return;
+      this.observeWheels(speedsMps);
+      this.emit("telemetry", { atS: nowS(), wheelSpeedMps: speedsMps[0] });
+    });
+  }
+
+  protected write({ steering, throttle, phase }: Output): void {
+    const { allowReverse, maxSpeedMps, maxSteeringRad } = this.settings;
+    const moves = phase === "driving" && (throttle > 0 || allowReverse);
+    this.#publish?.({
+      header: { frame_id: "base_link" },
+      drive: { steering_angle: steering * maxSteeringRad, speed: moves ? throttle * maxSpeedMps : 0 },
+    });
+  }
+
+  /** The topic gives no reply, so only the link can be judged. */
+  protected deviceProblem(): undefined {
+    return undefined;
+  }
+}

@@ -1,0 +1,105 @@
+import {
+  brakePulse,
+  type Calibration,
+  loadCalibration,
+  pulseOf,
+  steeringOfPulse,
+  steeringPulse,
+  valueOfPulse,
+} from "../calibration.js";
+import { type ChassisFrame, encodeChassisCommand, scanChassis } from "../codecs/autorally.js";
+import type { Telemetry } from "../device.js";
+import { Rc } from "../inputs/rc.js";
+import type { SerialLink } from "../links/serial.js";
+import { Heartbeat } from "../links/timing.js";
+import type { ActuatorSettings } from "../settings.js";
+import { type ActuatorOptions, BaseActuator, type Output, PULSE_MEANING } from "./base.js";
+
+type Settings = ActuatorSettings<"autorally">;
+
+const AUTONOMOUS_ABOVE_US = 1500;
+const RC_RANGE_US = [900, 2100] as const;
+/** One frame out of range may be a lost byte. */
+const RC_LOST_FRAMES = 3;
+
+/** The front wheels are not driven, so they tell the car's speed best. */
+export function wheelTelemetry(wheelSpeedsMps: readonly number[], atS: number): Telemetry {
+  return { atS, wheelSpeedMps: (wheelSpeedsMps[0] + wheelSpeedsMps[1]) / 2, wheelSpeedsMps };
+}
+
+/** AutoRally's chassis on its serial port. */
+export class AutorallyChassis extends BaseActuator<Settings> {
+  readonly rc: Rc;
+  readonly #link: SerialLink;
+  readonly #calibration: Calibration;
+  readonly #heartbeat = new Heartbeat(0.25);
+  #badRcFrames = 0;
+  #lastError: string | undefined;
+
+  constructor(link: SerialLink, settings: Settings, options: ActuatorOptions) {
+    const calibration = loadCalibration(settings.calibration);
+    super(link, settings, options, {
+      name: link.name,
+      meaning: PULSE_MEANING,
+      repeatMs: 10,
+      brakeReverses: true,
+    });
+    this.#link = link;
+    this.#calibration = calibration;
+    this.rc = new Rc(link, {
+      name: "the chassis's RC receiver",
+      hasLiveMan: true,
+      hint: "switch the transmitter on",
+    });
+    link.onFrame(scanChassis, (frame, atS) => this.#receive(frame, atS));
+  }
+
+  protected write(output: Output): void {
+    const { steering, throttle, frontBrake } = this.#calibration;
+    this.#link.write(
+      encodeChassisCommand({
+        steeringUs: steeringPulse(output.steering, steering),
+        throttleUs: pulseOf(output.throttle, throttle),
+        frontBrakeUs: brakePulse(this.settings.frontBrake ? this.frontBrake(output) : 0, frontBrake),
+      }),
+    );
+  }
+
+  protected deviceProblem(): string | undefined {
+    return this.#heartbeat.problem(this.name, "check its power and the path");
+  }
+
+  #receive(frame: ChassisFrame, atS: number): void {
+    this.#heartbeat.beat();
+    if (frame.kind === "rc") {
+      this.#receiveRc(frame);
+    } else if (frame.kind === "wheels") {
+      const speedsMps = frame.revPerS.map((revPerS) => revPerS * Math.PI * this.settings.wheelDiameterM);
+      this.observeWheels(speedsMps);
+      this.emit("telemetry", wheelTelemetry(speedsMps, atS));
+    } else if (frame.kind === "esc") {
+      const { batteryV, currentA, temperatureC, ...esc } = frame.esc;
+      // An ESC that is not answering reads as zeros, not as a flat battery.
+      if (batteryV > 0) this.emit("telemetry", { atS, batteryV, currentA, temperatureC, esc });
+    } else if (frame.text !== this.#lastError) {
+      this.#lastError = frame.text;
+      this.emit("notice", `${this.name} says ${JSON.stringify(frame.text)}`);
+    }
+  }
+
+  #receiveRc({ steeringUs, throttleUs, modeUs, relayClosed }: Extract<ChassisFrame, { kind: "rc" }>): void {
+    const pulses = [steeringUs, throttleUs, modeUs];
+    if (Math.min(...pulses) < RC_RANGE_US[0] || Math.max(...pulses) > RC_RANGE_US[1]) {
+      if (++this.#badRcFrames >= RC_LOST_FRAMES) this.rc.reportFault("has lost its transmitter");
+      return;
+    }
+    this.#badRcFrames = 0;
+    const sticks = {
+      steering: steeringOfPulse(steeringUs, this.#calibration.steering),
+      throttle: valueOfPulse(throttleUs, this.#calibration.throttle),
+    };
+    const autonomous = modeUs > AUTONOMOUS_ABOVE_US;
+    this.rc.report({ sticks, autonomous, liveMan: relayClosed });
+    if (!autonomous) this.emit("used", sticks);
+  }
+}

@@ -1,0 +1,228 @@
+import { existsSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { InputError } from "../base/errors.js";
+import { clamp } from "../base/math.js";
+import { check } from "../base/schema.js";
+import { VESC_SERVO_RANGE_US } from "./actuators/vesc.js";
+import {
+  type Calibration,
+  calibrationSchema,
+  F1TENTH_STEERING,
+  loadCalibration,
+  PULSE_LIMITS_US,
+  type PulseRange,
+} from "./calibration.js";
+import type { Actuator } from "./device.js";
+import { Hardware } from "./hardware.js";
+import type { ActuatorSettings } from "./settings.js";
+
+export interface Dialogue {
+  say(text: string): void;
+  /** Gives the answer's line. It throws when the person has left. */
+  ask(question: string): Promise<string>;
+}
+
+type Settings = ActuatorSettings<"autorally" | "vesc" | "maestro">;
+type Channel = "steering" | "throttle" | "frontBrake";
+type Range = readonly [lowUs: number, highUs: number];
+
+const NUDGE_US = 10;
+/** Ends are approached from here, well short of any linkage's stop. */
+const FIRST_SWING_US = 200;
+/** A mistyped neutral must not spin the motor up. */
+const NEUTRAL_SWING_US = 100;
+/** Each is tried in turn, until one gets past the ESC's dead band. */
+const BLIPS_US = [100, 150, 200];
+const BLIP_MS = 700;
+const ANSWER_WAIT_MS = 3000;
+
+/** `+`, `--`, `+25` or `1520`. NaN for anything else. */
+function adjusted(pulseUs: number, answer: string): number {
+  if (/^(\++|-+)$/.test(answer)) return pulseUs + (answer[0] === "+" ? 1 : -1) * NUDGE_US * answer.length;
+  if (/^[+-]\d+$/.test(answer)) return pulseUs + Number(answer);
+  return /^\d+$/.test(answer) ? Number(answer) : Number.NaN;
+}
+
+/** Walks a person through each channel. */
+class Calibrator {
+  readonly #actuator: Actuator;
+  readonly #dialogue: Dialogue;
+  /** The actuator is never commanded. It repeats the centres of this calibration, so moving one moves a servo. */
+  readonly #live: Calibration;
+
+  constructor(actuator: Actuator, live: Calibration, dialogue: Dialogue) {
+    this.#actuator = actuator;
+    this.#live = live;
+    this.#dialogue = dialogue;
+  }
+
+  async steering([lowUs, highUs]: Range): Promise<PulseRange> {
+    const from = this.#live.steering.center;
+    const center = await this.#tune("steering", "Point the wheels straight ahead", from, [
+      lowUs + 1,
+      highUs - 1,
+    ]);
+    try {
+      const end = "Turn the wheels as far as they go without the servo straining";
+      const max = await this.#tune("steering", `${end}, with +`, center + FIRST_SWING_US, [
+        center + 1,
+        highUs,
+      ]);
+      const way = await this.#choose("Which way would the car turn, seen from behind it?", ["left", "right"]);
+      const min = await this.#tune("steering", `${end}, with -`, center - FIRST_SWING_US, [
+        lowUs,
+        center - 1,
+      ]);
+      return { center, min, max, reverse: way === "left" };
+    } finally {
+      this.#live.steering.center = center;
+    }
+  }
+
+  async throttle(old: PulseRange): Promise<PulseRange> {
+    const around: Range = [old.center - NEUTRAL_SWING_US, old.center + NEUTRAL_SWING_US];
+    const center = await this.#tune(
+      "throttle",
+      "Find the neutral, where the ESC arms and the motor rests",
+      old.center,
+      around,
+    );
+    const reverse = await this.#runsBackward(center);
+    const end = "pulse that the ESC was set up with (it is not sent)";
+    const max = await this.#tune(undefined, `Give the longest ${end}`, old.max, [
+      center + 1,
+      PULSE_LIMITS_US[1],
+    ]);
+    const min = await this.#tune(undefined, `Give the shortest ${end}`, old.min, [
+      PULSE_LIMITS_US[0],
+      center - 1,
+    ]);
+    return { center, min, max, reverse };
+  }
+
+  async frontBrake(): Promise<PulseRange> {
+    const from = this.#live.frontBrake.center;
+    const released = await this.#tune(
+      "frontBrake",
+      "Release the front brake, so that the wheels just spin freely",
+      from,
+      PULSE_LIMITS_US,
+    );
+    let applied = released;
+    while (applied === released) {
+      applied = await this.#tune(
+        "frontBrake",
+        "Move it from there until it is fully applied",
+        released,
+        PULSE_LIMITS_US,
+      );
+    }
+    const [min, max] = [Math.min(released, applied), Math.max(released, applied)];
+    this.#live.frontBrake.center = released;
+    return { center: min, min, max, reverse: applied < released };
+  }
+
+  async #runsBackward(neutralUs: number): Promise<boolean> {
+    for (const blipUs of BLIPS_US) {
+      await this.#ask(
+        `Stand clear, and press Enter to run the motor at ${neutralUs + blipUs} µs for a moment.`,
+      );
+      this.#live.throttle.center = neutralUs + blipUs;
+      await sleep(BLIP_MS);
+      this.#live.throttle.center = neutralUs;
+      const way = await this.#choose("Which way did the wheels turn?", ["forward", "backward", "neither"]);
+      if (way !== "neither") return way === "backward";
+    }
+    throw new Error("The motor did not turn, and nothing was saved. Check that the ESC is on and has armed.");
+  }
+
+  async #ask(question: string): Promise<string> {
+    const answer = await this.#dialogue.ask(question);
+    const problem = this.#actuator.problem();
+    if (problem) throw new Error(`Calibration stopped, and nothing was saved: ${problem}.`);
+    return answer.trim().toLowerCase();
+  }
+
+  async #choose(question: string, words: readonly string[]): Promise<string> {
+    for (;;) {
+      const answer = await this.#ask(`${question} (${words.join("/")})`);
+      const chosen = words.find((word) => answer !== "" && word.startsWith(answer));
+      if (chosen) return chosen;
+    }
+  }
+
+  /** Sends each pulse that is tried on `channel`, until one is accepted. */
+  async #tune(
+    channel: Channel | undefined,
+    goal: string,
+    fromUs: number,
+    [lowUs, highUs]: Range,
+  ): Promise<number> {
+    this.#dialogue.say(`${goal}.`);
+    let pulseUs = clamp(fromUs, lowUs, highUs);
+    for (;;) {
+      if (channel) this.#live[channel].center = pulseUs;
+      const answer = await this.#ask(`  ${pulseUs} µs:`);
+      if (answer === "") return pulseUs;
+      const next = adjusted(pulseUs, answer);
+      if (next >= lowUs && next <= highUs) pulseUs = next;
+      else this.#dialogue.say(`  Type + or -, or a pulse from ${lowUs} to ${highUs}. Enter alone accepts.`);
+    }
+  }
+}
+
+/** The settings may already name the file that this run is to make. */
+function startingPoint({ type, calibration }: Settings): Calibration {
+  const steering = type === "vesc" ? F1TENTH_STEERING : undefined;
+  return typeof calibration === "string" && !existsSync(calibration)
+    ? check(calibrationSchema(steering), {}, "calibration")
+    : loadCalibration(calibration, steering);
+}
+
+async function awaitAnswer(actuator: Actuator): Promise<void> {
+  for (let waitedMs = 0; actuator.problem(); waitedMs += 10) {
+    if (waitedMs > ANSWER_WAIT_MS) throw new Error(`Cannot calibrate: ${actuator.problem()}.`);
+    await sleep(10);
+  }
+}
+
+export async function calibrate(settings: ActuatorSettings, dialogue: Dialogue): Promise<Calibration> {
+  if (!("calibration" in settings)) {
+    throw new InputError(
+      `drive.actuator.type is "${settings.type}", whose calibration belongs to the car's ROS driver. Calibrate it there.`,
+    );
+  }
+  const old = startingPoint(settings);
+  const live = structuredClone(old);
+  const { center, max, reverse } = old.frontBrake;
+  live.frontBrake = { ...old.frontBrake, center: reverse ? max : center, reverse: false };
+  const hardware = await Hardware.open({ actuator: { ...settings, calibration: live }, runStops: [] });
+  try {
+    await awaitAnswer(hardware.actuator);
+    if (settings.type === "autorally")
+      dialogue.say("Switch the transmitter to autonomous, and hold its live-man input.");
+    const ready = await dialogue.ask('Is the car on a stand, with every wheel off the ground? Type "yes":');
+    if (ready.trim().toLowerCase() !== "yes")
+      throw new Error("Nothing was moved or saved. Put the car on a stand first.");
+    dialogue.say(
+      `At each step, + and - move by ${NUDGE_US} µs (+++ by three times that), a number sets the pulse, and Enter accepts.`,
+    );
+    const calibrator = new Calibrator(hardware.actuator, live, dialogue);
+    const result = { ...old };
+    result.steering = await calibrator.steering(
+      settings.type === "vesc" ? VESC_SERVO_RANGE_US : PULSE_LIMITS_US,
+    );
+    if (settings.type === "vesc") return result;
+    result.throttle = await calibrator.throttle(old.throttle);
+    const fitted =
+      settings.type === "maestro" ? settings.channels.frontBrake !== undefined : settings.frontBrake;
+    if (fitted) result.frontBrake = await calibrator.frontBrake();
+    return result;
+  } catch (error) {
+    // A Maestro keeps its last pulse, which must not be a trial one.
+    live.throttle.center = old.throttle.center;
+    throw error;
+  } finally {
+    await hardware.close();
+  }
+}

@@ -1,0 +1,130 @@
+// Decoders of obstacle lists. One bad entry spoils its whole list, which would otherwise hide an obstacle.
+import { show } from "../../base/errors.js";
+import { MAX_OBSTACLES, type Obstacle, obstaclesSchema } from "../../vehicle/settings.js";
+import { fieldAt } from "../codecs/json.js";
+import { finiteNumbersAt, poseOf, stampOf } from "../codecs/ros.js";
+import { nowS } from "../device.js";
+import { decodeStamp, type RosDecoder } from "./decoders.js";
+import type { Decoder } from "./stamped-feed.js";
+
+export interface ObstacleList {
+  readonly obstacles: readonly Obstacle[];
+}
+
+/** Room for the longest list with every digit of its numbers. */
+export const OBSTACLE_DATAGRAM_BYTES = 40_960;
+
+const TOO_MANY = `it has over ${MAX_OBSTACLES} obstacles`;
+/** Beyond any map's coordinates, UTM's included. */
+const FURTHEST_M = 1e8;
+const FIELDS = obstaclesSchema.unwrap().element.shape;
+const FIELD_NAMES = ["x", "y", "radiusM", "vx", "vy"] as const;
+
+/** The obstacles that the controller would accept, or why it would not. Other keys are ignored. */
+function listOf(entries: unknown): ObstacleList | string {
+  if (!Array.isArray(entries)) return `obstacles is ${show(entries)}, not a list`;
+  if (entries.length > MAX_OBSTACLES) return TOO_MANY;
+  const obstacles: Obstacle[] = [];
+  for (const [index, entry] of entries.entries()) {
+    const obstacle = { x: 0, y: 0, radiusM: 0, vx: 0, vy: 0 };
+    for (const name of FIELD_NAMES) {
+      const given = entry?.[name];
+      const { success, data = 0 } = FIELDS[name].safeParse(given);
+      if (!success || Math.abs(data) > FURTHEST_M)
+        return `${name} of obstacle ${index} is ${show(given)}, not a number in range`;
+      obstacle[name] = data;
+    }
+    obstacles.push(obstacle);
+  }
+  return { obstacles };
+}
+
+function stamped(stampS: number, entries: unknown): ReturnType<Decoder<ObstacleList>> {
+  const value = listOf(entries);
+  return typeof value === "string" ? value : { stampS, value };
+}
+
+export const decodeObstacleDatagram: Decoder<ObstacleList> = (message) => {
+  const decoded = decodeStamp(message);
+  return typeof decoded === "string" ? decoded : stamped(decoded.stampS, fieldAt(message, "obstacles"));
+};
+
+/** Nothing here follows tf, so obstacles in a sensor's frame would land in the wrong place. */
+function frameProblem(message: unknown, frame: string): string | undefined {
+  const given = fieldAt(message, "header.frame_id") ?? "";
+  const bare = (name: string): string => name.replace(/^\//, "");
+  if (typeof given === "string" && (given === "" || bare(given) === bare(frame))) return undefined;
+  return `its frame is ${show(given)}, but drive.rosbridge.frame is ${show(frame)}`;
+}
+
+/** The circles of the obstacle_detector package. Its segments are walls, which the track has already. */
+export function detectorObstacles(frame: string): RosDecoder<ObstacleList> {
+  const type = "obstacle_detector/Obstacles";
+  const decode: Decoder<ObstacleList> = (message) => {
+    const [stampS, circles] = [stampOf(message), fieldAt(message, "circles")];
+    if (stampS === undefined || !Array.isArray(circles)) return `it is not a complete ${type}`;
+    if (circles.length > MAX_OBSTACLES) return TOO_MANY;
+    const entries = circles.map((circle) => ({
+      x: circle?.center?.x,
+      y: circle?.center?.y,
+      radiusM: circle?.radius,
+      vx: circle?.velocity?.x,
+      vy: circle?.velocity?.y,
+    }));
+    return frameProblem(message, frame) ?? stamped(stampS, entries);
+  };
+  return { type, decode };
+}
+
+const MARKER = { arrow: 0, cube: 1, sphere: 2, cylinder: 3, cubeList: 6, sphereList: 7, points: 8, text: 9 };
+const LABELS: readonly unknown[] = [MARKER.arrow, MARKER.text];
+const ROUND: readonly unknown[] = [MARKER.sphere, MARKER.cylinder, MARKER.sphereList];
+const SQUARE: readonly unknown[] = [MARKER.cube, MARKER.cubeList, MARKER.points];
+const LISTS: readonly unknown[] = [MARKER.cubeList, MARKER.sphereList, MARKER.points];
+/** DELETE and DELETEALL. */
+const DELETIONS: readonly unknown[] = [2, 3];
+/** A shape, a label and an arrow for each obstacle, and as many deletions. */
+const MAX_MARKERS = 4 * MAX_OBSTACLES;
+
+/** The circles that cover one marker. */
+function circlesOf(marker: unknown): object[] | string {
+  const type = fieldAt(marker, "type");
+  if (!ROUND.includes(type) && !SQUARE.includes(type))
+    return `a marker has type ${show(type)}, which is no sphere, cylinder, cube or list of them`;
+  const numbers = finiteNumbersAt(marker, "pose.position.x", "pose.position.y", "scale.x", "scale.y");
+  const points = LISTS.includes(type) ? fieldAt(marker, "points") : [{ x: 0, y: 0 }];
+  if (!numbers || !Array.isArray(points)) return "a marker lacks a finite position, a scale or its points";
+  if (points.length > MAX_OBSTACLES) return TOO_MANY;
+  const [x, y, ...sizes] = numbers;
+  const radiusM = (ROUND.includes(type) ? Math.max(...sizes) : Math.hypot(...sizes)) / 2;
+  const yaw = poseOf(fieldAt(marker, "pose"))?.yaw ?? 0;
+  const [cos, sin] = [Math.cos(yaw), Math.sin(yaw)];
+  return points.map((point) => {
+    const [ahead, left] = finiteNumbersAt(point, "x", "y") ?? [Number.NaN, Number.NaN];
+    return { x: x + cos * ahead - sin * left, y: y + sin * ahead + cos * left, radiusM };
+  });
+}
+
+/** Each message is a whole list. An empty one has no stamp, so the order is that of arrival. */
+export function markerObstacles(frame: string): RosDecoder<ObstacleList> {
+  const type = "visualization_msgs/MarkerArray";
+  let lastStampS = 0;
+  const decode: Decoder<ObstacleList> = (message) => {
+    const markers = fieldAt(message, "markers");
+    if (!Array.isArray(markers)) return `it is not a complete ${type}`;
+    if (markers.length > MAX_MARKERS) return `it has over ${MAX_MARKERS} markers`;
+    const entries: object[] = [];
+    let stampS = 0;
+    for (const marker of markers) {
+      if (DELETIONS.includes(marker?.action) || LABELS.includes(marker?.type)) continue;
+      const circles = frameProblem(marker, frame) ?? circlesOf(marker);
+      if (typeof circles === "string") return circles;
+      if (entries.push(...circles) > MAX_OBSTACLES) return TOO_MANY;
+      stampS = Math.max(stampS, stampOf(marker) ?? 0);
+    }
+    if (stampS > 0 && stampS === lastStampS) return `its stamp, ${stampS} s, has not moved on`;
+    lastStampS = stampS;
+    return stamped(nowS(), entries);
+  };
+  return { type, decode };
+}

@@ -1,0 +1,186 @@
+import { check } from "../base/schema.js";
+import type { CarState } from "../vehicle/state.js";
+import { Ackermann } from "./actuators/ackermann.js";
+import { AutorallyChassis } from "./actuators/autorally.js";
+import type { ActuatorOptions } from "./actuators/base.js";
+import { ChassisCommand } from "./actuators/chassis-command.js";
+import { Maestro } from "./actuators/maestro.js";
+import { Vesc } from "./actuators/vesc.js";
+import { rosPath } from "./codecs/ros.js";
+import { type Actuator, type Feed, nowS, type Pose, type RcInput, type RunStopInput } from "./device.js";
+import {
+  decodePoseDatagram,
+  decodeStateDatagram,
+  odometryStates,
+  ROS_POSES,
+  type RosDecoder,
+} from "./feeds/decoders.js";
+import {
+  decodeObstacleDatagram,
+  detectorObstacles,
+  markerObstacles,
+  OBSTACLE_DATAGRAM_BYTES,
+  type ObstacleList,
+} from "./feeds/obstacles.js";
+import { type Decoder, StampedFeed } from "./feeds/stamped-feed.js";
+import { joyInput, joystickInput } from "./inputs/gamepad.js";
+import { RECEIVERS, receiverInput } from "./inputs/receiver.js";
+import { rosRunStop, runStopBox } from "./inputs/run-stop.js";
+import { JoystickLink } from "./links/joystick.js";
+import { Rosbridge } from "./links/rosbridge.js";
+import { SerialLink } from "./links/serial.js";
+import { UdpListener } from "./links/udp.js";
+import {
+  type ActuatorSettings,
+  type HardwareSettings,
+  type ObstacleFeedSettings,
+  type PoseFeedSettings,
+  type RcSettings,
+  type RosbridgeSettings,
+  type RunStopSettings,
+  rosbridgeSchema,
+  type StateFeedSettings,
+} from "./settings.js";
+
+const PATH_PERIOD_S = 0.1;
+const MAX_PATH_POSES = 50;
+
+interface Closable {
+  close(): Promise<void>;
+}
+
+/** Opens a car's devices, shares one rosbridge connection among them, and closes them in a safe order. */
+export class Hardware {
+  actuator!: Actuator;
+  /** The configured input, else the actuator's own receiver. */
+  rc: RcInput | undefined;
+  readonly runStops: RunStopInput[] = [];
+  readonly #rosSettings: RosbridgeSettings;
+  readonly #opened: Closable[] = [];
+  #ros: Promise<Rosbridge> | undefined;
+  #publishPath: ((message: object) => void) | undefined;
+  #pathSentS = Number.NEGATIVE_INFINITY;
+
+  private constructor(rosSettings: RosbridgeSettings | undefined) {
+    this.#rosSettings = rosSettings ?? check(rosbridgeSchema, {}, "rosbridge");
+  }
+
+  /** A device that is missing or in use is an `InputError`, and leaves nothing open. */
+  static async open(settings: HardwareSettings, options: ActuatorOptions = {}): Promise<Hardware> {
+    const hardware = new Hardware(settings.rosbridge);
+    try {
+      if (settings.rosbridge) await hardware.ros();
+      const rc = settings.rc && (await hardware.#openRc(settings.rc));
+      for (const runStop of settings.runStops) hardware.runStops.push(await hardware.#openRunStop(runStop));
+      hardware.actuator = await hardware.#openActuator(settings.actuator, options);
+      hardware.rc = rc ?? hardware.actuator.rc;
+      return hardware;
+    } catch (error) {
+      await hardware.close();
+      throw error;
+    }
+  }
+
+  /** The shared connection, made on first use. The server's complaints become the actuator's notices. */
+  ros(): Promise<Rosbridge> {
+    this.#ros ??= Rosbridge.open(this.#rosSettings.url).then((ros) => {
+      ros.on("notice", (text) => this.actuator?.emit("notice", text));
+      this.#publishPath = ros.advertise(this.#rosSettings.pathTopic, "nav_msgs/Path");
+      return this.#own(ros);
+    });
+    return this.#ros;
+  }
+
+  openState(settings: StateFeedSettings): Promise<Feed<CarState>> {
+    return settings.type === "udp"
+      ? this.openUdpFeed(settings, decodeStateDatagram)
+      : this.openRosFeed(settings.topic, odometryStates(settings.twistFrame));
+  }
+
+  openPose(settings: PoseFeedSettings): Promise<Feed<Pose>> {
+    return settings.type === "udp"
+      ? this.openUdpFeed(settings, decodePoseDatagram)
+      : this.openRosFeed(settings.topic, ROS_POSES[settings.type]);
+  }
+
+  openObstacles(settings: ObstacleFeedSettings): Promise<Feed<ObstacleList>> {
+    if (settings.type === "udp")
+      return this.openUdpFeed(settings, decodeObstacleDatagram, OBSTACLE_DATAGRAM_BYTES);
+    const decoderIn = settings.type === "markerArray" ? markerObstacles : detectorObstacles;
+    return this.openRosFeed(settings.topic, decoderIn(this.#rosSettings.frame));
+  }
+
+  async openUdpFeed<Value extends object>(
+    address: { port: number; host: string },
+    decode: Decoder<Value>,
+    mostBytes?: number,
+  ): Promise<Feed<Value>> {
+    const listener = this.#own(await UdpListener.open(address, mostBytes));
+    const feed = this.#own(new StampedFeed(listener.name, listener, decode));
+    listener.on("message", (message) => feed.receive(message));
+    return feed;
+  }
+
+  async openRosFeed<Value extends object>(
+    topic: string,
+    { type, decode }: RosDecoder<Value>,
+  ): Promise<Feed<Value>> {
+    const ros = await this.ros();
+    const feed = this.#own(new StampedFeed(topic, ros, decode));
+    ros.subscribe(topic, type, (message) => feed.receive(message));
+    return feed;
+  }
+
+  /** For display in ROS, so it is thinned in time and space. Does nothing without rosbridge. */
+  publishPath(path: readonly Pose[]): void {
+    if (!this.#publishPath || nowS() - this.#pathSentS < PATH_PERIOD_S) return;
+    this.#pathSentS = nowS();
+    const stride = Math.ceil(path.length / MAX_PATH_POSES);
+    const poses = path.filter((_, index) => index % stride === 0);
+    this.#publishPath(rosPath(poses, this.#rosSettings.frame));
+  }
+
+  /** The stop ends first, while the feeds still tell it the speed. */
+  async close(): Promise<void> {
+    await this.actuator?.close();
+    await Promise.all(this.#opened.splice(0).map((opened) => opened.close()));
+  }
+
+  #own<Opened extends Closable>(opened: Opened): Opened {
+    this.#opened.push(opened);
+    return opened;
+  }
+
+  async #serial(...what: Parameters<typeof SerialLink.open>): Promise<SerialLink> {
+    return this.#own(await SerialLink.open(...what));
+  }
+
+  async #openActuator(settings: ActuatorSettings, options: ActuatorOptions): Promise<Actuator> {
+    switch (settings.type) {
+      case "autorally":
+        return new AutorallyChassis(await this.#serial("the AutoRally chassis", settings), settings, options);
+      case "vesc":
+        return new Vesc(await this.#serial("the VESC", settings), settings, options);
+      case "maestro":
+        return new Maestro(await this.#serial("the Maestro", settings), settings, options);
+      case "chassisCommand":
+        return new ChassisCommand(await this.ros(), settings, options);
+      case "ackermann":
+        return new Ackermann(await this.ros(), settings, options);
+    }
+  }
+
+  async #openRc(settings: RcSettings): Promise<RcInput> {
+    if (settings.type === "joy") return joyInput(await this.ros(), settings);
+    if (settings.type === "joystick")
+      return joystickInput(this.#own(new JoystickLink(settings.path)), settings);
+    const { device, line } = RECEIVERS[settings.type];
+    return receiverInput(await this.#serial(device, { ...settings, ...line }), settings);
+  }
+
+  async #openRunStop(settings: RunStopSettings): Promise<RunStopInput> {
+    return settings.type === "ros"
+      ? rosRunStop(await this.ros(), settings.topic)
+      : runStopBox(await this.#serial("the run-stop box", settings));
+  }
+}

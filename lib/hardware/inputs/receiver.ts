@@ -1,0 +1,53 @@
+import { steeringOfPulse, valueOfPulse } from "../calibration.js";
+import { sbusScanner, scanCrsf, scanIbus } from "../codecs/receivers.js";
+import type { RcInput } from "../device.js";
+import type { SerialLink } from "../links/serial.js";
+import type { RcSettings } from "../settings.js";
+import { Rc, withDeadBand } from "./rc.js";
+
+export type ReceiverSettings = RcSettings<"sbus" | "crsf" | "ibus">;
+
+export const RECEIVERS = {
+  sbus: {
+    device: "the SBUS receiver",
+    line: { parity: "even", stopBits: 2 },
+    scanner: sbusScanner,
+    hint: "switch the transmitter on; a plain UART needs an inverter",
+  },
+  crsf: {
+    device: "the CRSF receiver",
+    line: {},
+    scanner: () => scanCrsf,
+    hint: "switch the transmitter on; TBS needs baudRate 416666",
+  },
+  ibus: { device: "the iBUS receiver", line: {}, scanner: () => scanIbus, hint: "switch the transmitter on" },
+} as const;
+
+/** Clear of the middle position of a three-way switch. */
+const SWITCH_ON_US = 1700;
+/** iBUS has no failsafe flag, so the transmitter is set to put a channel below normal travel. */
+const IBUS_FAILSAFE_US = 950;
+
+export function receiverInput(link: SerialLink, settings: ReceiverSettings): RcInput {
+  const { scanner, hint } = RECEIVERS[settings.type];
+  const { steering, throttle, mode, liveMan } = settings.channels;
+  const used = liveMan === false ? [steering, throttle, mode] : [steering, throttle, mode, liveMan];
+  const rc = new Rc(link, { name: link.name, hasLiveMan: liveMan !== false, hint });
+  link.onFrame(scanner(), ({ channelsUs, flag }) => {
+    const pulses = used.map((channel) => channelsUs[channel - 1]);
+    const [steeringUs, throttleUs, modeUs, liveManUs] = pulses;
+    if (flag === "failsafe" || (settings.type === "ibus" && Math.min(...pulses) < IBUS_FAILSAFE_US)) {
+      rc.reportFault("has lost its transmitter");
+    } else if (flag !== "lost") {
+      rc.report({
+        sticks: {
+          steering: steeringOfPulse(steeringUs, settings.steering),
+          throttle: withDeadBand(valueOfPulse(throttleUs, settings.throttle)),
+        },
+        autonomous: modeUs > SWITCH_ON_US,
+        liveMan: liveMan === false || liveManUs > SWITCH_ON_US,
+      });
+    }
+  });
+  return rc;
+}

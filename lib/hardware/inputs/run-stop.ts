@@ -1,0 +1,68 @@
+import { EventEmitter } from "node:events";
+import { show } from "../../base/errors.js";
+import { scanRunStopBox } from "../codecs/autorally.js";
+import { fieldAt } from "../codecs/json.js";
+import { type Device, nowS, type RunStopInput } from "../device.js";
+import type { Rosbridge } from "../links/rosbridge.js";
+import type { SerialLink } from "../links/serial.js";
+
+/** By then the car has stopped for the sender's silence, and a person may arm it without that sender. */
+const FORGET_S = 10;
+const MAX_SENDERS = 32;
+
+/** Motion is allowed while there is a sender, and every sender is heard and allows it. */
+class RunStop extends EventEmitter<{ change: [] }> implements RunStopInput {
+  readonly name: string;
+  readonly #link: Device;
+  readonly #timeoutS: number;
+  readonly #senders = new Map<string, { enabled: boolean; atS: number }>();
+
+  constructor(name: string, link: Device, timeoutS: number) {
+    super();
+    this.name = name;
+    this.#link = link;
+    this.#timeoutS = timeoutS;
+  }
+
+  /** `sender` is how messages name it. */
+  report(sender: string, enabled: boolean): void {
+    // Senders past the limit share one entry, which bounds memory and still lets each of them stop the car.
+    const key = this.#senders.size < MAX_SENDERS || this.#senders.has(sender) ? sender : this.name;
+    const changed = this.#senders.get(key)?.enabled !== enabled;
+    this.#senders.set(key, { enabled, atS: nowS() });
+    if (changed) this.emit("change");
+  }
+
+  problem(): string | undefined {
+    return this.#link.problem() ?? this.#objection();
+  }
+
+  #objection(): string | undefined {
+    if (this.#senders.size === 0) return `nothing has come from ${this.name} yet`;
+    for (const [sender, { enabled, atS }] of this.#senders) {
+      const silentS = nowS() - atS;
+      if (!enabled) return `${sender} is pressed`;
+      if (silentS > FORGET_S && this.#senders.size > 1) this.#senders.delete(sender);
+      else if (silentS > this.#timeoutS) return `${sender} has been silent for over ${this.#timeoutS} s`;
+    }
+    return undefined;
+  }
+}
+
+export function runStopBox(link: SerialLink): RunStopInput {
+  // It speaks every 50 ms.
+  const runStop = new RunStop(link.name, link, 0.5);
+  link.onFrame(scanRunStopBox, (colour) => runStop.report(link.name, colour === "GREEN"));
+  return runStop;
+}
+
+export function rosRunStop(ros: Rosbridge, topic: string): RunStopInput {
+  // AutoRally's senders publish at 5 Hz.
+  const runStop = new RunStop(`the run-stop on ${topic}`, ros, 1);
+  ros.subscribe(topic, "autorally_msgs/runstop", (message) => {
+    const enabled = fieldAt(message, "motionEnabled");
+    if (typeof enabled !== "boolean") return;
+    runStop.report(`the run-stop ${show(fieldAt(message, "sender"))} on ${topic}`, enabled);
+  });
+  return runStop;
+}

@@ -1,0 +1,180 @@
+import { EventEmitter } from "node:events";
+import * as fs from "node:fs";
+import * as path from "node:path";
+import { SerialPort } from "serialport";
+import { codeOf, InputError, messageOf } from "../../base/errors.js";
+import { FrameParser, type FrameScanner } from "../codecs/framing.js";
+import { type Link, nowS } from "../device.js";
+import { REOPEN_MS } from "./timing.js";
+
+export interface SerialOptions {
+  readonly path: string;
+  readonly baudRate: number;
+  readonly parity?: "even";
+  readonly stopBits?: 2;
+}
+
+type Port = Extract<Awaited<ReturnType<typeof SerialPort.binding.open>>, { poller: unknown }>;
+
+interface SerialEvents {
+  /** The bytes are valid only during the call. */
+  data: [bytes: Buffer, atS: number];
+  lost: [];
+  reopened: [];
+}
+
+const IN_USE = "another process has locked it. Stop that program, such as the car's ROS driver, first";
+
+/** Terminal programs lock a port with a file that holds their process id, which `flock` does not see. */
+function hasLockFile(device: string): boolean {
+  try {
+    const lockFile = `/var/lock/LCK..${path.basename(fs.realpathSync(device))}`;
+    return fs.existsSync(`/proc/${Number.parseInt(fs.readFileSync(lockFile, "latin1"), 10)}`);
+  } catch {
+    return false;
+  }
+}
+
+function openFailure(error: unknown): string {
+  const message = messageOf(error);
+  if (/Cannot lock port|busy/i.test(message)) return IN_USE;
+  if (/No such file/i.test(message)) return "there is no such port. Check the cable and the path";
+  if (/Permission denied/i.test(message)) return "permission was denied. Add your user to the dialout group";
+  if (/Inappropriate ioctl|Is a directory/i.test(message)) return "it is not a serial port. Check the path";
+  return message;
+}
+
+async function openPort({ path: device, baudRate, parity, stopBits }: SerialOptions): Promise<Port> {
+  if (hasLockFile(device)) throw new Error(IN_USE);
+  const line = { baudRate, parity: parity ?? "none", stopBits: stopBits ?? 1 } as const;
+  return (await SerialPort.binding.open({ path: device, ...line, lock: true })) as Port;
+}
+
+/**
+ * A locked, raw serial port that reopens itself when it vanishes.
+ *
+ * It reads and writes the non-blocking descriptor itself. serialport's stream would queue stale commands,
+ * share a thread pool with the disk, and spin on a port that has gone.
+ */
+export class SerialLink extends EventEmitter<SerialEvents> implements Link {
+  readonly name: string;
+  readonly #options: SerialOptions;
+  readonly #buffer = Buffer.alloc(4096);
+  #port: Port | undefined;
+  /** The rest of a write that the port took only part of. */
+  #unsent: Uint8Array = new Uint8Array();
+  #reopening: NodeJS.Timeout | undefined;
+  #closed = false;
+
+  private constructor(name: string, options: SerialOptions, port: Port) {
+    super();
+    this.name = name;
+    this.#options = options;
+    this.#attach(port);
+  }
+
+  /** `device` is for messages, such as "the VESC". A missing or locked port is an `InputError`. */
+  static async open(device: string, options: SerialOptions): Promise<SerialLink> {
+    const name = `${device} on ${options.path}`;
+    try {
+      return new SerialLink(name, options, await openPort(options));
+    } catch (error) {
+      throw new InputError(`Cannot open ${name}: ${openFailure(error)}.`);
+    }
+  }
+
+  problem(): string | undefined {
+    return this.#port ? undefined : `${this.name} is disconnected`;
+  }
+
+  /** Calls back with each frame that arrives. */
+  onFrame<Frame>(
+    scan: FrameScanner<Frame>,
+    listener: (frame: Frame, atS: number) => void,
+  ): FrameParser<Frame> {
+    const parser = new FrameParser(scan);
+    this.on("lost", () => parser.reset());
+    this.on("data", (bytes, atS) => {
+      for (const frame of parser.push(bytes)) listener(frame, atS);
+    });
+    return parser;
+  }
+
+  /** Sends all of the bytes or, when the port is gone or full, none: false then. Never blocks or throws. */
+  write(bytes: Uint8Array): boolean {
+    if (this.#unsent.length > 0) this.#unsent = this.#unsent.subarray(this.#writeSome(this.#unsent));
+    if (this.#unsent.length > 0) return false;
+    const written = this.#writeSome(bytes);
+    if (written > 0) this.#unsent = bytes.subarray(written);
+    return written > 0;
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    clearTimeout(this.#reopening);
+    await this.#release();
+  }
+
+  #writeSome(bytes: Uint8Array): number {
+    if (!this.#port) return 0;
+    try {
+      return fs.writeSync(this.#port.fd as number, bytes);
+    } catch (error) {
+      if (codeOf(error) !== "EAGAIN") this.#lose();
+      return 0;
+    }
+  }
+
+  #attach(port: Port): void {
+    this.#port = port;
+    this.#unsent = new Uint8Array();
+    this.#awaitBytes(port);
+  }
+
+  #awaitBytes(port: Port): void {
+    port.poller.once("readable", (error) => {
+      if (port !== this.#port) return;
+      if (error) this.#lose();
+      else this.#read(port);
+    });
+  }
+
+  #read(port: Port): void {
+    let count = 0;
+    try {
+      count = fs.readSync(port.fd as number, this.#buffer);
+    } catch (error) {
+      if (codeOf(error) === "EAGAIN") count = -1;
+    }
+    if (count === 0) {
+      this.#lose();
+      return;
+    }
+    this.#awaitBytes(port);
+    if (count > 0) this.emit("data", this.#buffer.subarray(0, count), nowS());
+  }
+
+  async #release(): Promise<void> {
+    const port = this.#port;
+    this.#port = undefined;
+    // Closing a port that has gone fails, and frees it all the same.
+    await port?.close().catch(() => {});
+  }
+
+  #lose(): void {
+    void this.#release();
+    this.#reopenLater();
+    this.emit("lost");
+  }
+
+  #reopenLater(): void {
+    if (this.#closed) return;
+    this.#reopening = setTimeout(async () => {
+      const port = await openPort(this.#options).catch(() => undefined);
+      if (!port) return this.#reopenLater();
+      this.#attach(port);
+      if (this.#closed) await this.#release();
+      else this.emit("reopened");
+    }, REOPEN_MS);
+  }
+}

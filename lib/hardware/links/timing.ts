@@ -1,0 +1,34 @@
+import { nowS } from "../device.js";
+
+/** Long enough for the gate to see every lost link as a problem before it is back. */
+export const REOPEN_MS = 250;
+
+/** Tells when something that should keep arriving has stopped. */
+export class Heartbeat {
+  readonly #timeoutS: number;
+  #heardAtS: number | undefined;
+
+  constructor(timeoutS: number) {
+    this.#timeoutS = timeoutS;
+  }
+
+  beat(): void {
+    this.#heardAtS = nowS();
+  }
+
+  reset(): void {
+    this.#heardAtS = undefined;
+  }
+
+  get alive(): boolean {
+    return this.#heardAtS !== undefined && nowS() - this.#heardAtS <= this.#timeoutS;
+  }
+
+  /** `hint` says what to check when nothing has ever come. */
+  problem(name: string, hint: string): string | undefined {
+    if (this.alive) return undefined;
+    return this.#heardAtS === undefined
+      ? `nothing has come from ${name} yet (${hint})`
+      : `${name} has been silent for over ${this.#timeoutS} s`;
+  }
+}

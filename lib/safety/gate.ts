@@ -1,0 +1,168 @@
+import { clamp } from "../base/math.js";
+import type { DriveCommand } from "../vehicle/state.js";
+
+export type Mode = "disarmed" | "manual" | "auto";
+
+/** One thing that the gate watches. */
+export interface Check {
+  readonly name: string;
+  /**
+   * What its problem rules out: `driving` of any kind, `auto` driving only, or only the `handover` that
+   * starts it. A person may drive back a car that the controller may not.
+   */
+  readonly forbids: "driving" | "auto" | "handover";
+  /** What is wrong, as a clause; undefined while all is well. */
+  readonly problem: string | undefined;
+}
+
+export interface GateInputs {
+  readonly nowS: number;
+  readonly checks: readonly Check[];
+  /** Where the RC mode switch stands. */
+  readonly wanted: "manual" | "auto";
+  /** Every input has come up, also those that manual driving can do without. */
+  readonly settled: boolean;
+  readonly sticks: DriveCommand | undefined;
+  readonly planned: DriveCommand | undefined;
+  /** Negative in reverse; undefined when nothing measures it. */
+  readonly speedMps: number | undefined;
+}
+
+export interface GateLimits {
+  readonly maxSpeedMps: number;
+  readonly maxThrottle: number;
+  readonly blindThrottle: number;
+  readonly handoverS: number;
+}
+
+export interface Stop {
+  /** The name of the check, or of whoever asked. */
+  readonly source: string;
+  readonly reason: string;
+}
+
+const NEUTRAL: DriveCommand = { steering: 0, throttle: 0 };
+const STICK_DEADBAND = 0.1;
+/** The throttle fades out over this share of the speed cap, and the brake fades in as far above it. */
+const CAP_BAND = 0.1;
+
+function usable(command: DriveCommand | undefined): command is DriveCommand {
+  return command !== undefined && Number.isFinite(command.steering) && Number.isFinite(command.throttle);
+}
+
+/**
+ * Decides whether a command may go out. It starts disarmed, any problem disarms it, and only `arm` or one
+ * `armWhenReady` arms it. It has no clock and no devices.
+ */
+export class Gate {
+  readonly #limits: GateLimits;
+  #mode: Mode = "disarmed";
+  #lastStop: Stop | undefined;
+  #waitingToArm = false;
+  #output = NEUTRAL;
+  #handover = { from: NEUTRAL, atS: 0 };
+
+  constructor(limits: GateLimits) {
+    this.#limits = limits;
+  }
+
+  get mode(): Mode {
+    return this.#mode;
+  }
+
+  /** Why the gate last disarmed. Later problems do not replace it. */
+  get lastStop(): Stop | undefined {
+    return this.#lastStop;
+  }
+
+  get waitingToArm(): boolean {
+    return this.#waitingToArm;
+  }
+
+  /** Why `arm` would refuse. */
+  refusal(inputs: GateInputs): string | undefined {
+    const fault = this.#fault(inputs, true);
+    if (fault) return fault.reason;
+    const pushed = inputs.wanted === "manual" && Math.abs(inputs.sticks?.throttle ?? 0) > STICK_DEADBAND;
+    return pushed ? "the throttle stick is not at neutral" : undefined;
+  }
+
+  /** Arms now, or gives the reason not to. A refusal is not remembered. */
+  arm(inputs: GateInputs): string | undefined {
+    if (this.#mode !== "disarmed") return undefined;
+    const refusal = this.refusal(inputs);
+    if (refusal === undefined) {
+      this.#waitingToArm = false;
+      this.#enter(inputs);
+    }
+    return refusal;
+  }
+
+  /** Arms once, at the first update that allows it, unless a `stop` comes first. */
+  armWhenReady(): void {
+    this.#waitingToArm = this.#mode === "disarmed";
+  }
+
+  stop(stop: Stop): void {
+    if (this.#mode !== "disarmed" || this.#waitingToArm) this.#lastStop = stop;
+    this.#mode = "disarmed";
+    this.#waitingToArm = false;
+    this.#output = NEUTRAL;
+  }
+
+  /** The command that may go out, or undefined when the car must stop. */
+  update(inputs: GateInputs): DriveCommand | undefined {
+    if (this.#waitingToArm && inputs.settled) this.arm(inputs);
+    if (this.#mode === "disarmed") return undefined;
+    const switched = inputs.wanted !== this.#mode;
+    const fault = this.#fault(inputs, switched);
+    if (fault) {
+      this.stop(fault);
+      return undefined;
+    }
+    if (switched) this.#enter(inputs);
+    const asked = this.#mode === "manual" ? inputs.sticks : this.#blend(inputs);
+    this.#output = this.#cap(asked ?? NEUTRAL, inputs.speedMps);
+    return this.#output;
+  }
+
+  #enter({ wanted, nowS }: GateInputs): void {
+    this.#mode = wanted;
+    this.#handover = { from: this.#output, atS: nowS };
+  }
+
+  #fault({ checks, wanted, sticks, planned }: GateInputs, entering: boolean): Stop | undefined {
+    const auto = wanted === "auto";
+    for (const { name, forbids, problem } of checks) {
+      const applies = forbids === "driving" || (auto && (forbids === "auto" || entering));
+      if (applies && problem !== undefined) return { source: name, reason: problem };
+    }
+    if (usable(auto ? planned : sticks)) return undefined;
+    return auto
+      ? { source: "planner", reason: "there is no usable plan" }
+      : { source: "rc", reason: "there is no usable stick position" };
+  }
+
+  /** The controller takes over gradually. A person takes over at once. */
+  #blend({ planned = NEUTRAL, nowS }: GateInputs): DriveCommand {
+    const { from, atS } = this.#handover;
+    if (nowS - atS >= this.#limits.handoverS) return planned;
+    const share = (nowS - atS) / this.#limits.handoverS;
+    return {
+      steering: from.steering + share * (planned.steering - from.steering),
+      throttle: from.throttle + share * (planned.throttle - from.throttle),
+    };
+  }
+
+  #cap({ steering, throttle }: DriveCommand, measuredMps: number | undefined): DriveCommand {
+    const { maxSpeedMps, blindThrottle } = this.#limits;
+    const blind = measuredMps === undefined || !Number.isFinite(measuredMps);
+    const speedMps = blind ? 0 : measuredMps;
+    const maxThrottle = Math.min(this.#limits.maxThrottle, blind ? blindThrottle : 1);
+    const room = (speed: number): number => (maxSpeedMps - speed) / (CAP_BAND * maxSpeedMps);
+    const highest = clamp(room(speedMps), -1, maxThrottle);
+    // Going backwards, negative throttle drives; otherwise it is the brake, which no cap may weaken.
+    const lowest = speedMps < 0 ? -clamp(room(-speedMps), 0, maxThrottle) : -1;
+    return { steering: clamp(steering, -1, 1), throttle: clamp(throttle, lowest, highest) };
+  }
+}

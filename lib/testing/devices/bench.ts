@@ -1,0 +1,45 @@
+import type { ImuReading } from "../../hardware/device.js";
+import type { CarState } from "../../vehicle/state.js";
+
+/** The hand-held transmitter or gamepad. Assign to its fields. */
+export interface Transmitter {
+  steering: number;
+  throttle: number;
+  autonomous: boolean;
+  liveMan: boolean;
+  /** When false, each receiver shows the loss in its own way. */
+  inRange: boolean;
+}
+
+/** What an actuator is told, in the controller's units and signs. */
+export interface Demand {
+  readonly steering: number;
+  /** A negative throttle brakes, and then reverses. */
+  readonly throttle: number;
+  /** From 0 to 1, by the motor. It cannot reverse the car. */
+  readonly brake: number;
+  /** From 0 to 1. */
+  readonly frontBrake: number;
+}
+
+export const NEUTRAL: Demand = { steering: 0, throttle: 0, brake: 0, frontBrake: 0 };
+
+/** What simulated devices see of the car. */
+export interface Bench {
+  readonly state: CarState;
+  /** When `state` held, on the clock of `nowS`. */
+  readonly stateAtS: number;
+  readonly imu: Omit<ImuReading, "atS">;
+  readonly transmitter: Transmitter;
+  readonly runStopPressed: boolean;
+  readonly batteryV: number;
+  /** Repeats until the car is closed. */
+  every(periodMs: number, action: () => void): void;
+  /** Notes a command that was decoded from the wire. */
+  record(command: Demand): void;
+}
+
+export interface SimulatedActuator {
+  /** What reaches the servos now, after the device's own time-outs and switches. */
+  demand(): Demand;
+}

@@ -1,0 +1,80 @@
+import {
+  loadCalibration,
+  type PulseRange,
+  pulseOf,
+  steeringOfPulse,
+  steeringPulse,
+  valueOfPulse,
+} from "../../hardware/calibration.js";
+import { ESC_FULL_SCALE, ESC_SCALES } from "../../hardware/codecs/autorally.js";
+import { FrameParser, type FrameScanner } from "../../hardware/codecs/framing.js";
+import { Heartbeat } from "../../hardware/links/timing.js";
+import type { ActuatorSettings } from "../../hardware/settings.js";
+import type { VirtualPort } from "../virtual-port.js";
+import { type Bench, type Demand, NEUTRAL, type SimulatedActuator } from "./bench.js";
+
+const COMMAND_BYTES = 9;
+const TIMED_OUT_US = [1500, 1500, 1950];
+
+/** Like the firmware, it checks neither the line's end nor the ranges. */
+const scanCommand: FrameScanner<number[]> = (bytes) => {
+  if (bytes.length < COMMAND_BYTES) return "short";
+  if (bytes.toString("latin1", 0, 2) !== "#s") return "junk";
+  return { length: COMMAND_BYTES, frame: [2, 4, 6].map((at) => bytes.readUInt16BE(at)) };
+};
+
+export function brakeOfPulse(pulseUs: number, range: PulseRange): number {
+  const share = Math.max(0, valueOfPulse(pulseUs, { ...range, reverse: false }));
+  return range.reverse ? 1 - share : share;
+}
+
+/** The chassis's own hardware: the mode switch picks who drives, and the relay cuts the throttle. */
+export function throughChassis(host: Demand, { transmitter }: Bench): Demand {
+  const { steering, throttle } = transmitter;
+  const chosen = transmitter.autonomous ? host : { ...NEUTRAL, steering, throttle };
+  return transmitter.liveMan ? chosen : { ...chosen, throttle: 0 };
+}
+
+function escFrame(batteryV: number): Buffer {
+  const frame = Buffer.from(`#c${"\0".repeat(18)}\n`, "latin1");
+  frame.writeUInt16BE(Math.round((batteryV / ESC_SCALES.batteryV) * ESC_FULL_SCALE), 2);
+  return frame;
+}
+
+export function simulateChassis(
+  port: VirtualPort,
+  settings: ActuatorSettings<"autorally">,
+  bench: Bench,
+): SimulatedActuator {
+  const calibration = loadCalibration(settings.calibration);
+  const decode = ([steeringUs, throttleUs, brakeUs]: number[]): Demand => ({
+    steering: steeringOfPulse(steeringUs, calibration.steering),
+    throttle: valueOfPulse(throttleUs, calibration.throttle),
+    brake: 0,
+    frontBrake: settings.frontBrake ? brakeOfPulse(brakeUs, calibration.frontBrake) : 0,
+  });
+  const parser = new FrameParser(scanCommand);
+  const commanded = new Heartbeat(0.1);
+  let command = NEUTRAL;
+  port.on("data", (bytes) => {
+    for (const pulses of parser.push(bytes)) {
+      command = decode(pulses);
+      commanded.beat();
+      bench.record(command);
+    }
+  });
+  bench.every(11, () => {
+    const { steering, throttle, autonomous, liveMan, inRange } = bench.transmitter;
+    const wheel = (Math.abs(bench.state.vx) / (Math.PI * settings.wheelDiameterM)).toFixed(3);
+    const pulses = [
+      steeringPulse(steering, calibration.steering),
+      pulseOf(throttle, calibration.throttle),
+      autonomous ? 1900 : 1100,
+    ];
+    port.write(
+      `#w${wheel},${wheel},${wheel},${wheel}\n#r${inRange ? pulses : [0, 0, 0]},${Number(liveMan)}\n`,
+    );
+  });
+  bench.every(200, () => port.write(escFrame(bench.batteryV)));
+  return { demand: () => throughChassis(commanded.alive ? command : decode(TIMED_OUT_US), bench) };
+}

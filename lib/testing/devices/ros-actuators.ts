@@ -1,0 +1,101 @@
+import { finiteNumbersAt } from "../../hardware/codecs/ros.js";
+import { Heartbeat } from "../../hardware/links/timing.js";
+import type { ActuatorSettings } from "../../hardware/settings.js";
+import type { FakeRosbridge } from "../fake-rosbridge.js";
+import { type Bench, type Demand, NEUTRAL, type SimulatedActuator } from "./bench.js";
+import { throughChassis } from "./chassis.js";
+
+/** Both stacks drop a command after this long. */
+const COMMAND_TIMEOUT_S = 0.2;
+const REPORT_MS = 20;
+
+/** Records the commands on a topic. Gives the newest one while it is fresh. */
+function listen(
+  ros: FakeRosbridge,
+  topic: string,
+  bench: Bench,
+  decode: (message: unknown) => Demand | undefined,
+): () => Demand | undefined {
+  const commanded = new Heartbeat(COMMAND_TIMEOUT_S);
+  let newest: Demand | undefined;
+  ros.on("message", (published, message) => {
+    const command = published === topic ? decode(message) : undefined;
+    if (!command) return;
+    newest = command;
+    commanded.beat();
+    bench.record(command);
+  });
+  return () => (commanded.alive ? newest : undefined);
+}
+
+/** AutoRally's chassis driver, with no other commander than the RC transmitter. */
+export function simulateChassisDriver(
+  ros: FakeRosbridge,
+  settings: ActuatorSettings<"chassisCommand">,
+  bench: Bench,
+): SimulatedActuator {
+  const command = listen(ros, `/${settings.sender}/chassisCommand`, bench, (message) => {
+    const values = finiteNumbersAt(message, "steering", "throttle", "frontBrake");
+    return (
+      values && { steering: 0 - values[0], throttle: values[1], brake: 0, frontBrake: Math.max(0, values[2]) }
+    );
+  });
+  const demand = (): Demand => {
+    const host = command() ?? NEUTRAL;
+    return throughChassis(bench.runStopPressed ? { ...host, throttle: 0 } : host, bench);
+  };
+  bench.every(REPORT_MS, () => {
+    const { steering, throttle, autonomous, liveMan, inRange } = bench.transmitter;
+    const [header, used, speed] = [ros.header(), demand(), Math.abs(bench.state.vx)];
+    const commander = autonomous ? settings.sender : "RC - manual";
+    ros.publish("/chassisState", {
+      header,
+      throttleRelayEnabled: liveMan,
+      autonomousEnabled: autonomous,
+      runstopMotionEnabled: !bench.runStopPressed,
+      steeringCommander: commander,
+      steering: -used.steering,
+      throttleCommander: commander,
+      throttle: used.throttle,
+      frontBrakeCommander: commander,
+      frontBrake: used.frontBrake,
+    });
+    const sticks = inRange ? { steering: -steering, throttle } : { steering: -5, throttle: -5 };
+    ros.publish("/RC/chassisCommand", { header, sender: "RC", ...sticks, frontBrake: 0 });
+    ros.publish("/wheelSpeeds", { header, lfSpeed: speed, rfSpeed: speed, lbSpeed: speed, rbSpeed: speed });
+  });
+  return { demand };
+}
+
+/** F1TENTH's stack. While the transmitter is in manual, its multiplexer prefers that to the topic. */
+export function simulateAckermann(
+  ros: FakeRosbridge,
+  settings: ActuatorSettings<"ackermann">,
+  bench: Bench,
+): SimulatedActuator {
+  const { topic, usedTopic, wheelTopic, maxSpeedMps, maxSteeringRad } = settings;
+  const demandOf = (steering: number, throttle: number): Demand => ({
+    ...NEUTRAL,
+    steering,
+    throttle,
+    brake: throttle === 0 ? 1 : 0,
+  });
+  const command = listen(ros, topic, bench, (message) => {
+    const values = finiteNumbersAt(message, "drive.steering_angle", "drive.speed");
+    return values && demandOf(values[0] / maxSteeringRad, values[1] / maxSpeedMps);
+  });
+  const demand = (): Demand => {
+    const { steering, throttle, autonomous, liveMan } = bench.transmitter;
+    return liveMan && !autonomous ? demandOf(steering, Math.max(0, throttle)) : (command() ?? NEUTRAL);
+  };
+  bench.every(REPORT_MS, () => {
+    const [header, { steering, throttle }] = [ros.header(), demand()];
+    ros.publish(usedTopic, {
+      header,
+      drive: { steering_angle: steering * maxSteeringRad, speed: throttle * maxSpeedMps },
+    });
+    if (wheelTopic)
+      ros.publish(wheelTopic, { header, twist: { twist: { linear: { x: bench.state.vx, y: 0, z: 0 } } } });
+  });
+  return { demand };
+}

@@ -1,0 +1,60 @@
+import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import * as fs from "node:fs";
+import * as path from "node:path";
+import { PACKAGE_ROOT } from "../base/files.js";
+
+export interface DriveOptions {
+  /** Flags after `mppi drive --config FILE`, such as `--arm`. */
+  readonly args?: readonly string[];
+  /** Merged into the car's own, key by key. A new `type` replaces its whole section. */
+  readonly settings?: object;
+  readonly env?: NodeJS.ProcessEnv;
+}
+
+/** Longer than any stop, after which a process that has not ended is killed. */
+const PATIENCE_MS = 15_000;
+
+function isSection(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function merge(base: unknown, change: unknown): unknown {
+  if (!isSection(base) || !isSection(change) || (change.type ?? base.type) !== base.type) return change;
+  const changed = Object.entries(change).map(([key, value]) => [key, merge(base[key], value)]);
+  return { ...base, ...Object.fromEntries(changed) };
+}
+
+/** The real `mppi drive`, in a process of its own. */
+export class DriveRun {
+  readonly process: ChildProcessWithoutNullStreams;
+  /** Holds the settings file and, by default, the log `run.mcap`. It is removed when the car is closed. */
+  readonly folder: string;
+  /** The exit status, or null if a signal ended it. */
+  readonly exited: Promise<number | null>;
+  stdout = "";
+  stderr = "";
+
+  constructor(folder: string, carSettings: object, { args = [], settings = {}, env }: DriveOptions) {
+    this.folder = folder;
+    const config = path.join(folder, "drive.json");
+    fs.writeFileSync(config, JSON.stringify(merge(carSettings, settings), null, 2));
+    const command = [path.join(PACKAGE_ROOT, "bin/mppi.js"), "drive", "--config", config, ...args];
+    this.process = spawn(process.execPath, command, { env: { ...process.env, ...env } });
+    for (const stream of ["stdout", "stderr"] as const) {
+      this.process[stream].setEncoding("utf8").on("data", (text: string) => {
+        this[stream] += text;
+      });
+    }
+    this.process.stdin.on("error", () => {});
+    this.exited = new Promise((resolve) => this.process.once("close", resolve));
+  }
+
+  /** Signals the process, and gives its exit status. */
+  async stop(signal: NodeJS.Signals = "SIGINT"): Promise<number | null> {
+    this.process.kill(signal);
+    const impatience = setTimeout(() => this.process.kill("SIGKILL"), PATIENCE_MS);
+    const status = await this.exited;
+    clearTimeout(impatience);
+    return status;
+  }
+}

@@ -1,0 +1,25 @@
+import { z } from "zod";
+import { section } from "../base/schema.js";
+
+/** A device's type, or its settings as `drive` takes them, less the path. */
+function device<const Types extends readonly [string, ...string[]]>(types: Types) {
+  const type = z.enum(types);
+  return z.union([type.transform((name) => ({ type: name })), z.looseObject({ type })]);
+}
+
+export const rigShape = {
+  actuator: device(["autorally", "vesc", "maestro", "chassisCommand", "ackermann"]).prefault("autorally"),
+  rc: device(["sbus", "crsf", "ibus", "joystick", "joy"]).optional(),
+  runStop: device(["box", "ros"]).optional(),
+  state: z.enum(["udp", "odometry", "udpPose", "poseStamped", "none"]).default("udp"),
+  twistFrame: z.enum(["body", "world"]).default("body"),
+  rosVersion: z.literal([1, 2]).default(2),
+  vescFirmware: z
+    .string()
+    .regex(/^\d\.\d\d$/, 'It must be a version such as "5.03"')
+    .transform((text) => ({ major: Number(text[0]), minor: Number(text.slice(2)) }))
+    .prefault("6.05"),
+};
+
+export const rigOptionsSchema = section(rigShape);
+export type RigOptions = z.output<typeof rigOptionsSchema>;

@@ -1,0 +1,169 @@
+import * as fs from "node:fs";
+import { tmpdir } from "node:os";
+import * as path from "node:path";
+import { z } from "zod";
+import { clamp } from "../base/math.js";
+import { check, filePath, section } from "../base/schema.js";
+import { STANDARD_GRAVITY_MPS2 } from "../hardware/codecs/vesc.js";
+import { nowS } from "../hardware/device.js";
+import { type Lap, LapJudge } from "../sim/lap-judge.js";
+import { Plant } from "../sim/plant.js";
+import { CONDITIONS, DIRECTIONS } from "../sim/settings.js";
+import { loadTrack } from "../track/load.js";
+import { trackSettingsShape } from "../track/settings.js";
+import type { Track } from "../track/track.js";
+import { loadModel } from "../vehicle/load-model.js";
+import type { VehicleModel } from "../vehicle/model.js";
+import { BUILT_IN_MODELS } from "../vehicle/settings.js";
+import type { CarState } from "../vehicle/state.js";
+import { type DriveOptions, DriveRun } from "./drive-run.js";
+import { rigShape } from "./options.js";
+import { Rig } from "./rig.js";
+
+const optionsSchema = section({
+  ...rigShape,
+  ...trackSettingsShape,
+  model: filePath(BUILT_IN_MODELS).default("bicycle"),
+  direction: z.enum(DIRECTIONS).default("ccw"),
+  conditions: z.enum(CONDITIONS).default("ideal"),
+  seed: z.int().min(0).default(0),
+});
+
+export type SimulatedCarOptions = z.input<typeof optionsSchema>;
+type Options = z.output<typeof optionsSchema>;
+
+const STEP_S = 0.005;
+/** After a longer pause of this process, the car skips the time and does not race to catch up. */
+const MAX_CATCH_UP_S = 1;
+/** Models are seldom fitted near rest, so below this speed the kit's own friction and reverse take over. */
+const CRAWL_MPS = 0.2;
+const CRAWL_FRICTION_MPS2 = 1;
+const REVERSE_MPS2 = 3;
+const FRONT_BRAKE_MPS2 = 2;
+const NEVER_STALLS = { distanceM: 1, timeS: Number.POSITIVE_INFINITY };
+
+/** A car on a track, in real time, behind its devices' real bytes. */
+export class SimulatedCar extends Rig {
+  readonly track: Track;
+  stateAtS = nowS();
+  /** Holds the car still whatever its throttle, as a wall would. */
+  stuck = false;
+  /** Completed laps, the first of them from a standing start. */
+  readonly laps: Lap[] = [];
+  /** The car left the track or turned round. Laps are not counted again until `place`. */
+  offTrack = false;
+  readonly #options: Options;
+  readonly #plant: Plant;
+  readonly #judge: LapJudge;
+  readonly #runs: DriveRun[] = [];
+
+  private constructor(options: Options, model: VehicleModel, track: Track) {
+    super();
+    this.track = track;
+    this.#options = options;
+    this.#plant = new Plant(model, options);
+    this.#judge = new LapJudge(track, { direction: options.direction, stall: NEVER_STALLS });
+    this.place(track.startPose(options.direction));
+  }
+
+  /** The car stands at the start line, with its transmitter in autonomous and its live-man input held. */
+  static async start(given: SimulatedCarOptions = {}): Promise<SimulatedCar> {
+    const checked = check(optionsSchema, given, { name: "SimulatedCar.start", folder: process.cwd() });
+    const options = { ...checked, track: checked.track ?? "oval" };
+    const car = new SimulatedCar(
+      options,
+      await loadModel(options.model),
+      await loadTrack(options.track, options.trackOptions),
+    );
+    await car.connect(options, () => car.#plant.observe());
+    car.stateAtS = nowS();
+    car.every(1000 * STEP_S, () => car.#catchUp());
+    return car;
+  }
+
+  /** The truth. */
+  get state(): CarState {
+    return this.#plant.state;
+  }
+
+  /** A whole settings file for `mppi drive` on this car. */
+  get settings(): Record<string, unknown> {
+    const { model, track, trackOptions } = this.#options;
+    return structuredClone({ version: 1, model, track, trackOptions, drive: this.driveSettings });
+  }
+
+  /** Moves the car at once. What is not given stays as it is. */
+  place(state: Partial<CarState>): void {
+    this.#plant.reset({ ...this.state, ...state });
+    this.#judge.restart(this.state, this.stateAtS);
+    this.offTrack = false;
+  }
+
+  /** Starts `mppi drive` on this car. */
+  drive(options: DriveOptions = {}): DriveRun {
+    const run = new DriveRun(fs.mkdtempSync(path.join(tmpdir(), "mppi-drive-")), this.settings, options);
+    this.#runs.push(run);
+    return run;
+  }
+
+  /** Ends every run, removes their folders and closes the devices. */
+  override async close(): Promise<void> {
+    for (const run of this.#runs.splice(0)) {
+      await run.stop();
+      fs.rmSync(run.folder, { recursive: true, force: true });
+    }
+    await super.close();
+  }
+
+  #catchUp(): void {
+    const untilS = nowS();
+    this.stateAtS = Math.max(this.stateAtS, untilS - MAX_CATCH_UP_S);
+    while (this.stateAtS + STEP_S <= untilS) {
+      const before = this.state;
+      this.#move();
+      this.stateAtS += STEP_S;
+      this.#sense(before);
+      const lap = this.offTrack ? undefined : this.#judge.update(this.state, this.stateAtS);
+      if (lap?.ok) this.laps.push(lap);
+      else if (lap) this.offTrack = true;
+      this.emit("step", { state: this.state, atS: this.stateAtS, dtS: STEP_S });
+    }
+  }
+
+  #move(): void {
+    const { steering, throttle, brake, frontBrake } = this.demand;
+    const before = this.state;
+    if (this.stuck) {
+      this.#plant.reset({ x: before.x, y: before.y, yaw: before.yaw, roll: before.roll });
+      return;
+    }
+    const rolling = before.vx > CRAWL_MPS;
+    const arrived = this.#plant.step({ steering, throttle: brake > 0 ? -brake : throttle }, STEP_S);
+    const { vx, vy, yawRate } = this.state;
+    const slowed = (speedMps: number, byMps2: number): number =>
+      speedMps - clamp(speedMps, -byMps2 * STEP_S, byMps2 * STEP_S);
+    if (rolling || arrived.throttle > 0) {
+      this.#plant.push({ vx: slowed(vx, frontBrake * FRONT_BRAKE_MPS2) - vx });
+    } else {
+      const frictionMps2 = CRAWL_FRICTION_MPS2 + (brake + frontBrake) * FRONT_BRAKE_MPS2;
+      const crawlMps = slowed(before.vx + Math.min(throttle, 0) * REVERSE_MPS2 * STEP_S, frictionMps2);
+      this.#plant.push({
+        vx: crawlMps - vx,
+        vy: slowed(before.vy, frictionMps2) - vy,
+        yawRate: slowed(before.yawRate, 10 * frictionMps2) - yawRate,
+      });
+    }
+  }
+
+  /** An ideal IMU at the centre of mass, along the car's axes. */
+  #sense(before: CarState): void {
+    const { roll, vx, vy, yawRate } = this.state;
+    const forward = (vx - before.vx) / STEP_S - yawRate * vy;
+    const left = (vy - before.vy) / STEP_S + yawRate * vx;
+    const [cos, sin, up] = [Math.cos(roll), Math.sin(roll), STANDARD_GRAVITY_MPS2];
+    this.imu = {
+      accelMps2: [forward, left * cos + up * sin, up * cos - left * sin],
+      gyroRadPerS: [(roll - before.roll) / STEP_S, yawRate * sin, yawRate * cos],
+    };
+  }
+}

@@ -1,0 +1,92 @@
+const assert = require("node:assert/strict");
+const path = require("node:path");
+const { applyChange, createController } = require("../../dist/drive/controller-calls.js");
+const { replayLog } = require("../../dist/drive/replay.js");
+const { readRunLog, SETUP_TOPIC } = require("../../dist/logs/run/reader.js");
+const { RunLog } = require("../../dist/logs/run/run-log.js");
+const { loadTrack } = require("../../dist/track/load.js");
+const { loadModel } = require("../../dist/vehicle/load-model.js");
+const { assertNear, mppi, scratch } = require("../support");
+
+/** Logs 30 solves with changes and a failure among them. `forge` may alter what is logged of solve 20. */
+async function record({ forge = (result) => result, logChanges = true } = {}) {
+  const [model, track] = [await loadModel("bicycle"), await loadTrack("oval")];
+  const setup = {
+    model,
+    track: track.toData(),
+    settings: { targetSpeed: 4 },
+    options: { samples: 64, seed: 9, delayS: 0.03 },
+  };
+  const changes = {
+    5: { params: { targetSpeed: 2, weights: { track: 30 } } },
+    8: { options: { lambda: 5, sigma: { steering: 0.1 } } },
+    12: { reset: true },
+    15: { params: { model: { ...model, lagS: { steering: 0.1, throttle: 0 } }, track: track.toData() } },
+  };
+  const file = path.join(scratch(), "run.mcap");
+  const log = new RunLog(file, { source: "test", settings: {} });
+  const controller = await createController(setup);
+  log.controller({ ...setup, backend: controller.backend, seed: 9 });
+  for (let step = 0; step < 30; step++) {
+    if (changes[step]) applyChange(controller, changes[step]);
+    if (changes[step] && logChanges) log.change(step, changes[step]);
+    const state = { ...track.startPose(), roll: 0, vx: step === 10 ? 1e30 : step / 7, vy: 0, yawRate: 0 };
+    const inputs = {
+      elapsedS: 0.025 + step / 3000,
+      ageS: 0.004,
+      applied: { steering: 0.1, throttle: step / 90 },
+    };
+    try {
+      const result = controller.step(state, inputs);
+      log.solve(step, state, inputs, step === 20 ? forge(result) : result);
+    } catch (error) {
+      log.solve(step, state, inputs, error);
+    }
+  }
+  controller.close();
+  await log.close();
+  return file;
+}
+
+describe("replay", () => {
+  it("agrees through every kind of change and a failed solve, on any number of threads", async () => {
+    const file = await record();
+    assert.equal([...readRunLog(file)].filter(({ message }) => message.error).length, 1);
+    for (const threads of [1, 2]) {
+      const { solves, differences } = await replayLog(file, { threads });
+      assert.deepEqual([solves, differences], [30, 0]);
+    }
+  });
+
+  it("reports a control that differs, with exit status 1", async () => {
+    const forge = (result) => ({
+      ...result,
+      control: { ...result.control, steering: result.control.steering + 0.25 },
+    });
+    const { status, stdout } = mppi(["replay", await record({ forge }), "--json"]);
+    const { differences, firstDifferenceS, maxDifference } = JSON.parse(stdout);
+    assert.deepEqual([status, differences, firstDifferenceS], [1, 1, 20]);
+    assertNear(maxDifference, 0.25, 1e-12);
+  });
+
+  it("sees a difference far below the rounding of the logged plan", async () => {
+    const forge = (result) => ({
+      ...result,
+      plan: result.plan.with(70, { ...result.plan[70], steering: result.plan[70].steering + 1e-12 }),
+    });
+    assert.equal((await replayLog(await record({ forge }))).differences, 1);
+  });
+
+  it("differs from the first change that was not logged", async () => {
+    assert.equal((await replayLog(await record({ logChanges: false }))).firstDifferenceS, 5);
+  });
+
+  it("opens a version 1 log", async () => {
+    const file = path.join(__dirname, "fixtures/run-v1.mcap");
+    assert.equal([...readRunLog(file)].find(({ topic }) => topic === SETUP_TOPIC).message.seed, 3);
+    const { solves, maxDifference, cutOff } = await replayLog(file);
+    assert.deepEqual([solves, cutOff], [3, false]);
+    // It may have been made on another instruction set.
+    assert.ok(maxDifference < 1e-3);
+  });
+});

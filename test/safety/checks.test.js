@@ -1,0 +1,193 @@
+const assert = require("node:assert/strict");
+const { Random } = require("../../dist/base/random.js");
+const { BatteryCheck } = require("../../dist/safety/battery-check.js");
+const { MotionCheck } = require("../../dist/safety/motion-check.js");
+const { safetySettingsSchema } = require("../../dist/safety/settings.js");
+const { StuckCheck } = require("../../dist/safety/stuck-check.js");
+const { TrackCheck } = require("../../dist/safety/track-check.js");
+const { loadTrack } = require("../../dist/track/load.js");
+
+const LIMITS = safetySettingsSchema.parse({});
+
+/** A steady slide round a circle, in closed form. */
+function sliding(t) {
+  const [speed, yawRate, slip] = [8, 1.3, 0.4];
+  const course = yawRate * t + 1.5;
+  const yaw = Math.atan2(Math.sin(course + slip), Math.cos(course + slip));
+  const [x, y] = [(speed / yawRate) * Math.sin(course), (-speed / yawRate) * Math.cos(course)];
+  return { x, y, yaw, roll: 0, vx: speed * Math.cos(slip), vy: -speed * Math.sin(slip), yawRate };
+}
+
+function firstProblem(stateAt, seconds = 1, rateHz = 50) {
+  const check = new MotionCheck(LIMITS);
+  for (let step = 0; step <= seconds * rateHz && check.problem === undefined; step++) {
+    check.observe(stateAt(step / rateHz), 1.7e9 + step / rateHz);
+  }
+  return check.problem;
+}
+
+describe("motion check", () => {
+  it("accepts ten minutes of sliding, and of standing, under a field estimator's noise", () => {
+    const random = new Random(1);
+    const sigmas = { x: 0.03, y: 0.03, yaw: 0.01, roll: 0.01, vx: 0.1, vy: 0.1, yawRate: 0.05 };
+    const noisy = (state) =>
+      Object.fromEntries(
+        Object.entries(sigmas).map(([name, sigma]) => [name, state[name] + sigma * random.normal()]),
+      );
+    const standing = { ...sliding(0), vx: 0, vy: 0, yawRate: 0 };
+    assert.equal(
+      firstProblem((t) => noisy(sliding(t)), 600, 10),
+      undefined,
+    );
+    assert.equal(
+      firstProblem(() => noisy(standing), 600),
+      undefined,
+    );
+  });
+
+  const inWorld = ({ yaw, vx, vy }) => ({
+    vx: vx * Math.cos(yaw) - vy * Math.sin(yaw),
+    vy: vx * Math.sin(yaw) + vy * Math.cos(yaw),
+  });
+  for (const [mistake, change, words] of [
+    ["velocities in the world's frame", inWorld, /world's frame/],
+    ["vy of the wrong sign", ({ vy }) => ({ vy: -vy }), /46° off its course.*signs/],
+    [
+      "velocities in km/h",
+      ({ vx, vy }) => ({ vx: 3.6 * vx, vy: 3.6 * vy }),
+      /28\.\d m\/s.*at 7\.9 m\/s.*units/,
+    ],
+    ["a frozen pose", () => sliding(0), /frozen/],
+    ["a yaw rate of the wrong sign", ({ yawRate }) => ({ yawRate: -yawRate }), /-1.30 rad\/s.*at 1.30/],
+    ["a yaw rate left at zero", () => ({ yawRate: 0 }), /yaw rate disagrees/],
+  ]) {
+    it(`names ${mistake} within a second`, () => {
+      assert.match(
+        firstProblem((t) => ({ ...sliding(t), ...change(sliding(t)) })),
+        words,
+      );
+    });
+  }
+
+  it("tells a jump from a correction", () => {
+    const shifted = (name, by) => (t) => ({ ...sliding(t), [name]: sliding(t)[name] + (t > 0.5 ? by : 0) });
+    assert.equal(firstProblem(shifted("x", 0.8), 2), undefined);
+    assert.match(firstProblem(shifted("x", 1.4)), /position jumped by 1\.\d m/);
+    assert.match(firstProblem(shifted("yaw", 1.2)), /heading jumped/);
+  });
+
+  it("finds a jump that comes with a leap of the sender's clock, and then recovers", () => {
+    const check = new MotionCheck(LIMITS);
+    check.observe(sliding(0), 0);
+    check.observe(sliding(1), 1000);
+    assert.match(check.problem, /jumped/);
+    for (let t = 0.02; t < 0.4; t += 0.02) check.observe(sliding(1 + t), 1000 + t);
+    assert.equal(check.problem, undefined);
+  });
+});
+
+describe("track check", () => {
+  const POINT = { lengthM: 0, widthM: 0, marginM: 0 };
+  let track;
+  before(async () => {
+    track = await loadTrack("oval");
+  });
+  const problemAt = (check, leftM, turnDeg) => {
+    const { x, y, yaw } = track.startPose("ccw");
+    check.observe({
+      x: x - leftM * Math.sin(yaw),
+      y: y + leftM * Math.cos(yaw),
+      yaw: yaw + (turnDeg * Math.PI) / 180,
+    });
+    return check.problem;
+  };
+
+  it("stops at the edge of the 3.3 m wide oval, with the car's width but not its margin", () => {
+    const point = new TrackCheck(track, POINT, 1);
+    assert.equal(problemAt(point, 1.6, 0), undefined);
+    assert.match(problemAt(point, -1.7, 0), /off the track/);
+    const wide = new TrackCheck(track, { lengthM: 0, widthM: 1, marginM: 0.5 }, 1);
+    assert.equal(problemAt(wide, 1.1, 0), undefined);
+    assert.match(problemAt(wide, 1.2, 0), /off the track/);
+  });
+
+  it("takes the direction from the settings, or else once from the car", () => {
+    const set = new TrackCheck(track, POINT, 1, "ccw");
+    assert.equal(problemAt(set, 0, 115), undefined);
+    assert.match(problemAt(set, 0, 125), /wrong way: this run goes counter-clockwise/);
+    const open = new TrackCheck(track, POINT, 1);
+    assert.equal(problemAt(open, 0, 180), undefined);
+    assert.equal(open.adoptDirection(), "cw");
+    assert.match(problemAt(open, 0, 0), /goes clockwise/);
+    assert.equal(open.adoptDirection(), "cw");
+  });
+});
+
+describe("stuck check", () => {
+  const after = (seconds, throttleAt, speedMps, maxThrottle = 1) => {
+    const check = new StuckCheck(3, maxThrottle);
+    for (let step = 0; step < seconds * 100; step++) check.observe(throttleAt(step), speedMps, 0.01);
+    return check.problem;
+  };
+
+  it("needs throttle, no motion and time", () => {
+    assert.equal(
+      after(2.9, () => 0.5, 0),
+      undefined,
+    );
+    assert.match(
+      after(3.1, () => 0.5, 0),
+      /stuck/,
+    );
+    assert.equal(
+      after(10, () => 0.5, 0.3),
+      undefined,
+    );
+    assert.equal(
+      after(10, () => 0.05, 0),
+      undefined,
+    );
+  });
+
+  it("is not fooled by chatter or by a low throttle cap", () => {
+    assert.match(
+      after(6, (step) => (step % 4 === 0 ? 0 : 0.5), 0),
+      /stuck/,
+    );
+    assert.match(
+      after(3.1, () => 0.08, 0, 0.08),
+      /stuck/,
+    );
+  });
+});
+
+describe("battery check", () => {
+  const after = (minV, ...readings) => {
+    const check = new BatteryCheck(minV);
+    for (const [index, volts] of readings.entries()) check.observe(volts, index * 0.5);
+    return check.problem;
+  };
+
+  it("ignores a sag, but not a low voltage that lasts", () => {
+    assert.equal(after(14, 16, 13, 13, 15, 13, 13), undefined);
+    assert.match(after(14, 16, 13, 13, 13), /13.0 V, under 14.0 V/);
+    assert.match(after(14, 13), /low/);
+  });
+
+  it("counts cells when it has no limit", () => {
+    assert.equal(after(undefined, 0, 16.8, 16.8, 16.8, 12.9, 12.9, 12.9), undefined);
+    assert.match(after(undefined, 0, 16.8, 16.8, 16.8, 12.7, 12.7, 12.7), /under 12.8 V/);
+    assert.match(after(undefined, 8.4, 8.4, 8.4, 6.3, 6.3, 6.3), /under 6.4 V/);
+  });
+
+  it("is not misled by one garbled reading", () => {
+    assert.equal(after(undefined, 400, 16, 16, 16, 16, 16), undefined);
+    assert.equal(after(undefined, 16, 400, 16, 16, 16, 16), undefined);
+  });
+
+  it("needs a reading only once a limit is set", () => {
+    assert.match(after(14), /no battery voltage/);
+    assert.equal(after(undefined), undefined);
+    assert.equal(after(0, 16, 4, 4, 4), undefined);
+  });
+});
