@@ -1,0 +1,107 @@
+import { clamp } from "../base/math.js";
+import type { FixOutcome } from "./samples.js";
+import type { Smoother } from "./smoother.js";
+
+/** Limits on `Surprise.ratio`. For a position they lie near 4 and 8 standard deviations. */
+const DOUBT_RATIO = 5;
+const REJECT_RATIO = 20;
+const MEMORY_FIXES = 30;
+const MAX_VARIANCE_FACTOR = 100;
+const ADAPTATION_STEP = 1.25;
+/** So few rejections in a row are never a reason to start again. */
+const MIN_REJECTIONS = 3;
+
+/** Full weight for an expected observation, less for a doubtful one, and none for an outlier. */
+export function weightFor(ratio: number): number {
+  return ratio <= REJECT_RATIO ? Math.min(1, DOUBT_RATIO / ratio) : 0;
+}
+
+function verdictFor(weight: number): FixOutcome["verdict"] {
+  if (weight === 0) return "rejected";
+  return weight < 1 ? "doubted" : "used";
+}
+
+/** Decides how far to believe each fix, and when it is the estimate that must be wrong. */
+export class FixJudge {
+  /** The time of the newest fix that was believed. */
+  believedS = Number.NEGATIVE_INFINITY;
+  readonly #patienceS: number;
+  #meanRatio = 1;
+  /** By how much the fixes' variance exceeds what they claim. */
+  #noiseFactor = 1;
+  /** Negative while innovations zigzag, as they do when noise is trusted too far. */
+  #persistence = 0;
+  #lastInnovationM: FixOutcome["innovationM"] = [0, 0];
+  #believed = 0;
+  #rejectedInRow = 0;
+  #rejectedSinceS = 0;
+  #lost = false;
+
+  /** `patienceS` is how long the estimate may hold out against every fix. */
+  constructor(patienceS: number) {
+    this.#patienceS = patienceS;
+  }
+
+  /** By how much the innovations exceed the model's variances. Gates and stated uncertainty widen by it. */
+  get varianceFactor(): number {
+    return clamp(this.#meanRatio, 1, MAX_VARIANCE_FACTOR);
+  }
+
+  get lost(): boolean {
+    return this.#lost;
+  }
+
+  /** Counts from a new start, at a fix that is taken on trust. */
+  restart(t: number): void {
+    if (this.#lost) this.#meanRatio = 2 * this.varianceFactor;
+    this.#lost = false;
+    this.#believed = 1;
+    this.#rejectedInRow = 0;
+    this.believedS = t;
+  }
+
+  /** Adds a fix to the smoother with the weight that it deserves. */
+  admit<Observation>(
+    smoother: Smoother<unknown, Observation>,
+    t: number,
+    fix: Observation,
+  ): Pick<FixOutcome, "verdict" | "innovationM"> {
+    const node = smoother.nodeAt(t);
+    const { ratio, innovations } = smoother.surprise(node, fix, 1 / this.#noiseFactor);
+    const weight = this.#weigh(t, ratio);
+    smoother.observe(node, fix, weight / this.#noiseFactor);
+    const innovationM = [innovations[0], innovations[1]] as const;
+    if (weight > 0) this.#adapt(innovationM);
+    return { verdict: verdictFor(weight), innovationM };
+  }
+
+  /** Blames the fixes for large innovations that look like noise. Smooth ones are the model's fault. */
+  #adapt([x, y]: FixOutcome["innovationM"]): void {
+    const [lastX, lastY] = this.#lastInnovationM;
+    this.#lastInnovationM = [x, y];
+    this.#persistence += (Math.sign(x * lastX + y * lastY) - this.#persistence) / MEMORY_FIXES;
+    let step = 1;
+    if (this.#meanRatio > 2 && this.#persistence < 0.2) step = ADAPTATION_STEP;
+    else if (this.#meanRatio < 0.7) step = 1 / ADAPTATION_STEP;
+    const factor = clamp(this.#noiseFactor * step, 1, MAX_VARIANCE_FACTOR);
+    this.#meanRatio *= this.#noiseFactor / factor;
+    this.#noiseFactor = factor;
+  }
+
+  #weigh(t: number, ratio: number): number {
+    const weight = weightFor(ratio / this.varianceFactor);
+    if (weight > 0) {
+      this.#meanRatio += (ratio - this.#meanRatio) / Math.min(this.#believed + 3, MEMORY_FIXES);
+      this.#believed++;
+      this.#rejectedInRow = 0;
+      this.believedS = Math.max(this.believedS, t);
+    } else {
+      if (this.#rejectedInRow++ === 0) this.#rejectedSinceS = t;
+      // Outvoted means that the first fixes were the outliers.
+      const outvoted = this.#rejectedInRow > this.#believed;
+      this.#lost =
+        this.#rejectedInRow >= MIN_REJECTIONS && (outvoted || t - this.#rejectedSinceS >= this.#patienceS);
+    }
+    return weight;
+  }
+}

@@ -1,0 +1,141 @@
+import { InputError } from "../../base/errors.js";
+import type { LocalFrame } from "../../base/geodesy.js";
+import { createEstimator } from "../estimator.js";
+import type { Estimate, FixOutcome, Sample } from "../samples.js";
+import type { EstimationSettings } from "../settings.js";
+import type { SensorRecording } from "./recording.js";
+
+export interface RunOptions {
+  readonly settings: EstimationSettings;
+  readonly frame: LocalFrame | undefined;
+  /** Passes on estimates from before the heading is known too. */
+  readonly withoutHeading?: boolean;
+  readonly onEstimate: (estimate: Estimate) => void;
+  readonly onFix?: (outcome: FixOutcome) => void;
+}
+
+export interface RunSummary {
+  readonly rows: number;
+  /** When the heading became known; null if it never did. */
+  readonly headingKnownS: number | null;
+  readonly fixes: Readonly<Record<FixOutcome["verdict"], number>>;
+  readonly innovationRmsM: number;
+  readonly longestOutageS: number;
+  readonly restarts: number;
+  readonly biases: FixOutcome["biases"];
+}
+
+/** Slower than this, the IMU's times cannot be seconds, or it is too slow for a car. */
+const MAX_IMU_INTERVAL_S = 0.2;
+/** Past this share of fixes in doubt, the fault is not the receiver's. */
+const MAX_DOUBTED_SHARE = 0.15;
+
+/** The times that one sensor's samples cover. */
+class Span {
+  count = 0;
+  firstS = Number.POSITIVE_INFINITY;
+  lastS = Number.NEGATIVE_INFINITY;
+
+  add(t: number): void {
+    this.count++;
+    this.firstS = Math.min(this.firstS, t);
+    this.lastS = Math.max(this.lastS, t);
+  }
+
+  toString(): string {
+    return `${Number(this.firstS.toFixed(3))} to ${Number(this.lastS.toFixed(3))} s`;
+  }
+}
+
+type Spans = Record<Sample["kind"], Span>;
+
+function checkSpans({ sources }: SensorRecording, spans: Spans): void {
+  const kinds = (Object.keys(spans) as Sample["kind"][]).filter((kind) => sources[kind]);
+  for (const kind of kinds) {
+    if (spans[kind].count === 0)
+      throw new InputError(`${sources[kind]} has no valid measurement. Check the sensor.`);
+  }
+  const [main, ...others] = kinds;
+  const { firstS, lastS, count } = spans[main];
+  const intervalS = (lastS - firstS) / (count - 1);
+  if (main === "imu" && intervalS > MAX_IMU_INTERVAL_S) {
+    throw new InputError(
+      `${sources.imu} has a sample every ${Number(intervalS.toPrecision(3))} s, too few for an IMU. ` +
+        'If its times are not seconds, convert them or put the unit in the header, as in "t (ms)".',
+    );
+  }
+  for (const kind of others) {
+    if (spans[kind].firstS <= lastS && spans[kind].lastS >= firstS) continue;
+    throw new InputError(
+      `The clocks do not overlap: ${sources[main]} covers ${spans[main]}, but ${sources[kind]} covers ` +
+        `${spans[kind]}. Stamp both with the same clock.`,
+    );
+  }
+}
+
+/** Feeds a recording to the estimator, in the order in which the car would have had it. */
+export async function runEstimator(recording: SensorRecording, options: RunOptions): Promise<RunSummary> {
+  const { settings, frame } = options;
+  const fixes = { used: 0, doubted: 0, rejected: 0 };
+  const summary = { rows: 0, headingKnownS: null as number | null, fixes, longestOutageS: 0, restarts: 0 };
+  let biases: FixOutcome["biases"];
+  let squaredInnovations = 0;
+  const onFix = (outcome: FixOutcome): void => {
+    fixes[outcome.verdict]++;
+    if (outcome.verdict !== "rejected") squaredInnovations += Math.hypot(...outcome.innovationM) ** 2;
+    biases = outcome.biases;
+    options.onFix?.(outcome);
+  };
+  const { stamps, sources } = recording;
+  const estimator = createEstimator(sources.imu !== undefined, { settings, frame, stamps, onFix });
+  const spans: Spans = { imu: new Span(), gnss: new Span(), pose: new Span(), wheel: new Span() };
+  let started = false;
+
+  for await (const sample of recording.samples()) {
+    spans[sample.kind].add(sample.t);
+    let estimate: Estimate | undefined;
+    try {
+      estimate = estimator.add(sample);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      throw new InputError(`${sources[sample.kind]}, at ${Number(sample.t.toFixed(3))} s: ${error.message}`);
+    }
+    if (!estimate) continue;
+    started = true;
+    summary.restarts = estimate.run;
+    summary.longestOutageS = Math.max(summary.longestOutageS, estimate.fixAgeS);
+    if (estimate.headingKnown) summary.headingKnownS ??= estimate.t;
+    else if (!options.withoutHeading) continue;
+    summary.rows++;
+    options.onEstimate(estimate);
+  }
+
+  checkSpans(recording, spans);
+  if (!started) {
+    throw new InputError(
+      `${sources.imu} is too short, or overlaps the fixes too briefly. Record at least a second.`,
+    );
+  }
+  return { ...summary, biases, innovationRmsM: Math.sqrt(squaredInnovations / (fixes.used + fixes.doubted)) };
+}
+
+/** What the user should know before trusting the result. */
+export function concernsOf({ fixes, restarts, headingKnownS }: RunSummary): string[] {
+  const count = fixes.used + fixes.doubted + fixes.rejected;
+  const concerns: string[] = [];
+  if (headingKnownS === null) {
+    concerns.push(
+      "the heading is not known, so yaw, vx and vy mean nothing. It is found when the car drives a few " +
+        "metres; or set estimation.heading.",
+    );
+  }
+  if (count - fixes.used > MAX_DOUBTED_SHARE * count) {
+    concerns.push(
+      `${count - fixes.used} of ${count} fixes disagree with the motion. Check the IMU's units (rad/s, not ` +
+        "degrees a second) and axes, the sensors' mounting, the fixes' sigma, and that the clocks agree.",
+    );
+  }
+  if (restarts > 0)
+    concerns.push(`the estimate was lost ${restarts} times. The run column counts the restarts.`);
+  return concerns;
+}

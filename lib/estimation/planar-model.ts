@@ -1,0 +1,163 @@
+import { wrapAngle } from "../base/math.js";
+import type { CarState } from "../vehicle/state.js";
+import { Square, type Vector, zeros } from "./matrix.js";
+import type { Belief, Model, Point, Quantity, Row } from "./smoother.js";
+import { WHEEL_SCALE_SIGMA, wheelSigmaMps } from "./wheel.js";
+
+const X = 0;
+const Y = 1;
+const YAW = 2;
+const VX = 3;
+const YAW_RATE = 4;
+const ACCELERATION = 5;
+/** How far the car's point lies ahead of the one that does not move sideways, at the rear axle. */
+const AXLE = 6;
+/** The sideways speed that turning about that axle leaves unexplained. */
+const SLIDE = 7;
+const WHEEL_SCALE = 8;
+const SIZE = 9;
+
+const ACCELERATION_TIME_S = 0.5;
+const SLIDE_TIME_S = 0.5;
+const TOLERANCES = [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY, 0.02, 0.3, 0.3, 3, 0.05, 0.3, 0.05];
+
+export interface PlanarPose {
+  readonly kind: "pose";
+  readonly x: number;
+  readonly y: number;
+  /** The car's, with the sensor's mounting angle taken off. */
+  readonly yaw: number;
+  /** The sensor's place on the car. */
+  readonly aheadM: number;
+  readonly leftM: number;
+  readonly sigmaM: number;
+  readonly sigmaYaw: number;
+}
+
+export type PlanarObservation =
+  PlanarPose | { readonly kind: "wheel"; readonly speedMps: number; readonly sigma: number };
+
+function gradientOf(...slopes: readonly (readonly [index: number, slope: number])[]): Vector {
+  const gradient = zeros(SIZE);
+  for (const [index, slope] of slopes) gradient[index] = slope;
+  return gradient;
+}
+
+function sensorArm(yaw: number, { aheadM, leftM }: PlanarPose): [number, number] {
+  return [aheadM * Math.cos(yaw) - leftM * Math.sin(yaw), aheadM * Math.sin(yaw) + leftM * Math.cos(yaw)];
+}
+
+function addNoise(noise: Square, from: Point, dtS: number, heading: number): void {
+  const speed = Math.abs(from[VX]);
+  const cornering = speed * Math.abs(from[YAW_RATE]);
+  noise.addRandomWalk(YAW, YAW_RATE, 0.3 + 0.7 * Math.min(speed, 2), dtS);
+  noise.addRandomWalk(VX, ACCELERATION, 5, dtS);
+  const speedWalks = [
+    { index: VX, density: 0.3, angle: heading },
+    { index: SLIDE, density: 0.05 + 0.03 * speed + 0.06 * cornering, angle: heading + Math.PI / 2 },
+  ];
+  for (const { index, density, angle } of speedWalks) {
+    const variance = density * density * dtS;
+    const alongX: [number, number] = [X, Math.cos(angle) * dtS];
+    const alongY: [number, number] = [Y, Math.sin(angle) * dtS];
+    // A random walk of speed and its integral, as two independent parts.
+    noise.addOuter(gradientOf([index, 2], alongX, alongY), variance / 4);
+    noise.addOuter(gradientOf(alongX, alongY), variance / 12);
+  }
+  for (const index of [AXLE, WHEEL_SCALE]) noise.addSymmetric(index, index, 1e-6 * dtS);
+}
+
+/** A car on a flat floor with no IMU, whose speed and turning change smoothly. A link is its duration. */
+export const planarModel: Model<number, PlanarObservation> = {
+  tolerances: TOLERANCES,
+
+  link: (fromS, toS) => toS - fromS,
+
+  retract: (point, step) => point.map((value, index) => value + step[index]),
+
+  difference(point, base, step) {
+    for (let index = 0; index < SIZE; index++) step[index] = point[index] - base[index];
+  },
+
+  predict(from, dtS, jacobian, noise) {
+    const heading = from[YAW] + (from[YAW_RATE] * dtS) / 2;
+    const forward = from[VX] + (from[ACCELERATION] * dtS) / 2;
+    const sideways = from[AXLE] * from[YAW_RATE] + from[SLIDE];
+    const [cos, sin] = [Math.cos(heading) * dtS, Math.sin(heading) * dtS];
+    const to = from.slice();
+    jacobian.setIdentity();
+    for (const [index, byForward, bySideways] of [
+      [X, cos, -sin],
+      [Y, sin, cos],
+    ]) {
+      const byHeading = forward * bySideways - sideways * byForward;
+      to[index] += forward * byForward + sideways * bySideways;
+      jacobian.set(index, YAW, byHeading);
+      jacobian.set(index, VX, byForward);
+      jacobian.set(index, YAW_RATE, (byHeading * dtS) / 2 + from[AXLE] * bySideways);
+      jacobian.set(index, ACCELERATION, (byForward * dtS) / 2);
+      jacobian.set(index, AXLE, from[YAW_RATE] * bySideways);
+      jacobian.set(index, SLIDE, bySideways);
+    }
+    for (const [index, rate] of [
+      [YAW, YAW_RATE],
+      [VX, ACCELERATION],
+    ]) {
+      to[index] += from[rate] * dtS;
+      jacobian.set(index, rate, dtS);
+    }
+    for (const [index, timeS] of [
+      [ACCELERATION, ACCELERATION_TIME_S],
+      [SLIDE, SLIDE_TIME_S],
+    ]) {
+      jacobian.set(index, index, Math.exp(-dtS / timeS));
+      to[index] *= jacobian.at(index, index);
+    }
+    noise.values.fill(0);
+    addNoise(noise, from, dtS, heading);
+    return to;
+  },
+
+  measure(observation, point): Row[] {
+    if (observation.kind === "wheel") {
+      const gradient = gradientOf([VX, point[WHEEL_SCALE]], [WHEEL_SCALE, point[VX]]);
+      const residual = observation.speedMps - point[WHEEL_SCALE] * point[VX];
+      return [{ residual, gradient, sigma: observation.sigma }];
+    }
+    const { x, y, yaw, sigmaM, sigmaYaw } = observation;
+    const [armX, armY] = sensorArm(point[YAW], observation);
+    return [
+      { residual: x - point[X] - armX, gradient: gradientOf([X, 1], [YAW, -armY]), sigma: sigmaM },
+      { residual: y - point[Y] - armY, gradient: gradientOf([Y, 1], [YAW, armX]), sigma: sigmaM },
+      { residual: wrapAngle(yaw - point[YAW]), gradient: gradientOf([YAW, 1]), sigma: sigmaYaw },
+    ];
+  },
+};
+
+export function planarWheel(speedMps: number, point: Point): PlanarObservation {
+  const levelForce = Math.hypot(point[ACCELERATION], point[VX] * point[YAW_RATE]);
+  return { kind: "wheel", speedMps, sigma: wheelSigmaMps(speedMps, levelForce) };
+}
+
+export function firstPlanarBelief(pose: PlanarPose): Belief {
+  const [armX, armY] = sensorArm(pose.yaw, pose);
+  const point = gradientOf([X, pose.x - armX], [Y, pose.y - armY], [YAW, pose.yaw], [WHEEL_SCALE, 1]);
+  const sigmas = [1, 1, 1, 3, 2, 2, 0.15, 0.3, WHEEL_SCALE_SIGMA];
+  return { point, covariance: Square.diagonal(sigmas.map((sigma) => sigma ** 2)) };
+}
+
+export function planarQuantities(point: Point): Record<keyof CarState, Quantity> {
+  const itself = (index: number): Quantity => ({ value: point[index], gradient: gradientOf([index, 1]) });
+  return {
+    x: itself(X),
+    y: itself(Y),
+    yaw: { ...itself(YAW), value: wrapAngle(point[YAW]) },
+    roll: { value: 0, gradient: gradientOf() },
+    vx: itself(VX),
+    vy: {
+      value: point[AXLE] * point[YAW_RATE] + point[SLIDE],
+      gradient: gradientOf([AXLE, point[YAW_RATE]], [YAW_RATE, point[AXLE]], [SLIDE, 1]),
+    },
+    yawRate: itself(YAW_RATE),
+  };
+}
