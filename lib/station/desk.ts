@@ -1,0 +1,83 @@
+import { InputError } from "../base/errors.js";
+import { LiveMan } from "./live-man.js";
+import type { LiveFrame, Moment, Rollout, Scene, Status, Tuning } from "./protocol.js";
+import type { Controls, Subject } from "./subject.js";
+import { retune, settingsWith } from "./tuning.js";
+
+/** A request to arm must come from a page that shows the car as it is. */
+const ARM_WITHIN_MS = 1000;
+
+/** All that the server's thread may ask of the run's. */
+export class Desk {
+  readonly #subject: Subject;
+  readonly #liveMan: LiveMan | undefined;
+  #stoppedAtMs = Number.NEGATIVE_INFINITY;
+
+  constructor(subject: Subject, heartbeatS: number | undefined) {
+    this.#subject = subject;
+    if (heartbeatS === undefined) return;
+    const liveMan = new LiveMan(heartbeatS, () => this.status().armed);
+    subject.controls?.addCheck("station", () => liveMan.problem(performance.now()));
+    this.#liveMan = liveMan;
+  }
+
+  scene(): Scene {
+    return this.#subject.scene;
+  }
+
+  status(): Status {
+    return this.#subject.frame().status;
+  }
+
+  frame(): LiveFrame {
+    return { ...this.#subject.frame(), stampMs: performance.now(), liveMan: this.#liveMan?.holder };
+  }
+
+  async rollouts(): Promise<readonly Rollout[] | undefined> {
+    return this.#subject.controls?.rollouts();
+  }
+
+  momentAt(timeS: number): Moment {
+    if (!this.#subject.momentAt) throw new InputError("Only a replay has other times than the present.");
+    return this.#subject.momentAt(timeS);
+  }
+
+  stop(reason = "a stop came from the station"): Status {
+    this.#subject.controls?.stop(reason);
+    this.#stoppedAtMs = performance.now();
+    return this.status();
+  }
+
+  /** Arms now, or gives the reason why not. */
+  arm(viewer: number, stampMs: number): string | undefined {
+    const ageMs = performance.now() - stampMs;
+    if (ageMs < 0 || ageMs > ARM_WITHIN_MS) return "the request was too long on its way";
+    if (stampMs <= this.#stoppedAtMs) return "a stop came in the meantime";
+    this.#liveMan?.handTo(viewer, stampMs);
+    return this.#controls.arm();
+  }
+
+  beat(viewer: number, stampMs: number): void {
+    this.#liveMan?.beat(viewer, stampMs, performance.now());
+  }
+
+  async tune(change: unknown): Promise<Tuning> {
+    await retune(this.#controls, change, this.#tuning, this.#subject.scene.maxSpeedMps);
+    return this.#tuning;
+  }
+
+  settings(): object {
+    return settingsWith(this.#controls.settings, this.#tuning);
+  }
+
+  get #controls(): Controls {
+    if (this.#subject.controls) return this.#subject.controls;
+    throw new InputError("This is a replay, so there is no car to command.");
+  }
+
+  get #tuning(): Tuning {
+    const { tuning } = this.status();
+    if (tuning) return tuning;
+    throw new InputError("This run is manual only, so it has no controller. Add a model and a track.");
+  }
+}

@@ -1,0 +1,74 @@
+import type { Sample, Scene } from "./protocol.js";
+
+const WINDOW_S = 3;
+/** Fewer samples than this say nothing yet. */
+const LEAST_SAMPLES = 10;
+const NEAR_LIMIT = 0.02;
+/** Near rest, sensor noise alone would look like a slide. */
+const SLIP_FLOOR_MPS = 0.5;
+
+type Limits = NonNullable<Scene["controller"]>;
+type Driven = Required<Sample>;
+
+interface Rule {
+  /** The share of recent samples that must be `wrong`. */
+  readonly share: number;
+  readonly text: string;
+  wrong(sample: Driven, limits: Limits): boolean;
+}
+
+const RULES: readonly Rule[] = [
+  {
+    share: 0.5,
+    wrong: ({ solve }) => solve.effectiveSamples < 3,
+    text: "The effective sample size is near 1, so one rollout decides each plan. Raise λ, or lower σ.",
+  },
+  {
+    share: 0.8,
+    wrong: ({ solve }, { samples }) => solve.effectiveSamples > 0.9 * samples,
+    text: "Nearly all rollouts weigh the same, so the costs hardly steer the plan. Lower λ.",
+  },
+  {
+    share: 0.4,
+    wrong: ({ command }) => Math.abs(command.steering) > 1 - NEAR_LIMIT,
+    text: "The steering is saturated. Lower the target speed, or check the steering's calibration.",
+  },
+  {
+    share: 0.7,
+    wrong: ({ command }, { throttleRange }) => command.throttle > throttleRange[1] - NEAR_LIMIT,
+    text: "The throttle is saturated. Lower the target speed, or raise the throttle's limit.",
+  },
+  {
+    share: 0.2,
+    wrong: ({ solve }, { periodMs }) => solve.solveMs > 0.8 * periodMs,
+    text: "Solves take most of the control period. Use fewer samples or a shorter horizon.",
+  },
+  {
+    share: 0.2,
+    wrong: ({ solve }) => solve.fallback !== undefined,
+    text: "The plan often fails its check, and a fallback is sent. Lower the target speed or λ.",
+  },
+  {
+    share: 0.3,
+    wrong: ({ state }) => Math.abs(slipDegrees(state)) > 30,
+    text: "The car slides by over 30°. Lower the target speed, or raise the stabilizing weight.",
+  },
+];
+
+export function slipDegrees({ vx, vy }: Driven["state"]): number {
+  return (Math.atan(vy / Math.max(Math.abs(vx), SLIP_FLOOR_MPS)) * 180) / Math.PI;
+}
+
+function isDriven(sample: Sample): sample is Driven {
+  return sample.mode === "auto" && Boolean(sample.state && sample.command && sample.solve);
+}
+
+/** Plain advice on what has looked wrong over the last seconds of the controller's driving. */
+export function hintsFor(history: readonly Sample[], limits: Limits): string[] {
+  const fromS = (history.at(-1)?.t ?? 0) - WINDOW_S;
+  const recent = history.filter(({ t }) => t > fromS).filter(isDriven);
+  if (recent.length < LEAST_SAMPLES) return [];
+  return RULES.filter(
+    ({ wrong, share }) => recent.filter((sample) => wrong(sample, limits)).length >= share * recent.length,
+  ).map(({ text }) => text);
+}

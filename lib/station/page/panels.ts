@@ -1,0 +1,60 @@
+import { hintsFor } from "../hints.js";
+import type { Sample, Scene, Status } from "../protocol.js";
+import { make, setChildren } from "./dom.js";
+
+function item(text: string, isProblem = false): HTMLElement {
+  const made = make("li", text);
+  made.classList.toggle("problem", isProblem);
+  return made;
+}
+
+function figures({ state, solve, batteryV, missedCycles }: Status, { maxSpeedMps }: Scene): HTMLElement[] {
+  const values: [string, string | undefined][] = [
+    ["Speed, m/s", state?.vx.toFixed(1) ?? "unknown"],
+    ["Speed cap, m/s", maxSpeedMps?.toFixed(1)],
+    ["Battery, V", batteryV?.toFixed(1)],
+    ["Missed cycles", missedCycles?.toString()],
+    ["Adapted λ", solve?.lambda?.toPrecision(3)],
+    ...Object.entries(solve?.estimates ?? {}).map(([name, value]): [string, string] => [
+      `Estimated ${name}`,
+      value.toFixed(2),
+    ]),
+    ["Fallback", solve?.fallback],
+  ];
+  return values.flatMap(([name, value]) => (value ? [make("div", make("dt", name), make("dd", value))] : []));
+}
+
+function gnss({ source: { fix, satellites, correctionAgeS } = {} }: Status): HTMLElement[] {
+  if (fix === undefined) return [];
+  const parts = [
+    fix === "none" ? "no fix" : fix,
+    typeof satellites === "number" && `${satellites} satellites`,
+    typeof correctionAgeS === "number" ? `corrections ${correctionAgeS.toFixed(0)} s old` : "no corrections",
+  ];
+  return [item(`GNSS: ${parts.filter(Boolean).join(", ")}`, fix !== "RTK fixed")];
+}
+
+function health(status: Status): HTMLElement[] {
+  const checks = status.health.map(({ name, problem }) =>
+    item(`${name}: ${problem ?? "ok"}`, Boolean(problem)),
+  );
+  return [...gnss(status), ...checks];
+}
+
+function laps({ laps }: Status): HTMLElement[] {
+  const items = laps.map(({ number, timeS, failure }) =>
+    item(`Lap ${number}: ${failure ? `${failure} after ` : ""}${timeS.toFixed(2)} s`, Boolean(failure)),
+  );
+  return items.length > 0 ? items.reverse() : [item("No lap has been timed yet.")];
+}
+
+export function showPanels(scene: Scene, status: Status, history: readonly Sample[]): void {
+  const hints = scene.controller ? hintsFor(history, scene.controller) : [];
+  setChildren("figures", figures(status, scene));
+  setChildren(
+    "hints",
+    hints.map((hint) => item(hint)),
+  );
+  setChildren("health", health(status));
+  setChildren("laps", laps(status));
+}

@@ -1,0 +1,72 @@
+import type { Moment } from "../protocol.js";
+import { request } from "./api.js";
+import { byId, setText } from "./dom.js";
+
+const STEP_MS = 100;
+const KEY_STEPS_S: Readonly<Record<string, number | undefined>> = { ArrowLeft: -0.1, ArrowRight: 0.1 };
+
+/** The time slider of a replay. */
+export class Player {
+  readonly #slider = byId("time", HTMLInputElement);
+  #spanS: readonly [number, number] | undefined;
+  #playing = false;
+  #shownS: number | undefined;
+  #fetching = false;
+  #tickMs = performance.now();
+
+  constructor(private readonly onMoment: (moment: Moment) => void) {
+    byId("play", HTMLButtonElement).addEventListener("click", () => {
+      if (this.#atEnd) this.#slider.value = this.#slider.min;
+      this.#play(!this.#playing);
+    });
+    this.#slider.addEventListener("keydown", (event) => {
+      const stepS = KEY_STEPS_S[event.key];
+      if (stepS === undefined) return;
+      event.preventDefault();
+      this.#slider.valueAsNumber += stepS;
+    });
+    setInterval(() => this.#tick(), STEP_MS);
+  }
+
+  /** Takes no span for a live run. */
+  open(spanS: readonly [number, number] | undefined): void {
+    byId("player", HTMLElement).hidden = !spanS;
+    if (spanS && spanS.join() !== this.#spanS?.join())
+      Object.assign(this.#slider, { min: 0, max: spanS[1] - spanS[0], value: 0 });
+    this.#spanS = spanS;
+    this.#shownS = undefined;
+  }
+
+  get #atEnd(): boolean {
+    // The slider keeps fewer digits of its value than of its maximum.
+    return Number(this.#slider.max) - this.#slider.valueAsNumber < 1e-6;
+  }
+
+  #play(playing: boolean): void {
+    this.#playing = playing;
+    setText("play", playing ? "Pause" : "Play");
+  }
+
+  #tick(): void {
+    const elapsedS = (performance.now() - this.#tickMs) / 1000;
+    this.#tickMs = performance.now();
+    if (!this.#spanS) return;
+    if (this.#playing) this.#slider.valueAsNumber += elapsedS;
+    if (this.#atEnd) this.#play(false);
+    const timeS = this.#atEnd ? this.#spanS[1] : this.#spanS[0] + this.#slider.valueAsNumber;
+    if (timeS !== this.#shownS && !this.#fetching) void this.#fetch(timeS);
+  }
+
+  async #fetch(timeS: number): Promise<void> {
+    this.#fetching = true;
+    try {
+      const moment: Moment = await (await request("GET", `/api/replay?t=${timeS}`)).json();
+      this.#shownS = timeS;
+      setText("clock", `${moment.frame.status.t.toFixed(1)} s`);
+      this.onMoment(moment);
+    } catch {
+      // The next tick asks again, and the banner tells of a lost link.
+    }
+    this.#fetching = false;
+  }
+}

@@ -1,0 +1,61 @@
+import type { Status } from "../protocol.js";
+import { request } from "./api.js";
+import { byId, setText } from "./dom.js";
+import type { Link } from "./link.js";
+
+const CONFIRM_MS = 5000;
+
+/** The stop button, the space bar and the two buttons that arm. */
+export class RunStop {
+  readonly #arm = byId("arm", HTMLButtonElement);
+  readonly #confirm = byId("confirm", HTMLButtonElement);
+  #expiry: number | undefined;
+
+  constructor(private readonly link: Link) {
+    const stop = byId("stop", HTMLButtonElement);
+    // On the press, not the release. A click with no press comes from a keyboard or a screen reader.
+    stop.addEventListener("pointerdown", () => void this.#stop());
+    stop.addEventListener("click", ({ detail }) => detail === 0 && void this.#stop());
+    for (const type of ["keydown", "keyup"] as const)
+      window.addEventListener(type, (event) => this.#onKey(event), { capture: true });
+    this.#arm.addEventListener("click", () => {
+      setText("notice", "");
+      this.#offer(true);
+    });
+    this.#confirm.addEventListener("click", () => {
+      this.#offer(false);
+      link.arm();
+    });
+  }
+
+  /** Takes no status while the link is down. */
+  update(status: Status | undefined): void {
+    this.#arm.disabled = !status || status.armed || status.refusal !== undefined;
+    if (this.#arm.disabled) this.#offer(false);
+  }
+
+  #offer(open: boolean): void {
+    clearTimeout(this.#expiry);
+    this.#confirm.disabled = !open;
+    if (open) this.#expiry = setTimeout(() => this.#offer(false), CONFIRM_MS);
+  }
+
+  /** The space bar stops wherever the focus is, and never presses the button that has it. */
+  #onKey(event: KeyboardEvent): void {
+    if (event.key !== " " || this.link.state === "locked" || document.body.dataset.kind === "replay") return;
+    event.preventDefault();
+    if (event.type === "keydown" && !event.repeat) void this.#stop();
+  }
+
+  /** Goes both ways, since either may be the one that still works. */
+  async #stop(): Promise<void> {
+    this.link.stop();
+    this.#offer(false);
+    try {
+      await request("POST", "/api/stop");
+      setText("notice", "");
+    } catch {
+      setText("notice", "The car did not confirm the stop. Use the hand-held stop.");
+    }
+  }
+}

@@ -1,0 +1,23 @@
+import { byId } from "./dom.js";
+
+const KEY = "mppi-token";
+
+/** The tab's token. One in the address moves out of it, and so stays out of bookmarks and screenshots. */
+export function currentToken(): string {
+  const given = /[#?&]token=([^&#]+)/.exec(location.href)?.[1];
+  if (given !== undefined) {
+    // As a query's value, which never fails to decode; but a plus sign stays one.
+    sessionStorage.setItem(KEY, new URLSearchParams(`t=${given.replaceAll("+", "%2B")}`).get("t") ?? "");
+    history.replaceState(null, "", location.pathname);
+  }
+  return sessionStorage.getItem(KEY) ?? "";
+}
+
+export function offerLogin(): void {
+  byId("login", HTMLFormElement).addEventListener("submit", (event) => {
+    event.preventDefault();
+    const input = byId("token", HTMLInputElement);
+    sessionStorage.setItem(KEY, input.value.trim());
+    input.value = "";
+  });
+}

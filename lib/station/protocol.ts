@@ -1,0 +1,125 @@
+// What the server and the page say to each other. Both compile this file, so it imports nothing.
+
+export const LIVE_PATH = "/api/live";
+/** A browser cannot set a WebSocket's headers, so it offers this protocol with the token in hex after it. */
+export const TOKEN_PROTOCOL = "mppi-token-";
+/** The WebSocket close code at the end of a run. */
+export const RUN_ENDED = 1001;
+/** How far back the trail and the plots reach. */
+export const HISTORY_S = 15;
+
+export type Numbers = Readonly<Record<string, number>>;
+
+export interface Polyline {
+  readonly x: readonly number[];
+  readonly y: readonly number[];
+}
+
+/** What holds for a whole run. */
+export interface Scene {
+  readonly kind: "drive" | "simulate" | "replay";
+  readonly title: string;
+  /** Their first points are the ends of the start line. */
+  readonly edges: readonly Polyline[];
+  /** Absent in a manual-only run. */
+  readonly controller?: {
+    readonly samples: number;
+    readonly periodMs: number;
+    readonly throttleRange: readonly [number, number];
+    readonly body: { readonly lengthM: number; readonly widthM: number };
+  };
+  readonly maxSpeedMps?: number;
+  /** The first and the last time of a replay. */
+  readonly spanS?: readonly [number, number];
+}
+
+/** What can change while driving. */
+export interface Tuning {
+  readonly targetSpeed: number;
+  readonly weights: Numbers;
+  readonly lambda: number;
+  readonly gamma: number;
+  readonly sigma: Numbers;
+}
+
+export interface Solve {
+  readonly costs: Numbers;
+  readonly effectiveSamples: number;
+  readonly solveMs: number;
+  readonly lambda?: number;
+  readonly estimates?: Numbers;
+  readonly fallback?: string;
+}
+
+/** One point of the trail and the plots. A part that is stale is absent. */
+export interface Sample {
+  readonly t: number;
+  readonly mode: "disarmed" | "manual" | "auto";
+  readonly state?: Readonly<Record<"x" | "y" | "yaw" | "vx" | "vy", number>>;
+  readonly command?: { readonly steering: number; readonly throttle: number };
+  readonly solve?: Solve;
+  readonly targetSpeed?: number;
+}
+
+export interface LapTime {
+  readonly number: number;
+  readonly timeS: number;
+  readonly failure?: string;
+}
+
+/** The answer of `GET /api/status`. */
+export interface Status extends Sample {
+  readonly armed: boolean;
+  readonly lastStop?: { readonly reason: string };
+  /** While disarmed, why arming would be refused. */
+  readonly refusal?: string;
+  readonly health: readonly { readonly name: string; readonly problem?: string }[];
+  readonly source?: {
+    readonly fix?: string;
+    readonly correctionAgeS?: number;
+    readonly satellites?: number;
+  };
+  readonly batteryV?: number;
+  readonly missedCycles?: number;
+  /** The latest few. */
+  readonly laps: readonly LapTime[];
+  readonly tuning?: Tuning;
+}
+
+export interface Rollout extends Polyline {
+  /** Relative to the best sample's. */
+  readonly weight: number;
+}
+
+export interface Frame {
+  readonly status: Status;
+  readonly plan?: Polyline;
+  readonly obstacles: readonly Readonly<Record<"x" | "y" | "radiusM", number>>[];
+  readonly rollouts?: readonly Rollout[];
+}
+
+export interface LiveFrame extends Frame {
+  /** When it was made, on the run's own clock. */
+  readonly stampMs: number;
+  /** The viewer whose heartbeat counts. */
+  readonly liveMan?: number;
+}
+
+/** One time of a replay, and what led up to it. */
+export interface Moment {
+  readonly frame: Frame;
+  readonly history: readonly Sample[];
+}
+
+export type ServerMessage =
+  | { readonly type: "scene"; readonly scene: Scene; readonly viewer: number }
+  | { readonly type: "frame"; readonly frame: LiveFrame }
+  | { readonly type: "refusal"; readonly reason: string };
+
+/** A stamp is that of the newest frame on the page, so a message that was held up shows its age. */
+export type PageMessage =
+  { readonly type: "seen" | "arm"; readonly stampMs: number } | { readonly type: "stop" };
+
+export function sampleOf({ t, mode, state, command, solve, targetSpeed }: Sample): Sample {
+  return { t, mode, state, command, solve, targetSpeed };
+}

@@ -1,0 +1,17 @@
+import { z } from "zod";
+import { section } from "../base/schema.js";
+
+const hostName = z
+  .string()
+  .regex(/^[\w.-]+$|^[\da-f]*:[\da-f]*:[\da-f:.]*$/i, "Give a name or an address, with no port");
+
+export const stationSettingsSchema = section({
+  /** The address to listen on. */
+  host: hostName.default("127.0.0.1"),
+  /** Further names that a browser may use for this machine. */
+  allowedHosts: z.array(hostName).default([]),
+  /** Makes the page a live-man switch: the car stops when its heartbeat is older than this. */
+  heartbeatS: z.number().min(0.2).max(10).optional(),
+});
+
+export type StationSettings = z.output<typeof stationSettingsSchema>;

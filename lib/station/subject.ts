@@ -1,0 +1,27 @@
+import type { LiveOptions } from "../control/options.js";
+import type { Frame, Moment, Numbers, Rollout, Scene } from "./protocol.js";
+
+/** A run that the station shows. In `drive` these share the safety gate's thread, so each must be quick. */
+export interface Subject {
+  readonly scene: Scene;
+  /** The present, without rollouts. */
+  frame(): Frame;
+  /** Absent in a replay. */
+  readonly controls?: Controls;
+  /** Only in a replay. */
+  momentAt?(timeS: number): Moment;
+}
+
+export interface Controls {
+  /** The settings that the run began with, as a settings file has them. */
+  readonly settings: object;
+  /** Arms now, or gives the reason why not. */
+  arm(): string | undefined;
+  /** Disarms before it returns. */
+  stop(reason: string): void;
+  /** The car stops, and cannot arm, while `problem` gives a reason. */
+  addCheck(name: string, problem: () => string | undefined): void;
+  setParams(params: { readonly targetSpeed?: number; readonly weights?: Numbers }): Promise<void> | void;
+  setOptions(options: LiveOptions): Promise<void> | void;
+  rollouts(): Promise<readonly Rollout[]> | readonly Rollout[];
+}

@@ -1,0 +1,234 @@
+const assert = require("node:assert/strict");
+const fs = require("node:fs");
+const path = require("node:path");
+const { readSettings } = require("../../dist/config/settings.js");
+const { Station } = require("../../dist/station/station.js");
+const { describeLive, Session } = require("../hil/support.js");
+const { itUnless, lacking, mppi, mppiJson, scratch, scratchFile } = require("../support");
+const { itInBrowser, withPage } = require("../support/browser.js");
+const { Client, clientOf, flakyLink, LIGHT, TOKEN, withCommand } = require("./support.js");
+
+const LAPTOP = { width: 1366, height: 800 };
+const PHONE = { width: 390, height: 780 };
+
+function shows(page, selector, text) {
+  return page.locator(selector, { hasText: text }).first().waitFor();
+}
+
+/** Tries again, as a person would, when a loaded machine makes the page too late to arm. */
+async function arm(page, tries = 8) {
+  try {
+    await page.click("#arm", { timeout: 5000 });
+    await page.click("#confirm", { timeout: 5000 });
+    await page.waitForSelector("#headline >> text=Armed", { timeout: 5000 });
+  } catch (error) {
+    if (tries === 1) throw error;
+    if (!(await page.textContent("#headline")).includes("Armed")) await arm(page, tries - 1);
+  }
+}
+
+async function change(page, name, value) {
+  await page.fill(`[name="${name}"]`, value);
+  await page.click("text=Apply");
+}
+
+/** Waits until the map has pixels of a colour. */
+function mapHas(page, rgb) {
+  return page.waitForFunction((wanted) => {
+    const map = document.getElementById("map");
+    const { data } = map.getContext("2d").getImageData(0, 0, map.width, map.height);
+    return data.some(
+      (_, at) => at % 4 === 0 && wanted.every((value, channel) => data[at + channel] === value),
+    );
+  }, rgb);
+}
+
+/** Set MPPI_SCREENSHOTS to a folder to look at the page. */
+async function photograph(page, name) {
+  const folder = process.env.MPPI_SCREENSHOTS;
+  if (folder) await page.screenshot({ path: path.join(folder, `${name}.png`), fullPage: true });
+}
+
+describeLive("the station's page", () => {
+  beforeEach(function () {
+    this.currentTest.timeout(180_000);
+  });
+
+  itInBrowser("shows a lap, changes the speed, stops, and survives a lost connection", () =>
+    withCommand(["simulate", ...LIGHT, "--speed", "6"], async (client, run) => {
+      const link = await flakyLink(client);
+      const use = async (page, seen) => {
+        await shows(page, "#headline", "Armed");
+        assert.ok(!page.url().includes("token"));
+        await mapHas(page, [0, 90, 30]);
+        await page.waitForSelector("#laps >> text=/Lap 1: \\d+\\.\\d\\d s/", { timeout: 90_000 });
+        const { solve } = await client.status();
+        for (const term of Object.keys(solve.costs)) await shows(page, ".u-legend", term);
+        await photograph(page, "laptop");
+        assert.deepEqual(seen.errors, []);
+
+        await change(page, "targetSpeed", "2,5");
+        await client.until(({ state, targetSpeed }) => targetSpeed === 2.5 && state.vx < 3.2);
+        const [download] = await Promise.all([page.waitForEvent("download"), page.click("#save")]);
+        assert.equal(readSettings(await download.path()).targetSpeed, 2.5);
+        await change(page, "sigma.steering", "7");
+        await shows(page, "#tuning-result.problem", "sigma.steering");
+
+        await page.focus('[name="lambda"]');
+        await page.keyboard.press("Space");
+        await shows(page, "#banner", "Last stop: a stop came from the station");
+        await page.dblclick("#arm");
+        await page.focus("#confirm");
+        await page.keyboard.press("Space");
+        await page.waitForSelector("#confirm:disabled");
+        assert.equal((await client.status()).armed, false);
+        await arm(page);
+
+        link.freeze();
+        await page.waitForSelector('[data-link="down"] >> text=What is shown is old');
+        await photograph(page, "stale");
+        link.thaw();
+        await shows(page, "#headline", "Armed");
+        link.cut();
+        await shows(page, "#headline", "No connection");
+        await page.click("#stop");
+        await shows(page, "#notice", "did not confirm the stop");
+        link.thaw();
+        await page.waitForSelector('[data-link="live"]');
+
+        await run.end();
+        await shows(page, "#headline", "The run has ended");
+        const elsewhere = seen.requests.filter((url) => new URL(url).origin !== new URL(link.url).origin);
+        assert.deepEqual(elsewhere, []);
+      };
+      await withPage(link.url, use, LAPTOP).finally(link.close);
+    }),
+  );
+
+  const itWithCar = lacking("socat") ? (title) => itUnless(lacking("socat"), title) : itInBrowser;
+  itWithCar(
+    "on a phone, arms a car, keeps to its cap, and is its stop button and live-man switch",
+    async () => {
+      const session = await Session.start(
+        {},
+        {
+          args: ["--station", "0"],
+          env: { MPPI_STATION_TOKEN: TOKEN },
+          settings: { station: { heartbeatS: 2 } },
+        },
+      );
+      const client = await clientOf(session.run);
+      const link = await flakyLink(client);
+      const use = async (page) => {
+        await shows(page, "#headline", "Token needed");
+        await page.fill("#token", TOKEN);
+        await page.click("#login button");
+        await shows(page, "#health", "actuator: ok");
+        await change(page, "targetSpeed", "9");
+        await shows(page, "#tuning-result", "past the speed cap of 4 m/s");
+        await change(page, "targetSpeed", "3.5");
+        await shows(page, "#tuning-result", "Applied");
+        const saved = readSettings(
+          scratchFile("tuned.yaml", (await client.ask("GET", "/api/settings")).text),
+        );
+        const original = readSettings(path.join(session.run.folder, "drive.json"));
+        assert.deepEqual(saved.drive, {
+          ...original.drive,
+          safety: { ...original.drive.safety, maxSpeedMps: 4 },
+        });
+
+        const { y, width, height } = await page.locator("#stop").boundingBox();
+        assert.deepEqual([y + height, width], [PHONE.height, PHONE.width]);
+        assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), PHONE.width);
+        await page.evaluate(() => window.scrollTo(0, 0));
+        await photograph(page, "phone");
+        // The car is armed only briefly, since a loaded machine is itself a reason to stop.
+        await arm(page);
+        await session.moving();
+        await shows(page, "#banner", "This page is the live-man");
+        await session.stopsOn(() => page.click("#stop"), /a stop came from the station/);
+        await arm(page);
+        await session.moving();
+        await session.stopsOn(link.freeze, /no heartbeat/);
+        link.thaw();
+        await page.waitForSelector('[data-link="live"] >> text=/Last stop: .*no heartbeat/');
+        await session.staysStopped();
+      };
+      try {
+        await withPage(link.url.split("#")[0], use, PHONE);
+        await session.run.stop();
+        assert.equal(session.logged("/change").filter(({ params }) => params?.targetSpeed === 3.5).length, 1);
+        assert.equal(mppiJson(["replay", session.logFile]).differences, 0);
+      } finally {
+        link.close();
+        await session.car.close();
+      }
+    },
+  );
+
+  itInBrowser(
+    "moves through a replay, with obstacles, estimates and hints, and keeps a name as text",
+    async () => {
+      const name = "<img src=x onerror=alert(1)>.mcap";
+      const folder = scratch();
+      const settings = {
+        obstacles: [{ x: 0, y: 0, radiusM: 1 }],
+        controller: { lambda: 0.1, estimate: { grip: 0.2 } },
+      };
+      fs.writeFileSync(path.join(folder, "run.json"), JSON.stringify(settings));
+      const made = mppi(["simulate", ...LIGHT, "--laps", "1", "--config", "run.json", "--log", name], {
+        cwd: folder,
+      });
+      assert.equal(made.status, 0, made.stderr);
+      const use = async (page, seen) => {
+        await shows(page, "#title", name);
+        await shows(page, "#clock", /^0\.0 s/);
+        await shows(page, "#figures dd", /^0\.0$/);
+        await page.locator("#time").fill("5.05");
+        await shows(page, "#clock", /^5\.0 s/);
+        await shows(page, "#hints", "effective sample size is near 1");
+        await shows(page, "#figures", "Estimated grip");
+        await mapHas(page, [122, 0, 168]);
+        await photograph(page, "replay");
+        await page.click("#play");
+        await shows(page, "#clock", /^([6-9]|\d\d)\.\d s/);
+        assert.equal(await page.locator("#stop").isVisible(), false);
+        assert.deepEqual([seen.errors, seen.dialogs], [[], []]);
+      };
+      await withCommand(["replay", path.join(folder, name)], (client) => withPage(client.url, use, LAPTOP));
+    },
+  );
+
+  itInBrowser(
+    "shows the GNSS fix, a fallback and any term or weight, with a device's words as text",
+    async () => {
+      const markup = "<b>x</b>";
+      const status = {
+        t: 0,
+        armed: false,
+        mode: "disarmed",
+        laps: [],
+        health: [{ name: "actuator", problem: markup }],
+        source: { fix: "RTK float", satellites: 14, correctionAgeS: 2.2 },
+        solve: { costs: { [markup]: 1, mine: 2 }, effectiveSamples: 5, solveMs: 1, fallback: "brake" },
+        tuning: { targetSpeed: 3, lambda: 1, gamma: 0, sigma: {}, weights: { mine: 7 } },
+      };
+      const station = await Station.open(
+        { host: "127.0.0.1", allowedHosts: [], port: 0, token: TOKEN },
+        assert.fail,
+      );
+      station.show({
+        scene: { kind: "drive", title: "", edges: [] },
+        frame: () => ({ status, obstacles: [] }),
+      });
+      await withPage(new Client(station.port).url, async (page, seen) => {
+        await shows(page, "#health .problem", "GNSS: RTK float, 14 satellites, corrections 2 s old");
+        await shows(page, "#health .problem", `actuator: ${markup}`);
+        await shows(page, "#figures", "brake");
+        await shows(page, ".u-legend", markup);
+        assert.equal(await page.inputValue('[name="weights.mine"]'), "7");
+        assert.deepEqual([await page.locator("b").count(), seen.errors], [0, []]);
+      }).finally(() => station.close());
+    },
+  );
+});
