@@ -1,0 +1,94 @@
+import { type Command, InvalidArgumentError } from "commander";
+import { carSettingsOf, type Settings } from "../config/settings.js";
+import { type ControllerOptions, controllerOptionsShape, MAX_SAMPLES } from "../control/options.js";
+import { loadTrack } from "../track/load.js";
+import type { Track } from "../track/track.js";
+import { loadModel } from "../vehicle/load-model.js";
+import type { VehicleModel } from "../vehicle/model.js";
+import { BUILT_IN_MODELS, type CarSettings, carSettingsShape } from "../vehicle/settings.js";
+import { choice, given, integerIn, numberIn, raceLineFlag } from "./flags.js";
+import { warn } from "./output.js";
+
+const DEFAULT_MODEL = "network";
+const DEFAULT_TRACK = "oval";
+
+/** The flags that every simulating command has. */
+export interface ControllerFlags
+  extends Pick<ControllerOptions, "samples" | "seed" | "backend" | "threads">,
+    Pick<CarSettings, "preset"> {
+  readonly track?: readonly string[];
+  readonly raceLine?: string;
+  readonly delay?: number;
+}
+
+/** Those, and the ones that an experiment varies instead. */
+export interface CarFlags extends ControllerFlags, Pick<ControllerOptions, "algorithm"> {
+  readonly model?: string;
+  readonly speed?: number;
+}
+
+function collectTrack(file: string, earlier: readonly string[] = []): string[] {
+  if (earlier.length < 2) return [...earlier, file];
+  throw new InvalidArgumentError("Give one track, or a survey's inner and outer edge.");
+}
+
+export function addControllerFlags(command: Command): Command {
+  const { backend } = controllerOptionsShape;
+  return command
+    .option("--track <files...>", `any track file, or two edges (default: ${DEFAULT_TRACK})`, collectTrack)
+    .addOption(raceLineFlag())
+    .addOption(choice("--preset <name>", "the controller's tuning", carSettingsShape.preset.unwrap().options))
+    .option("--samples <count>", "rollouts in each solve", integerIn(1, MAX_SAMPLES))
+    .option("--delay <seconds>", "the command delay to plan around", numberIn(0, 2))
+    .option("--seed <number>", "the same seed gives the same laps", integerIn(0, Number.MAX_SAFE_INTEGER))
+    .addOption(choice("--backend <name>", "where the rollouts run", backend.unwrap().options))
+    .option("--threads <count>", "CPU threads (default: all cores)", integerIn(1, 256));
+}
+
+export function addCarFlags(command: Command): Command {
+  const { algorithm } = controllerOptionsShape;
+  command
+    .option("--model <model>", `a model file, or ${BUILT_IN_MODELS.join(", ")} (default: ${DEFAULT_MODEL})`)
+    .option("--speed <m/s>", "the target speed", numberIn(0, 150))
+    .addOption(choice("--algorithm <name>", "how samples are weighted", algorithm.unwrap().options));
+  return addControllerFlags(command);
+}
+
+/** Every key of a settings file that `carProblem` takes, with the flags on top. */
+export function carSettingsFrom(settings: Settings, flags: CarFlags = {}): Promise<CarSettings> {
+  const { speed: targetSpeed, preset, raceLine } = flags;
+  return carSettingsOf({ ...settings, ...given({ targetSpeed, preset, raceLine }) });
+}
+
+/** The race line's file, if one is in use. */
+export function raceLineFile({ raceLine }: Settings, flags: CarFlags): string | undefined {
+  return flags.raceLine ?? (typeof raceLine === "string" ? raceLine : undefined);
+}
+
+export function controllerOptionsFrom(settings: Settings, flags: CarFlags = {}): ControllerOptions {
+  const { algorithm, samples, seed, backend, threads, delay: delayS } = flags;
+  return { ...settings.controller, ...given({ algorithm, samples, seed, backend, threads, delayS }) };
+}
+
+/** Loads the track, and prints its warnings. */
+export async function trackFrom(settings: Settings, flags: CarFlags = {}): Promise<Track> {
+  const [first, second] = flags.track ?? [];
+  const source =
+    second === undefined ? (first ?? settings.track ?? DEFAULT_TRACK) : ([first, second] as const);
+  const track = await loadTrack(source, settings.trackOptions);
+  for (const warning of track.warnings) warn(warning);
+  return track;
+}
+
+/** What `carProblem` and `Controller.create` need, from a settings file and the flags that override it. */
+export async function carFrom(
+  settings: Settings,
+  flags: CarFlags = {},
+): Promise<{ model: VehicleModel; track: Track; car: CarSettings; controller: ControllerOptions }> {
+  return {
+    model: await loadModel(flags.model ?? settings.model ?? DEFAULT_MODEL),
+    track: await trackFrom(settings, flags),
+    car: await carSettingsFrom(settings, flags),
+    controller: controllerOptionsFrom(settings, flags),
+  };
+}

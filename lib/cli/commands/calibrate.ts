@@ -1,0 +1,73 @@
+import { existsSync } from "node:fs";
+import { createInterface } from "node:readline";
+import type { Command } from "commander";
+import { stringify } from "yaml";
+import { InputError } from "../../base/errors.js";
+import { checkWritable, writeAtomic } from "../../base/files.js";
+import type { Dialogue } from "../../hardware/calibrator.js";
+import { jsonFlag } from "../flags.js";
+import { note, printResult } from "../output.js";
+import { checkSeparate } from "../paths.js";
+
+interface Flags {
+  readonly config: string;
+  readonly out: string;
+  readonly json?: boolean;
+}
+
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+/** A signal ends the input and not the process, so that the motor is left at neutral. */
+function terminalDialogue(): Dialogue & { close(): void } {
+  const terminal = createInterface({ input: process.stdin, terminal: false });
+  const lines = terminal[Symbol.asyncIterator]();
+  let interrupted = false;
+  const interrupt = (): void => {
+    interrupted = true;
+    terminal.close();
+  };
+  for (const signal of SIGNALS) process.on(signal, interrupt);
+  return {
+    say: note,
+    async ask(question) {
+      process.stderr.write(`${question} `);
+      const line = await lines.next();
+      if (line.done || !process.stdin.isTTY) process.stderr.write("\n");
+      if (line.done || interrupted)
+        throw new Error("Calibration was left unfinished, and nothing was saved.");
+      return line.value;
+    },
+    close() {
+      for (const signal of SIGNALS) process.off(signal, interrupt);
+      terminal.close();
+    },
+  };
+}
+
+async function run({ config, out, json }: Flags): Promise<void> {
+  const { readSettings } = await import("../../config/settings.js");
+  const { calibrate } = await import("../../hardware/calibrator.js");
+  const actuator = readSettings(config).drive?.actuator;
+  if (!actuator) {
+    throw new InputError(
+      `${config} has no drive.actuator. Add one, such as { type: vesc, path: /dev/ttyACM0 }.`,
+    );
+  }
+  checkSeparate({ "--config": config }, { "--out": out });
+  checkWritable(out);
+  if (existsSync(out))
+    note(`Finishing will replace ${out}. To keep it, leave with Ctrl-C and give another --out.`);
+  const dialogue = terminalDialogue();
+  const calibration = await calibrate(actuator, dialogue).finally(dialogue.close);
+  writeAtomic(out, stringify(calibration));
+  printResult(json, calibration, () => [`Saved ${out}. Name it in ${config} as drive.actuator.calibration.`]);
+}
+
+export function define(command: Command): void {
+  command
+    .description("find the centre, ends and direction of the steering, throttle and front brake")
+    .requiredOption("--config <file>", "the settings that name the actuator")
+    .option("--out <file>", "where to save the calibration", "calibration.yaml")
+    .addOption(jsonFlag())
+    .action(run);
+}

@@ -1,0 +1,113 @@
+import * as os from "node:os";
+import * as path from "node:path";
+import { type Command, Option } from "commander";
+import { InputError } from "../../base/errors.js";
+import { merge } from "../../base/merge.js";
+import type { Settings } from "../../config/settings.js";
+import type { Drive } from "../../drive/drive.js";
+import { STOP_SIGNALS } from "../../drive/process-guard.js";
+import type { DriveStatus } from "../../drive/status.js";
+import { CONTROL_NAMES } from "../../vehicle/state.js";
+import { DriveConsole } from "../drive-console.js";
+import { configFlag, jsonFlag, raceLineFlag } from "../flags.js";
+import { printResult } from "../output.js";
+import { openStation, stationFlag } from "../station.js";
+
+interface Flags {
+  readonly config?: string;
+  readonly raceLine?: string;
+  readonly arm?: boolean;
+  readonly shadow?: boolean;
+  readonly demo?: boolean;
+  readonly station?: number;
+  readonly json?: boolean;
+}
+
+/** The planner's process inherits it. Most users may not raise a priority, and drive without. */
+function raisePriority(): void {
+  try {
+    os.setPriority(Math.min(os.getPriority(), os.constants.priority.PRIORITY_ABOVE_NORMAL));
+  } catch {}
+}
+
+function describeShadow({ shadow }: DriveStatus): string[] {
+  if (!shadow) return ["Nothing was compared: there was never both a plan and a command in use."];
+  return [
+    `Difference of the planned from the used commands, over ${shadow.cycles} cycles:`,
+    ...CONTROL_NAMES.map((name) => {
+      const { mean, rms, max } = shadow[name];
+      return `  ${name}: mean ${mean.toFixed(3)}, RMS ${rms.toFixed(3)}, largest ${max.toFixed(3)}`;
+    }),
+  ];
+}
+
+async function driveToEnd(settings: Settings, { arm, shadow, demo, station: port }: Flags): Promise<Drive> {
+  if (port === undefined && settings.station.heartbeatS !== undefined) {
+    throw new InputError(
+      "station.heartbeatS makes the station's page a live-man switch, but none is served. " +
+        "Add --station PORT, or remove the key.",
+    );
+  }
+  const { driveWith } = await import("../../config/open-drive.js");
+  const { driveSubject } = await import("../../station/subjects/drive.js");
+  const terminal = new DriveConsole();
+  const station = await openStation(port, settings.station, (line) => terminal.say(line));
+  let drive: Drive | undefined;
+  try {
+    drive = await driveWith(settings, { arm, shadow, onEvent: terminal.show });
+    // With no wait in between, so the live-man check is there before the first cycle can arm.
+    station?.show(driveSubject(drive, settings));
+    // The run ends itself on these; listening lets this command finish its report.
+    for (const signal of STOP_SIGNALS) process.on(signal, () => {});
+    if (demo) terminal.say("a simulated AutoRally car laps the oval, behind a pseudo-terminal");
+    if (shadow) terminal.say("shadow run: nothing is sent to the car");
+    terminal.attach(drive);
+    await drive.closed;
+    return drive;
+  } finally {
+    await Promise.allSettled([drive?.close()]);
+    await Promise.all([station?.close(), terminal.close()]);
+  }
+}
+
+async function run(settings: Settings, flags: Flags): Promise<void> {
+  const { shadow, json } = flags;
+  const raceLine = flags.raceLine === undefined ? settings.raceLine : path.resolve(flags.raceLine);
+  const drive = await driveToEnd({ ...settings, raceLine }, flags);
+  const status = drive.status();
+  const { cycles, missedCycles, lapsS, lastStop } = status;
+  printResult(json, { cycles, missedCycles, lapsS, lastStop, shadow: status.shadow }, () => [
+    ...(drive.planner ? [`${cycles} cycles, ${missedCycles} missed; ${lapsS.length} laps timed.`] : []),
+    ...(shadow ? describeShadow(status) : [`Last stop: ${lastStop?.reason ?? "none"}.`]),
+  ]);
+}
+
+async function drive(flags: Flags): Promise<void> {
+  const { checkSettings, readSettings } = await import("../../config/settings.js");
+  raisePriority();
+  if (flags.config !== undefined) return run(readSettings(flags.config), flags);
+  if (!flags.demo) throw new InputError("Name the car's settings with --config FILE, or try --demo.");
+  const { SimulatedCar } = await import("../../testing/index.js");
+  const car = await SimulatedCar.start({ actuator: "autorally", state: "udp" });
+  try {
+    const settings = checkSettings(merge(car.settings, { drive: { log: "demo.mcap" } }));
+    await run(settings, { ...flags, arm: true });
+  } finally {
+    await car.close();
+  }
+}
+
+export function define(command: Command): void {
+  command
+    .description("drive a real car")
+    .addOption(configFlag())
+    .addOption(raceLineFlag())
+    .option("--arm", "arm once, as soon as every input is healthy")
+    .option("--shadow", "plan but send nothing, and report the difference from the commands in use")
+    .addOption(
+      new Option("--demo", "lap a simulated car on a pseudo-terminal").conflicts(["config", "shadow"]),
+    )
+    .addOption(stationFlag())
+    .addOption(jsonFlag())
+    .action(drive);
+}

@@ -1,0 +1,196 @@
+import * as path from "node:path";
+import { setFlagsFromString } from "node:v8";
+import type { Command } from "commander";
+import { checkWritable, writeAtomic } from "../../base/files.js";
+import { merge } from "../../base/merge.js";
+import { readSettings, type Settings } from "../../config/settings.js";
+import { isAttempt, type Lap, summariseLaps } from "../../sim/lap-judge.js";
+import { SimulationLogger } from "../../sim/logger.js";
+import { conditionsOf, DIRECTIONS, SIMULATION_LAPS } from "../../sim/settings.js";
+import { Simulation, type SimulationSetup } from "../../sim/simulation.js";
+import { TraceWriter } from "../../sim/trace.js";
+import { simulationSubject } from "../../station/subjects/simulation.js";
+import { BUILT_IN_TRACKS } from "../../track/settings.js";
+import { BUILT_IN_MODELS } from "../../vehicle/settings.js";
+import { addCarFlags, type CarFlags, carFrom, raceLineFile } from "../car.js";
+import { choice, configFlag, jsonFlag } from "../flags.js";
+import { note, Progress, printResult, warn } from "../output.js";
+import { checkSeparate } from "../paths.js";
+import { addPlantFlags, type PlantFlags, plantFrom } from "../simulation.js";
+import { type OpenStation, openStation, stationFlag } from "../station.js";
+import { timeLeft } from "../text.js";
+
+const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
+
+interface Flags extends CarFlags, PlantFlags {
+  readonly config?: string;
+  readonly trace?: string;
+  readonly report?: string;
+  readonly log?: string;
+  readonly station?: number;
+  readonly json?: boolean;
+}
+
+export function define(command: Command): void {
+  command.description("lap a track with a simulated car").addOption(configFlag());
+  addPlantFlags(addCarFlags(command), SIMULATION_LAPS)
+    .addOption(choice("--direction <way>", "which way round (default: ccw)", DIRECTIONS))
+    .option("--real-time", "keep to the wall clock instead of running flat out")
+    .option("--trace <csv>", "write the true state and the applied control at each step")
+    .option("--report <html>", "write a page of the laps and plots")
+    .option("--log <mcap>", "write a log for replay, fit and Foxglove")
+    .addOption(stationFlag())
+    .addOption(jsonFlag())
+    .action(simulate);
+}
+
+async function simulate(flags: Flags): Promise<void> {
+  // A step's garbage dies young. Left alone, V8 would double its nursery mid-run, for no gain in speed.
+  setFlagsFromString("--semi-space-growth-factor=1");
+  const settings = readSettings(flags.config);
+  checkSeparate(
+    {
+      "--config": flags.config,
+      "--track": flags.track ?? settings.track,
+      "--race-line": raceLineFile(settings, flags),
+      "--model": flags.model ?? settings.model,
+      "--plant": flags.plant ?? settings.simulation.plant,
+    },
+    { "--trace": flags.trace, "--report": flags.report, "--log": flags.log },
+  );
+  const realTime = flags.station !== undefined || flags.realTime;
+  const setup = {
+    ...(await carFrom(settings, flags)),
+    ...(await plantFrom(settings, { ...flags, realTime })),
+  };
+  const simulation = await Simulation.create(setup);
+  let station: OpenStation | undefined;
+  try {
+    station = await openStation(flags.station, settings.station, note);
+    station?.show(
+      simulationSubject(
+        simulation,
+        settingsInUse(settings, flags, setup),
+        settings.drive?.safety.maxSpeedMps,
+      ),
+    );
+    await runWithOutputs(simulation, flags);
+  } finally {
+    await station?.close();
+    simulation.close();
+  }
+  const { laps, controller } = simulation;
+  const summary = summariseLaps(laps);
+  printResult(
+    flags.json,
+    { backend: controller.backend, seed: controller.options.seed, laps, ...summary },
+    () => {
+      const mean = summary.meanLapS === null ? "" : `; mean lap ${summary.meanLapS.toFixed(2)} s`;
+      return [
+        ...laps.map(describeLap),
+        `${laps.filter(({ ok }) => ok).length} of ${laps.length} laps completed${mean}`,
+      ];
+    },
+  );
+  hintAtStall(simulation);
+  if (!simulation.finished) throw new Error(`Stopped after ${laps.length} of ${setup.simulation.laps} laps.`);
+}
+
+function hintAtStall({ laps, problem, obstacles }: Simulation): void {
+  if (!laps.some(({ failure }) => failure?.cause === "stalled")) return;
+  const preset = problem.settings.preset === "race" ? "" : "--preset race, or ";
+  const blocked = obstacles.now.length > 0 ? " It also stops where obstacles block the track." : "";
+  note(
+    "hint: a car stalls in a very tight corner when no sample steers enough. " +
+      `Try ${preset}a larger controller.sigma.steering, such as 0.4.${blocked}`,
+  );
+}
+
+/** The settings with the flags on top, so that a file saved from the station gives the same run from anywhere. */
+function settingsInUse(
+  settings: Settings,
+  flags: Flags,
+  { car, controller, simulation }: SimulationSetup,
+): object {
+  const locate = (name: string | undefined, builtIn: readonly string[]): string | undefined =>
+    name === undefined || builtIn.includes(name) ? name : path.resolve(name);
+  const tracks = flags.track?.map((name) => locate(name, BUILT_IN_TRACKS));
+  return merge(settings, {
+    model: locate(flags.model, BUILT_IN_MODELS),
+    track: tracks?.length === 1 ? tracks[0] : tracks,
+    ...car,
+    raceLine: locate(flags.raceLine, []),
+    controller,
+    simulation: {
+      ...simulation,
+      plant: locate(flags.plant, BUILT_IN_MODELS),
+      realTime: settings.simulation.realTime,
+    },
+  });
+}
+
+async function runWithOutputs(simulation: Simulation, flags: Flags): Promise<void> {
+  let writeReport: (() => void) | undefined;
+  if (flags.report !== undefined) {
+    const file = flags.report;
+    checkWritable(file);
+    const report = new (await import("../../report/simulation.js")).SimulationReport(simulation);
+    simulation.observe(report);
+    writeReport = () => writeAtomic(file, report.render());
+  }
+  const trace = flags.trace === undefined ? undefined : new TraceWriter(flags.trace);
+  let logger: SimulationLogger | undefined;
+  try {
+    // Last, because it replaces its file at once.
+    logger = flags.log === undefined ? undefined : new SimulationLogger(flags.log, simulation);
+    for (const observer of [trace, logger]) if (observer) simulation.observe(observer);
+    introduce(simulation);
+    await runWithProgress(simulation);
+    trace?.commit();
+    writeReport?.();
+  } finally {
+    trace?.discard();
+    await logger?.close();
+  }
+}
+
+function introduce({ setup, controller, problem }: Simulation): void {
+  const { model, plant, track, simulation } = setup;
+  note(
+    `${model.name}${plant ? ` driving ${plant.name}` : ""} on ${track.name} (${track.lengthM.toFixed(1)} m, ` +
+      `${simulation.direction}) at ${problem.settings.targetSpeed} m/s, in ${conditionsOf(simulation)} conditions`,
+  );
+  note(`Back end: ${controller.backend}${controller.backendNote ? ` (${controller.backendNote})` : ""}`);
+  for (const warning of controller.warnings) warn(warning);
+}
+
+/** Ctrl-C ends the run but keeps what it has given. */
+async function runWithProgress(simulation: Simulation): Promise<void> {
+  const { laps, setup } = simulation;
+  const progress = new Progress();
+  const beganMs = performance.now();
+  simulation.observe({
+    onStep: ({ lap }) => {
+      if (!lap || !isAttempt(lap)) return;
+      const left = timeLeft(beganMs, laps.length / setup.simulation.laps);
+      progress.update(
+        `${laps.length} of ${setup.simulation.laps} laps done (${describeLap(lap, laps.length - 1)})${left}`,
+      );
+    },
+  });
+  const stop = (): void => simulation.stop();
+  for (const signal of STOP_SIGNALS) process.on(signal, stop);
+  try {
+    await simulation.run();
+  } finally {
+    for (const signal of STOP_SIGNALS) process.off(signal, stop);
+    progress.end();
+  }
+}
+
+function describeLap({ timeS, failure, standingStart }: Lap, index: number): string {
+  const time = `${timeS.toFixed(2)} s`;
+  if (!failure) return `lap ${index + 1}: ${time}`;
+  const place = `(${failure.x.toFixed(1)}, ${failure.y.toFixed(1)})`;
+  return `lap ${index + 1}: failed, ${failure.cause} at ${place} after ${time}${standingStart ? " from rest" : ""}`;
+}

@@ -1,0 +1,86 @@
+import { type Command, InvalidArgumentError } from "commander";
+import { InputError } from "../../base/errors.js";
+import { checkWritable, writeAtomic } from "../../base/files.js";
+import { parseOrigin } from "../../base/geodesy.js";
+import { readTrack } from "../../track/load.js";
+import { saveTrack } from "../../track/saved.js";
+import type { TrackOptions } from "../../track/settings.js";
+import { given, integerIn, jsonFlag, numberIn } from "../flags.js";
+import { printResult, warn } from "../output.js";
+import { checkSeparate } from "../paths.js";
+
+interface Flags extends TrackOptions {
+  readonly out?: string;
+  readonly plot?: string;
+  readonly json?: boolean;
+}
+
+function parsePoint(text: string): number[] {
+  const parts = text.split(",");
+  if (parts.length !== 2) throw new InvalidArgumentError("It must be X,Y in metres, with decimal points.");
+  return parts.map(numberIn(-1e9, 1e9));
+}
+
+function checkOutput(flag: string, file: string | undefined, extension: string): void {
+  if (file === undefined) return;
+  if (!file.toLowerCase().endsWith(extension))
+    throw new InputError(
+      `${flag} is ${file}, but it writes ${extension} files. End the name with ${extension}.`,
+    );
+  checkWritable(file);
+}
+
+async function run(files: string[], { out, plot, json, ...options }: Flags): Promise<void> {
+  checkOutput("--out", out, ".npz");
+  checkOutput("--plot", plot, ".svg");
+  checkSeparate(Object.fromEntries(files.map((file, index) => [`input ${index + 1}`, file])), {
+    "--out": out,
+    "--plot": plot,
+  });
+  const { track, kind, input } = await readTrack(files, given(options));
+  for (const warning of track.warnings) warn(warning);
+  const { name, lengthM, origin, defaultBody } = track;
+  if (out !== undefined) saveTrack(out, track);
+  if (plot !== undefined) {
+    const { trackMapSvg } = await import("../../report/track-map.js");
+    writeAtomic(plot, trackMapSvg(track, input()));
+  }
+
+  const { values: _, ...map } = track.map;
+  const start = track.startPose("ccw");
+  const { warnings } = track;
+  printResult(
+    json,
+    { name, kind, lengthM, start, origin: origin ?? null, map, defaultBody, warnings },
+    () => [
+      `${name} (${kind})`,
+      `Length  ${lengthM.toFixed(2)} m`,
+      `Start   x ${start.x.toFixed(2)} m, y ${start.y.toFixed(2)} m, yaw ${start.yaw.toFixed(2)} rad counter-clockwise`,
+      `Map     ${map.columns} × ${map.rows} cells, x ${map.xMin} to ${map.xMax} m, y ${map.yMin} to ${map.yMax} m`,
+      ...(origin ? [`Origin  ${origin.lat},${origin.lon},${origin.alt}`] : []),
+      ...[out, plot].flatMap((file) => (file === undefined ? [] : [`Wrote   ${file}`])),
+    ],
+  );
+}
+
+export function define(command: Command): void {
+  command
+    .description("build a track from a survey, a centre line or a map; draw it and save it")
+    .argument("<file...>", 'a track file, a survey\'s inner and outer edge, or "oval"')
+    .option("--origin <lat,lon,alt>", "the place on Earth of (0, 0)", parseOrigin)
+    .option(
+      "--start <x,y>",
+      "a point on the track, where laps start; it picks among a map's loops",
+      parsePoint,
+    )
+    .option(
+      "--edge-value <cost>",
+      "what an AutoRally cost map holds at the track's edge",
+      numberIn(1e-6, 1e9),
+    )
+    .option("--pixels-per-meter <count>", "the resolution of the map that is built", integerIn(1, 1000))
+    .option("--out <file>", "save it as an npz cost map, which AutoRally reads too")
+    .option("--plot <svg>", "draw the map with the input on top")
+    .addOption(jsonFlag())
+    .action(run);
+}

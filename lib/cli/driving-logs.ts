@@ -1,0 +1,90 @@
+// What `fit` and `validate` share: the flags that say how to read a log, and the printing of scores.
+import { type Command, InvalidArgumentError } from "commander";
+import type { Dataset } from "../fit/data/dataset.js";
+import type { FitSettings } from "../fit/settings.js";
+import { errorTable, scoreTable } from "../fit/summary.js";
+import type { Validation } from "../fit/validate.js";
+import { parseColumns } from "../logs/driving/columns.js";
+import { configFlag, jsonFlag, numberIn } from "./flags.js";
+import { warn } from "./output.js";
+import { alignColumns } from "./text.js";
+
+type Pair = [name: string, source: string];
+
+export interface LogFlags {
+  readonly column?: readonly Pair[];
+  readonly maxSteering?: number;
+  readonly maxSpeed?: number;
+  readonly report?: string;
+  readonly config?: string;
+  readonly json?: boolean;
+}
+
+function addPair(text: string, pairs: readonly Pair[] = []): Pair[] {
+  const at = text.indexOf("=");
+  if (at < 1) throw new InvalidArgumentError('It must be NAME=HEADER, such as x="vicon x".');
+  return [...pairs, [text.slice(0, at), text.slice(at + 1)]];
+}
+
+export function addLogFlags(command: Command): Command {
+  return command
+    .option(
+      "--column <name=header>",
+      "the column, or TOPIC:FIELD, that holds a value; repeat for each",
+      addPair,
+    )
+    .option(
+      "--max-steering <rad>",
+      "the log's steering is in radians, and this many are full lock",
+      numberIn(0.01, 1.6),
+    )
+    .option(
+      "--max-speed <m/s>",
+      "the log's throttle is a speed, and this one is full throttle",
+      numberIn(0.01, 150),
+    )
+    .option("--report <html>", "write a page of predicted against driven paths, and of what the data lack")
+    .addOption(configFlag())
+    .addOption(jsonFlag());
+}
+
+/** Prints each warning, and keeps it for the result. */
+export class Warnings {
+  readonly all: string[] = [];
+
+  readonly add = (message: string): void => {
+    this.all.push(message);
+    warn(message);
+  };
+}
+
+export async function datasetFrom(
+  files: readonly string[],
+  settings: FitSettings,
+  flags: LogFlags,
+  warnings: Warnings,
+): Promise<Dataset> {
+  const { loadDataset } = await import("../fit/data/load.js");
+  return loadDataset(files, {
+    columns: parseColumns([...Object.entries(settings.columns), ...(flags.column ?? [])]),
+    rateHz: settings.rateHz,
+    controls: settings.controls,
+    maxSteering: flags.maxSteering ?? settings.maxSteering,
+    maxSpeed: flags.maxSpeed ?? settings.maxSpeed,
+    warn: warnings.add,
+  });
+}
+
+export function validationDocument({ starts, atHorizon, byTime, oneStep }: Validation): object {
+  const { timeS: horizonS, positionM, constantVelocityM } = atHorizon;
+  return { starts, horizonS, positionM, constantVelocityM, errors: byTime, oneStep };
+}
+
+export function validationLines(validation: Validation, tested: string): string[] {
+  return [
+    `RMS errors from ${validation.starts} starts in ${tested}:`,
+    ...alignColumns(errorTable(validation)),
+    "",
+    ...alignColumns(scoreTable(validation)),
+  ];
+}

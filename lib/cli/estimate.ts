@@ -1,0 +1,101 @@
+import * as path from "node:path";
+import { InputError } from "../base/errors.js";
+import { checkWritable, writeAtomic } from "../base/files.js";
+import { type Geodetic, LocalFrame, parseOrigin } from "../base/geodesy.js";
+import { readSettings, type Settings } from "../config/settings.js";
+import { readSensorTables } from "../estimation/offline/from-tables.js";
+import type { SensorRecording, SensorSources } from "../estimation/offline/recording.js";
+import { concernsOf, type RunOptions, type RunSummary, runEstimator } from "../estimation/offline/run.js";
+import { StateWriter } from "../estimation/offline/state-writer.js";
+import { printResult, warn } from "./output.js";
+import { checkSeparate } from "./paths.js";
+
+export interface EstimateFlags extends SensorSources {
+  readonly commands?: string;
+  readonly origin?: string;
+  readonly track?: string;
+  readonly out?: string;
+  readonly report?: string;
+  readonly config?: string;
+  readonly json?: boolean;
+}
+
+async function openRecording(log: string | undefined, flags: EstimateFlags): Promise<SensorRecording> {
+  const { imu, gnss, pose, wheel } = flags;
+  if (gnss && pose) throw new InputError("--gnss and --pose have different frames. Give one of them.");
+  if (log !== undefined) {
+    const { readSensorLog } = await import("../estimation/offline/from-log.js");
+    return readSensorLog(log, flags, warn);
+  }
+  if (flags.commands !== undefined) {
+    throw new InputError(
+      "--commands names a topic of a log. Give a CSV file of commands to `mppi fit` instead.",
+    );
+  }
+  if (!pose && !(imu && gnss))
+    throw new InputError("Give --imu CSV with --gnss CSV, or --pose CSV, or a log.");
+  return readSensorTables({ imu, gnss, pose, wheel });
+}
+
+async function originOf(flags: EstimateFlags, settings: Settings): Promise<Geodetic | undefined> {
+  if (flags.origin !== undefined) return parseOrigin(flags.origin);
+  const track = flags.track ?? settings.track;
+  if (track === undefined) return settings.trackOptions?.origin;
+  const { loadTrack } = await import("../track/load.js");
+  return (await loadTrack(track, settings.trackOptions)).origin;
+}
+
+function checkOutputs(log: string | undefined, flags: EstimateFlags): void {
+  const { imu, gnss, pose, wheel, track, config, out, report } = flags;
+  const sensors = log === undefined ? { "--imu": imu, "--gnss": gnss, "--pose": pose, "--wheel": wheel } : {};
+  checkSeparate(
+    { "the log": log, "--track": track, "--config": config, ...sensors },
+    { "--out": out, "--report": report },
+  );
+  if (report !== undefined) checkWritable(report);
+}
+
+function describe(summary: RunSummary, out: string | undefined): string[] {
+  const { rows, headingKnownS, fixes, innovationRmsM, longestOutageS } = summary;
+  return [
+    `${rows} states${out === undefined ? "; add --out FILE to keep them" : ` written to ${out}`}`,
+    `heading: ${headingKnownS === null ? "not known" : `known from t = ${headingKnownS.toFixed(2)} s`}`,
+    `fixes: ${fixes.used} used, ${fixes.doubted} doubted, ${fixes.rejected} rejected`,
+    `RMS innovation ${innovationRmsM.toFixed(3)} m; longest outage ${longestOutageS.toFixed(1)} s`,
+  ];
+}
+
+export async function estimate(log: string | undefined, flags: EstimateFlags): Promise<void> {
+  const settings = readSettings(flags.config);
+  checkOutputs(log, flags);
+  const recording = await openRecording(log, flags);
+  let writer: StateWriter | undefined;
+  try {
+    const origin = recording.sources.gnss ? await originOf(flags, settings) : undefined;
+    const report = flags.report
+      ? new (await import("../report/estimation-report.js")).EstimationReport()
+      : undefined;
+    writer = flags.out === undefined ? undefined : new StateWriter(flags.out, recording.commands);
+    const options: RunOptions = {
+      settings: settings.estimation,
+      frame: origin && new LocalFrame(origin),
+      onEstimate: (state) => {
+        writer?.add(state);
+        report?.addEstimate(state);
+      },
+    };
+    let summary = await runEstimator(recording, { ...options, onFix: (fix) => report?.addFix(fix) });
+    // Rows with no heading would spoil a fit, but from a car that never moved they are all there is.
+    if (summary.rows === 0) summary = await runEstimator(recording, { ...options, withoutHeading: true });
+    writer?.commit();
+
+    const concerns = concernsOf(summary);
+    for (const concern of concerns) warn(concern);
+    const name = path.basename(log ?? flags.gnss ?? flags.pose ?? "");
+    if (report && flags.report) writeAtomic(flags.report, report.render(name, summary, concerns));
+    printResult(flags.json, summary, () => describe(summary, flags.out));
+  } finally {
+    writer?.discard();
+    await recording.close?.();
+  }
+}

@@ -1,0 +1,43 @@
+import { InvalidArgumentError, Option } from "commander";
+
+/** A flag's parser, for a number from `low` to `high`. */
+export function numberIn(low: number, high: number): (text: string) => number {
+  return (text) => {
+    const value = text.trim() === "" ? Number.NaN : Number(text);
+    if (value >= low && value <= high) return value;
+    throw new InvalidArgumentError(`It must be a number from ${low} to ${high}.`);
+  };
+}
+
+export function integerIn(low: number, high: number): (text: string) => number {
+  return (text) => {
+    const value = text.trim() === "" ? Number.NaN : Number(text);
+    if (Number.isInteger(value) && value >= low && value <= high) return value;
+    throw new InvalidArgumentError(`It must be a whole number from ${low} to ${high}.`);
+  };
+}
+
+export function choice(flags: string, description: string, choices: readonly string[]): Option {
+  return new Option(flags, description).choices(choices);
+}
+
+export function jsonFlag(): Option {
+  return new Option("--json", "print the result as one JSON document");
+}
+
+export function configFlag(): Option {
+  return new Option("--config <file>", "a YAML or JSON settings file; flags override it");
+}
+
+/** Drops the flags that were not given, so that the rest can be spread over settings. */
+export function given<Flags extends object>(
+  flags: Flags,
+): { [Key in keyof Flags]?: NonNullable<Flags[Key]> } {
+  return Object.fromEntries(Object.entries(flags).filter(([, value]) => value !== undefined)) as {
+    [Key in keyof Flags]?: NonNullable<Flags[Key]>;
+  };
+}
+
+export function raceLineFlag(): Option {
+  return new Option("--race-line <file>", "a line to follow: a table of x, y and speed");
+}

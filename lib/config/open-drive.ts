@@ -1,0 +1,32 @@
+// The package's entry loads this file, so the settings and the devices are loaded only when they are used.
+import { InputError } from "../base/errors.js";
+import type { Drive } from "../drive/drive.js";
+import type { DriveOptions } from "../drive/open.js";
+import { loadTrack } from "../track/load.js";
+import { loadModel } from "../vehicle/load-model.js";
+import type { Settings } from "./settings.js";
+
+export async function driveWith(settings: Settings, options: DriveOptions): Promise<Drive> {
+  const { drive, controller } = settings;
+  if (!drive) {
+    throw new InputError(
+      "The settings have no drive section. Add one that names the actuator and the state's source.",
+    );
+  }
+  const model = settings.model === undefined ? undefined : await loadModel(settings.model);
+  const track =
+    settings.track === undefined ? undefined : await loadTrack(settings.track, settings.trackOptions);
+  const { carSettingsOf } = await import("./settings.js");
+  const { startDrive } = await import("../drive/open.js");
+  const fusion = { estimation: settings.estimation, origin: track?.origin ?? settings.trackOptions?.origin };
+  return startDrive(
+    { drive, model, track, car: await carSettingsOf(settings), controller, fusion, settings },
+    options,
+  );
+}
+
+/** Runs a car from a settings file, as `mppi drive` does. It starts disarmed. */
+export async function openDrive(file: string, options: DriveOptions = {}): Promise<Drive> {
+  const { readSettings } = await import("./settings.js");
+  return driveWith(readSettings(file), options);
+}

@@ -1,0 +1,74 @@
+import { z } from "zod";
+import { check, filePath, section } from "../base/schema.js";
+import { readYaml } from "../base/yaml.js";
+import { controllerOptionsSchema } from "../control/options.js";
+import { driveSettingsSchema } from "../drive/settings.js";
+import { estimationSettingsSchema } from "../estimation/settings.js";
+import { experimentSettingsSchema } from "../experiment/settings.js";
+import { tuneSettingsSchema } from "../experiment/tune/settings.js";
+import { fitSettingsSchema } from "../fit/settings.js";
+import { simulationSettingsSchema } from "../sim/settings.js";
+import { stationSettingsSchema } from "../station/settings.js";
+import { trackSettingsShape } from "../track/settings.js";
+import { BUILT_IN_MODELS, type CarSettings, carSettingsShape } from "../vehicle/settings.js";
+import { overLaunch, readLaunch } from "./launch.js";
+
+export const SETTINGS_VERSION = 1;
+
+const settingsSchema = section({
+  version: z
+    .int()
+    .min(1)
+    .refine((version) => version <= SETTINGS_VERSION, `This mppi reads up to ${SETTINGS_VERSION}: upgrade it`)
+    .default(SETTINGS_VERSION),
+  /** An AutoRally launch file, which the other keys override. */
+  launch: filePath().optional(),
+  model: filePath(BUILT_IN_MODELS).optional(),
+  ...trackSettingsShape,
+  ...carSettingsShape,
+  raceLine: z.union([filePath(), carSettingsShape.raceLine.unwrap()]).optional(),
+  controller: controllerOptionsSchema.prefault({}),
+  simulation: simulationSettingsSchema.prefault({}),
+  experiment: experimentSettingsSchema.prefault({}),
+  tune: tuneSettingsSchema.prefault({}),
+  fit: fitSettingsSchema.prefault({}),
+  estimation: estimationSettingsSchema.prefault({}),
+  station: stationSettingsSchema.prefault({}),
+  drive: driveSettingsSchema.optional(),
+});
+
+export type Settings = z.output<typeof settingsSchema>;
+
+/** Checks settings that come from no file. Paths are resolved against `folder`, if there is one. */
+export function checkSettings(value: unknown, folder?: string): Settings {
+  return check(settingsSchema, value, { name: "settings", folder });
+}
+
+export function isLaunchFile(file: string): boolean {
+  return /\.launch(\.xml)?$/i.test(file);
+}
+
+function printWarning(message: string): void {
+  process.stderr.write(`warning: ${message}\n`);
+}
+
+/** The checked settings of a YAML, JSON or AutoRally launch file, or the defaults when there is none. */
+export function readSettings(file: string | undefined, warn = printWarning): Settings {
+  if (file === undefined) return checkSettings({});
+  if (isLaunchFile(file)) return check(settingsSchema, readLaunch(file, warn), file);
+  const { value, source } = readYaml(file);
+  const { launch } = check(z.looseObject({ launch: filePath().optional() }), value, source);
+  return check(
+    settingsSchema,
+    launch ? overLaunch(readLaunch(launch, warn), value as object) : value,
+    source,
+  );
+}
+
+/** Every key that `carProblem` takes besides the model and the track, with the race line's file loaded. */
+export async function carSettingsOf({ raceLine, ...settings }: Settings): Promise<CarSettings> {
+  const car = Object.fromEntries(Object.entries(settings).filter(([key]) => key in carSettingsShape));
+  if (typeof raceLine !== "string") return raceLine ? { ...car, raceLine } : car;
+  const { loadRaceLine } = await import("../track/race-line.js");
+  return { ...car, raceLine: check(carSettingsShape.raceLine, await loadRaceLine(raceLine), raceLine) };
+}

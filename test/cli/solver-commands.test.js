@@ -1,0 +1,51 @@
+const assert = require("node:assert/strict");
+const fs = require("node:fs");
+const { loadAddon } = require("../../dist/addon.js");
+const { mppi, mppiJson } = require("../support/index.js");
+
+describe("mppi bench", () => {
+  it("times the job that the flags describe", () => {
+    const result = mppiJson([
+      "bench",
+      "--samples",
+      "77",
+      "--steps",
+      "13",
+      "--backend",
+      "cpu",
+      "--threads",
+      "1",
+      "--seconds",
+      "0.05",
+    ]);
+    assert.deepEqual([result.backend, result.samples, result.steps, result.threads], ["cpu", 77, 13, 1]);
+    assert.match(result.model, /6-32-32-4/);
+    assert.ok(result.medianMs > 0 && result.p99Ms >= result.medianMs);
+  });
+
+  it("exits with status 2 on bad input", () => {
+    for (const args of [
+      ["--samples", "1.5"],
+      ["--samples", "1000000", "--steps", "2000"],
+      ["--model", "none.npz"],
+      ["--sample", "3"],
+    ]) {
+      const { status, stdout, stderr } = mppi(["bench", ...args, "--json"]);
+      assert.deepEqual([status, stdout], [2, ""], stderr);
+    }
+  });
+});
+
+describe("mppi doctor", () => {
+  it("names the addon and the back ends, and compares and times each", () => {
+    const { ok, backends, addonPath, selfTest } = mppiJson(["doctor", "--self-test"]);
+    assert.ok(ok && backends.includes("cpu") && fs.existsSync(addonPath));
+    const tested = selfTest.filter(
+      (row) => row.model === "network" && row.backend === "cpu" && row.ok && row.medianMs > 0,
+    );
+    assert.deepEqual(
+      tested.map((row) => row.instructionSet),
+      loadAddon().instructionSets(),
+    );
+  });
+});
