@@ -1,0 +1,106 @@
+// The reference job beside its JAX twin and the processor's multiply-add limit, and how its time scales.
+import { existsSync, mkdirSync } from "node:fs";
+import { availableParallelism, cpus } from "node:os";
+import * as path from "node:path";
+import { instructionSet } from "../../dist/addon.js";
+import { quantile } from "../../dist/base/math.js";
+import { alignColumns } from "../../dist/cli/text.js";
+import { FLAGS, INSTRUCTION_SETS } from "../build/native.js";
+import { DATA, measureCommand, PEERS, peerPython, ROOT, run } from "./support.js";
+
+interface Timing {
+  readonly backend: string;
+  readonly medianMs: number;
+  readonly p99Ms: number;
+}
+
+interface Round {
+  readonly medianMs: number;
+  readonly p99Ms: number;
+  readonly oneThreadMs: number;
+  /** 0 without a peer. */
+  readonly peerMs: number;
+  readonly moreSamplesMs: number;
+  readonly moreStepsMs: number;
+  readonly raceMs: number;
+}
+
+/** A machine's speed drifts, so ratios are taken within a round, and each figure is the median over rounds. */
+const ROUNDS = 5;
+const PEER = path.join(PEERS, "jax_peer.py");
+const NETWORK_MULTIPLY_ADDS = 1200 * 80 * (6 * 32 + 32 * 32 + 32 * 4);
+
+function bench(model: string, ...flags: string[]): Timing {
+  return measureCommand<Timing>(["bench", "--model", model, ...flags]).result;
+}
+
+function measureRound(model: string, withPeer: boolean): Round {
+  const peerMs: number = withPeer ? JSON.parse(run(peerPython(), [PEER, model]).stdout).medianMs : 0;
+  const { medianMs, p99Ms } = bench(model);
+  return {
+    medianMs,
+    p99Ms,
+    peerMs,
+    raceMs: bench(model, "--preset", "race").medianMs,
+    moreSamplesMs: bench(model, "--samples", "12000").medianMs,
+    moreStepsMs: bench(model, "--steps", "800").medianMs,
+    oneThreadMs: bench(model, "--backend", "cpu", "--threads", "1").medianMs,
+  };
+}
+
+function multiplyAddLimitMs(): number {
+  const program = path.join(ROOT, ".cache/peak");
+  mkdirSync(path.dirname(program), { recursive: true });
+  const flags = [...FLAGS, ...INSTRUCTION_SETS[process.arch][instructionSet()]];
+  run("c++", ["-std=c++17", ...flags, path.join(__dirname, "peak.simd.cpp"), "-o", program]);
+  return (1000 * NETWORK_MULTIPLY_ADDS) / (Number(run(program, []).stdout) * availableParallelism());
+}
+
+const hasPeer = existsSync(PEER) && existsSync(DATA);
+if (!hasPeer)
+  console.error("No JAX peer or AutoRally models (MPPI_PEERS, MPPI_DATA): timing the built-in models alone.");
+const models = {
+  network: hasPeer ? path.join(DATA, "autorally/autorally_nnet_09_12_2018.npz") : "network",
+  basis: hasPeer ? path.join(DATA, "autorally/basis_function_09_12_2018.npz") : "basis",
+  bicycle: "bicycle",
+};
+
+const { backend } = bench("bicycle", "--seconds", "0.01");
+console.log(
+  `${availableParallelism()} cores of ${cpus()[0].model}, ${instructionSet()}, Node.js ${process.versions.node}, back end ${backend}\n`,
+);
+const rows = [
+  [
+    "Model",
+    "Median ms",
+    "p99 ms",
+    "One thread ms",
+    "JAX ms",
+    "JAX / mppi",
+    "10× samples",
+    "10× steps",
+    "race",
+  ],
+];
+let networkMs = 0;
+for (const [name, model] of Object.entries(models)) {
+  const isCompared = hasPeer && name !== "bicycle";
+  const rounds = Array.from({ length: ROUNDS }, () => measureRound(model, isCompared));
+  const middle = (pick: (round: Round) => number): number => quantile(rounds.map(pick), 0.5);
+  const ratio = (key: keyof Round): string => `${middle((round) => round[key] / round.medianMs).toFixed(2)}×`;
+  rows.push([
+    name,
+    ...(["medianMs", "p99Ms", "oneThreadMs"] as const).map((key) => middle((round) => round[key]).toFixed(3)),
+    isCompared ? middle((round) => round.peerMs).toFixed(2) : "",
+    isCompared ? ratio("peerMs") : "",
+    ...(["moreSamplesMs", "moreStepsMs", "raceMs"] as const).map(ratio),
+  ]);
+  if (name === "network")
+    networkMs =
+      backend === "cpu" ? middle((round) => round.medianMs) : bench(model, "--backend", "cpu").medianMs;
+}
+console.log(alignColumns(rows).join("\n"));
+const limitMs = multiplyAddLimitMs();
+console.log(
+  `\nThe network's multiply-adds alone take ${limitMs.toFixed(3)} ms on all cores; the CPU's solve takes ${(networkMs / limitMs).toFixed(2)}× that.`,
+);
