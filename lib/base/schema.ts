@@ -74,6 +74,16 @@ function valueAt(value: unknown, keys: readonly PropertyKey[]): unknown {
   return keys.reduce((inner, key) => (inner as Record<PropertyKey, unknown> | undefined)?.[key], value);
 }
 
+/** The keys that lead to a fault in the value as written, where a single value may stand for a list of one. */
+function writtenKeys(value: unknown, keys: readonly PropertyKey[]): PropertyKey[] {
+  const written: PropertyKey[] = [];
+  for (const key of keys) {
+    const outer = valueAt(value, written);
+    if (key !== 0 || Array.isArray(outer) || ArrayBuffer.isView(outer)) written.push(key);
+  }
+  return written;
+}
+
 function describe(issue: z.core.$ZodIssue, value: unknown, source: Source): string {
   if (issue.code === "invalid_union" && issue.errors.length > 0) {
     // The alternative of the right type is the one that the user meant.
@@ -83,7 +93,7 @@ function describe(issue: z.core.$ZodIssue, value: unknown, source: Source): stri
     return describe({ ...meant, path: [...issue.path, ...meant.path] }, value, source);
   }
   const unknown = issue.code === "unrecognized_keys";
-  const keys = unknown ? [...issue.path, issue.keys[0]] : issue.path;
+  const keys = writtenKeys(value, unknown ? [...issue.path, issue.keys[0]] : issue.path);
   const line = source.lineOf?.(keys);
   const place = line === undefined ? source.name : `${source.name}, line ${line}`;
   const name = keys.length > 0 ? keys.map(String).join(".") : "the value";
@@ -113,10 +123,11 @@ function meantValue(issue: z.core.$ZodIssue, written: unknown): unknown {
 function mend(value: unknown, issues: readonly z.core.$ZodIssue[]): boolean {
   let isChanged = false;
   for (const issue of issues) {
-    const key = issue.path.at(-1);
-    const meant = meantValue(issue, valueAt(value, issue.path));
+    const keys = writtenKeys(value, issue.path);
+    const key = keys.at(-1);
+    const meant = meantValue(issue, valueAt(value, keys));
     if (key === undefined || meant === undefined) continue;
-    (valueAt(value, issue.path.slice(0, -1)) as Record<PropertyKey, unknown>)[key] = meant;
+    (valueAt(value, keys.slice(0, -1)) as Record<PropertyKey, unknown>)[key] = meant;
     isChanged = true;
   }
   return isChanged;

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import * as path from "node:path";
 import { parseXml, XmlElement } from "@rgrove/parse-xml";
-import { InputError, messageOf } from "../base/errors.js";
+import { InputError, lineAt, messageOf } from "../base/errors.js";
 import { MEGABYTE, readText } from "../base/files.js";
 
 /** The controller's node in a ROS 1 launch file. */
@@ -42,7 +42,7 @@ function parse(text: string, file: string): XmlElement {
 export function readLaunchNode(file: string): LaunchNode {
   const text = readText(file, MEGABYTE).trimEnd();
   const args = new Map<string, string>();
-  const lineOf = ({ start }: XmlElement): number => text.slice(0, start).split("\n").length;
+  const lineOf = ({ start }: XmlElement): number => lineAt(text, start);
   const attribute = ({ attributes }: XmlElement, name: string): string | undefined =>
     name in attributes ? substitute(attributes[name], args, file).trim() : undefined;
   const holds = (element: XmlElement, condition: "if" | "unless"): boolean => {

@@ -44,6 +44,21 @@ describe("a settings file", () => {
     }
   });
 
+  it("takes one value for a list, in any letter case, and names it as written", () => {
+    const grid = (text) => read(`experiment:\n  grid:\n    ${text}\n`).experiment.grid;
+    assert.deepEqual(grid("direction: CW").direction, ["cw"]);
+    assert.deepEqual(grid("direction: [CW, Ccw]").direction, ["cw", "ccw"]);
+    for (const [text, message] of [
+      ["direction: left", /line 3: experiment\.grid\.direction is "left"\. It must be "ccw" or "cw"/],
+      ["direction: [left]", /grid\.direction\.0 is "left"/],
+      ["samples: -4", /grid\.samples is -4\./],
+      ["weights: { track: -1 }", /grid\.weights\.track is -1\./],
+      ["weights: { trak: 1 }", /unknown key "experiment\.grid\.weights\.trak"/],
+    ]) {
+      assert.throws(() => grid(text), { name: "InputError", message });
+    }
+  });
+
   it("is read or refused clearly, whatever is typed into it", () => {
     const property = fc.property(fc.nat(CLEAN.length), fc.string({ maxLength: 6 }), (at, typed) => {
       try {

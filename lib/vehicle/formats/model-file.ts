@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { InputError, messageOf } from "../../base/errors.js";
+import { InputError, lineAt, messageOf } from "../../base/errors.js";
 import { MAX_NETWORK_LAYERS, MAX_NETWORK_WIDTH, type NetworkLayer } from "../../base/network.js";
 import { check, section } from "../../base/schema.js";
 import { controlMeaningSchema } from "../meaning.js";
@@ -102,7 +102,7 @@ function parseJson(text: string, file: string): unknown {
   } catch (error) {
     if (!text.includes(FORMAT)) return undefined;
     const { cause, position } = locateFault(text, messageOf(error));
-    const line = text.slice(0, position).split("\n").length;
+    const line = lineAt(text, position);
     throw new InputError(
       `${file} is cut off or is not valid JSON, by line ${line}: ${cause}. Correct it or copy it again.`,
     );
