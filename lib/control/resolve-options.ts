@@ -11,7 +11,7 @@ export type ResolvedOptions = Complete<Omit<ControllerOptions, "smoothing">> & {
 };
 
 /** The reference job has 38 SIMD blocks; with more threads, waking them costs more than they save. */
-const MOST_DEFAULT_THREADS = 16;
+export const MOST_DEFAULT_THREADS = 16;
 
 function zerosFor(specs: readonly { readonly name: string }[]): Record<string, number> {
   return Object.fromEntries(specs.map(({ name }) => [name, 0]));

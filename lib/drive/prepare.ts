@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { InputError } from "../base/errors.js";
 import type { ControllerOptions } from "../control/options.js";
+import { MOST_DEFAULT_THREADS } from "../control/resolve-options.js";
 import type { FusedStateOptions } from "../hardware/sensors/fused-state.js";
 import type { ControllerSetup } from "../logs/run/messages.js";
 import { speedCapMps } from "../safety/settings.js";
@@ -42,6 +43,11 @@ export function checkTargetSpeed(targetSpeed: number, maxSpeedMps: number): void
   );
 }
 
+/** Leaves a core to the gate and the devices, unless there are only two: then each command would wait twice as long. */
+export function plannerThreads(cores: number): number {
+  return cores <= 2 ? cores : Math.min(cores - 1, MOST_DEFAULT_THREADS);
+}
+
 function plannerOptions({ controller }: DriveJob, model: VehicleModel): ControllerOptions {
   const [slowest, fastest] = RATE_RANGE_HZ;
   const { rateHz = slowest } = controller;
@@ -53,8 +59,7 @@ function plannerOptions({ controller }: DriveJob, model: VehicleModel): Controll
   return {
     ...controller,
     delayS: controller.delayS ?? model.delayS ?? DEFAULT_DELAY_S,
-    // One core is left to the gate and the devices.
-    threads: controller.threads ?? Math.max(1, availableParallelism() - 1),
+    threads: controller.threads ?? plannerThreads(availableParallelism()),
   };
 }
 

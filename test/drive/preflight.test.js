@@ -1,7 +1,7 @@
 const assert = require("node:assert/strict");
 const { checkSettings } = require("../../dist/config/settings.js");
 const { checkMeaning } = require("../../dist/drive/preflight.js");
-const { prepare } = require("../../dist/drive/prepare.js");
+const { plannerThreads, prepare } = require("../../dist/drive/prepare.js");
 const { loadTrack } = require("../../dist/track/load.js");
 const { loadModel } = require("../../dist/vehicle/load-model.js");
 const { mppi, scratchFile } = require("../support");
@@ -49,6 +49,11 @@ describe("preparing a drive", () => {
     assert.equal(prepared({ controller: { delayS: 0 } }, learned).setup.options.delayS, 0);
     assert.equal(prepared({}, learned).setup.options.delayS, 0.08);
     assert.equal(prepared({}).setup.options.delayS, 0.05);
+  });
+
+  it("leaves the gate a core where there are more than two", () => {
+    assert.deepEqual([1, 2, 3, 6, 64].map(plannerThreads), [1, 2, 2, 5, 16]);
+    assert.equal(prepared({ controller: { threads: 1 } }).setup.options.threads, 1);
   });
 
   it("always has a speed cap, above the target", () => {
