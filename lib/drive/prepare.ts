@@ -43,9 +43,9 @@ export function checkTargetSpeed(targetSpeed: number, maxSpeedMps: number): void
   );
 }
 
-/** Leaves a core to the gate and the devices, unless there are only two: then each command would wait twice as long. */
+/** Leaves a core to the gate and the devices, so that a stop never waits behind a solve. */
 export function plannerThreads(cores: number): number {
-  return cores <= 2 ? cores : Math.min(cores - 1, MOST_DEFAULT_THREADS);
+  return Math.max(1, Math.min(cores - 1, MOST_DEFAULT_THREADS));
 }
 
 function plannerOptions({ controller }: DriveJob, model: VehicleModel): ControllerOptions {
