@@ -38,6 +38,7 @@ const PARTS: Case[] = [
   ["white noise", { controller: { noiseCorrelation: both(0) } }],
   ["smoothing the update", { controller: { smoothing: { window: 5, target: "update" } } }],
   ["a zero tail", { controller: { repeatLastControl: false } }],
+  ["no plan check", { controller: { checkPlan: false } }],
   ["no wall", { car: { weights: { wall: 0 } } }],
   ["no progress", { car: { weights: { progress: 0 } } }],
   ["no limits", { car: { weights: { limits: 0 } } }],
