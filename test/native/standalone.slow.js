@@ -1,6 +1,7 @@
 // The CPU back end outside Node.js: NEON under qemu, and this machine's code under sanitizers.
 const assert = require("node:assert/strict");
 const { carProblem, loadModel, loadTrack } = require("../../dist/index.js");
+const { loadAddon } = require("../../dist/addon.js");
 const { assertNear, itUnless, lacking } = require("../support/index.js");
 const { linearProblem, randomNetworkModel, requestOf } = require("../support/problems.js");
 const reference = require("../support/reference.js");
@@ -13,9 +14,20 @@ const SOURCES = [
 ];
 const JOB = { dt: 0.025, samples: 77, seed: 9, solve: 4, lambda: 12.5, gamma: 0.1, freshShare: 0.1 };
 
-function buildSolver(target) {
-  const kernels = Object.values(target.sets).map((flags) => ["native/cpu/kernels.simd.cpp", ...flags]);
-  return build(target, [...kernels, ...SOURCES.map((source) => [source, "-O1"])]);
+/** Only the machine's best instruction set runs. The rest are just linked, so they skip the slow instrumenting. */
+async function buildSolver(target, best) {
+  const kernels = (set) => ["native/cpu/kernels.simd.cpp", ...target.sets[set]];
+  const unused = Object.keys(target.sets).filter((set) => set !== best);
+  const run = await build(target, [
+    kernels(best),
+    ...SOURCES.map((source) => [source, "-O1"]),
+    ...unused.map((set) => [...kernels(set), "-fno-sanitize=all"]),
+  ]);
+  return (input) => {
+    const result = run(input);
+    assert.equal(result.instructionSet, best);
+    return result;
+  };
 }
 
 /** In the order that solve_check.cpp reads. */
@@ -130,7 +142,7 @@ describe("NEON under qemu", function () {
   this.timeout(900_000);
   itUnless(armIsMissing, "keeps the vector functions' error bounds", () => checkMath(ARM, "neon"));
   itUnless(armIsMissing, "matches the float64 reference on every built-in problem", async () =>
-    compareEveryProblem(await buildSolver(ARM)),
+    compareEveryProblem(await buildSolver(ARM, "neon")),
   );
 });
 
@@ -139,7 +151,7 @@ describe("the CPU back end under sanitizers", function () {
   for (const sanitizer of ["address,undefined", "thread"]) {
     itUnless(lacking("c++"), `is clean under ${sanitizer}`, async () => {
       const flags = ["-O1", `-fsanitize=${sanitizer}`, "-fno-sanitize-recover=all"];
-      await compareEveryProblem(await buildSolver({ ...HOST, flags }));
+      await compareEveryProblem(await buildSolver({ ...HOST, flags }, loadAddon().instructionSets()[0]));
     });
   }
 });
