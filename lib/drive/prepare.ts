@@ -43,7 +43,7 @@ export function checkTargetSpeed(targetSpeed: number, maxSpeedMps: number): void
   );
 }
 
-/** Leaves a core to the gate and the devices, so that a stop never waits behind a solve. */
+/** Leaves a core to the gate and the devices, so that a stop need not wait behind a solve. */
 export function plannerThreads(cores: number): number {
   return Math.max(1, Math.min(cores - 1, MOST_DEFAULT_THREADS));
 }

@@ -139,7 +139,7 @@ async function compareEveryProblem(solve) {
 }
 
 describe("NEON under qemu", function () {
-  this.timeout(900_000);
+  this.timeout(300_000);
   itUnless(armIsMissing, "keeps the vector functions' error bounds", () => checkMath(ARM, "neon"));
   itUnless(armIsMissing, "matches the float64 reference on every built-in problem", async () =>
     compareEveryProblem(await buildSolver(ARM, "neon")),
@@ -147,7 +147,7 @@ describe("NEON under qemu", function () {
 });
 
 describe("the CPU back end under sanitizers", function () {
-  this.timeout(900_000);
+  this.timeout(300_000);
   for (const sanitizer of ["address,undefined", "thread"]) {
     itUnless(lacking("c++"), `is clean under ${sanitizer}`, async () => {
       const flags = ["-O1", `-fsanitize=${sanitizer}`, "-fno-sanitize-recover=all"];
