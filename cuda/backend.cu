@@ -1,84 +1,108 @@
-// A solve is one copy in, four kernels and one copy out, on one stream.
+// A solve is one launch of a graph, which is recorded when the problem is set.
 #include "../native/solver/cuda.hpp"
-#include "device_problem.hpp"
-#include "inputs.hpp"
-#include "kernels.hpp"
+#include "pipelines.hpp"
 
 namespace mppi {
 namespace cuda {
 namespace {
 
-constexpr int kTotalsFloats = sizeof(Totals) / sizeof(float);
+// No kernel reports this, so a solve whose results never came is not taken for the one before.
+constexpr int kUnwritten = -1;
+
+// A problem on the GPU, with its graphs.
+struct Program {
+  DeviceProblem problem;
+  Graph mppi, cem;
+
+  Program(const Problem& source, DeviceProblem::Textures kept, int blockSamples, const Buffers& buffers,
+          cudaStream_t stream)
+      : problem(source, std::move(kept), buffers.steps, blockSamples, stream),
+        mppi(record(stream, [&] { queueSolve(problem, Weighting::kMppi, buffers, stream); })),
+        cem(record(stream, [&] { queueSolve(problem, Weighting::kCem, buffers, stream); })) {}
+};
 
 class CudaBackend final : public Backend {
  public:
-  CudaBackend(const Problem& problem, SolverSize size)
-      : values_(size.steps * problem.shape().controls),
-        padded_(roundUp(size.samples, kSampleAlignment)),
-        stream_(makeStream()),
-        problem_(std::make_unique<DeviceProblem>(problem, DeviceProblem::Textures{}, stream_.get())),
-        inputs_(size.steps, problem.shape().controls),
-        perturbations_(allocateOnDevice(size_t{1} * values_ * padded_)),
-        costs_(allocateOnDevice(padded_)),
-        weights_(allocateOnDevice(size.samples)),
-        results_(allocateOnDevice(kTotalsFloats + values_)),
-        pinnedResults_(allocatePinned(kTotalsFloats + values_)),
-        samples_{size.samples, padded_, perturbations_.get(), costs_.get(), weights_.get()} {}
+  CudaBackend(const Problem& problem, SolverSize size, const Method& method)
+      : stream_(makeStream()), buffers_(size, problem.shape().controls) {
+    install(problem, {}, method);
+    clearTickets();
+  }
 
-  void setProblem(std::shared_ptr<const Problem> problem, KeptMaps keptMaps) override {
+  void setProblem(std::shared_ptr<const Problem> problem, KeptMaps keptMaps, const Method& method) override {
     selectDevice();
-    problem_ = std::make_unique<DeviceProblem>(*problem, problem_->texturesOf(keptMaps), stream_.get());
+    install(*problem, program_->problem.texturesOf(keptMaps), method);
   }
 
   SolveSummary solve(const SolveInput& input, float* update) override {
-    selectDevice();
-    complete(stream_.get(), "run a solve", [&] { queueSolve(input); });
-    Totals totals;
-    memcpy(&totals, pinnedResults_.get(), sizeof totals);
+    writeInputs(input, program_->problem.sizes(), buffers_.pinnedInputs.get());
+    lastGraph_ = (input.elites > 0 ? program_->cem : program_->mppi).get();
+    repeatSolve(1);
+    const Totals& totals = *totalsIn(buffers_.pinnedResults.get());
     if (totals.finiteSamples == 0) return {};
-    std::copy_n(pinnedResults_.get() + kTotalsFloats, values_, update);
-    return {totals.finiteSamples, totals.bestSample, totals.lowestCost, totals.exponentialSum,
-            totals.weightSum * totals.weightSum / totals.squaredWeightSum};
+    std::copy_n(updateIn(buffers_.pinnedResults.get()), buffers_.values, update);
+    return {static_cast<int>(totals.finiteSamples), totals.bestSample, totals.lowestCost,
+            totals.exponentialSum, totals.weightSum * totals.weightSum / totals.squaredWeightSum};
+  }
+
+  void repeatSolve(int times) override {
+    if (lastGraph_ == nullptr) throw std::logic_error("There is no solve of this problem to repeat.");
+    selectDevice();
+    if (wasInterrupted_) clearTickets();
+    Totals& totals = *totalsIn(buffers_.pinnedResults.get());
+    totals.finiteSamples = kUnwritten;
+    wasInterrupted_ = true;
+    complete(stream_.get(), "run a solve", [&] {
+      for (int time = 0; time < times; ++time)
+        check(cudaGraphLaunch(lastGraph_, stream_.get()), "launch a solve");
+    });
+    if (totals.finiteSamples == kUnwritten) throw std::runtime_error("CUDA ended a solve without a result.");
+    wasInterrupted_ = false;
   }
 
   void readSamples(float* costs, float* weights) override {
     selectDevice();
+    const Samples samples = buffers_.samples();
     complete(stream_.get(), "read the samples", [&] {
-      download(costs, samples_.costs, samples_.count, stream_.get());
-      download(weights, samples_.weights, samples_.count, stream_.get());
+      // A fused solve never has every weight on one scale, so they are made only when asked for.
+      check(
+          weighSamples(samples, buffers_.pinnedInputs.get(), totalsIn(buffers_.results.get()), stream_.get()),
+          "launch the weights kernel");
+      download(costs, samples.costs, samples.count, stream_.get());
+      download(weights, samples.weights, samples.count, stream_.get());
     });
   }
 
  private:
-  void queueSolve(const SolveInput& hostInput) {
-    const cudaStream_t stream = stream_.get();
-    const SolveInput input = inputs_.send(hostInput, problem_->table().shape, stream);
-    const RolloutJob job{problem_->resources(), input.rollout, padded_, samples_.perturbations,
-                         samples_.costs};
-    auto* totals = reinterpret_cast<Totals*>(results_.get());
-    check(drawNoise(input.noise, samples_, stream), "launch the noise kernel");
-    check(problem_->table().rollOut(&job, stream), "launch the rollout kernel");
-    check(weighSamples(samples_, input.lambda, input.elites, totals, stream), "launch the weights kernel");
-    check(averageSamples(samples_, totals, values_, results_.get() + kTotalsFloats, stream),
-          "launch the update kernel");
-    download(pinnedResults_.get(), results_.get(), kTotalsFloats + values_, stream);
+  void install(const Problem& problem, DeviceProblem::Textures kept, const Method& method) {
+    program_ =
+        std::make_unique<Program>(problem, std::move(kept), method.blockSamples, buffers_, stream_.get());
+    lastGraph_ = nullptr;
   }
 
-  const int values_, padded_;
+  void clearTickets() {
+    complete(stream_.get(), "clear GPU memory", [&] {
+      check(
+          cudaMemsetAsync(buffers_.tickets.get(), 0, buffers_.mergeGroups * sizeof(unsigned), stream_.get()),
+          "clear GPU memory");
+    });
+  }
+
   const Stream stream_;
-  std::unique_ptr<DeviceProblem> problem_;
-  Inputs inputs_;
-  const DeviceFloats perturbations_, costs_, weights_, results_;
-  const PinnedFloats pinnedResults_;
-  const Samples samples_;
+  const Buffers buffers_;
+  std::unique_ptr<Program> program_;
+  cudaGraphExec_t lastGraph_ = nullptr;
+  // A solve that did not end may have left the merge's tickets part of the way.
+  bool wasInterrupted_ = false;
 };
 
 }  // namespace
 }  // namespace cuda
 
-std::unique_ptr<Backend> makeCudaBackend(std::shared_ptr<const Problem> problem, SolverSize size) {
+std::unique_ptr<Backend> makeCudaBackend(std::shared_ptr<const Problem> problem, SolverSize size,
+                                         const Method& method) {
   cuda::selectDevice();
-  return std::make_unique<cuda::CudaBackend>(*problem, size);
+  return std::make_unique<cuda::CudaBackend>(*problem, size, method);
 }
 
 }  // namespace mppi

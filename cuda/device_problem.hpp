@@ -12,20 +12,24 @@ class DeviceProblem {
  public:
   using Textures = std::array<std::shared_ptr<const Texture>, kMaxMaps>;
 
-  // Only the maps that `kept` lacks are copied.
-  DeviceProblem(const Problem& problem, Textures kept, cudaStream_t stream);
+  // Only the maps that `kept` lacks are copied. `blockSamples` is as in Method.
+  DeviceProblem(const Problem& problem, Textures kept, int steps, int blockSamples, cudaStream_t stream);
 
   Textures texturesOf(KeptMaps maps) const;
 
   const ProblemTable& table() const { return table_; }
+  InputSizes sizes() const { return sizes_; }
+  int blockSamples() const { return blockSamples_; }
   const DeviceResources& resources() const { return resources_; }
 
  private:
   void uploadNetworks(const Resources& host, cudaStream_t stream);
 
   const ProblemTable& table_;
+  const InputSizes sizes_;
+  const int blockSamples_;
   Textures textures_;
-  DeviceFloats weights_;
+  OnDevice<float> weights_;
   DeviceResources resources_{};
 };
 

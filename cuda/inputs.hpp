@@ -1,61 +1,70 @@
-// Gathers the arrays of a solve into one pinned buffer, so that one copy takes them all to the GPU.
+// A solve's inputs as one buffer: the SolveInput, then its arrays. A graph fixes its kernels' arguments, so
+// all that changes from solve to solve must be in here.
 #pragma once
 
-#include <algorithm>
-
-#include "../native/solver/backend.hpp"
-#include "runtime.hpp"
+#include "../native/core/solve_input.hpp"
+#include "abi.hpp"
 
 namespace mppi::cuda {
 
-class Inputs {
- public:
-  // With room for any problem of this many controls.
-  Inputs(int steps, int controls)
-      : capacity_(kMaxParams + kMaxStates + (kPlanArrays * steps + kControlArrays) * controls),
-        pinned_(allocatePinned(capacity_)),
-        device_(allocateOnDevice(capacity_)) {}
+constexpr int kHeaderFloats = sizeof(SolveInput) / sizeof(float);
 
-  // Queues the copy, and gives the same input with pointers to device memory.
-  SolveInput send(const SolveInput& input, const ProblemShape& shape, cudaStream_t stream) {
-    used_ = 0;
-    const SolveInput sent{place(input.noise), place(input.rollout, shape), input.lambda, input.elites};
-    upload(device_.get(), pinned_.get(), used_, stream);
-    return sent;
-  }
+// A whole number of 16-byte loads.
+MPPI_INLINE constexpr int inputFloats(InputSizes sizes) {
+  constexpr int kPlanArrays = 2, kControlArrays = 7;
+  return roundUp(kHeaderFloats + sizes.params + sizes.states +
+                     (kPlanArrays * sizes.steps + kControlArrays) * sizes.controls,
+                 4);
+}
 
- private:
-  static constexpr int kPlanArrays = 3, kControlArrays = 7;
-
+// Calls place(array, count) for each array, in the buffer's order. Those whose length depends on the steps
+// are last, so that a kernel knows the others' places when it is compiled.
+template <class Place>
+MPPI_INLINE void forEachArray(SolveInput& input, InputSizes sizes, Place place) {
   // Both name every member, so that a new one cannot compile until it is handled here.
-  NoiseInput place(NoiseInput input) {
-    [[maybe_unused]] auto& [seed, solve, steps, controls, quietSamples, firstFresh, plan, gradient, nominal,
-                            sigma, correlation, aroundPlan, fresh] = input;
-    for (const float** array : {&plan, &gradient}) place(*array, steps * controls);
-    for (const float** array : {&nominal, &sigma, &correlation}) place(*array, controls);
-    return input;
-  }
+  [[maybe_unused]] auto& [seed, solve, steps, controls, quietSamples, firstFresh, plan, gradient, nominal,
+                          sigma, correlation, aroundPlan, fresh] = input.noise;
+  [[maybe_unused]] auto& [sameSteps, dt, params, state, samePlan, low, high, rateWeights, previous] =
+      input.rollout;
+  place(params, sizes.params);
+  place(state, sizes.states);
+  place(nominal, sizes.controls);
+  place(sigma, sizes.controls);
+  place(correlation, sizes.controls);
+  place(low, sizes.controls);
+  place(high, sizes.controls);
+  place(rateWeights, sizes.controls);
+  place(previous, sizes.controls);
+  place(plan, sizes.steps * sizes.controls);
+  place(gradient, sizes.steps * sizes.controls);
+  samePlan = plan;
+}
 
-  RolloutInput place(RolloutInput input, const ProblemShape& shape) {
-    [[maybe_unused]] auto& [steps, dt, params, state, plan, low, high, rateWeights, previous] = input;
-    place(params, shape.params);
-    place(state, shape.states);
-    place(plan, steps * shape.controls);
-    for (const float** array : {&low, &high, &rateWeights, &previous}) place(*array, shape.controls);
-    return input;
-  }
+MPPI_INLINE void writeInputs(SolveInput input, InputSizes sizes, float* buffer) {
+  memcpy(buffer, &input, sizeof input);
+  float* next = buffer + kHeaderFloats;
+  forEachArray(input, sizes, [&](const float* array, int count) {
+    for (int i = 0; i < count; ++i) *next++ = array[i];
+  });
+}
 
-  void place(const float*& array, int count) {
-    if (used_ + count > capacity_) throw std::logic_error("A solve's inputs do not fit their CUDA buffer.");
-    std::copy_n(array, count, pinned_.get() + used_);
-    array = device_.get() + used_;
-    used_ += count;
-  }
+// The input in `buffer`, with its pointers into that.
+__device__ __forceinline__ SolveInput viewInputs(const float* buffer, InputSizes sizes) {
+  SolveInput input = *reinterpret_cast<const SolveInput*>(buffer);
+  input.noise.steps = input.rollout.steps = sizes.steps;
+  input.noise.controls = sizes.controls;
+  const float* next = buffer + kHeaderFloats;
+  forEachArray(input, sizes, [&](const float*& array, int count) {
+    array = next;
+    next += count;
+  });
+  return input;
+}
 
-  const int capacity_;
-  int used_ = 0;
-  PinnedFloats pinned_;
-  DeviceFloats device_;
-};
+// With the sizes that the compiler can know.
+template <class Problem>
+__device__ __forceinline__ InputSizes inputSizes(int steps) {
+  return {steps, Problem::shape().states, Problem::shape().controls, Problem::shape().params};
+}
 
 }  // namespace mppi::cuda

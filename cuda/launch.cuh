@@ -1,4 +1,4 @@
-// Launching kernels, and their shared memory.
+// Launching kernels, and the memory that they read.
 #pragma once
 
 #include "abi.hpp"
@@ -17,6 +17,17 @@ __device__ __forceinline__ Layout& sharedMemory() {
   return *reinterpret_cast<Layout*>(sharedBytes);
 }
 
+// Floats that move together, 16 bytes to an instruction.
+template <int kCount>
+struct alignas(kCount < 4 ? kCount * sizeof(float) : 16) Pack {
+  float at[kCount];
+};
+
+template <int kCount>
+__device__ __forceinline__ Pack<kCount> loadPack(const float* from) {
+  return *reinterpret_cast<const Pack<kCount>*>(from);
+}
+
 struct LaunchShape {
   int blocks, threads;
   size_t sharedBytes;
@@ -30,10 +41,13 @@ cudaError_t launch(void (*kernel)(Job), LaunchShape shape, cudaStream_t stream, 
                                      shape.sharedBytes, stream);
 }
 
+// `architecture` is the one that the loaded code was written for, which may be older than the GPU.
 template <class Job>
-cudaError_t loadKernel(void (*kernel)(Job)) {
-  cudaFuncAttributes attributes;
-  return cudaFuncGetAttributes(&attributes, reinterpret_cast<const void*>(kernel));
+cudaError_t loadKernel(void (*kernel)(Job), int* architecture = nullptr) {
+  cudaFuncAttributes attributes{};
+  const cudaError_t error = cudaFuncGetAttributes(&attributes, reinterpret_cast<const void*>(kernel));
+  if (architecture != nullptr) *architecture = attributes.ptxVersion;
+  return error;
 }
 
 }  // namespace mppi::cuda

@@ -2,7 +2,8 @@
 // A problem's own library returns it from the function that kCudaTableSymbol names.
 #pragma once
 
-#include "rollout.cuh"
+#include "fused/kernel.cuh"
+#include "plain/rollout.cuh"
 
 namespace mppi::cuda {
 
@@ -43,13 +44,52 @@ cudaError_t launchRollouts(const RolloutJob* job, cudaStream_t stream) {
   using Layout = RolloutLayout<Problem>;
   const RolloutKernel kernel = chooseKernel<Problem>(job->resources);
   return launch(kernel.function,
-                {job->paddedSamples / Layout::kSamples, Layout::kThreads, kernel.sharedBytes}, stream, *job);
+                {job->samples.padded / Layout::kSamples, Layout::kThreads, kernel.sharedBytes}, stream, *job);
+}
+
+using FusedKernel = void (*)(FusedJob);
+
+// All of a block's four warps carry samples, so its samples settle how many a quad of threads has.
+template <class Problem, int kWidth>
+FusedKernel chooseTensorKernel(int blockSamples) {
+  if (blockSamples == kFusedThreads) return &fusedKernel<Problem, TensorWarp<4, kWidth>>;
+  if (blockSamples == kFusedThreads / 2) return &fusedKernel<Problem, TensorWarp<2, kWidth>>;
+  return &fusedKernel<Problem, TensorWarp<1, kWidth>>;
+}
+
+// Null for a problem that the back end never asks for.
+template <class Problem>
+FusedKernel chooseFusedKernel([[maybe_unused]] int blockSamples, [[maybe_unused]] int tensorWidth) {
+  if constexpr (Problem::shape().networks == 0) {
+    return &fusedKernel<Problem, PlainWarp>;
+  } else if constexpr (fitsTensorCores(Problem::shape())) {
+    return tensorWidth == kNarrowTensorWidth ? chooseTensorKernel<Problem, kNarrowTensorWidth>(blockSamples)
+                                             : chooseTensorKernel<Problem, kMaxTensorWidth>(blockSamples);
+  } else {
+    return nullptr;
+  }
+}
+
+template <class Problem>
+cudaError_t loadFused(int blockSamples, int tensorWidth, int* architecture) {
+  return loadKernel(chooseFusedKernel<Problem>(blockSamples, tensorWidth), architecture);
+}
+
+template <class Problem>
+cudaError_t launchFused(const FusedJob* job, size_t sharedBytes, cudaStream_t stream) {
+  return launch(chooseFusedKernel<Problem>(job->blockSamples, job->resources.tensorWidth),
+                {job->blocks, kFusedThreads, sharedBytes}, stream, *job);
 }
 
 template <class Problem>
 const ProblemTable* problemTable() {
-  static constexpr ProblemTable kTable = {kAbiVersion, kCudaAbiVersion, Problem::shape(),
-                                          &loadRollouts<Problem>, &launchRollouts<Problem>};
+  static constexpr ProblemTable kTable = {kAbiVersion,
+                                          kCudaAbiVersion,
+                                          Problem::shape(),
+                                          &loadRollouts<Problem>,
+                                          &launchRollouts<Problem>,
+                                          &loadFused<Problem>,
+                                          &launchFused<Problem>};
   return &kTable;
 }
 

@@ -6,8 +6,6 @@
 
 namespace mppi::cuda {
 
-// The cost's bits above the sample's index, so that whole numbers compare as the samples do.
-using RankKey = unsigned long long;
 constexpr int kIndexBits = 24;
 constexpr int kKeyBits = 32 + kIndexBits;
 

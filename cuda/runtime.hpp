@@ -31,6 +31,8 @@ inline void selectDevice() { check(cudaSetDevice(kDevice), "select the GPU"); }
 struct Release {
   void operator()(cudaStream_t stream) const { cudaStreamDestroy(stream); }
   void operator()(cudaArray_t array) const { cudaFreeArray(array); }
+  void operator()(cudaGraph_t graph) const { cudaGraphDestroy(graph); }
+  void operator()(cudaGraphExec_t graph) const { cudaGraphExecDestroy(graph); }
   void operator()(void* memory) const { cudaFree(memory); }
 };
 
@@ -39,8 +41,12 @@ struct ReleasePinned {
 };
 
 using Stream = std::unique_ptr<CUstream_st, Release>;
-using DeviceFloats = std::unique_ptr<float, Release>;
-using PinnedFloats = std::unique_ptr<float, ReleasePinned>;
+using Graph = std::unique_ptr<CUgraphExec_st, Release>;
+template <class Item>
+using OnDevice = std::unique_ptr<Item, Release>;
+// Host memory that kernels can reach too, at the same address.
+template <class Item>
+using Pinned = std::unique_ptr<Item, ReleasePinned>;
 
 // It does not wait for other code's work on the default stream.
 inline Stream makeStream() {
@@ -49,25 +55,28 @@ inline Stream makeStream() {
   return Stream(stream);
 }
 
-inline DeviceFloats allocateOnDevice(size_t count) {
+template <class Item>
+OnDevice<Item> allocateOnDevice(size_t count) {
   void* memory = nullptr;
-  check(cudaMalloc(&memory, count * sizeof(float)), "allocate GPU memory");
-  return DeviceFloats(static_cast<float*>(memory));
+  check(cudaMalloc(&memory, count * sizeof(Item)), "allocate GPU memory");
+  return OnDevice<Item>(static_cast<Item*>(memory));
 }
 
-inline PinnedFloats allocatePinned(size_t count) {
+template <class Item>
+Pinned<Item> allocatePinned(size_t count) {
   void* memory = nullptr;
-  check(cudaMallocHost(&memory, count * sizeof(float)), "allocate pinned memory");
-  return PinnedFloats(static_cast<float*>(memory));
+  check(cudaMallocHost(&memory, count * sizeof(Item)), "allocate pinned memory");
+  return Pinned<Item>(static_cast<Item*>(memory));
 }
 
-inline void upload(float* to, const float* from, size_t count, cudaStream_t stream) {
-  check(cudaMemcpyAsync(to, from, count * sizeof(float), cudaMemcpyHostToDevice, stream), "copy to the GPU");
+template <class Item>
+void upload(Item* to, const Item* from, size_t count, cudaStream_t stream) {
+  check(cudaMemcpyAsync(to, from, count * sizeof(Item), cudaMemcpyHostToDevice, stream), "copy to the GPU");
 }
 
-inline void download(float* to, const float* from, size_t count, cudaStream_t stream) {
-  check(cudaMemcpyAsync(to, from, count * sizeof(float), cudaMemcpyDeviceToHost, stream),
-        "copy from the GPU");
+template <class Item>
+void download(Item* to, const Item* from, size_t count, cudaStream_t stream) {
+  check(cudaMemcpyAsync(to, from, count * sizeof(Item), cudaMemcpyDeviceToHost, stream), "copy from the GPU");
 }
 
 // Runs `queue`, then waits for what it queued: if it throws too, since that work uses the caller's memory.
@@ -80,6 +89,26 @@ void complete(cudaStream_t stream, const char* action, Queue queue) {
     throw;
   }
   check(cudaStreamSynchronize(stream), action);
+}
+
+// Runs `queue`, and gives what it queued as a graph in place of doing it.
+template <class Queue>
+Graph record(cudaStream_t stream, Queue queue) {
+  // In any other mode, another thread's controller could spoil the recording by allocating.
+  check(cudaStreamBeginCapture(stream, cudaStreamCaptureModeThreadLocal), "record a graph");
+  cudaGraph_t recorded = nullptr;
+  try {
+    queue();
+  } catch (...) {
+    cudaStreamEndCapture(stream, &recorded);
+    if (recorded != nullptr) cudaGraphDestroy(recorded);
+    throw;
+  }
+  check(cudaStreamEndCapture(stream, &recorded), "record a graph");
+  const std::unique_ptr<CUgraph_st, Release> outline(recorded);
+  cudaGraphExec_t graph = nullptr;
+  check(cudaGraphInstantiateWithFlags(&graph, recorded, 0), "prepare a graph");
+  return Graph(graph);
 }
 
 }  // namespace mppi::cuda

@@ -16,12 +16,19 @@ inline Napi::Float32Array toFloat32Array(Napi::Value value, const char* name) {
 }
 
 inline float* toFloats(Napi::Value value, const char* name, size_t length) {
-  Napi::Float32Array array = toFloat32Array(value, name);
-  if (array.ElementLength() != length) {
-    throw std::invalid_argument(std::string(name) + " has " + std::to_string(array.ElementLength()) +
+  // One call in place of the wrapper's four, since a step reads two dozen arrays.
+  napi_typedarray_type type;
+  size_t found = 0;
+  void* data = nullptr;
+  const napi_status status =
+      napi_get_typedarray_info(value.Env(), value, &type, &found, &data, nullptr, nullptr);
+  if (status != napi_ok || type != napi_float32_array)
+    throw std::invalid_argument(std::string(name) + " must be a Float32Array.");
+  if (found != length) {
+    throw std::invalid_argument(std::string(name) + " has " + std::to_string(found) +
                                 " values, but must have " + std::to_string(length) + ".");
   }
-  return array.Data();
+  return static_cast<float*>(data);
 }
 
 inline double toNumber(Napi::Value value, const char* name) {

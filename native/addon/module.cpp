@@ -2,6 +2,7 @@
 #include "../cpu/instruction_set.hpp"
 #include "../solver/cuda.hpp"
 #include "fit_wrap.hpp"
+#include "probe_wrap.hpp"
 #include "solver_wrap.hpp"
 
 namespace mppi::addon {
@@ -28,6 +29,7 @@ Napi::Object defineExports(Napi::Env env, Napi::Object exports) {
   exports.Set("cudaStatus", Napi::Function::New(env, describeCuda));
   exports.Set("Problem", ProblemWrap::define(env));
   exports.Set("Solver", SolverWrap::define(env));
+  defineProbeExports(env, exports);
   defineFitExports(env, exports);
   return exports;
 }

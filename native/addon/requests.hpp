@@ -42,4 +42,17 @@ inline NoiseInput toNoiseInput(const Fields& request, int controls) {
           {request.real("freshGain"), request.real("freshOffset")}};
 }
 
+// Undefined gives float32 and the plain kernels.
+inline Method toMethod(Napi::Value value) {
+  if (value.IsUndefined()) return {};
+  const Fields fields(value, "The method");
+  Method method{{}, fields.integer("blockSamples", 0, 128)};
+  if (method.blockSamples % 32 != 0 || method.blockSamples == 96)
+    throw std::invalid_argument("blockSamples must be 0, 32, 64 or 128.");
+  const Napi::Array flags = fields.list("shortNetworks");
+  for (uint32_t index = 0; index < kMaxNetworks; ++index)
+    method.shortNetworks[index] = flags.Get(index).ToBoolean();
+  return method;
+}
+
 }  // namespace mppi::addon

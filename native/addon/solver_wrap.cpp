@@ -10,6 +10,7 @@ Napi::Function SolverWrap::define(Napi::Env env) {
   return DefineClass(
       env, "Solver",
       {InstanceMethod("setProblem", &SolverWrap::setProblem), InstanceMethod("solve", &SolverWrap::solve),
+       InstanceMethod("repeatSolve", &SolverWrap::repeatSolve),
        InstanceMethod("readSamples", &SolverWrap::readSamples), InstanceMethod("close", &SolverWrap::close)});
 }
 
@@ -23,9 +24,10 @@ SolverWrap::SolverWrap(const Napi::CallbackInfo& info)
     throw std::invalid_argument("samples × steps × controls must be at most " +
                                 std::to_string(kMaxNoiseValues) + ".");
   }
+  const Method method = toMethod(info[2]);
   backend_ = options.text("backend") == "cuda"
-                 ? makeCudaBackend(problem_->get(), size_)
-                 : makeCpuBackend(problem_->get(), size_, options.integer("threads", 1, 256));
+                 ? makeCudaBackend(problem_->get(), size_, method)
+                 : makeCpuBackend(problem_->get(), size_, options.integer("threads", 1, 256), method);
 }
 
 Backend& SolverWrap::backend() const {
@@ -38,7 +40,7 @@ Napi::Value SolverWrap::setProblem(const Napi::CallbackInfo& info) {
   std::shared_ptr<const HeldProblem> next = ProblemWrap::from(info[0]);
   if (next->get()->shape().controls != controls_)
     throw std::invalid_argument("The new problem has another number of controls.");
-  open.setProblem(next->get(), next->mapsSharedWith(*problem_));
+  open.setProblem(next->get(), next->mapsSharedWith(*problem_), toMethod(info[1]));
   problem_ = std::move(next);
   return info.Env().Undefined();
 }
@@ -60,6 +62,11 @@ Napi::Value SolverWrap::solve(const Napi::CallbackInfo& info) {
   result.Set("exponentialSum", summary.exponentialSum);
   result.Set("effectiveSamples", summary.effectiveSamples);
   return result;
+}
+
+Napi::Value SolverWrap::repeatSolve(const Napi::CallbackInfo& info) {
+  backend().repeatSolve(static_cast<int>(toInteger(info[0], "times", 1, 1000)));
+  return info.Env().Undefined();
 }
 
 Napi::Value SolverWrap::readSamples(const Napi::CallbackInfo& info) {

@@ -14,6 +14,7 @@ class SolverWrap : public Napi::ObjectWrap<SolverWrap> {
  private:
   Napi::Value setProblem(const Napi::CallbackInfo& info);
   Napi::Value solve(const Napi::CallbackInfo& info);
+  Napi::Value repeatSolve(const Napi::CallbackInfo& info);
   Napi::Value readSamples(const Napi::CallbackInfo& info);
   Napi::Value close(const Napi::CallbackInfo& info);
   Backend& backend() const;

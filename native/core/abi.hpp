@@ -6,7 +6,7 @@
 namespace mppi {
 
 // Raise it with any change to this file, so that a library compiled earlier is refused.
-constexpr uint32_t kAbiVersion = 1;
+constexpr uint32_t kAbiVersion = 2;
 
 constexpr int kMaxStates = 64;
 constexpr int kMaxControls = 16;
@@ -34,10 +34,21 @@ struct LayerView {
 
 enum class Activation : int { kTanh, kRelu };
 
+// Runs a network for one SIMD block: `inputs` and `outputs` hold each value's lanes together, aligned to
+// them.
+using BlockFunction = void (*)(const void* context, const float* inputs, float* outputs);
+
+struct BlockOverride {
+  BlockFunction run;
+  const void* context;
+};
+
 struct NetworkView {
   LayerView layers[kMaxLayers];
   int layerCount;
   Activation activation;
+  // If set, rollouts of samples call this in place of the float32 layers. Single rollouts never do.
+  BlockOverride blockOverride;
 };
 
 // What a problem reads besides its parameters.

@@ -47,30 +47,59 @@ MPPI_INLINE void drawNormals(const NoiseInput& input, Bits sample, int group, Re
   normalPair(words[2], words[3], normals[2], normals[3]);
 }
 
-// Turns a sample's unit normals, in place, into its controls less the plan. Returns its control cost.
-// `values[i]` is the sample's value number i.
+// One control's noise, as it goes along time.
+template <class Real>
+struct ControlNoise {
+  float correlation, nominal;
+  Real scale, laterScale, latest;
+};
+
+// Turns a sample's unit normals into its controls less the plan, and sums its control cost.
+template <class Real>
+class SampleNoise {
+ public:
+  MPPI_INLINE SampleNoise(const NoiseInput& input, Real sample)
+      : input_(input),
+        freshness_(select(sample >= static_cast<float>(input.firstFresh), Real(1.0f), Real(0.0f))),
+        loudness_(select(sample < static_cast<float>(input.quietSamples), Real(0.0f), Real(1.0f))),
+        product_(0.0f) {}
+
+  MPPI_INLINE ControlNoise<Real> ofControl(int control) const {
+    const float correlation = input_.correlation[control];
+    // The first step takes the whole σ, so that the variance is the same at every step.
+    Real scale = loudness_ * input_.sigma[control];
+    return {correlation, input_.nominal[control], scale, scale * sqrt(1 - correlation * correlation),
+            Real(0.0f)};
+  }
+
+  // Value number `at`, which must be the control's next.
+  MPPI_INLINE Real next(ControlNoise<Real>& control, int at, Real normal) {
+    control.latest = control.latest * control.correlation + control.scale * normal;
+    control.scale = control.laterScale;
+    product_ = product_ + control.latest * input_.gradient[at];
+    return freshness_ * (control.nominal - input_.plan[at]) + control.latest;
+  }
+
+  MPPI_INLINE Real controlCost() const {
+    return select(freshness_ > 0.0f, product_ * input_.fresh.gain + input_.fresh.offset,
+                  product_ * input_.aroundPlan.gain + input_.aroundPlan.offset);
+  }
+
+ private:
+  const NoiseInput& input_;
+  Real freshness_, loudness_, product_;
+};
+
+// SampleNoise on all of a sample's values, in place: `values[i]` is number i. Returns its control cost.
 template <class Real, class Values>
 MPPI_INLINE Real shapeNoise(const NoiseInput& input, Real sample, Values values) {
-  const auto isFresh = sample >= static_cast<float>(input.firstFresh);
-  const Real freshness = select(isFresh, Real(1.0f), Real(0.0f));
-  const Real loudness = select(sample < static_cast<float>(input.quietSamples), Real(0.0f), Real(1.0f));
-  Real product(0.0f);
-  for (int control = 0; control < input.controls; ++control) {
-    const float correlation = input.correlation[control];
-    const float nominal = input.nominal[control];
-    // The first step takes the whole σ, so that the variance is the same at every step.
-    Real scale = loudness * input.sigma[control];
-    const Real laterScale = scale * sqrt(1 - correlation * correlation);
-    Real noise(0.0f);
-    for (int at = control; at < input.steps * input.controls; at += input.controls) {
-      noise = noise * correlation + scale * values[at];
-      scale = laterScale;
-      product = product + noise * input.gradient[at];
-      values[at] = freshness * (nominal - input.plan[at]) + noise;
-    }
+  SampleNoise<Real> noise(input, sample);
+  for (int index = 0; index < input.controls; ++index) {
+    ControlNoise<Real> control = noise.ofControl(index);
+    for (int at = index; at < input.steps * input.controls; at += input.controls)
+      values[at] = noise.next(control, at, values[at]);
   }
-  return select(isFresh, product * input.fresh.gain + input.fresh.offset,
-                product * input.aroundPlan.gain + input.aroundPlan.offset);
+  return noise.controlCost();
 }
 
 }  // namespace mppi

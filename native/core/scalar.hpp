@@ -10,9 +10,11 @@
 #ifdef __CUDACC__
 #define MPPI_INLINE __host__ __device__ __forceinline__
 #define MPPI_UNROLL _Pragma("unroll")
+#define MPPI_NO_UNROLL _Pragma("unroll 1")
 #else
 #define MPPI_INLINE inline __attribute__((always_inline))
 #define MPPI_UNROLL _Pragma("GCC unroll 32")
+#define MPPI_NO_UNROLL _Pragma("GCC unroll 1")
 #endif
 
 namespace mppi {

@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "aligned.hpp"
+#include "short/packing.hpp"
 #include "thread_pool.hpp"
 
 namespace mppi {
@@ -14,15 +15,33 @@ constexpr int kFloatsPerCacheLine = 16;
 
 int divideUp(int count, int size) { return (count + size - 1) / size; }
 
+// A problem as the rollouts read it, with some of its networks in 16 bits.
+struct Prepared {
+  std::shared_ptr<const Problem> problem;
+  Resources resources;
+  std::unique_ptr<const ShortNetwork> shortNetworks[kMaxNetworks];
+
+  Prepared(std::shared_ptr<const Problem> source, const Method& method)
+      : problem(std::move(source)), resources(problem->resources()) {
+    for (int index = 0; index < problem->shape().networks; ++index) {
+      if (!method.shortNetworks[index]) continue;
+      shortNetworks[index] = ShortNetwork::from(resources.networks[index], problem->kernels().shortKernel());
+      if (!shortNetworks[index])
+        throw std::invalid_argument("A network has no 16-bit form on this processor.");
+      resources.networks[index].blockOverride = shortNetworks[index]->blockOverride();
+    }
+  }
+};
+
 class CpuBackend final : public Backend {
  public:
-  CpuBackend(std::shared_ptr<const Problem> problem, SolverSize size, int threads)
-      : problem_(std::move(problem)),
-        kernels_(problem_->kernels()),
+  CpuBackend(std::shared_ptr<const Problem> problem, SolverSize size, int threads, const Method& method)
+      : prepared_(problem, method),
+        kernels_(problem->kernels()),
         samples_(size.samples),
         lanes_(kernels_.lanes),
         blocks_(divideUp(samples_, lanes_)),
-        values_(size.steps * problem_->shape().controls),
+        values_(size.steps * problem->shape().controls),
         sumsStride_(divideUp(values_, kFloatsPerCacheLine) * kFloatsPerCacheLine),
         perturbations_(size_t{1} * blocks_ * values_ * lanes_),
         costs_(size_t{1} * blocks_ * lanes_),
@@ -32,17 +51,18 @@ class CpuBackend final : public Backend {
         ranking_(samples_),
         pool_(std::min(threads, blocks_)) {}
 
-  void setProblem(std::shared_ptr<const Problem> problem, KeptMaps) override {
+  void setProblem(std::shared_ptr<const Problem> problem, KeptMaps, const Method& method) override {
     if (&problem->kernels() != &kernels_)
       throw std::invalid_argument("The new problem is for another instruction set.");
-    problem_ = std::move(problem);
+    prepared_ = Prepared(std::move(problem), method);
   }
 
   SolveSummary solve(const SolveInput& input, float* update) override {
     pool_.run(blocks_, [&](int block) {
       float* costs = &costs_[size_t{1} * block * lanes_];
       kernels_.perturbBlock(input.noise, block * lanes_, perturbationsOf(block), costs);
-      problem_->table().rollOutBlock(&problem_->resources(), &input.rollout, perturbationsOf(block), costs);
+      prepared_.problem->table().rollOutBlock(&prepared_.resources, &input.rollout, perturbationsOf(block),
+                                              costs);
     });
 
     SolveSummary summary = findBest();
@@ -109,7 +129,7 @@ class CpuBackend final : public Backend {
       update[value] = static_cast<float>(totals_[value] / weightSum);
   }
 
-  std::shared_ptr<const Problem> problem_;
+  Prepared prepared_;
   const CpuKernels& kernels_;
   const int samples_, lanes_, blocks_, values_, sumsStride_;
   AlignedFloats perturbations_, costs_, weights_, blockSums_;
@@ -120,9 +140,9 @@ class CpuBackend final : public Backend {
 
 }  // namespace
 
-std::unique_ptr<Backend> makeCpuBackend(std::shared_ptr<const Problem> problem, SolverSize size,
-                                        int threads) {
-  return std::make_unique<CpuBackend>(std::move(problem), size, threads);
+std::unique_ptr<Backend> makeCpuBackend(std::shared_ptr<const Problem> problem, SolverSize size, int threads,
+                                        const Method& method) {
+  return std::make_unique<CpuBackend>(std::move(problem), size, threads, method);
 }
 
 }  // namespace mppi

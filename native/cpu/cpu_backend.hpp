@@ -7,6 +7,7 @@
 namespace mppi {
 
 // Uses the problem's instruction set. The result of a solve does not depend on `threads`.
-std::unique_ptr<Backend> makeCpuBackend(std::shared_ptr<const Problem> problem, SolverSize size, int threads);
+std::unique_ptr<Backend> makeCpuBackend(std::shared_ptr<const Problem> problem, SolverSize size, int threads,
+                                        const Method& method);
 
 }  // namespace mppi

@@ -2,6 +2,11 @@
 
 #include <stdexcept>
 
+#ifdef __aarch64__
+#include <asm/hwcap.h>
+#include <sys/auxv.h>
+#endif
+
 namespace mppi {
 namespace {
 
@@ -15,7 +20,7 @@ bool isSupported([[maybe_unused]] const std::string& name) {
   if (name == "avx2") return avx2;
   if (name == "avx512") {
     return avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-           __builtin_cpu_supports("avx512vl");
+           __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw");
   }
 #endif
   return true;
@@ -39,5 +44,11 @@ int instructionSetIndex(const std::string& name) {
   }
   throw std::invalid_argument("This machine does not run the instruction set \"" + name + "\".");
 }
+
+#ifdef __x86_64__
+bool hasVnni() { return __builtin_cpu_supports("avx512vnni"); }
+#else
+bool hasFloat16() { return (getauxval(AT_HWCAP) & HWCAP_ASIMDHP) != 0; }
+#endif
 
 }  // namespace mppi

@@ -19,4 +19,8 @@ std::vector<std::string> supportedInstructionSets();
 // The name's place in MPPI_FOR_EACH_INSTRUCTION_SET. Throws if this machine does not run it.
 int instructionSetIndex(const std::string& name);
 
+// What some processors add to avx512, and to neon, for 16-bit networks.
+bool hasVnni();
+bool hasFloat16();
+
 }  // namespace mppi

@@ -3,6 +3,7 @@
 
 #include "../core/abi.hpp"
 #include "../core/noise.hpp"
+#include "short/layout.hpp"
 
 namespace mppi {
 
@@ -15,6 +16,9 @@ struct CpuKernels {
   void (*exponentiate)(const float* costs, int blocks, float lowest, float lambda, float* weights);
   // sums[value] = Σ weights[lane] · perturbations[value][lane]
   void (*sumBlock)(const float* perturbations, const float* weights, int values, float* sums);
+  // One sample through a network's float32 layers.
+  void (*runNetworkOnce)(const NetworkView&, const float* inputs, float* outputs);
+  ShortKernel (*shortKernel)();
   // Null for an unknown name.
   const CpuProblemTable* (*builtInProblem)(const char* name);
 };

@@ -41,6 +41,10 @@ const CpuProblemTable* builtInProblem(const char* name) {
 
 }  // namespace
 
-extern const CpuKernels kKernels = {kLanes, &perturbBlock, &exponentiate, &sumBlock, &builtInProblem};
+// In short/network.simd.cpp.
+ShortKernel shortKernel();
+
+extern const CpuKernels kKernels = {kLanes,          &perturbBlock, &exponentiate,  &sumBlock,
+                                    &runNetworkOnce, &shortKernel,  &builtInProblem};
 
 }  // namespace mppi::MPPI_ISA

@@ -4,8 +4,6 @@
 #include "../core/abi.hpp"
 #include "simd.hpp"
 
-#define MPPI_NO_UNROLL _Pragma("GCC unroll 1")
-
 namespace mppi::MPPI_ISA {
 
 // The sums of this many neurons, two registers each, take half of the register file.
@@ -161,7 +159,9 @@ MPPI_INLINE void runNetwork(const NetworkView& network, const Real* inputs, Real
   Real in[kInputs], out[kOutputs];
   MPPI_UNROLL
   for (int i = 0; i < kInputs; ++i) in[i] = inputs[i];
-  if constexpr (kOutputs > kNeuronsAtOnce) {
+  if (const auto [run, context] = network.blockOverride; run != nullptr) {
+    run(context, reinterpret_cast<const float*>(in), reinterpret_cast<float*>(out));
+  } else if constexpr (kOutputs > kNeuronsAtOnce) {
     runAnyNetwork<kOutputs>(network, in, out);
   } else if (isCommon(network)) {
     runCommonNetwork<kInputs, kOutputs>(network, in, out);

@@ -4,8 +4,9 @@
 #include <bitset>
 #include <cmath>
 #include <memory>
+#include <stdexcept>
 
-#include "../core/noise.hpp"
+#include "../core/solve_input.hpp"
 #include "problem.hpp"
 
 namespace mppi {
@@ -14,13 +15,12 @@ struct SolverSize {
   int samples, steps;
 };
 
-// Its pointers are to host memory, and hold for one call.
-struct SolveInput {
-  NoiseInput noise;
-  RolloutInput rollout;
-  float lambda;
-  // CEM gives equal weight to this many of the best finite samples, ties by index. 0 selects MPPI.
-  int elites;
+// How a back end computes a problem. lib/control chooses it, after checking that it is sound.
+struct Method {
+  // On the CPU, bit i runs network i in 16 bits.
+  std::bitset<kMaxNetworks> shortNetworks;
+  // On CUDA, the samples in a block of the fused kernel: 32, 64 or 128. 0 selects the plain kernels.
+  int blockSamples = 0;
 };
 
 struct SolveSummary {
@@ -39,11 +39,15 @@ class Backend {
   virtual ~Backend() = default;
 
   // The new problem has as many controls as the old. If this throws, the old one stays.
-  virtual void setProblem(std::shared_ptr<const Problem> problem, KeptMaps keptMaps) = 0;
+  virtual void setProblem(std::shared_ptr<const Problem> problem, KeptMaps keptMaps,
+                          const Method& method) = 0;
 
   // Noise, rollouts, weights and the weighted mean of the perturbations, which goes to `update`
-  // (steps × controls). Allocates nothing.
+  // (steps × controls). Allocates nothing. The input's pointers need hold only for the call.
   virtual SolveSummary solve(const SolveInput& input, float* update) = 0;
+
+  // Runs the GPU's part of the last solve again, back to back, by which a benchmark tells it from the launch.
+  virtual void repeatSolve(int) { throw std::logic_error("Only CUDA repeats a solve."); }
 
   // The last solve's costs (infinite where not finite) and weights (the best has 1), for display and checks.
   virtual void readSamples(float* costs, float* weights) = 0;

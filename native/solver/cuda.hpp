@@ -17,6 +17,13 @@ struct CudaStatus {
 // Does not throw.
 CudaStatus cudaStatus();
 
-std::unique_ptr<Backend> makeCudaBackend(std::shared_ptr<const Problem> problem, SolverSize size);
+std::unique_ptr<Backend> makeCudaBackend(std::shared_ptr<const Problem> problem, SolverSize size,
+                                         const Method& method);
+
+// Why the fused kernel cannot run this problem on this GPU. Empty if it can.
+std::string fusedObstacle(const Problem& problem, int steps);
+
+// As runInFloat32 in network_probe.hpp, but as the fused kernel computes it.
+void runOnTensorCores(const Problem& problem, int network, const float* inputs, int count, float* outputs);
 
 }  // namespace mppi

@@ -57,7 +57,7 @@ const void* Problem::libraryTable(const char* symbol) const {
 NetworkView Problem::pack(const NetworkSource& network, int inputs, int outputs) {
   require(!network.layers.empty() && network.layers.size() <= kMaxLayers,
           "A network needs 1 to " + std::to_string(kMaxLayers) + " layers.");
-  NetworkView view{{}, 0, network.activation};
+  NetworkView view{{}, 0, network.activation, {}};
   for (const LayerSource& layer : network.layers) {
     const std::string name = "Layer " + std::to_string(view.layerCount + 1) + " of a network";
     require(layer.inputs == inputs, name + " takes " + std::to_string(layer.inputs) +

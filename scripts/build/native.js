@@ -15,6 +15,7 @@ const INSTRUCTION_SETS = {
       "-mavx512f",
       "-mavx512dq",
       "-mavx512vl",
+      "-mavx512bw",
       "-mfma",
       "-Wno-uninitialized",
       "-Wno-maybe-uninitialized",

@@ -12,6 +12,7 @@ const path = require("node:path");
 /** Jetsons have no working `nvidia-smi`, so they are known by their chip. */
 const JETSON_ARCHITECTURES = { tegra210: 53, tegra186: 62, tegra194: 72, tegra234: 87, tegra264: 110 };
 const OLDEST_ARCHITECTURE = 50;
+const FIRST_TENSOR_ARCHITECTURE = 75;
 
 /**
  * @param {string} program
@@ -124,13 +125,16 @@ function architecturesFor(nvcc) {
  * @returns {string[]} everything but the input and output
  */
 function nvccFlags(architectures) {
+  // The oldest PTX runs on any GPU, but may be too old to use a later one's tensor cores.
+  const withTensorCores = architectures.find((number) => number >= FIRST_TENSOR_ARCHITECTURE);
+  const portable = new Set([architectures[0], withTensorCores ?? architectures[0]]);
   return [
     "-std=c++17",
     "-O3",
     "-Xcompiler=-fPIC,-fvisibility=hidden",
     "-Wno-deprecated-gpu-targets",
     ...architectures.map((number) => `-gencode=arch=compute_${number},code=sm_${number}`),
-    `-gencode=arch=compute_${architectures[0]},code=compute_${architectures[0]}`,
+    ...[...portable].map((number) => `-gencode=arch=compute_${number},code=compute_${number}`),
   ];
 }
 

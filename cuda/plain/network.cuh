@@ -1,8 +1,8 @@
 // One sample's network, evaluated by a team of neighbouring threads of a warp.
 #pragma once
 
-#include "../native/core/math.hpp"
-#include "launch.cuh"
+#include "../../native/core/math.hpp"
+#include "../launch.cuh"
 
 namespace mppi::cuda {
 
@@ -14,17 +14,6 @@ enum class NetworkKind {
   kOnChip,   // in shared memory
   kOffChip,  // too large for that, so read through the cache
 };
-
-// Floats that move in one instruction.
-template <int kCount>
-struct alignas(kCount * sizeof(float)) Pack {
-  float at[kCount];
-};
-
-template <int kCount>
-__device__ __forceinline__ Pack<kCount> loadPack(const float* from) {
-  return *reinterpret_cast<const Pack<kCount>*>(from);
-}
 
 // Before Volta, only loads marked read-only stay in a multiprocessor's own cache.
 template <int kCount>
@@ -51,13 +40,16 @@ struct Team {
   static constexpr bool kIsCommon = kKind == NetworkKind::kCommon;
   using Neurons = Pack<kNeuronsAtOnce>;
 
+  const float* allWeights;
   float* scratch;
   int widestLayer;
   int member;
 
   template <int kInputs, int kOutputs>
-  __device__ __forceinline__ void run(const DeviceNetwork& network, const float* weights, const float* inputs,
+  __device__ __forceinline__ void run(const DeviceResources& resources, int index, const float* inputs,
                                       float* outputs) const {
+    const DeviceNetwork& network = resources.networks[index];
+    const float* weights = allWeights + network.start;
     const int hiddenLayers = kIsCommon ? 2 : network.hiddenLayers;
     if (hiddenLayers == 0) return onlyLayer<kInputs, kOutputs>(weights, inputs, outputs);
     const Activation activation = kIsCommon ? Activation::kTanh : network.activation;

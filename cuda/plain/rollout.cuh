@@ -1,7 +1,8 @@
-// The rollout kernel: the shared loop of native/core/rollout.hpp, with textures for maps.
+// The plain rollout kernel: the shared loop of native/core/rollout.hpp, in float32 on any GPU.
 #pragma once
 
-#include "../native/core/rollout.hpp"
+#include "../inputs.hpp"
+#include "../world.cuh"
 #include "network.cuh"
 
 namespace mppi::cuda {
@@ -17,7 +18,7 @@ struct RolloutLayout {
                 "A problem with networks needs a kCudaThreads of 4, 8 or 16.");
 
   // Small blocks spread a thousand samples over every multiprocessor. Many parameters leave room for fewer.
-  static constexpr int kSamples = !kHasNetworks ? kSampleAlignment : kParams <= kMaxParams / 2 ? 16 : 8;
+  static constexpr int kSamples = !kHasNetworks ? 64 : kParams <= kMaxParams / 2 ? 16 : 8;
   static constexpr int kThreads = kSamples * kTeam;
 
   // What every step reads.
@@ -33,54 +34,6 @@ struct RolloutLayout {
   static constexpr size_t bytes(int widestLayer, int weightCount) {
     return sizeof(Constants) + sizeof(float) * (scratchFloats(widestLayer) + weightCount);
   }
-};
-
-template <class SampleTeam>
-struct World {
-  const DeviceResources& resources;
-  const float* weights;
-  SampleTeam team;
-
-  // Clamping first gives a NaN position the same cell as on the CPU. A texel's centre is at a half.
-  __device__ __forceinline__ float map(int index, float x, float y) const {
-    const DeviceMap& map = resources.maps[index];
-    return tex2D<float>(map.texture, clamp(x * map.scaleX + map.offsetX, 0.0f, map.lastColumn) + 0.5f,
-                        clamp(y * map.scaleY + map.offsetY, 0.0f, map.lastRow) + 0.5f);
-  }
-
-  template <int kInputs, int kOutputs>
-  __device__ __forceinline__ void network(int index, const float* inputs, float* outputs) const {
-    const DeviceNetwork& network = resources.networks[index];
-    team.template run<kInputs, kOutputs>(network, weights + network.start, inputs, outputs);
-  }
-};
-
-// Reads a sample's perturbations one step ahead: with few warps, nothing else hides the wait for memory.
-// They must be asked for in order.
-template <int kControls>
-class PrefetchedSample {
- public:
-  __device__ __forceinline__ PrefetchedSample(const float* column, int stride, int values)
-      : column_(column), stride_(stride), values_(values) {
-    MPPI_UNROLL
-    for (int i = 0; i < kControls; ++i) ahead_[i] = __ldg(column + i * stride);
-  }
-
-  __device__ __forceinline__ float perturbation(int index) {
-    const float value = ahead_[0];
-    MPPI_UNROLL
-    for (int i = 1; i < kControls; ++i) ahead_[i - 1] = ahead_[i];
-    const int later = index + kControls;
-    ahead_[kControls - 1] = __ldg(column_ + (later < values_ ? later : index) * stride_);
-    return value;
-  }
-
-  __device__ __forceinline__ void visit(int, const float*) const {}
-
- private:
-  const float* column_;
-  int stride_, values_;
-  float ahead_[kControls];
 };
 
 template <int kThreads>
@@ -99,7 +52,7 @@ __global__ void __launch_bounds__(RolloutLayout<Problem>::kThreads, 1) rolloutKe
   auto& constants = sharedMemory<typename Layout::Constants>();
   float* scratch = reinterpret_cast<float*>(&constants + 1);
 
-  RolloutInput input = job.input;
+  RolloutInput input = viewInputs(job.inputs, inputSizes<Problem>(job.steps)).rollout;
   input.params = stage<kThreads>(input.params, Layout::kParams, constants.params);
   input.low = stage<kThreads>(input.low, kControls, constants.low);
   input.high = stage<kThreads>(input.high, kControls, constants.high);
@@ -113,11 +66,12 @@ __global__ void __launch_bounds__(RolloutLayout<Problem>::kThreads, 1) rolloutKe
   const int team = threadIdx.x / Layout::kTeam, member = threadIdx.x % Layout::kTeam;
   const int sample = blockIdx.x * Layout::kSamples + team;
   if constexpr (Layout::kHasNetworks) scratch += team * scratchPerTeam(Layout::kTeam, widestLayer);
-  World<SampleTeam> world{job.resources, weights, {scratch, widestLayer, member}};
-  PrefetchedSample<kControls> noise(job.perturbations + sample, job.paddedSamples, input.steps * kControls);
+  World<SampleTeam> world{job.resources, {weights, scratch, widestLayer, member}};
+  PrefetchedSample<kControls, true> noise(job.samples.perturbations + sample, job.samples.padded,
+                                          input.steps * kControls);
   float terms[Problem::shape().terms + kCommonTerms];
   const float cost = rollOut<Problem>(world, input, noise, terms);
-  if (member == 0) job.costs[sample] += cost;
+  if (member == 0) job.samples.costs[sample] += cost;
 }
 
 }  // namespace mppi::cuda

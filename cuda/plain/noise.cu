@@ -1,6 +1,7 @@
 // Each block makes the noise of one warp's worth of samples.
-#include "kernels.hpp"
-#include "launch.cuh"
+#include "../inputs.hpp"
+#include "../kernels.hpp"
+#include "../launch.cuh"
 
 namespace mppi::cuda {
 namespace {
@@ -9,7 +10,8 @@ constexpr int kWarps = 4;
 constexpr int kThreads = kWarps * kWarpSize;
 
 struct NoiseJob {
-  NoiseInput input;
+  const float* inputs;
+  InputSizes sizes;
   Samples samples;
 };
 
@@ -22,15 +24,16 @@ struct Column {
 };
 
 __global__ void __launch_bounds__(kThreads) noiseKernel(const NoiseJob job) {
+  const NoiseInput input = viewInputs(job.inputs, job.sizes).noise;
   const int warp = threadIdx.x / kWarpSize;
   const uint32_t sample = blockIdx.x * kWarpSize + threadIdx.x % kWarpSize;
   const Column column{job.samples.perturbations + sample, job.samples.padded};
-  const int values = job.input.steps * job.input.controls;
+  const int values = input.steps * input.controls;
 
   // Draws are independent, so the warps share them out.
   for (int group = warp; 4 * group < values; group += kWarps) {
     float normals[4];
-    drawNormals(job.input, sample, group, normals);
+    drawNormals(input, sample, group, normals);
     MPPI_UNROLL
     for (int i = 0; i < 4; ++i) {
       if (4 * group + i < values) column[4 * group + i] = normals[i];
@@ -38,13 +41,14 @@ __global__ void __launch_bounds__(kThreads) noiseKernel(const NoiseJob job) {
   }
   __syncthreads();
   // Shaping runs along time, so one warp does it.
-  if (warp == 0) job.samples.costs[sample] = shapeNoise(job.input, fromInteger(sample), column);
+  if (warp == 0) job.samples.costs[sample] = shapeNoise(input, fromInteger(sample), column);
 }
 
 }  // namespace
 
-cudaError_t drawNoise(const NoiseInput& input, const Samples& samples, cudaStream_t stream) {
-  return launch(noiseKernel, {samples.padded / kWarpSize, kThreads, 0}, stream, NoiseJob{input, samples});
+cudaError_t drawNoise(const float* inputs, InputSizes sizes, const Samples& samples, cudaStream_t stream) {
+  return launch(noiseKernel, {samples.padded / kWarpSize, kThreads, 0}, stream,
+                NoiseJob{inputs, sizes, samples});
 }
 
 }  // namespace mppi::cuda

@@ -1,6 +1,6 @@
 // The weighted mean of the perturbations: one block for each value of the plan.
-#include "kernels.hpp"
-#include "reduce.cuh"
+#include "../kernels.hpp"
+#include "../reduce.cuh"
 
 namespace mppi::cuda {
 namespace {

@@ -1,8 +1,9 @@
 // From costs to weights. One block does it all, since each stage needs the whole of the one before, and a
 // pass over the costs is little next to the rollouts.
-#include "kernels.hpp"
-#include "ranking.cuh"
-#include "reduce.cuh"
+#include "../../native/core/solve_input.hpp"
+#include "../kernels.hpp"
+#include "../ranking.cuh"
+#include "../reduce.cuh"
 
 namespace mppi::cuda {
 namespace {
@@ -11,8 +12,7 @@ constexpr int kThreads = Selection::kBins;
 
 struct WeightsJob {
   Samples samples;
-  float lambda;
-  int elites;
+  const SolveInput* input;  // only its numbers hold
   Totals* totals;
 };
 
@@ -43,13 +43,13 @@ __global__ void __launch_bounds__(kThreads) weightsKernel(const WeightsJob job) 
   best = shared.best(best, Least());
   finite = shared.finite(finite, Add());
 
-  const float lowest = costOf(best);
-  const int elites = Least()(job.elites, finite);
+  const float lowest = costOf(best), lambda = job.input->lambda;
+  const int elites = Least()(job.input->elites, finite);
   const RankKey eliteLimit = elites > 0 ? shared.selection.limit(costs, samples, elites) : 0;
   double exponentials = 0, squares = 0;
   for (int sample = threadIdx.x; sample < samples; sample += kThreads) {
     const float cost = costs[sample];
-    const float exponential = finite > 0 ? exp((lowest - cost) / job.lambda) : 0.0f;
+    const float exponential = finite > 0 ? exp((lowest - cost) / lambda) : 0.0f;
     exponentials += exponential;
     squares += static_cast<double>(exponential) * exponential;
     job.samples.weights[sample] =
@@ -66,10 +66,9 @@ __global__ void __launch_bounds__(kThreads) weightsKernel(const WeightsJob job) 
 
 }  // namespace
 
-cudaError_t weighSamples(const Samples& samples, float lambda, int elites, Totals* totals,
-                         cudaStream_t stream) {
+cudaError_t weighSamples(const Samples& samples, const float* inputs, Totals* totals, cudaStream_t stream) {
   return launch(weightsKernel, {1, kThreads, sizeof(Workspace)}, stream,
-                WeightsJob{samples, lambda, elites, totals});
+                WeightsJob{samples, reinterpret_cast<const SolveInput*>(inputs), totals});
 }
 
 }  // namespace mppi::cuda
