@@ -81,9 +81,28 @@ export interface SolverSize {
   readonly threads: number;
 }
 
+/** See Method in native/solver/backend.hpp. Without one, a solver has float32 and the plain kernels. */
+export interface Method {
+  readonly shortNetworks: readonly boolean[];
+  readonly blockSamples: number;
+}
+
+export type NetworkPrecision = "float32" | "int16" | "float16";
+
+/** `count` rows through one of a problem's networks: in float32, or in a back end's 16 bits. */
+export interface NetworkJob {
+  readonly network: number;
+  readonly unit: "float32" | Backend;
+  readonly count: number;
+  readonly inputs: Float32Array;
+  readonly outputs: Float32Array;
+}
+
 export interface NativeSolver {
-  setProblem(problem: NativeProblem): void;
+  setProblem(problem: NativeProblem, method?: Method): void;
   solve(request: SolveRequest, update: Float32Array): SolveSummary;
+  /** Runs the GPU's part of the last solve again, back to back. */
+  repeatSolve(times: number): void;
   readSamples(costs: Float32Array, weights: Float32Array): void;
   close(): void;
 }
@@ -123,7 +142,17 @@ export interface Addon {
   instructionSets(): string[];
   cudaStatus(): CudaStatus;
   readonly Problem: new (source: NativeProblemSource) => NativeProblem;
-  readonly Solver: new (problem: NativeProblem, options: SolverSize & { backend: Backend }) => NativeSolver;
+  readonly Solver: new (
+    problem: NativeProblem,
+    options: SolverSize & { backend: Backend },
+    method?: Method,
+  ) => NativeSolver;
+  /** For each network, the rows of inputs that it is given in the float32 rollouts of so many samples. */
+  networkInputs(problem: NativeProblem, request: SolveRequest, samples: number): Float32Array[];
+  /** Undefined, with nothing written, if the network has no fast 16-bit form on this processor. */
+  runNetwork(problem: NativeProblem, job: NetworkJob): NetworkPrecision | undefined;
+  /** Why the fused CUDA kernel cannot run the problem; empty if it can. */
+  fusedObstacle(problem: NativeProblem, steps: number): string;
   readonly Trainer: new (settings: TrainerSettings) => NativeTrainer;
   /** The basis model's 25 terms, from its six inputs. */
   basisTerms(inputs: Float32Array, terms: Float32Array): void;

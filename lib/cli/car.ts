@@ -6,7 +6,7 @@ import type { Track } from "../track/track.js";
 import { loadModel } from "../vehicle/load-model.js";
 import type { VehicleModel } from "../vehicle/model.js";
 import { BUILT_IN_MODELS, type CarSettings, carSettingsShape } from "../vehicle/settings.js";
-import { choice, given, integerIn, numberIn, raceLineFlag } from "./flags.js";
+import { choice, given, integerIn, numberIn, precisionFlag, raceLineFlag } from "./flags.js";
 import { warn } from "./output.js";
 
 const DEFAULT_MODEL = "network";
@@ -14,7 +14,7 @@ const DEFAULT_TRACK = "oval";
 
 /** The flags that every simulating command has. */
 export interface ControllerFlags
-  extends Pick<ControllerOptions, "samples" | "seed" | "backend" | "threads">,
+  extends Pick<ControllerOptions, "samples" | "seed" | "backend" | "threads" | "precision" | "variant">,
     Pick<CarSettings, "preset"> {
   readonly track?: readonly string[];
   readonly raceLine?: string;
@@ -32,17 +32,27 @@ function collectTrack(file: string, earlier: readonly string[] = []): string[] {
   throw new InvalidArgumentError("Give one track, or a survey's inner and outer edge.");
 }
 
-export function addControllerFlags(command: Command): Command {
-  const { backend } = controllerOptionsShape;
+/** Where and how the rollouts run. */
+export function addBackendFlags(command: Command): Command {
+  const { backend, variant } = controllerOptionsShape;
   return command
+    .addOption(choice("--backend <name>", "where the rollouts run", backend.unwrap().options))
+    .option("--threads <count>", "CPU threads (default: all cores)", integerIn(1, 256))
+    .addOption(precisionFlag())
+    .addOption(
+      choice("--variant <name>", "the CUDA kernels (default: auto, the fastest)", variant.unwrap().options),
+    );
+}
+
+export function addControllerFlags(command: Command): Command {
+  command
     .option("--track <files...>", `any track file, or two edges (default: ${DEFAULT_TRACK})`, collectTrack)
     .addOption(raceLineFlag())
     .addOption(choice("--preset <name>", "the controller's tuning", carSettingsShape.preset.unwrap().options))
     .option("--samples <count>", "rollouts in each solve", integerIn(1, MAX_SAMPLES))
     .option("--delay <seconds>", "the command delay to plan around", numberIn(0, 2))
-    .option("--seed <number>", "the same seed gives the same laps", integerIn(0, Number.MAX_SAFE_INTEGER))
-    .addOption(choice("--backend <name>", "where the rollouts run", backend.unwrap().options))
-    .option("--threads <count>", "CPU threads (default: all cores)", integerIn(1, 256));
+    .option("--seed <number>", "the same seed gives the same laps", integerIn(0, Number.MAX_SAFE_INTEGER));
+  return addBackendFlags(command);
 }
 
 export function addCarFlags(command: Command): Command {
@@ -66,8 +76,11 @@ export function raceLineFile({ raceLine }: Settings, flags: CarFlags): string | 
 }
 
 export function controllerOptionsFrom(settings: Settings, flags: CarFlags = {}): ControllerOptions {
-  const { algorithm, samples, seed, backend, threads, delay: delayS } = flags;
-  return { ...settings.controller, ...given({ algorithm, samples, seed, backend, threads, delayS }) };
+  const { algorithm, samples, seed, backend, threads, precision, variant, delay: delayS } = flags;
+  return {
+    ...settings.controller,
+    ...given({ algorithm, samples, seed, backend, threads, precision, variant, delayS }),
+  };
 }
 
 /** Loads the track, and prints its warnings. */

@@ -3,6 +3,11 @@ import { availableParallelism } from "node:os";
 import { type Backend, BUILD_COMMAND, type CudaStatus, instructionSet, loadAddon } from "../addon.js";
 import { messageOf } from "../base/errors.js";
 import { loadToolkit } from "../base/toolkit.js";
+import { Controller } from "../control/controller.js";
+import { describePrecision } from "../control/precision.js";
+import { loadTrack } from "../track/load.js";
+import { carProblem } from "../vehicle/car-problem.js";
+import { loadModel } from "../vehicle/load-model.js";
 
 export interface Finding {
   readonly name: string;
@@ -76,7 +81,16 @@ function cudaFindings(cuda: CudaStatus | undefined): Finding[] {
   );
 }
 
-export function diagnose(): Diagnosis {
+/** What `precision: auto` makes of the built-in network here. The CPU alone, so that a GPU's faults cannot hide it. */
+async function precisionFinding(): Promise<Finding> {
+  const problem = carProblem({ model: await loadModel("network"), track: await loadTrack("oval") });
+  const controller = await Controller.create({ problem, backend: "cpu", samples: 1 });
+  controller.close();
+  const detail = `on the CPU the built-in network runs in ${describePrecision(controller.networks)}. For yours, see "mppi bench --model FILE".`;
+  return { name: "Precision", status: "ok", detail };
+}
+
+export async function diagnose(): Promise<Diagnosis> {
   const tools = toolFindings();
   try {
     const addon = loadAddon();
@@ -89,6 +103,7 @@ export function diagnose(): Diagnosis {
         status: "ok",
         detail: `${availableParallelism()} cores, using ${instructionSet()} of ${instructionSets.join(", ")}`,
       },
+      await precisionFinding(),
     ];
     const findings = [...tools, ...own, ...cudaFindings(cuda)];
     return {

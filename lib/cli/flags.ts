@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option } from "commander";
+import { PRECISIONS } from "../control/options.js";
 
 /** A flag's parser, for a number from `low` to `high`. */
 export function numberIn(low: number, high: number): (text: string) => number {
@@ -36,6 +37,11 @@ export function given<Flags extends object>(
   return Object.fromEntries(Object.entries(flags).filter(([, value]) => value !== undefined)) as {
     [Key in keyof Flags]?: NonNullable<Flags[Key]>;
   };
+}
+
+export function precisionFlag(fallback = "auto"): Option {
+  const description = `auto may run the rollouts' networks in 16 bits (default: ${fallback})`;
+  return choice("--precision <name>", description, PRECISIONS);
 }
 
 export function raceLineFlag(): Option {

@@ -4,7 +4,11 @@ import { messageOf } from "../base/errors.js";
 import { hasCudaDevice } from "../control/backend.js";
 import { timeSteps } from "../control/benchmark.js";
 import { Controller } from "../control/controller.js";
-import { compareBackends } from "../control/self-check.js";
+import { VARIANTS, type Variant } from "../control/options.js";
+import { precisionOf } from "../control/precision.js";
+import { loadProblem } from "../control/problem.js";
+import { resolveOptions, stepsOf } from "../control/resolve-options.js";
+import { SelfCheck } from "../control/self-check.js";
 import { loadTrack } from "../track/load.js";
 import { type CarProblem, carProblem } from "../vehicle/car-problem.js";
 import { loadModel } from "../vehicle/load-model.js";
@@ -12,46 +16,52 @@ import { REFERENCE_STATE, seededNetwork } from "../vehicle/reference-job.js";
 
 const TIMING_S = 0.25;
 
-export interface SelfTestRow {
+interface Target {
   readonly backend: Backend;
+  /** On the CPU. */
   readonly instructionSet?: string;
+  /** On CUDA. */
+  readonly variant?: Variant;
+}
+
+export interface SelfTestRow extends Target {
   readonly model: string;
   readonly ok: boolean;
   readonly fault?: string;
+  /** What the timed rollouts ran in. */
+  readonly precision?: string;
   readonly medianMs?: number;
   readonly p99Ms?: number;
 }
 
 async function controllerOn(
   problem: CarProblem,
-  backend: Backend,
-  set: string,
-): Promise<Pick<Controller<typeof REFERENCE_STATE>, "step" | "close">> {
+  { backend, instructionSet, variant }: Target,
+): Promise<Pick<Controller<typeof REFERENCE_STATE>, "step" | "close" | "networks">> {
   const chosen = process.env.MPPI_INSTRUCTION_SET ?? "";
-  process.env.MPPI_INSTRUCTION_SET = set;
+  process.env.MPPI_INSTRUCTION_SET = instructionSet ?? chosen;
   try {
-    return await Controller.create({ problem, backend });
+    return await Controller.create({ problem, backend, variant });
   } finally {
     process.env.MPPI_INSTRUCTION_SET = chosen;
   }
 }
 
-async function test(
-  problem: CarProblem,
-  backend: Backend,
-  set: string,
-  referenceSet: string,
-): Promise<SelfTestRow> {
-  const { data, model } = problem;
-  const row = { backend, ...(backend === "cpu" && { instructionSet: set }), model: model.dynamics.kind };
+/** A controller checks a GPU itself. On the CPU, float32 is compared with `referenceSet`, and so are any 16 bits. */
+async function test(problem: CarProblem, target: Target, referenceSet?: string): Promise<SelfTestRow> {
+  const row = { ...target, model: problem.model.dynamics.kind };
   try {
-    const reference = { backend: "cpu", instructionSet: referenceSet } as const;
-    const { fault } = compareBackends(data, reference, { backend, instructionSet: set });
-    if (fault !== undefined) return { ...row, ok: false, fault };
-    const controller = await controllerOn(problem, backend, set);
+    const controller = await controllerOn(problem, target);
     try {
+      const precision = precisionOf(controller.networks);
+      if (target.backend === "cpu") {
+        const check = new SelfCheck(problem.data, { backend: "cpu", instructionSet: referenceSet });
+        const method = { blockSamples: 0, shortNetworks: [precision !== "float32"] };
+        const fault = check.of(target).fault ?? check.of({ ...target, method }).fault;
+        if (fault !== undefined) return { ...row, ok: false, fault };
+      }
       const { medianMs, p99Ms } = timeSteps(controller, REFERENCE_STATE, TIMING_S);
-      return { ...row, ok: true, medianMs, p99Ms };
+      return { ...row, ok: true, precision, medianMs, p99Ms };
     } finally {
       controller.close();
     }
@@ -60,7 +70,18 @@ async function test(
   }
 }
 
-/** Each is compared with the plainest instruction set, and that one with the fastest. */
+/** Those that this GPU should be able to run. If it cannot even say, each row will give the error. */
+function variantsFor({ data }: CarProblem): readonly Variant[] {
+  try {
+    return loadAddon().fusedObstacle(loadProblem(data), stepsOf(resolveOptions(data, {})))
+      ? ["plain"]
+      : VARIANTS;
+  } catch {
+    return VARIANTS;
+  }
+}
+
+/** Each instruction set is compared with the plainest, and that one with the fastest. */
 export async function selfTest(): Promise<SelfTestRow[]> {
   const sets = loadAddon().instructionSets();
   const [fastest, plainest] = [sets[0], sets[sets.length - 1]];
@@ -68,8 +89,16 @@ export async function selfTest(): Promise<SelfTestRow[]> {
   const rows: SelfTestRow[] = [];
   for (const model of [seededNetwork(), await loadModel("basis"), await loadModel("bicycle")]) {
     const problem = carProblem({ model, track });
-    if (hasCudaDevice()) rows.push(await test(problem, "cuda", fastest, plainest));
-    for (const set of sets) rows.push(await test(problem, "cpu", set, set === plainest ? fastest : plainest));
+    for (const variant of hasCudaDevice() ? variantsFor(problem) : [])
+      rows.push(await test(problem, { backend: "cuda", variant }));
+    for (const instructionSet of sets)
+      rows.push(
+        await test(
+          problem,
+          { backend: "cpu", instructionSet },
+          instructionSet === plainest ? fastest : plainest,
+        ),
+      );
   }
   return rows;
 }

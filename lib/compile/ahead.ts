@@ -2,10 +2,11 @@
 import * as fs from "node:fs";
 import * as path from "node:path";
 import { pathToFileURL } from "node:url";
+import { cacheFolder } from "../base/cache.js";
 import { codeOf, InputError, messageOf } from "../base/errors.js";
 import { fileError } from "../base/files.js";
 import { hasCudaDevice } from "../control/backend.js";
-import { type Compilable, cacheFolder, libraryFor, makeFolder } from "./library.js";
+import { type Compilable, libraryFor, makeFolder } from "./library.js";
 import { findToolchain, nativeBuild, targetName } from "./toolchain.js";
 
 export interface AheadOptions {

@@ -2,9 +2,10 @@
 // at all, so processes need no lock, and a damaged file is never loaded.
 import { createHash } from "node:crypto";
 import * as fs from "node:fs";
-import { homedir, tmpdir } from "node:os";
+import { tmpdir } from "node:os";
 import * as path from "node:path";
 import { instructionSet } from "../addon.js";
+import { cacheFolder } from "../base/cache.js";
 import { codeOf, InputError, messageOf } from "../base/errors.js";
 import { fileError, PACKAGE_ROOT, writeAtomic } from "../base/files.js";
 import {
@@ -45,11 +46,6 @@ function prefixOf({ text }: KernelSource, target: Target): string {
       .map((file) => fs.readFileSync(path.join(PACKAGE_ROOT, file))),
   );
   return `${digest(headersDigest, ...Object.values(unitsOf(text)))}-${targetName(target)}-`;
-}
-
-export function cacheFolder(): string {
-  const { MPPI_CACHE, XDG_CACHE_HOME } = process.env;
-  return path.resolve(MPPI_CACHE || path.join(XDG_CACHE_HOME || path.join(homedir(), ".cache"), "mppi"));
 }
 
 function findIntact(folder: string, prefix: string): string | undefined {

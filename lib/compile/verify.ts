@@ -3,7 +3,7 @@ import { loadAddon, type NativeProblem, type SolveRequest } from "../addon.js";
 import { InputError } from "../base/errors.js";
 import { clamp } from "../base/math.js";
 import { Random } from "../base/random.js";
-import { decodeRows, encodeState, stateCount } from "../control/named.js";
+import { encodeState, rowDecoder, stateCount } from "../control/named.js";
 import { loadProblem, type Named, type ProblemData } from "../control/problem.js";
 import { createRequest } from "../control/request.js";
 import { resolveOptions } from "../control/resolve-options.js";
@@ -49,7 +49,7 @@ function runCompiled(
   const solver = new (loadAddon().Solver)(native, { backend: "cpu", samples: 1, steps: STEPS, threads: 1 });
   try {
     const { lowestCost } = solver.solve(request, new Float32Array(request.plan.length));
-    return { path: decodeRows(data.states, path, stateCount(data)), terms, sampledCost: lowestCost };
+    return { path: rowDecoder(data.states, stateCount(data))(path), terms, sampledCost: lowestCost };
   } finally {
     solver.close();
   }
@@ -63,8 +63,8 @@ function compare(
   { functions, p, costScale }: Reference,
 ): string[] {
   const { path, terms, sampledCost } = runCompiled(native, data, request);
-  const [start] = decodeRows(data.states, request.state, stateCount(data));
-  const plan = decodeRows(data.controls, request.plan, data.controls.length);
+  const [start] = rowDecoder(data.states, stateCount(data))(request.state);
+  const plan = rowDecoder(data.controls, data.controls.length)(request.plan);
   const { step, terminalCost } = functions;
   const size = (values: ArrayLike<number>): number =>
     Array.from(values).reduce((sum, value) => sum + Math.abs(value), 0);

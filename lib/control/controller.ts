@@ -1,17 +1,19 @@
-import type { Backend, NativeSolver } from "../addon.js";
+import type { Backend } from "../addon.js";
 import { InputError } from "../base/errors.js";
 import { check } from "../base/schema.js";
-import { hasCudaDevice, openSolver } from "./backend.js";
+import { hasCudaDevice, OpenSolver } from "./backend.js";
 import { interrupted } from "./estimator.js";
 import {
   type ControllerOptions,
   controllerOptionsSchema,
   type LiveOptions,
   liveOptionsSchema,
+  type Variant,
 } from "./options.js";
 import { type Memory, Planner } from "./planner.js";
+import type { NetworkReport } from "./precision.js";
 import { loadProblem, type Named, type Problem, sameResources } from "./problem.js";
-import { changeOptions, type ResolvedOptions, resolveOptions, stepsOf } from "./resolve-options.js";
+import { changeOptions, type ResolvedOptions, resolveOptions } from "./resolve-options.js";
 import { checkStepOptions, type SampledRollout, type StepOptions, type StepResult } from "./step.js";
 
 /** Sampling-based model predictive control of one problem. Call `step` once a period. */
@@ -20,7 +22,8 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
   /** Why the back end `auto` did not take CUDA. */
   readonly backendNote: string | undefined;
   readonly #delayIsGiven: boolean;
-  #solver: NativeSolver | undefined;
+  readonly #solver: OpenSolver;
+  #isClosed = false;
   #planner: Planner<State, Control, Params>;
   #memory: Memory = { solves: 0, lambdaScale: 1 };
 
@@ -44,11 +47,9 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
     const options = resolveOptions(data, given);
     this.#delayIsGiven = given.delayS !== undefined;
     this.#planner = new Planner(problem, loadProblem(data), options);
-    const size = { samples: options.samples, threads: options.threads, steps: stepsOf(options) };
-    const opened = openSolver(options.backend, data, this.#planner.native, size);
-    this.#solver = opened.solver;
-    this.backend = opened.backend;
-    this.backendNote = opened.note;
+    this.#solver = OpenSolver.for(data, this.#planner.native, options);
+    this.backend = this.#solver.backend;
+    this.backendNote = this.#solver.note;
   }
 
   /** Every option, with the value in use. */
@@ -56,9 +57,19 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
     return this.#planner.options;
   }
 
-  /** What is doubtful in the problem as it now stands, such as a target speed beyond the model's data. */
+  /** The CUDA kernels in use, as the option `variant` would pin them. Undefined on the CPU. */
+  get variant(): Variant | undefined {
+    return this.#solver.variant;
+  }
+
+  /** The precision in which the rollouts run each of the problem's networks. */
+  get networks(): readonly NetworkReport[] {
+    return this.#solver.networks;
+  }
+
+  /** What is doubtful as things now stand, such as a target speed beyond the model's data or a dropped variant. */
   get warnings(): readonly string[] {
-    return this.#planner.problem.data.warnings;
+    return [...this.#planner.problem.data.warnings, ...this.#solver.warnings];
   }
 
   /** Plans from `state`. If it throws, the controller is as it was before. */
@@ -66,7 +77,7 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
     const beganMs = performance.now();
     const solver = this.#openSolver();
     checkStepOptions(options);
-    const { memory, result } = this.#planner.step(solver, this.#memory, state, options);
+    const { memory, result } = this.#planner.step(solver.native, this.#memory, state, options);
     this.#memory = memory;
     // Not a spread, which makes Node 20 keep a new hidden class for each call.
     return Object.assign(result, { solveMs: performance.now() - beganMs });
@@ -74,7 +85,7 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
 
   /** Up to `count` of the last step's samples, from the best to the worst at even ranks. Steps do no work for it. */
   rollouts(count: number): SampledRollout<State>[] {
-    return this.#planner.rollouts(this.#openSolver(), count);
+    return this.#planner.rollouts(this.#openSolver().native, count);
   }
 
   /** Changes any of the problem's parameters. A refused change changes nothing. */
@@ -91,7 +102,7 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
       return;
     }
     const planner = new Planner(problem, loadProblem(data), options);
-    solver.setProblem(planner.native);
+    solver.setProblem(data, planner.native, options);
     this.#planner = planner;
     const { last } = this.#memory;
     this.#memory = { ...this.#memory, estimate: undefined, last: last && { ...last, motion: undefined } };
@@ -117,12 +128,12 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
 
   /** Frees the threads and device memory. Safe to repeat. */
   close(): void {
-    this.#solver?.close();
-    this.#solver = undefined;
+    this.#solver.native.close();
+    this.#isClosed = true;
   }
 
-  #openSolver(): NativeSolver {
-    if (this.#solver === undefined) throw new Error("This controller is closed. Create a new one.");
+  #openSolver(): OpenSolver {
+    if (this.#isClosed) throw new Error("This controller is closed. Create a new one.");
     return this.#solver;
   }
 }

@@ -1,4 +1,5 @@
 // Between users' numbers by name and the kernels' arrays.
+import { compileFunction } from "node:vm";
 import { InputError, show } from "../base/errors.js";
 import { clamp, wrapAngle } from "../base/math.js";
 import type { ControlSpec, Named, ProblemData, StateSpec } from "./problem.js";
@@ -45,18 +46,33 @@ export function withinLimits(specs: readonly ControlSpec[], control: Named): num
   return specs.map(({ name, min, max }) => clamp(control[name], min, max));
 }
 
-/** One new object for each `stride` values. */
-export function decodeRows<Row extends Named>(
-  specs: readonly StateSpec[],
-  values: ArrayLike<number>,
-  stride: number,
-): Row[] {
-  // Copying a blank row and then filling by column keeps each store on one shape and one name, which is quick.
-  const blank = Object.fromEntries(specs.map(({ name }) => [name, 0.5]));
-  const rows: Record<string, number>[] = [];
-  for (let at = 0; at < values.length; at += stride) rows.push({ ...blank });
-  specs.forEach(({ name, offset = 0 }, column) => {
-    for (let row = 0; row < rows.length; row++) rows[row][name] = values[row * stride + column] + offset;
-  });
-  return rows as Row[];
+type RowMaker = (values: ArrayLike<number>, at: number, offsets: Float64Array) => Named;
+
+const rowMakers = new Map<string, RowMaker>();
+
+/**
+ * An object literal is several times as quick as storing by name, and a step makes 160 rows. So one is compiled for
+ * each list of names, in which a name stands only as a quoted string.
+ */
+function rowMakerOf(specs: readonly StateSpec[]): RowMaker {
+  const members = specs.map(
+    ({ name }, column) => `${JSON.stringify(name)}: values[at + ${column}] + offsets[${column}]`,
+  );
+  const body = `return { ${members.join(", ")} };`;
+  const maker = rowMakers.get(body) ?? (compileFunction(body, ["values", "at", "offsets"]) as RowMaker);
+  rowMakers.set(body, maker);
+  return maker;
+}
+
+export type RowDecoder<Row> = (values: ArrayLike<number>) => Row[];
+
+/** The decoder gives one new object for each `stride` values. */
+export function rowDecoder<Row extends Named>(specs: readonly StateSpec[], stride: number): RowDecoder<Row> {
+  const makeRow = rowMakerOf(specs);
+  const offsets = Float64Array.from(specs, ({ offset = 0 }) => offset);
+  return (values) => {
+    const rows = new Array<Row>(values.length / stride);
+    for (let row = 0; row < rows.length; row++) rows[row] = makeRow(values, row * stride, offsets) as Row;
+    return rows;
+  };
 }

@@ -6,6 +6,13 @@ export const MAX_STEPS = 2000;
 /** Samples × steps × controls: the noise of one solve is held in memory, at 4 bytes each. */
 export const MAX_NOISE_VALUES = 2 ** 27;
 
+export const PRECISIONS = ["auto", "float32"] as const;
+export type Precision = (typeof PRECISIONS)[number];
+
+/** The ways to run a solve on CUDA. The number is the samples in a block of the fused kernel. */
+export const VARIANTS = ["plain", "fused-32", "fused-64", "fused-128"] as const;
+export type Variant = (typeof VARIANTS)[number];
+
 const byName = (value: z.ZodNumber): z.ZodRecord<z.ZodString, z.ZodNumber> => z.record(z.string(), value);
 
 /** The options that can change between steps. */
@@ -28,6 +35,10 @@ export const controllerOptionsShape = {
   seed: z.int().min(0).optional(),
   backend: z.enum(["auto", "cpu", "cuda"]).optional(),
   threads: z.int().min(1).max(256).optional(),
+  /** `auto` runs the rollouts' networks in 16 bits where that is faster and accurate enough. */
+  precision: z.enum(PRECISIONS).optional(),
+  /** Pins the CUDA kernels. `auto` takes the fastest on this GPU. */
+  variant: z.enum(["auto", ...VARIANTS]).optional(),
   /** The whole command delay to plan around. */
   delayS: z.number().min(0).max(2).optional(),
   /** The share of samples that CEM keeps. */

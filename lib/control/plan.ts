@@ -11,11 +11,15 @@ export function shiftPlan(plan: Float64Array, steps: number, tail: ArrayLike<num
   // A period that was measured or divided is rarely exact.
   const whole = Math.floor(steps + 1e-9);
   const part = steps - whole < 1e-9 ? 0 : steps - whole;
-  for (let at = 0; at < plan.length; at++) {
-    const from = at + whole * controls;
-    const before = from < plan.length ? plan[from] : tail[at % controls];
-    const after = from + controls < plan.length ? plan[from + controls] : tail[at % controls];
-    shifted[at] = before + part * (after - before);
+  const skipped = Math.min(whole * controls, plan.length) | 0;
+  for (let control = 0; control < controls; control++) {
+    const last = tail[control];
+    for (let at = control; at < plan.length; at += controls) {
+      const from = at + skipped;
+      const before = from < plan.length ? plan[from] : last;
+      const after = from + controls < plan.length ? plan[from + controls] : last;
+      shifted[at] = before + part * (after - before);
+    }
   }
   return shifted;
 }
@@ -42,9 +46,9 @@ export class PlanUpdater {
       for (let at = 0; at < plan.length; at++) next[at] += plan[at];
     }
     // Beyond the limits no sample would differ from another, and the plan would wind up.
-    for (let at = 0; at < plan.length; at++) {
-      const { min, max } = controls[at % controls.length];
-      plan[at] = clamp(next[at], min, max);
+    for (let control = 0; control < controls.length; control++) {
+      const { min, max } = controls[control];
+      for (let at = control; at < plan.length; at += controls.length) plan[at] = clamp(next[at], min, max);
     }
   }
 }

@@ -3,7 +3,14 @@ import type { NativeProblem, NativeSolver } from "../addon.js";
 import { type Estimate, Estimator } from "./estimator.js";
 import { Feedback } from "./feedback.js";
 import { CommandHistory } from "./history.js";
-import { decodeRows, encodeControl, encodeState, stateCount, withinLimits } from "./named.js";
+import {
+  encodeControl,
+  encodeState,
+  type RowDecoder,
+  rowDecoder,
+  stateCount,
+  withinLimits,
+} from "./named.js";
 import { type Improvement, Optimiser, type Progress } from "./optimiser.js";
 import { shiftPlan } from "./plan.js";
 import type { Named, Problem } from "./problem.js";
@@ -39,6 +46,8 @@ export class Planner<State extends Named, Control extends Named, Params> {
   readonly #optimiser: Optimiser;
   readonly #estimator: Estimator;
   readonly #feedback: Feedback | undefined;
+  readonly #decodePlan: RowDecoder<Control>;
+  readonly #decodePath: RowDecoder<State>;
   /** Whether the request and the solver's samples are those of one good solve. */
   #hasSamples = false;
 
@@ -50,6 +59,8 @@ export class Planner<State extends Named, Control extends Named, Params> {
     this.#optimiser = new Optimiser(native, problem.data, options);
     this.#estimator = new Estimator(problem.data, options.estimate);
     this.#feedback = Feedback.for(problem.data, options);
+    this.#decodePlan = rowDecoder(problem.data.controls, problem.data.controls.length);
+    this.#decodePath = rowDecoder(problem.data.states, stateCount(problem.data));
   }
 
   step(
@@ -96,7 +107,7 @@ export class Planner<State extends Named, Control extends Named, Params> {
 
     const { solves, lambdaScale, lambda, ...diagnostics } = improvement;
     const motion = { measured, ageS, path: this.#feedback && this.#pathWithStart() };
-    const planned = decodeRows<Control>(data.controls, plan, data.controls.length);
+    const planned = this.#decodePlan(plan);
     const estimates = this.#estimator.named(request.params);
     return {
       memory: {
@@ -201,7 +212,6 @@ export class Planner<State extends Named, Control extends Named, Params> {
   }
 
   #path(): State[] {
-    const { data } = this.problem;
-    return decodeRows<State>(data.states, this.#optimiser.tracer.path, stateCount(data));
+    return this.#decodePath(this.#optimiser.tracer.path);
   }
 }

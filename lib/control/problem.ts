@@ -51,6 +51,8 @@ export interface Situation<State extends Named = Named> {
   readonly surprise?: Surprise;
 }
 
+export type InputRange = readonly [low: number, high: number];
+
 /** A problem as plain data, which can cross to another process. */
 export interface ProblemData {
   /** A built-in's name, or the absolute path of a compiled library. */
@@ -68,6 +70,8 @@ export interface ProblemData {
   readonly watchesModelError?: boolean;
   readonly maps: readonly NativeMap[];
   readonly networks: readonly Network[];
+  /** For each of the first networks, what each input spans in use. The others' are found from rollouts. */
+  readonly networkRanges?: readonly (readonly InputRange[])[];
   /** An ordinary state, from which back ends are compared. */
   readonly typicalState: Named;
   readonly defaults: ControllerOptions;
@@ -107,9 +111,16 @@ export function loadProblem(
   return new (loadAddon().Problem)({ kernel, maps, networks, instructionSet: set });
 }
 
+function same<Item>(first: readonly Item[], second: readonly Item[]): boolean {
+  return first.length === second.length && first.every((item, index) => item === second[index]);
+}
+
+/** Whether what was found of one's precision holds for the other. */
+export function sameNetworks(a: Resources, b: Resources): boolean {
+  return a.kernel === b.kernel && same(a.networks, b.networks);
+}
+
 /** Whether one native problem serves both. Parameters need none: they travel with each solve. */
 export function sameResources(a: Resources, b: Resources): boolean {
-  const same = <Item>(first: readonly Item[], second: readonly Item[]): boolean =>
-    first.length === second.length && first.every((item, index) => item === second[index]);
-  return a.kernel === b.kernel && same(a.maps, b.maps) && same(a.networks, b.networks);
+  return sameNetworks(a, b) && same(a.maps, b.maps);
 }

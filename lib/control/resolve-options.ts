@@ -1,4 +1,5 @@
 import { availableParallelism } from "node:os";
+import type { SolverSize } from "../addon.js";
 import { InputError, suggest } from "../base/errors.js";
 import { type ControllerOptions, MAX_NOISE_VALUES, MAX_STEPS } from "./options.js";
 import type { ProblemData } from "./problem.js";
@@ -29,6 +30,8 @@ function generalDefaults({ controls, states, estimable = [] }: ProblemData): Res
     seed: 0,
     backend: "auto",
     threads: Math.min(availableParallelism(), MOST_DEFAULT_THREADS),
+    precision: "auto",
+    variant: "auto",
     sigma: Object.fromEntries(controls.map(({ name, sigma }) => [name, sigma])),
     delayS: 0,
     eliteShare: 0.2,
@@ -73,6 +76,10 @@ function overlay(base: ResolvedOptions, changes: ControllerOptions): ResolvedOpt
 
 export function stepsOf({ horizonS, rateHz }: ResolvedOptions): number {
   return Math.round(horizonS * rateHz);
+}
+
+export function sizeOf(options: ResolvedOptions): SolverSize {
+  return { samples: options.samples, threads: options.threads, steps: stepsOf(options) };
 }
 
 function checked(options: ResolvedOptions): ResolvedOptions {

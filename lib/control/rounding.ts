@@ -7,24 +7,30 @@ import { type Contender, runTrial, type Trial } from "./trial.js";
 const NUDGED_TRIALS = 8;
 /** Relative: about a hundred roundings of a float32, and several times the error of the kernels' tanh. */
 const NUDGE = 1e-5;
+/** Likewise for the weights of networks in 16 bits: two roundings of a float16, and twice a GPU's error in tanh. */
+const SHORT_NUDGE = 1e-3;
 /** A few random nudges do not find the worst case. */
 const SAFETY_FACTOR = 4;
 /** Of a cost, for its own sum. */
 const SUM_TOLERANCE = 1e-5;
 
-function nudged({ data, request }: Trial, random: Random): Trial {
-  const nudge = (value: number, floor = 0): number =>
-    value + random.uniform(-NUDGE, NUDGE) * (Math.abs(value) + floor);
+function nudged({ data, request, samples }: Trial, networkNudge: number, random: Random): Trial {
+  const nudge = (value: number, floor = 0, size = NUDGE): number =>
+    value + random.uniform(-size, size) * (Math.abs(value) + floor);
   const relative = (values: Float32Array): Float32Array => values.map((value) => nudge(value));
   // So that a zero moves too.
   const absolute = (values: Float32Array): Float32Array => values.map((value) => nudge(value, 1));
   const maps = data.maps.map((map) => ({ ...map, values: relative(map.values) }));
   const networks = data.networks.map(({ activation, layers }) => ({
     activation,
-    layers: layers.map(({ weights, biases }) => ({ weights: relative(weights), biases: absolute(biases) })),
+    layers: layers.map(({ weights, biases }) => ({
+      weights: weights.map((value) => nudge(value, 0, networkNudge)),
+      biases: biases.map((value) => nudge(value, 1, networkNudge)),
+    })),
   }));
   const { params, dt, state, plan, sigma } = request;
   return {
+    samples,
     data: { ...data, maps, networks },
     request: {
       ...request,
@@ -44,11 +50,16 @@ export function gap(a: number, b: number): number {
 }
 
 /** For each sample, the gap from `costs`, which are the reference's own, that a sound back end stays within. */
-export function roundingTolerances(trial: Trial, reference: Contender, costs: Float32Array): number[] {
+export function roundingTolerances(
+  trial: Trial,
+  reference: Contender,
+  costs: Float32Array,
+  in16Bits: boolean,
+): number[] {
   const random = new Random(1);
   const others = Array.from(
     { length: NUDGED_TRIALS },
-    () => runTrial(nudged(trial, random), reference).costs,
+    () => runTrial(nudged(trial, in16Bits ? SHORT_NUDGE : NUDGE, random), reference).costs,
   );
   const moves = Array.from(costs, (cost, sample) =>
     Math.max(...others.map((other) => gap(cost, other[sample]))),

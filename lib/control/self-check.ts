@@ -1,11 +1,11 @@
 // Compares a back end with another on short solves. Maps, costs and the update are checked apart, so that the
 // rounding of one, magnified by the problem, is never taken for a fault in the next.
-import type { NativeMap } from "../addon.js";
+import type { NativeMap, NativeProblem, NativeSolver } from "../addon.js";
 import { clamp, quantile } from "../base/math.js";
 import { Random } from "../base/random.js";
 import { loadProblem, type ProblemData } from "./problem.js";
 import { gap, roundingTolerances } from "./rounding.js";
-import { type Contender, createTrial, type Outcome, runTrial, TRIAL_SAMPLES, type Trial } from "./trial.js";
+import { type Contender, createTrial, type Outcome, runTrial, solveTrial, type Trial } from "./trial.js";
 
 const STEPS = 20;
 const ELITES = 41;
@@ -15,6 +15,11 @@ const MAP_TOLERANCE = 3 / 256;
 const MOST_GRAZING_SHARE = 0.02;
 /** In standard deviations of the noise. */
 const UPDATE_TOLERANCE = 1e-3;
+/** A million samples with less weight than this cannot move the update by its tolerance. */
+const LEAST_WEIGHT = 1e-12;
+/** At full size, the temperature leaves more weight than that to about so many. */
+const WEIGHTY_SAMPLES = 200;
+const WRONG_UPDATE = "its update does not follow from its costs";
 
 export interface Comparison {
   /** The share of samples whose costs differ by more than rounding explains. */
@@ -63,60 +68,105 @@ function tellingLambda(costs: Float32Array): number {
   return clamp(quantile(finite, 0.5) - quantile(finite, 0) || 1, 1e-30, 1e30);
 }
 
-/** Against the update that follows, in float64, from the back end's own costs. */
+/** Against the update that follows, in float64, from the back end's own costs. `problem` draws the noise again. */
 function updateErrorOf(
   { request }: Trial,
   { summary, costs, update }: Outcome,
-  noise: Float32Array[],
+  problem: NativeProblem,
 ): number {
   const { lambda, elites, sigma } = request;
-  const ranked = [...costs.keys()]
-    .filter((sample) => costs[sample] < Infinity)
-    .sort((a, b) => costs[a] - costs[b]);
-  if (summary.finiteSamples !== ranked.length) return Infinity;
-  if (ranked.length === 0) return 0;
-  const weights = ranked.map((sample, rank) =>
-    elites > 0 ? Number(rank < elites) : Math.exp((costs[ranked[0]] - costs[sample]) / lambda),
+  const finite = [...costs.keys()].filter((sample) => costs[sample] < Infinity);
+  if (summary.finiteSamples !== finite.length) return Infinity;
+  if (finite.length === 0) return 0;
+  const lowest = finite.reduce((least, sample) => Math.min(least, costs[sample]), Infinity);
+  const counted = elites > 0 ? finite.sort((a, b) => costs[a] - costs[b]).slice(0, elites) : finite;
+  const [noise, sums] = [new Float32Array(update.length), new Float64Array(update.length)];
+  let total = 0;
+  for (const sample of counted) {
+    const weight = elites > 0 ? 1 : Math.exp((lowest - costs[sample]) / lambda);
+    if (weight < LEAST_WEIGHT) continue;
+    problem.drawSample(request, sample, noise);
+    for (let at = 0; at < sums.length; at++) sums[at] += weight * noise[at];
+    total += weight;
+  }
+  return sums.reduce(
+    (worst, sum, at) => Math.max(worst, Math.abs(update[at] - sum / total) / sigma[at % sigma.length]),
+    0,
   );
-  const total = weights.reduce((sum, weight) => sum + weight);
-  const errors = update.map((value, at) => {
-    const sum = ranked.reduce((partial, sample, rank) => partial + weights[rank] * noise[sample][at], 0);
-    return Math.abs(value - sum / total) / sigma[at % sigma.length];
-  });
-  return Math.max(...errors);
 }
 
-function drawNoise({ data, request }: Trial, { instructionSet }: Contender): Float32Array[] {
-  const problem = loadProblem(data, instructionSet);
-  return Array.from({ length: TRIAL_SAMPLES }, (_, sample) => {
-    const perturbations = new Float32Array(request.plan.length);
-    problem.drawSample(request, sample, perturbations);
-    return perturbations;
-  });
+/** The reference's side of the comparison, which serves any number of others. */
+export class SelfCheck {
+  readonly #trial: Trial;
+  readonly #expected: Float32Array;
+  readonly #tolerances = new Map<boolean, number[]>();
+
+  constructor(
+    data: ProblemData,
+    private readonly reference: Contender,
+  ) {
+    this.#trial = createTrial(withLevelMaps(data), STEPS);
+    this.#expected = runTrial(this.#trial, reference).costs;
+  }
+
+  of(other: Contender): Comparison {
+    const [trial, expected] = [this.#trial, this.#expected];
+    const tolerances = this.#tolerancesFor(other);
+    const problem = loadProblem(trial.data, this.reference.instructionSet);
+    const lambda = tellingLambda(expected);
+
+    let [differingShare, updateError] = [0, 0];
+    for (const elites of [0, ELITES]) {
+      const weighed = { ...trial, request: { ...trial.request, lambda, elites } };
+      const outcome = runTrial(weighed, other);
+      const differing = expected.filter(
+        (cost, sample) => !(gap(cost, outcome.costs[sample]) <= tolerances[sample]),
+      );
+      differingShare = Math.max(differingShare, differing.length / trial.samples);
+      updateError = Math.max(updateError, updateErrorOf(weighed, outcome, problem));
+    }
+
+    let fault: string | undefined;
+    if (differingShare > MOST_GRAZING_SHARE)
+      fault = `${Math.round(100 * differingShare)}% of its samples' costs differ`;
+    else if (!(updateError <= UPDATE_TOLERANCE)) fault = WRONG_UPDATE;
+    else if (!(mapError(this.reference, other) <= MAP_TOLERANCE)) fault = "it reads maps wrongly";
+    return { differingShare, updateError, fault };
+  }
+
+  #tolerancesFor({ method }: Contender): number[] {
+    const mayShorten =
+      method !== undefined && (method.blockSamples > 0 || method.shortNetworks.includes(true));
+    const in16Bits = mayShorten && this.#trial.data.networks.length > 0;
+    const tolerances =
+      this.#tolerances.get(in16Bits) ??
+      roundingTolerances(this.#trial, this.reference, this.#expected, in16Bits);
+    this.#tolerances.set(in16Bits, tolerances);
+    return tolerances;
+  }
 }
 
 export function compareBackends(data: ProblemData, reference: Contender, other: Contender): Comparison {
-  const trial = createTrial(withLevelMaps(data), STEPS);
-  const expected = runTrial(trial, reference).costs;
-  const tolerances = roundingTolerances(trial, reference, expected);
-  const noise = drawNoise(trial, reference);
-  const lambda = tellingLambda(expected);
+  return new SelfCheck(data, reference).of(other);
+}
 
-  let [differingShare, updateError] = [0, 0];
-  for (const elites of [0, ELITES]) {
-    const weighed = { ...trial, request: { ...trial.request, lambda, elites } };
-    const outcome = runTrial(weighed, other);
-    const differing = expected.filter(
-      (cost, sample) => !(gap(cost, outcome.costs[sample]) <= tolerances[sample]),
-    );
-    differingShare = Math.max(differingShare, differing.length / TRIAL_SAMPLES);
-    updateError = Math.max(updateError, updateErrorOf(weighed, outcome, noise));
-  }
-
-  let fault: string | undefined;
-  if (differingShare > MOST_GRAZING_SHARE)
-    fault = `${Math.round(100 * differingShare)}% of its samples' costs differ`;
-  else if (!(updateError <= UPDATE_TOLERANCE)) fault = "its update does not follow from its costs";
-  else if (!(mapError(reference, other) <= MAP_TOLERANCE)) fault = "it reads maps wrongly";
-  return { differingShare, updateError, fault };
+/**
+ * Checks MPPI's update on the solver that will be used. Many samples take paths that few do not, such as a merge of
+ * several levels, and a second solve shows what the first left behind.
+ */
+export function fullSizeFault(
+  solver: NativeSolver,
+  problem: NativeProblem,
+  trial: Trial,
+): string | undefined {
+  const request = { ...trial.request, elites: 0 };
+  const ranked = solveTrial(solver, { ...trial, request })
+    .costs.filter(Number.isFinite)
+    .sort();
+  const spread = ranked[Math.min(WEIGHTY_SAMPLES, ranked.length - 1)] - ranked[0];
+  const lambda = clamp(spread / -Math.log(LEAST_WEIGHT) || 1, 1e-30, 1e30);
+  const second = { ...trial, request: { ...request, lambda, solve: 1 } };
+  return updateErrorOf(second, solveTrial(solver, second), problem) <= UPDATE_TOLERANCE
+    ? undefined
+    : WRONG_UPDATE;
 }

@@ -29,13 +29,20 @@ export function smooth(
   weights: readonly number[],
   into: Float64Array,
 ): void {
-  const lastStep = values.length / controls - 1;
-  const middle = (weights.length - 1) / 2;
+  // Whole numbers that the compiler knows as such make the indices cheap.
+  const lastStep = ((values.length / controls) | 0) - 1;
+  const middle = weights.length >> 1;
+  const { length } = weights;
   for (let step = 0; step <= lastStep; step++) {
+    const isInside = step >= middle && step + middle <= lastStep;
     for (let control = 0; control < controls; control++) {
       let sum = 0;
-      for (let tap = 0; tap < weights.length; tap++) {
-        sum += weights[tap] * values[clamp(step + tap - middle, 0, lastStep) * controls + control];
+      if (isInside) {
+        for (let tap = 0, at = (step - middle) * controls + control; tap < length; tap++, at += controls)
+          sum += weights[tap] * values[at];
+      } else {
+        for (let tap = 0; tap < length; tap++)
+          sum += weights[tap] * values[clamp(step + tap - middle, 0, lastStep) * controls + control];
       }
       into[step * controls + control] = sum;
     }

@@ -102,7 +102,7 @@ export class Pilot {
 
   logTo(log: RunLog | undefined): void {
     this.#log = log;
-    log?.controller({ ...this.#setup, backend: this.info.backend, seed: this.info.options.seed });
+    log?.controller({ ...this.#setup, ...this.info.record });
   }
 
   /** From now on, each new list of obstacles goes to the planner with the next solve. */
@@ -184,8 +184,8 @@ export class Pilot {
     this.#obstacles?.repeat();
     this.#planner = new Planner();
     try {
-      await this.#planner.call("create", this.#setup);
-      this.#log?.write("/controller", nowS(), { backend: this.info.backend, seed: this.info.options.seed });
+      const { record } = await this.#planner.call("create", this.#setup);
+      this.#log?.write("/controller", nowS(), record);
       await this.#apply(this.#changes);
     } catch (error) {
       this.#planner.kill(`the planner did not start again: ${messageOf(error)}`);

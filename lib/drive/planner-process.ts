@@ -1,5 +1,6 @@
 // The entry point of the planner's process. It touches no device, so the gate outlives any fault here.
 import { InputError, messageOf } from "../base/errors.js";
+import { recordController } from "../logs/run/messages.js";
 import type { CarController } from "../vehicle/car-problem.js";
 import { applyChange, createController } from "./controller-calls.js";
 import type { PlannerCalls, Reply, Request } from "./planner-protocol.js";
@@ -9,7 +10,8 @@ let controller: CarController;
 const calls: PlannerCalls = {
   async create(setup) {
     controller = await createController(setup);
-    return { backend: controller.backend, options: controller.options, warnings: controller.warnings };
+    const { backend, options, warnings } = controller;
+    return { backend, record: recordController(controller), options, warnings };
   },
   step: (state, inputs) => controller.step(state, inputs),
   change: (change) => applyChange(controller, change),

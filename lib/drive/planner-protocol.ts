@@ -1,10 +1,18 @@
 import type { ResolvedOptions } from "../control/resolve-options.js";
 import type { SampledRollout } from "../control/step.js";
-import type { ControllerChange, ControllerSetup, Solution, StepInputs } from "../logs/run/messages.js";
+import type {
+  ControllerChange,
+  ControllerRecord,
+  ControllerSetup,
+  Solution,
+  StepInputs,
+} from "../logs/run/messages.js";
 import type { CarState } from "../vehicle/state.js";
 
 export interface PlannerInfo {
   readonly backend: "cpu" | "cuda";
+  /** With the precision and the CUDA variant, as it is logged. */
+  readonly record: ControllerRecord;
   /** Every controller option, with its default filled in. */
   readonly options: ResolvedOptions;
   readonly warnings: readonly string[];

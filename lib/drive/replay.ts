@@ -1,7 +1,9 @@
 import { InputError, messageOf } from "../base/errors.js";
 import type { ControllerOptions } from "../control/options.js";
+import { precisionOf } from "../control/precision.js";
 import {
   type ControllerChange,
+  type ControllerRecord,
   type LoggedController,
   recordSolution,
   type Solution,
@@ -21,10 +23,13 @@ export interface ReplayReport {
   readonly firstDifferenceS: number | null;
   readonly backend: string | null;
   readonly loggedBackend: string | null;
+  /** What the networks ran in, when the last controller was made. */
+  readonly precision: string;
+  readonly loggedPrecision: string;
   readonly cutOff: boolean;
 }
 
-export interface ReplayOptions extends Pick<ControllerOptions, "backend" | "threads"> {
+export interface ReplayOptions extends Pick<ControllerOptions, "backend" | "threads" | "precision"> {
   /** Sees each entry of the log once it is replayed, and the controller as that leaves it. */
   readonly onEntry?: (entry: LogEntry, controller: CarController | undefined) => void;
 }
@@ -44,16 +49,33 @@ function difference({ control, checksum }: SolveMessage, again: Solution | undef
   return largest === 0 && recordSolution(again).checksum === checksum ? undefined : largest;
 }
 
+/** The logged precision and variant are pinned, so that the arithmetic is the same. */
+function optionsFor(
+  record: ControllerRecord,
+  { backend, threads, precision }: ReplayOptions,
+): ControllerOptions {
+  const { seed, precision: loggedPrecision = "float32", variant = "plain" } = record;
+  return {
+    seed,
+    threads,
+    backend: backend ?? (record.backend === "cpu" ? "cpu" : "auto"),
+    precision: precision ?? loggedPrecision,
+    variant: precision === undefined || precision === loggedPrecision ? variant : "auto",
+  };
+}
+
 /** Repeats every logged call on a new controller, and compares each solve with the logged one. */
 export async function replayLog(
   file: string,
-  { backend, threads, onEntry }: ReplayOptions = {},
+  { onEntry, ...overrides }: ReplayOptions = {},
 ): Promise<ReplayReport> {
   const totals = {
     solves: 0,
     differences: 0,
     maxDifference: 0,
     firstDifferenceS: null as number | null,
+    precision: "float32",
+    loggedPrecision: "float32",
     cutOff: false,
   };
   let logged: LoggedController | undefined;
@@ -67,10 +89,13 @@ export async function replayLog(
     if (topic === SETUP_TOPIC) logged = message as LoggedController;
     else if (topic === "/controller") {
       // Each of these marks a new controller: the first, or one that replaced a planner that died.
-      const { options, seed, ...setup } = present(logged);
+      const { options, ...setup } = present(logged);
       controller?.close();
-      const here = { seed, threads, backend: backend ?? (setup.backend === "cpu" ? "cpu" : "auto") };
+      const record = message as ControllerRecord;
+      const here = optionsFor(record, overrides);
       controller = await createController({ ...setup, options: { ...options, ...here } });
+      totals.precision = precisionOf(controller.networks);
+      totals.loggedPrecision = precisionOf((record.networks ?? []).map((precision) => ({ precision })));
     } else if (topic === "/change") applyChange(present(controller), message as ControllerChange);
     else if (topic === "/solve") {
       const solve = message as SolveMessage;

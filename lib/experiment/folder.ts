@@ -28,7 +28,7 @@ export type Manifest = z.output<typeof manifestSchema>;
 export function manifestOf(setup: ExperimentSetup, scenarios: Scenario[]): Manifest {
   const { track, plant } = setup;
   // Machines may differ in these, and in where the files are.
-  const { backend, threads, ...controller } = setup.controller;
+  const { backend, threads, variant, ...controller } = setup.controller;
   const { laps, direction, realTime, ...simulation } = setup.simulation;
   const conditions = conditionsOf(simulation);
   const inputs = {

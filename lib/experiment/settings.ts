@@ -20,7 +20,7 @@ function axis<Value extends z.ZodType>(value: Value): z.ZodType<z.output<Value>[
 }
 
 // Where it runs is no part of an experiment, and the other three have axes of their own.
-const { backend, threads, algorithm, targetSpeed, direction, ...otherSettings } = {
+const { backend, threads, variant, algorithm, targetSpeed, direction, ...otherSettings } = {
   ...controllerOptionsShape,
   ...carSettingsShape,
 };

@@ -1,4 +1,5 @@
 import * as Plot from "@observablehq/plot";
+import { precisionOf } from "../control/precision.js";
 import { type Lap, summariseLaps } from "../sim/lap-judge.js";
 import { outlineOf } from "../sim/outline.js";
 import { Recording } from "../sim/recording.js";
@@ -85,7 +86,7 @@ export class SimulationReport implements SimulationObserver {
       Model: setup.model.name,
       Plant: setup.plant?.name,
       Conditions: conditionsOf(setup.simulation),
-      Controller: `${algorithm}, ${samples} × ${horizonS} s, ${controller.backend}`,
+      Controller: `${algorithm}, ${samples} × ${horizonS} s, ${controller.backend}, ${precisionOf(controller.networks)}`,
       "Planned delay": `${Math.round(1000 * delayS)} ms`,
       Seed: seed,
     });

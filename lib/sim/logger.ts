@@ -1,3 +1,4 @@
+import { recordController } from "../logs/run/messages.js";
 import { RunLog } from "../logs/run/run-log.js";
 import type { LiveChange, Simulation, SimulationObserver, SimulationStep } from "./simulation.js";
 
@@ -24,8 +25,7 @@ export class SimulationLogger implements SimulationObserver {
       track: track.toData(),
       settings: car,
       options: setup.controller,
-      backend: controller.backend,
-      seed: controller.options.seed,
+      ...recordController(controller),
     });
   }
 

@@ -8,7 +8,7 @@ import type { StepResult } from "../control/step.js";
 import { Track } from "../track/track.js";
 import { carParams, type Slots, termNames } from "./car-block.js";
 import { CarWithExtraCosts, type ExtraCostOptions, extraCostsShape } from "./extra-costs.js";
-import type { VehicleModel } from "./model.js";
+import { inputRangesOf, type VehicleModel } from "./model.js";
 import { type ModelBlock, modelBlock } from "./model-block.js";
 import { PlacedTrack } from "./placed-track.js";
 import {
@@ -131,6 +131,7 @@ export class CarProblem implements Problem<CarState, DriveCommand, CarParams> {
       watchesModelError: settings.errorMargin > 0 || settings.gustShare > 0,
       maps: this.#placed.maps(settings),
       networks: this.#block.networks,
+      networkRanges: this.#block.networks.map(() => inputRangesOf(model)),
       typicalState: { ...typicalPose, roll: 0, vx: 2, vy: 0, yawRate: 0 },
       defaults: { ...PRESETS[settings.preset].controller, delayS: model.delayS },
       warnings: [...speedWarnings(model, settings.targetSpeed), ...loopWarnings(this.#placed, settings)],

@@ -61,3 +61,18 @@ export interface VehicleModel {
   readonly dataRange?: InputRanges;
   readonly controls?: ControlMeaning;
 }
+
+/** What a small car spans when it is driven hard. */
+const USUAL_RANGES: InputRanges = {
+  roll: [-0.3, 0.3],
+  vx: [0, 12],
+  vy: [-3, 3],
+  yawRate: [-3, 3],
+  steering: [-1, 1],
+  throttle: [-1, 1],
+};
+
+/** What each of the model's inputs spans in use, in the order of MODEL_INPUTS. */
+export function inputRangesOf({ dataRange, inputLimits }: VehicleModel): InputRanges[ModelInput][] {
+  return MODEL_INPUTS.map((name) => (dataRange ?? inputLimits ?? USUAL_RANGES)[name]);
+}

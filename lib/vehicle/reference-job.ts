@@ -5,10 +5,10 @@ import type { CarState } from "./state.js";
 
 export const REFERENCE_STATE: CarState = { x: 0, y: -6, yaw: 0, roll: 0, vx: 5, vy: 0, yawRate: 0 };
 
-/** A network of the paper's shape with seeded weights. It is no car, but takes as long as one. */
-export function seededNetwork(): VehicleModel {
+/** A network, by default of the paper's shape, with seeded weights. It is no car, but takes as long as one. */
+export function seededNetwork(hidden: readonly number[] = [32, 32]): VehicleModel {
   const random = new Random(1);
-  const widths = [6, 32, 32, 4];
+  const widths = [6, ...hidden, 4];
   const draw = (length: number, scale: number): Float32Array =>
     Float32Array.from({ length }, () => scale * random.normal());
   const layers = widths.slice(1).map((outputs, index) => ({

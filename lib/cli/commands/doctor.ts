@@ -8,16 +8,20 @@ import { alignColumns } from "../text.js";
 function selfTestLines(rows: readonly SelfTestRow[]): string[] {
   const cells = rows.map((row) => [
     row.model,
-    row.instructionSet ?? row.backend,
+    row.instructionSet ?? `${row.backend} ${row.variant}`,
+    row.precision ?? "",
     row.medianMs?.toFixed(3) ?? "",
     row.p99Ms?.toFixed(3) ?? "",
     row.ok ? "agrees" : `FAILED: ${row.fault}`,
   ]);
-  return ["", ...alignColumns([["Model", "Back end", "Median ms", "p99 ms", "Check"], ...cells])];
+  return [
+    "",
+    ...alignColumns([["Model", "Back end", "Precision", "Median ms", "p99 ms", "Check"], ...cells]),
+  ];
 }
 
 async function doctor(flags: { selfTest?: boolean; json?: boolean }): Promise<void> {
-  const diagnosis = diagnose();
+  const diagnosis = await diagnose();
   const selfTest =
     flags.selfTest && diagnosis.addonPath ? await (await import("../self-test.js")).selfTest() : undefined;
   const ok =

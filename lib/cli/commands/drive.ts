@@ -4,18 +4,20 @@ import { type Command, Option } from "commander";
 import { InputError } from "../../base/errors.js";
 import { merge } from "../../base/merge.js";
 import type { Settings } from "../../config/settings.js";
+import type { Precision } from "../../control/options.js";
 import type { Drive } from "../../drive/drive.js";
 import { STOP_SIGNALS } from "../../drive/process-guard.js";
 import type { DriveStatus } from "../../drive/status.js";
 import { CONTROL_NAMES } from "../../vehicle/state.js";
 import { DriveConsole } from "../drive-console.js";
-import { configFlag, jsonFlag, raceLineFlag } from "../flags.js";
+import { configFlag, given, jsonFlag, precisionFlag, raceLineFlag } from "../flags.js";
 import { printResult } from "../output.js";
 import { openStation, stationFlag } from "../station.js";
 
 interface Flags {
   readonly config?: string;
   readonly raceLine?: string;
+  readonly precision?: Precision;
   readonly arm?: boolean;
   readonly shadow?: boolean;
   readonly demo?: boolean;
@@ -71,9 +73,10 @@ async function driveToEnd(settings: Settings, { arm, shadow, demo, station: port
 }
 
 async function run(settings: Settings, flags: Flags): Promise<void> {
-  const { shadow, json } = flags;
+  const { shadow, json, precision } = flags;
   const raceLine = flags.raceLine === undefined ? settings.raceLine : path.resolve(flags.raceLine);
-  const drive = await driveToEnd({ ...settings, raceLine }, flags);
+  const controller = { ...settings.controller, ...given({ precision }) };
+  const drive = await driveToEnd({ ...settings, raceLine, controller }, flags);
   const status = drive.status();
   const { cycles, missedCycles, lapsS, lastStop } = status;
   printResult(json, { cycles, missedCycles, lapsS, lastStop, shadow: status.shadow }, () => [
@@ -102,6 +105,7 @@ export function define(command: Command): void {
     .description("drive a real car")
     .addOption(configFlag())
     .addOption(raceLineFlag())
+    .addOption(precisionFlag())
     .option("--arm", "arm once, as soon as every input is healthy")
     .option("--shadow", "plan but send nothing, and report the difference from the commands in use")
     .addOption(

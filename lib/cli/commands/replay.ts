@@ -2,11 +2,11 @@ import type { Command } from "commander";
 import { controllerOptionsShape } from "../../control/options.js";
 import type { ReplayOptions, ReplayReport } from "../../drive/replay.js";
 import { stationSettingsSchema } from "../../station/settings.js";
-import { choice, integerIn, jsonFlag } from "../flags.js";
+import { choice, integerIn, jsonFlag, precisionFlag } from "../flags.js";
 import { note, Progress, printResult, warn } from "../output.js";
 import { openStation, stationFlag } from "../station.js";
 
-interface Flags extends Pick<ReplayOptions, "backend" | "threads"> {
+interface Flags extends Pick<ReplayOptions, "backend" | "threads" | "precision"> {
   readonly station?: number;
   readonly json?: boolean;
 }
@@ -18,21 +18,23 @@ function describe({
   firstDifferenceS,
   backend,
   loggedBackend,
+  precision,
+  loggedPrecision,
 }: ReplayReport): string[] {
   if (solves === 0) return ["The log holds no solves, so there is nothing to recompute."];
   if (differences === 0) return [`Recomputed ${solves} solves: no difference.`];
   return [
     `Recomputed ${solves} solves: ${differences} differ, the first at t = ${firstDifferenceS?.toFixed(3)} s.`,
     `The largest difference of a control is ${maxDifference.toPrecision(3)}.`,
-    backend === loggedBackend
+    backend === loggedBackend && precision === loggedPrecision
       ? "Another processor or version of mppi rounds differently, and each plan builds on the last."
-      : `The log was made on ${loggedBackend} and replayed on ${backend}, which round differently.`,
+      : `The log was made on ${loggedBackend} in ${loggedPrecision} and replayed on ${backend} in ${precision}, which round differently.`,
   ];
 }
 
 async function recompute(
   file: string,
-  { json, backend, threads }: Flags,
+  { json, backend, threads, precision }: Flags,
   onEntry?: ReplayOptions["onEntry"],
 ): Promise<void> {
   const { replayLog } = await import("../../drive/replay.js");
@@ -41,6 +43,7 @@ async function recompute(
   const report = await replayLog(file, {
     backend,
     threads,
+    precision,
     onEntry: (entry, controller) => {
       onEntry?.(entry, controller);
       if (entry.topic === "/solve") progress.update(`recomputing solve ${++solves}`);
@@ -74,6 +77,7 @@ export function define(command: Command): void {
     .argument("<log>", "an MCAP file from drive or simulate --log")
     .addOption(choice("--backend <name>", "where the rollouts run (default: as logged)", backends))
     .option("--threads <count>", "CPU threads (default: all cores)", integerIn(1, 256))
+    .addOption(precisionFlag("as logged"))
     .addOption(stationFlag())
     .addOption(jsonFlag())
     .action(replay);

@@ -4,6 +4,7 @@ import type { Command } from "commander";
 import { checkWritable, writeAtomic } from "../../base/files.js";
 import { merge } from "../../base/merge.js";
 import { readSettings, type Settings } from "../../config/settings.js";
+import { describePrecision, precisionOf } from "../../control/precision.js";
 import { isAttempt, type Lap, summariseLaps } from "../../sim/lap-judge.js";
 import { SimulationLogger } from "../../sim/logger.js";
 import { conditionsOf, DIRECTIONS, SIMULATION_LAPS } from "../../sim/settings.js";
@@ -83,7 +84,14 @@ async function simulate(flags: Flags): Promise<void> {
   const summary = summariseLaps(laps);
   printResult(
     flags.json,
-    { backend: controller.backend, seed: controller.options.seed, laps, ...summary },
+    {
+      backend: controller.backend,
+      variant: controller.variant,
+      precision: precisionOf(controller.networks),
+      seed: controller.options.seed,
+      laps,
+      ...summary,
+    },
     () => {
       const mean = summary.meanLapS === null ? "" : `; mean lap ${summary.meanLapS.toFixed(2)} s`;
       return [
@@ -160,7 +168,10 @@ function introduce({ setup, controller, problem }: Simulation): void {
     `${model.name}${plant ? ` driving ${plant.name}` : ""} on ${track.name} (${track.lengthM.toFixed(1)} m, ` +
       `${simulation.direction}) at ${problem.settings.targetSpeed} m/s, in ${conditionsOf(simulation)} conditions`,
   );
-  note(`Back end: ${controller.backend}${controller.backendNote ? ` (${controller.backendNote})` : ""}`);
+  const { backend, backendNote, variant, networks } = controller;
+  const detail = backendNote ?? variant;
+  note(`Back end: ${backend}${detail ? ` (${detail})` : ""}`);
+  if (networks.length > 0) note(`Network: ${describePrecision(networks)}`);
   for (const warning of controller.warnings) warn(warning);
 }
 

@@ -1,7 +1,9 @@
 import { crc32 } from "node:zlib";
-import type { ControllerOptions, LiveOptions } from "../../control/options.js";
+import type { NetworkPrecision } from "../../addon.js";
+import type { ControllerOptions, LiveOptions, Precision, Variant } from "../../control/options.js";
 import type { StepOptions, StepResult } from "../../control/step.js";
 import type { TrackData } from "../../track/track.js";
+import type { CarController } from "../../vehicle/car-problem.js";
 import type { ControlMeaning } from "../../vehicle/meaning.js";
 import type { VehicleModel } from "../../vehicle/model.js";
 import type { CarSettings } from "../../vehicle/settings.js";
@@ -26,9 +28,29 @@ export interface ControllerSetup {
   readonly options: ControllerOptions;
 }
 
-export interface LoggedController extends ControllerSetup {
+/** What a controller settled when it was made: the message on `/controller`. */
+export interface ControllerRecord {
   readonly backend: "cpu" | "cuda";
   readonly seed: number;
+  /** The option. A log without it was made in float32. */
+  readonly precision?: Precision;
+  /** What each network then ran in. */
+  readonly networks?: readonly NetworkPrecision[];
+  /** On CUDA. A log without it was made with `plain`. */
+  readonly variant?: Variant;
+}
+
+export interface LoggedController extends ControllerSetup, ControllerRecord {}
+
+export function recordController({ backend, options, networks, variant }: CarController): ControllerRecord {
+  const { seed, precision } = options;
+  return {
+    backend,
+    seed,
+    precision,
+    networks: networks.map((network) => network.precision),
+    ...(variant && { variant }),
+  };
 }
 
 /** Calls on a controller other than `step`, applied in the order of these keys. */

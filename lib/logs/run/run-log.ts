@@ -59,9 +59,9 @@ export class RunLog {
   controller(controller: LoggedController): void {
     const data = gzipSync(toExactJson(controller), { level: 1 });
     this.#file.addAttachment(CONTROLLER_ATTACHMENT, "application/gzip", this.#epochNs, data);
-    const { backend, seed, settings } = controller;
+    const { model: _model, track: _track, options: _options, settings, ...record } = controller;
     this.#obstacles = { list: settings.obstacles ?? [] };
-    this.write("/controller", 0, { backend, seed });
+    this.write("/controller", 0, record);
   }
 
   state(t: number, state: CarState): void {

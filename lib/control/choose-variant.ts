@@ -1,0 +1,129 @@
+// Lets the GPU at hand decide: of the variants that pass the self-check, the fastest.
+import { loadAddon, type NativeProblem, type NativeSolver } from "../addon.js";
+import { messageOf } from "../base/errors.js";
+import { quantile } from "../base/math.js";
+import { VARIANTS, type Variant } from "./options.js";
+import type { ProblemData } from "./problem.js";
+import { type ResolvedOptions, sizeOf } from "./resolve-options.js";
+import { fullSizeFault, SelfCheck } from "./self-check.js";
+import { type Trial, trialOf } from "./trial.js";
+import { choiceFile, readChoice, writeChoice } from "./variant-cache.js";
+import { methodOf } from "./variants.js";
+
+/** A GPU that was idle speeds up for a while, which one round would hold against the first variant. */
+const ROUNDS = 2;
+/** A variant's turn in a round ends at either. */
+const TURN = { solves: 25, ms: 20 };
+
+export interface Choice {
+  /** Set to the variant. */
+  readonly solver: NativeSolver;
+  readonly variant: Variant;
+  readonly warnings: readonly string[];
+}
+
+class Contest {
+  readonly solver: NativeSolver;
+  readonly faults = new Map<Variant, string>();
+  readonly timingsMs = new Map<Variant, number>();
+  readonly #check: SelfCheck;
+  readonly #trial: Trial;
+
+  constructor(
+    data: ProblemData,
+    private readonly problem: NativeProblem,
+    options: ResolvedOptions,
+  ) {
+    this.#check = new SelfCheck(data, { backend: "cpu" });
+    this.#trial = trialOf(data, options);
+    this.solver = new (loadAddon().Solver)(problem, { ...sizeOf(options), backend: "cuda" });
+  }
+
+  passes(variant: Variant): boolean {
+    return this.#attempt(variant, () => {
+      const fault =
+        this.#check.of({ backend: "cuda", method: methodOf(variant) }).fault ??
+        fullSizeFault(this.solver, this.problem, this.#trial);
+      if (fault !== undefined) throw new Error(`it failed the self-check against the CPU: ${fault}`);
+    });
+  }
+
+  fastest(variants: readonly Variant[]): Variant | undefined {
+    const sound = variants.filter((variant) => this.passes(variant));
+    for (let round = 0; round < ROUNDS && sound.length > 1; round++) {
+      for (const variant of sound) this.#attempt(variant, () => this.#time(variant));
+    }
+    const timeOf = (variant: Variant): number => this.timingsMs.get(variant) ?? 0;
+    return sound.filter((variant) => !this.faults.has(variant)).sort((a, b) => timeOf(a) - timeOf(b))[0];
+  }
+
+  #time(variant: Variant): void {
+    const { request } = this.#trial;
+    const update = new Float32Array(request.plan.length);
+    const times: number[] = [];
+    const endMs = performance.now() + TURN.ms;
+    do {
+      const beganMs = performance.now();
+      this.solver.solve(request, update);
+      times.push(performance.now() - beganMs);
+    } while (times.length < TURN.solves && performance.now() < endMs);
+    this.timingsMs.set(variant, Math.min(quantile(times, 0.5), this.timingsMs.get(variant) ?? Infinity));
+  }
+
+  /** Runs `action` with the solver set to the variant, unless that has failed before. */
+  #attempt(variant: Variant, action: () => void): boolean {
+    if (this.faults.has(variant)) return false;
+    try {
+      this.solver.setProblem(this.problem, methodOf(variant));
+      action();
+      return true;
+    } catch (error) {
+      this.faults.set(variant, messageOf(error).replace(/\.$/, ""));
+      return false;
+    }
+  }
+}
+
+/** One that is remembered is still checked. A choice made with a variant missing is not remembered. */
+function decide(contest: Contest, file: string, warnings: string[]): Variant | undefined {
+  const remembered = readChoice(file);
+  if (remembered !== undefined && contest.passes(remembered)) return remembered;
+  const variant = contest.fastest(VARIANTS);
+  try {
+    if (variant !== undefined && contest.faults.size === 0) writeChoice(file, variant, contest.timingsMs);
+  } catch (error) {
+    warnings.push(
+      `The fastest CUDA variant is not remembered: ${messageOf(error).replace(/\.$/, "")}. Set MPPI_CACHE, or pin the option variant.`,
+    );
+  }
+  return variant;
+}
+
+/** Opens a solver on `only`, or else on the fastest variant. Throws if none is sound. */
+export function chooseVariant(
+  data: ProblemData,
+  problem: NativeProblem,
+  options: ResolvedOptions,
+  only: Variant | undefined,
+): Choice {
+  const { device } = loadAddon().cudaStatus();
+  const contest = new Contest(data, problem, options);
+  const { solver, faults } = contest;
+  try {
+    const warnings: string[] = [];
+    const variant = only ? contest.fastest([only]) : decide(contest, choiceFile(data, options), warnings);
+    if (variant === undefined) {
+      // The first may be what broke the GPU for the rest.
+      const [[first, fault]] = faults;
+      const others = faults.size > 1 ? ", and neither can any other" : "";
+      throw new Error(`${device} cannot run the variant ${first}${others}: ${fault}`);
+    }
+    for (const [dropped, fault] of faults)
+      warnings.push(`The CUDA variant ${dropped} is dropped on ${device}: ${fault}. ${variant} is used.`);
+    solver.setProblem(problem, methodOf(variant));
+    return { solver, variant, warnings };
+  } catch (error) {
+    solver.close();
+    throw error;
+  }
+}

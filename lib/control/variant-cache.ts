@@ -1,0 +1,45 @@
+// Remembers the fastest variant for a GPU, a build and a job, so that later starts need no timing and a seed goes on
+// giving the same results. Each choice is a file of its own, so processes need no lock.
+import { createHash } from "node:crypto";
+import * as fs from "node:fs";
+import * as path from "node:path";
+import { z } from "zod";
+import { loadAddon } from "../addon.js";
+import { cacheFolder } from "../base/cache.js";
+import { writeAtomic } from "../base/files.js";
+import { VARIANTS, type Variant } from "./options.js";
+import type { ProblemData } from "./problem.js";
+import { type ResolvedOptions, stepsOf } from "./resolve-options.js";
+
+const VERSION = 1;
+const choiceSchema = z.object({ version: z.literal(VERSION), variant: z.enum(VARIANTS) });
+
+/** Named by all that the timings depend on. */
+export function choiceFile({ kernel, networks }: ProblemData, options: ResolvedOptions): string {
+  const addon = loadAddon();
+  const { size, mtimeMs } = fs.statSync(addon.path);
+  const shapes = networks.map(({ activation, layers }) => [
+    activation,
+    layers.map(({ biases }) => biases.length),
+  ]);
+  const job = [kernel, shapes, options.algorithm, options.samples, stepsOf(options)];
+  const hash = createHash("sha256").update(JSON.stringify([addon.cudaStatus(), size, mtimeMs, job]));
+  return path.join(cacheFolder(), `variant-${hash.digest("hex").slice(0, 20)}.json`);
+}
+
+/** A file that is missing or damaged is no choice. */
+export function readChoice(file: string): Variant | undefined {
+  try {
+    return choiceSchema.parse(JSON.parse(fs.readFileSync(file, "utf8"))).variant;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The timings are for people to read. */
+export function writeChoice(file: string, variant: Variant, timingsMs: ReadonlyMap<Variant, number>): void {
+  const { device } = loadAddon().cudaStatus();
+  const choice = { version: VERSION, variant, device, timingsMs: Object.fromEntries(timingsMs) };
+  fs.mkdirSync(path.dirname(file), { recursive: true, mode: 0o755 });
+  writeAtomic(file, `${JSON.stringify(choice, null, 2)}\n`);
+}
