@@ -49,11 +49,11 @@ function problemOf(cases, params, sigma) {
 }
 
 /** Calls `check(source, inputs, cost)` for each sample of each case. */
-async function forEachSample(cases, problem, { compile, backend }, samples, check) {
+async function forEachSample(cases, problem, { compile, backend, method }, samples, check) {
   const kernel = await compile(problem);
   cases.forEach((source, which) => {
     const data = { ...problem.withParams({ which }).data, kernel };
-    for (const { controls, cost } of sampleCosts(data, { samples, backend }))
+    for (const { controls, cost } of sampleCosts(data, { samples, backend, method }))
       check(source, { a: controls[0], b: controls[1], c: controls[2] }, cost);
   });
 }
@@ -148,7 +148,7 @@ async function checkRandomPrograms(target, seed, count) {
 }
 
 /** Several steps, with a map, two networks in branches, a table by time and a terminal cost. */
-async function checkRollouts({ compile, backend }) {
+async function checkRollouts({ compile, backend, method }) {
   const values = Float32Array.from({ length: 12 }, (_, cell) => Math.sin(cell) / 4);
   const problem = defineProblem({
     state: ["x", "y"],
@@ -181,6 +181,7 @@ async function checkRollouts({ compile, backend }) {
     samples: 70,
     steps: 5,
     backend,
+    method,
     state: [0.25, 0.5],
   })) {
     let [x, expected] = [{ x: 0.25, y: 0.5 }, 0];

@@ -7,7 +7,6 @@ const { loadProblem } = require("../../dist/control/problem.js");
 const { carProblem, loadModel, loadTrack } = require("../../dist/index.js");
 const { EXAMPLES, runExample } = require("../../examples/own-problems/closed-loop.mjs");
 const { findNvcc } = require("../../scripts/build/toolkit.js");
-const { runEmulated } = require("../cuda/emulator/build.js");
 const { itUnless, root } = require("../support/index.js");
 const { checkMath, checkRandomPrograms } = require("./agreement.js");
 const { compileForCpu } = require("./support.js");
@@ -66,9 +65,6 @@ describe("own problems", function () {
           await checkRandomPrograms(target, 100 + index, 15);
         }));
     });
-
-  it("emulated CUDA agrees with JavaScript", () =>
-    runEmulated([path.join(__dirname, "agreement.emulated.js")]));
 
   it("names are typed from the definition", () => {
     const options = [

@@ -58,11 +58,11 @@ function smallProblem(parts = {}) {
 }
 
 /** One solve of a prepared problem from a plan of zeros: each sample's controls and cost. */
-function sampleCosts(data, { samples, steps = 1, backend = "cpu", state = [] }) {
+function sampleCosts(data, { samples, steps = 1, backend = "cpu", state = [], method }) {
   const request = createRequest(data, resolveOptions(data, { samples, rateHz: 10, horizonS: steps / 10 }));
   request.state.set(state);
   const native = loadProblem(data);
-  const solver = new (loadAddon().Solver)(native, { backend, samples, steps, threads: 1 });
+  const solver = new (loadAddon().Solver)(native, { backend, samples, steps, threads: 1 }, method);
   const costs = new Float32Array(samples);
   solver.solve(request, new Float32Array(request.plan.length));
   solver.readSamples(costs, new Float32Array(samples));

@@ -1,20 +1,14 @@
 // One suite for every back end that this machine has, against the float64 reference.
 const assert = require("node:assert/strict");
 const { carProblem, loadModel, loadTrack } = require("../../dist/index.js");
-const { loadAddon } = require("../../dist/addon.js");
-const { CAR_JOB, compare, LINEAR_JOB, TOLERANCES } = require("../support/comparison.js");
+const { CAR_JOB, compare, LINEAR_JOB, tolerancesOf } = require("../support/comparison.js");
 const { dataPath, itUnless, itWithData } = require("../support/index.js");
 const { linearProblem, nativeSolve, randomNetworkModel } = require("../support/problems.js");
 const reference = require("../support/reference.js");
-
-const { device, fault } = loadAddon().cudaStatus();
-const targets = loadAddon()
-  .instructionSets()
-  .map((instructionSet) => ({ backend: "cpu", instructionSet }));
-if (device) targets.push({ backend: "cuda" });
+const { noGpu, TARGETS, unsuitedTo } = require("../support/targets.js");
 
 describe("back ends", () => {
-  itUnless(!device && fault, "CUDA runs on a real GPU", () => {
+  itUnless(noGpu, "CUDA runs on a real GPU", () => {
     assert.equal(
       nativeSolve(linearProblem().data, LINEAR_JOB, { backend: "cuda" }).summary.finiteSamples,
       LINEAR_JOB.samples,
@@ -32,13 +26,13 @@ describe("back ends", () => {
     );
   });
 
-  for (const target of targets) {
-    describe(target.instructionSet ?? "cuda", () => {
+  for (const target of TARGETS) {
+    describe(target.name, () => {
       async function compareCar(model, settings = {}, job = {}) {
         const problem = carProblem({ model, track: await loadTrack("oval"), ...settings });
         return compare(
           problem.data,
-          reference.carSystem(problem, TOLERANCES[target.backend].margin),
+          reference.carSystem(problem, tolerancesOf(problem.data, target).margin),
           { ...CAR_JOB, ...job },
           target,
         );
@@ -69,15 +63,20 @@ describe("back ends", () => {
         [[5], "relu"],
         [[33, 7, 64], "tanh"],
         [[32, 32], "relu"],
+        [[64, 64], "relu"],
+        [[1, 31, 2, 64, 3, 17, 9], "tanh"],
         [[1, 31, 2, 65, 3, 17, 9], "tanh"],
         // Too large for a GPU's shared memory.
         [[256, 3, 255, 41], "relu"],
       ]) {
+        const model = randomNetworkModel(hidden, activation);
+        if (unsuitedTo(target, model)) continue;
         it(`matches on a ${[6, ...hidden, 4].join("-")} ${activation} network`, () =>
-          compareCar(randomNetworkModel(hidden, activation), {}, { samples: 45 }));
+          compareCar(model, {}, { samples: 45 }));
       }
 
       for (const file of ["autorally_nnet_09_12_2018.npz", "basis_function_09_12_2018.npz"]) {
+        if (file.includes("nnet") && unsuitedTo(target, randomNetworkModel([32, 32]))) continue;
         itWithData(`matches on ${file}`, async () =>
           compareCar(await loadModel(dataPath(`autorally/${file}`))),
         );
@@ -87,6 +86,13 @@ describe("back ends", () => {
         const { data, system } = linearProblem({ limit: 0.7 });
         for (const samples of [1, 2, 31, 32, 33, 64, 65, 257, 1031])
           compare(data, system, { ...LINEAR_JOB, samples }, target);
+      });
+
+      it("matches when blocks are merged in two levels, and on a plan too long for a GPU's shared memory", () => {
+        const { data, system } = linearProblem({ limit: 0.7 });
+        compare(data, system, { ...LINEAR_JOB, plan: LINEAR_JOB.plan.slice(0, 1), samples: 4200 }, target);
+        const plan = Array.from({ length: 130 }, () => [0.1, 0, -0.1]);
+        compare(data, system, { ...LINEAR_JOB, plan, dt: 0.01, samples: 70 }, target);
       });
 
       it("matches with a nominal control, coloured noise, a rate cost and the plan as a sample", () => {

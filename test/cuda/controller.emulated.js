@@ -1,73 +1,44 @@
-// The real Controller on the emulated GPU. emulator.slow.js runs it.
+// What only the emulator can show of the real Controller. emulator.slow.js runs it.
 const assert = require("node:assert/strict");
 const { once } = require("node:events");
 const { Worker } = require("node:worker_threads");
-const { loadTrack } = require("../../dist/index.js");
 const { CRUISING, carController, outcome } = require("../support/controllers.js");
-const { assertNear } = require("../support/index.js");
-const { randomNetworkModel } = require("../support/problems.js");
-const { carStep } = require("../support/reference.js");
-const { BICYCLE } = require("../../dist/vehicle/built-in.js");
-const { STATE_NAMES } = require("../../dist/vehicle/state.js");
 const gpu = require("./emulator/preload.js");
 
-const SMALL = { backend: "cuda", samples: 60, horizonS: 0.15 };
+const SMALL = { backend: "cuda", variant: "fused-32", samples: 60, horizonS: 0.15 };
 
-describe("a controller on cuda", () => {
+describe("a controller on emulated cuda", () => {
   afterEach(() => gpu.configure());
 
-  it("drives into a bend in closed loop, as on the CPU", async () => {
-    const track = await loadTrack("oval");
-    const drive = async (backend) => {
-      const controller = await carController({}, { backend, samples: 120, rateHz: 20, horizonS: 1 });
-      assert.equal(controller.backend, backend === "auto" ? "cuda" : "cpu", controller.backendNote);
-      let state = [5, -6, 0, 0, 4, 0, 0];
-      for (let step = 0; step < 30; step++) {
-        const { control } = controller.step(
-          Object.fromEntries(STATE_NAMES.map((name, at) => [name, state[at]])),
-        );
-        state = carStep(BICYCLE, state, [control.steering, control.throttle], 0.05);
-        assert.ok(track.costAt(state[0], state[1]) < 0.6, `at step ${step} the car is near the edge`);
-      }
-      return state;
-    };
-    const [onGpu, onCpu] = [await drive("auto"), await drive("cpu")];
-    assert.ok(onGpu[2] > 0.5, `the car turned only ${onGpu[2]} rad`);
-    for (const [at, name] of STATE_NAMES.entries()) assertNear(onGpu[at], onCpu[at], 0.02, name);
-  });
-
-  it("allocates nothing in a step, and copies back only the update and 40 bytes of diagnostics", async () => {
-    for (const algorithm of ["mppi", "cem"]) {
-      const controller = await carController({ model: randomNetworkModel([8]) }, { ...SMALL, algorithm });
+  it("launches one graph in a step, and allocates nothing; fused, that is one kernel and no copy", async () => {
+    const copies = { bytesToDevice: true, bytesToHost: 6 * 2 * 4 + 40 };
+    for (const [options, expected] of [
+      [{}, { kernelsRun: 1 }],
+      [{ algorithm: "cem" }, { kernelsRun: 3, bytesToHost: copies.bytesToHost }],
+      [{ variant: "plain" }, { kernelsRun: 4, ...copies }],
+    ]) {
+      const controller = await carController({}, { ...SMALL, ...options });
       gpu.takeCounts();
       controller.setParams({ targetSpeed: 3, weights: { track: 5 } });
-      const { plan } = controller.step(CRUISING);
-      const { bytesToDevice, ...counts } = gpu.takeCounts();
+      controller.step(CRUISING);
+      const counts = gpu.takeCounts();
+      if ("bytesToDevice" in counts) counts.bytesToDevice = counts.bytesToDevice < 4096;
       assert.deepEqual(counts, {
         cudaSetDevice: 1,
-        cudaMemcpyAsync: 2,
-        cudaLaunchKernel: 4,
+        cudaGraphLaunch: 1,
         cudaStreamSynchronize: 1,
-        bytesToHost: plan.length * 2 * 4 + 40,
+        ...expected,
       });
-      assert.ok(bytesToDevice < 4096, `${bytesToDevice} bytes went to the GPU`);
     }
   });
 
-  it("follows a change of parameters and of model between steps, and gives sampled rollouts", async () => {
-    const [onGpu, onCpu] = [
-      await carController({}, SMALL),
-      await carController({}, { ...SMALL, backend: "cpu" }),
-    ];
-    for (const params of [{ targetSpeed: 1 }, { targetSpeed: 20 }, { model: randomNetworkModel([8]) }]) {
-      const [actual, expected] = [onGpu, onCpu].map((controller) => {
-        controller.setParams(params);
-        return { ...controller.step(CRUISING), worst: controller.rollouts(60).at(-1) };
-      });
-      assertNear(actual.freeEnergy, expected.freeEnergy, 0.01, "the free energy");
-      assertNear(actual.control.throttle, expected.control.throttle, 1e-4, "the throttle");
-      assertNear(actual.worst.weight, expected.worst.weight, 1e-3, "the worst sample's weight");
-    }
+  it("throws when part of a solve never ran, and then solves as before", async () => {
+    const options = { ...SMALL, samples: 100 };
+    const [disturbed, calm] = [await carController({}, options), await carController({}, options)];
+    gpu.configure({ quirk: "lostBlock" });
+    assert.throws(() => disturbed.step({ ...CRUISING, vx: 1 }), /CUDA ended a solve without a result/);
+    gpu.configure();
+    assert.deepEqual(outcome(disturbed.step(CRUISING)), outcome(calm.step(CRUISING)));
   });
 
   it("throws when the GPU fails in a step, and keeps its plan", async () => {

@@ -1,10 +1,12 @@
 // Runs the unchanged .cu files, host code included, on the emulated GPU.
 const { runEmulated } = require("./emulator/build.js");
 
-/** Every suite with cases for whatever back ends there are, and those that need the emulator. */
+const { AGREEMENT_SUITES } = require("../../scripts/cuda-suites.js");
+
+/** Compiling users' problems takes too long to do again for each sanitizer. */
+const COMPILING = "test/cuda/compiled.gpu.js";
 const SUITES = [
-  "test/control/backends.test.js",
-  "test/vehicle/race-costs.test.js",
+  ...AGREEMENT_SUITES.filter((suite) => suite !== COMPILING),
   "test/cuda/backend.emulated.js",
   "test/cuda/controller.emulated.js",
 ];
@@ -22,4 +24,8 @@ describe("CUDA in the emulator", function () {
 
   it("is taken by auto when sound, and refused with the reason when not", () =>
     runEmulated(["test/cuda/self-check.emulated.js"]));
+
+  it("runs in the fastest variant that is sound", () => runEmulated(["test/cuda/variants.emulated.js"]));
+
+  it("runs users' problems as JavaScript does", () => runEmulated([COMPILING]));
 });

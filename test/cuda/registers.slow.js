@@ -31,7 +31,14 @@ describe("ptxas", function () {
     );
     const kernels = (await Promise.all(withKernels.map((file) => kernelsOf(file)))).flat();
     const names = new Set(kernels.map(({ kernel }) => kernel.replace(/<.*/, "")));
-    assert.deepEqual([...names].sort(), ["noiseKernel", "rolloutKernel", "updateKernel", "weightsKernel"]);
+    assert.deepEqual([...names].sort(), [
+      "fusedKernel",
+      "noiseKernel",
+      "probeKernel",
+      "rolloutKernel",
+      "updateKernel",
+      "weightsKernel",
+    ]);
     assert.deepEqual(kernels.filter(leavesRegisters), []);
   });
 

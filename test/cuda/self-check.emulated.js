@@ -2,16 +2,25 @@
 const assert = require("node:assert/strict");
 const { loadModel, loadTrack } = require("../../dist/index.js");
 const { Random } = require("../../dist/base/random.js");
-const { compareBackends } = require("../../dist/control/self-check.js");
+const { SelfCheck } = require("../../dist/control/self-check.js");
+const { methodOf } = require("../../dist/control/variants.js");
 const { carController, ovalProblem } = require("../support/controllers.js");
 const { dataPath, itWithData } = require("../support/index.js");
 const { linearProblem, randomNetworkModel } = require("../support/problems.js");
 const gpu = require("./emulator/preload.js");
 const { userProblem } = require("./user-problem/index.js");
 
-function faultOf(data, quirk) {
+/** In the plain kernels, and in the fused one. */
+function faultsOf(data, quirk) {
+  const check = new SelfCheck(data, { backend: "cpu" });
   gpu.configure({ quirk });
-  return compareBackends(data, { backend: "cpu" }, { backend: "cuda" }).fault;
+  return ["plain", "fused-128"].map((variant) => {
+    try {
+      return check.of({ backend: "cuda", method: methodOf(variant) }).fault;
+    } catch (error) {
+      return error.message;
+    }
+  });
 }
 
 const car = async (settings) => (await ovalProblem(settings)).data;
@@ -78,8 +87,8 @@ describe("the self-check", () => {
   for (const [title, make] of Object.entries(AWKWARD_PROBLEMS)) {
     it(`passes a sound GPU on ${title}, and catches one that skips work`, async () => {
       const data = await make();
-      assert.equal(faultOf(data, "truncatingTextures"), undefined);
-      assert.notEqual(faultOf(data, "lostBlock"), undefined);
+      assert.deepEqual(faultsOf(data, "truncatingTextures"), [undefined, undefined]);
+      assert.ok(faultsOf(data, "lostBlock").every(Boolean));
     });
   }
 
@@ -87,14 +96,20 @@ describe("the self-check", () => {
     const track = await loadTrack(dataPath("autorally/marietta_track_data.txt"));
     for (const file of ["autorally_nnet_09_12_2018.npz", "basis_function_09_12_2018.npz"]) {
       const model = await loadModel(dataPath(`autorally/${file}`));
-      assert.equal(faultOf(await car({ model, track }), "none"), undefined);
+      assert.deepEqual(faultsOf(await car({ model, track }), "none"), [undefined, undefined]);
     }
+  });
+
+  it("catches tensor cores that read their fragments otherwise, despite its wider tolerance for float16", async () => {
+    const [plain, fused] = faultsOf(await car({ model: await loadModel("network") }), "swappedFragments");
+    assert.equal(plain, undefined);
+    assert.match(fused, /of its samples' costs differ/);
   });
 
   for (const [settings, reason] of [
     [
       { quirk: "unfilteredTextures" },
-      /Emulated GPU failed the self-check against the CPU: it reads maps wrongly/,
+      /Emulated GPU cannot run .*failed the self-check against the CPU: it reads maps wrongly/,
     ],
     [{ quirk: "deafShuffles" }, /failed the self-check against the CPU: its update does not follow/],
     [{ quirk: "lostAtomics" }, /failed the self-check against the CPU: its update does not follow/],
@@ -110,11 +125,11 @@ describe("the self-check", () => {
   ]) {
     it(`makes auto say why it takes the CPU, and cuda throw, for ${JSON.stringify(settings)}`, async () => {
       gpu.configure(settings);
-      const { backend, backendNote } = await carController({}, { backend: "auto" });
+      const { backend, backendNote } = await carController({}, { backend: "auto", samples: 40 });
       assert.equal(backend, "cpu");
       assert.match(backendNote, reason);
       gpu.configure(settings);
-      await assert.rejects(carController({}, { backend: "cuda" }), reason);
+      await assert.rejects(carController({}, { backend: "cuda", samples: 40 }), reason);
       assert.equal(gpu.liveResources(), 0);
     });
   }

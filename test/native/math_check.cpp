@@ -1,8 +1,13 @@
 // Prints the worst error of each vector function against the C library's double, as JSON.
 #include <stdio.h>
 
+#include "../../native/core/half.hpp"
 #include "../../native/core/noise.hpp"
 #include "../../native/cpu/simd.hpp"
+#if defined(__AVX2__) || defined(__aarch64__)
+#include "../../native/cpu/short/tanh.hpp"
+#define HAS_SHORT_TANH
+#endif
 
 using namespace mppi::MPPI_ISA;
 
@@ -50,6 +55,32 @@ double exactNormal(double x) {
          ::cos(2 * M_PI * (whole * 2654435761u) / 4294967296.0);
 }
 
+// Of every input.
+void reportShortTanh() {
+#ifdef HAS_SHORT_TANH
+  double worst = 0;
+  for (int x = INT16_MIN; x <= INT16_MAX; ++x) {
+    const double value = tanhOfShorts(Shorts{} + static_cast<int16_t>(x))[x & 7];
+    worst = fmax(worst, fabs(value / mppi::kActivationUnit - ::tanh(x / static_cast<double>(kTanhUnit))));
+  }
+  printf("\"shortTanh\": %.3g, ", worst);
+#endif
+}
+
+// By IEEE 754's definition: each float16, and the values at and around the tie with the next.
+int countWrongHalves() {
+  const auto valueOf = [](int bits) {
+    return bits < 1024 ? ldexp(bits, -24) : ldexp(1024 + bits % 1024, bits / 1024 - 25);
+  };
+  int wrong = (mppi::halfBits(1e300) != 0x7c00) + (mppi::halfBits(1e-300) != 0);
+  for (int bits = 0; bits < 0x7c00; ++bits) {
+    const double tie = (valueOf(bits) + valueOf(bits + 1)) / 2;
+    wrong += mppi::halfBits(-valueOf(bits)) != (bits | 0x8000) || mppi::halfBits(tie * (1 - 1e-9)) != bits ||
+             mppi::halfBits(tie) != bits + bits % 2 || mppi::halfBits(tie * (1 + 1e-9)) != bits + 1;
+  }
+  return wrong;
+}
+
 int main() {
   printf("{");
   report("sin", -1000, 1000, false, sine, [](double x) { return ::sin(x); });
@@ -63,5 +94,7 @@ int main() {
   report(
       "log", 1e-8, 4, true, [](Real x) { return mppi::logOfPositive(x); }, [](double x) { return ::log(x); });
   report("normal", 0, (1 << 23) - 1, false, normal, exactNormal);
+  reportShortTanh();
+  printf("\"wrongHalves\": %d, ", countWrongHalves());
   printf("\"tanhOfZero\": %g}\n", static_cast<double>(sum(tanh(Real(0.0f)))));
 }

@@ -26,10 +26,11 @@ async function build({ compiler, flags, runner }, units) {
   );
   const [command, ...args] = [...runner, path.join(folder, "program")];
   await compile([...objects, "-pthread", "-ldl", "-o", path.join(folder, "program")]);
-  return (input) => JSON.parse(execFileSync(command, args, { input, encoding: "utf8" }));
+  return (input, env) =>
+    JSON.parse(execFileSync(command, args, { input, encoding: "utf8", env: { ...process.env, ...env } }));
 }
 
-/** The bounds that native/core/math.hpp and noise.hpp state. */
+/** The bounds that native/core/math.hpp, noise.hpp and native/cpu/short/tanh.hpp state. */
 const BOUNDS = {
   sin: 3e-7,
   cos: 3e-7,
@@ -39,10 +40,14 @@ const BOUNDS = {
   log: 3e-7,
   normal: 1e-5,
   tanhOfZero: 0,
+  shortTanh: 4e-4,
+  wrongHalves: 0,
 };
 
 async function checkMath(target, set) {
   const errors = (await build(target, [["test/native/math_check.cpp", ...target.sets[set]]]))();
+  // SSE2 has no 16-bit networks.
+  if (set === "sse2") errors.shortTanh = 0;
   for (const [name, bound] of Object.entries(BOUNDS))
     assert.ok(errors[name] <= bound, `${name} is off by ${errors[name]}`);
 }

@@ -47,6 +47,7 @@ int main() {
       network.layers.push_back({floats(), floats(), integer(), integer()});
   }
   const int samples = integer();
+  const mppi::Method method{static_cast<unsigned>(integer()), 0};
   // Braces are evaluated in order.
   const mppi::SolveInput input{
       {{word(), 0},
@@ -66,14 +67,15 @@ int main() {
       real(),
       integer()};
 
-  const auto backend =
-      mppi::makeCpuBackend(std::make_shared<mppi::Problem>(source), {samples, input.noise.steps}, 3);
+  const auto problem = std::make_shared<mppi::Problem>(source);
+  const auto backend = mppi::makeCpuBackend(problem, {samples, input.noise.steps}, 3, method);
   std::vector<float> costs(samples), weights(samples), update(input.noise.steps * input.noise.controls);
   // Many rounds, so that a sanitizer sees the threads hand work over.
   for (int round = 0; round < 20; ++round) backend->solve(input, update.data());
   backend->readSamples(costs.data(), weights.data());
   std::cout.precision(9);
-  std::cout << "{\"instructionSet\":\"" << source.instructionSet << "\",\"costs\":";
+  std::cout << "{\"instructionSet\":\"" << source.instructionSet << "\",\"hasFloat16\":"
+            << (problem->kernels().shortKernel().format == mppi::ShortFormat::kFloat16) << ",\"costs\":";
   print(costs);
   std::cout << ",\"update\":";
   print(update);

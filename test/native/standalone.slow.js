@@ -5,33 +5,41 @@ const { loadAddon } = require("../../dist/addon.js");
 const { assertNear, itUnless, lacking } = require("../support/index.js");
 const { linearProblem, randomNetworkModel, requestOf } = require("../support/problems.js");
 const reference = require("../support/reference.js");
+const { hasShortForm } = require("../support/targets.js");
 const { ARM, armIsMissing, build, checkMath, HOST } = require("./programs.js");
 
 const SOURCES = [
   "test/native/solve_check.cpp",
   "native/solver/problem.cpp",
-  ...["cpu_backend", "instruction_set", "kernels", "thread_pool"].map((name) => `native/cpu/${name}.cpp`),
+  ...["cpu_backend", "instruction_set", "kernels", "thread_pool", "short/packing"].map(
+    (name) => `native/cpu/${name}.cpp`,
+  ),
 ];
 const JOB = { dt: 0.025, samples: 77, seed: 9, solve: 4, lambda: 12.5, gamma: 0.1, freshShare: 0.1 };
 
 /** Only the machine's best instruction set runs. The rest are just linked, so they skip the slow instrumenting. */
 async function buildSolver(target, best) {
-  const kernels = (set) => ["native/cpu/kernels.simd.cpp", ...target.sets[set]];
+  const kernels = (set, ...flags) =>
+    ["kernels", "short/network"].map((name) => [
+      `native/cpu/${name}.simd.cpp`,
+      ...target.sets[set],
+      ...flags,
+    ]);
   const unused = Object.keys(target.sets).filter((set) => set !== best);
   const run = await build(target, [
-    kernels(best),
+    ...kernels(best),
     ...SOURCES.map((source) => [source, "-O1"]),
-    ...unused.map((set) => [...kernels(set), "-fno-sanitize=all"]),
+    ...unused.flatMap((set) => kernels(set, "-fno-sanitize=all", "-O0")),
   ]);
-  return (input) => {
-    const result = run(input);
+  return (input, env) => {
+    const result = run(input, env);
     assert.equal(result.instructionSet, best);
     return result;
   };
 }
 
 /** In the order that solve_check.cpp reads. */
-function encode({ kernel, maps, networks }, r, samples) {
+function encode({ kernel, maps, networks }, r, samples, in16Bits) {
   const layerValues = ({ weights, biases }) => [
     weights,
     biases,
@@ -61,6 +69,7 @@ function encode({ kernel, maps, networks }, r, samples) {
     ],
     ...[
       samples,
+      Number(in16Bits),
       r.seed,
       r.solve,
       r.steps,
@@ -93,13 +102,16 @@ function encode({ kernel, maps, networks }, r, samples) {
   ]);
 }
 
-async function compareEveryProblem(solve) {
+/** With `in16Bits`, only the networks. */
+async function compareEveryProblem(solve, in16Bits = false) {
+  const tolerance = in16Bits ? 5e-3 : 3e-4;
   const track = await loadTrack("oval");
   const models = [
-    await loadModel("bicycle"),
-    await loadModel("basis"),
+    ...(in16Bits
+      ? [randomNetworkModel([9, 40, 24])]
+      : [await loadModel("bicycle"), await loadModel("basis")]),
     randomNetworkModel([32, 32]),
-    randomNetworkModel([33, 7], "relu"),
+    randomNetworkModel([33, 47], "relu"),
   ];
   const cases = models.map((model) => {
     const problem = carProblem({
@@ -108,12 +120,12 @@ async function compareEveryProblem(solve) {
     });
     return [
       problem.data,
-      reference.carSystem(problem, 3e-4),
+      reference.carSystem(problem, tolerance),
       [4, -5.8, 0.05, 0, 5, 0.1, 0.2, 0, 0],
       [0.175, 0.225],
     ];
   });
-  cases.push([linearProblem().data, linearProblem().system, [1, -0.5], [0.5, 0.3, 0.8]]);
+  if (!in16Bits) cases.push([linearProblem().data, linearProblem().system, [1, -0.5], [0.5, 0.3, 0.8]]);
   for (const [data, system, state, sigma] of cases) {
     const job = {
       ...JOB,
@@ -122,11 +134,16 @@ async function compareEveryProblem(solve) {
       plan: Array.from({ length: 25 }, () => sigma.map((value) => value / 2)),
     };
     const expected = reference.solve(system, job);
-    const { costs, update } = solve(encode(data, requestOf(data, job), job.samples));
+    const { costs, update } = solve(encode(data, requestOf(data, job), job.samples, in16Bits));
     assert.ok(expected.grazes.filter(Boolean).length <= 0.1 * job.samples);
     for (const [sample, cost] of expected.costs.entries()) {
       if (!expected.grazes[sample])
-        assertNear(costs[sample], cost, 3e-4 * Math.max(1, Math.abs(cost)), `${data.kernel} cost ${sample}`);
+        assertNear(
+          costs[sample],
+          cost,
+          tolerance * Math.max(1, Math.abs(cost)),
+          `${data.kernel} cost ${sample}`,
+        );
     }
     const { weights } = reference.weigh(costs, job.lambda);
     for (const [at, value] of reference
@@ -141,9 +158,29 @@ async function compareEveryProblem(solve) {
 describe("NEON under qemu", function () {
   this.timeout(300_000);
   itUnless(armIsMissing, "keeps the vector functions' error bounds", () => checkMath(ARM, "neon"));
+
+  let built;
+  const solver = () => {
+    built ??= buildSolver(ARM, "neon");
+    return built;
+  };
   itUnless(armIsMissing, "matches the float64 reference on every built-in problem", async () =>
-    compareEveryProblem(await buildSolver(ARM, "neon")),
+    compareEveryProblem(await solver()),
   );
+  // qemu refuses an instruction that the core lacks.
+  for (const [core, format] of [
+    ["cortex-a72", "int16"],
+    ["cortex-a76", "float16"],
+  ]) {
+    itUnless(armIsMissing, `matches it with networks in ${format} on a ${core}`, async () => {
+      const solve = await solver();
+      await compareEveryProblem((input) => {
+        const result = solve(input, { QEMU_CPU: core });
+        assert.equal(result.hasFloat16, Number(format === "float16"));
+        return result;
+      }, true);
+    });
+  }
 });
 
 describe("the CPU back end under sanitizers", function () {
@@ -151,7 +188,9 @@ describe("the CPU back end under sanitizers", function () {
   for (const sanitizer of ["address,undefined", "thread"]) {
     itUnless(lacking("c++"), `is clean under ${sanitizer}`, async () => {
       const flags = ["-O1", `-fsanitize=${sanitizer}`, "-fno-sanitize-recover=all"];
-      await compareEveryProblem(await buildSolver({ ...HOST, flags }, loadAddon().instructionSets()[0]));
+      const solve = await buildSolver({ ...HOST, flags }, loadAddon().instructionSets()[0]);
+      await compareEveryProblem(solve);
+      if (hasShortForm()) await compareEveryProblem(solve, true);
     });
   }
 });

@@ -5,7 +5,11 @@ const { nativeSolve } = require("./problems.js");
 const reference = require("./reference.js");
 
 /** Of a cost or 1, whichever is more; and how near a jump in the cost a sample counts as grazing it. */
-const TOLERANCES = { cpu: { cost: 3e-4, margin: 3e-4 }, cuda: { cost: 3e-3, margin: 1e-3 } };
+const TOLERANCES = {
+  cpu: { cost: 3e-4, margin: 3e-4 },
+  cuda: { cost: 3e-3, margin: 1e-3 },
+  short: { cost: 5e-3, margin: 2e-3 },
+};
 const MOST_GRAZING_SHARE = 0.1;
 
 const wavyPlan = (steps, means) =>
@@ -33,6 +37,11 @@ const LINEAR_JOB = {
   gamma: 0.7,
 };
 
+function tolerancesOf({ networks }, { backend, method }) {
+  const isShort = networks.length > 0 && (method?.blockSamples > 0 || method?.shortNetworks[0]);
+  return TOLERANCES[isShort ? "short" : backend];
+}
+
 function compare(data, system, job, target) {
   const expected = reference.solve(system, job);
   const { summary, costs, weights, update } = nativeSolve(data, job, target);
@@ -42,7 +51,7 @@ function compare(data, system, job, target) {
     `only ${kept.length} samples are clear of a threshold`,
   );
   for (const sample of kept) {
-    const tolerance = TOLERANCES[target.backend].cost * Math.max(1, Math.abs(expected.costs[sample]));
+    const tolerance = tolerancesOf(data, target).cost * Math.max(1, Math.abs(expected.costs[sample]));
     assertNear(costs[sample], expected.costs[sample], tolerance, `the cost of sample ${sample}`);
   }
   // The reduction is checked from the back end's own costs, so that a grazing sample cannot blur it.
@@ -61,4 +70,4 @@ function compare(data, system, job, target) {
   return costs;
 }
 
-module.exports = { CAR_JOB, compare, LINEAR_JOB, TOLERANCES };
+module.exports = { CAR_JOB, compare, LINEAR_JOB, tolerancesOf };

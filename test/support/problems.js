@@ -103,15 +103,19 @@ function requestOf(data, job) {
 }
 
 /** Runs such a job natively: `{ summary, costs, weights, update }`. */
-function nativeSolve(data, job, { backend = "cpu", instructionSet, threads = 2 } = {}) {
+function nativeSolve(data, job, { backend = "cpu", instructionSet, threads = 2, method } = {}) {
   const { samples, plan } = job;
   const request = requestOf(data, job);
-  const solver = new (loadAddon().Solver)(loadProblem(data, instructionSet), {
-    backend,
-    samples,
-    steps: plan.length,
-    threads,
-  });
+  const solver = new (loadAddon().Solver)(
+    loadProblem(data, instructionSet),
+    {
+      backend,
+      samples,
+      steps: plan.length,
+      threads,
+    },
+    method,
+  );
   try {
     const [costs, weights, update] = [samples, samples, request.plan.length].map(
       (length) => new Float32Array(length),

@@ -1,13 +1,13 @@
 // The racing costs on every back end, against float64, and their maps against the oval's closed form.
 const assert = require("node:assert/strict");
-const { loadAddon } = require("../../dist/addon.js");
 const { sampleGrid } = require("../../dist/base/grid.js");
 const { halfWidthOf, progressMaps, raceLineMaps } = require("../../dist/vehicle/line-maps.js");
-const { CAR_JOB, compare, TOLERANCES } = require("../support/comparison.js");
+const { CAR_JOB, compare, tolerancesOf } = require("../support/comparison.js");
 const { CRUISING, carController, ovalProblem } = require("../support/controllers.js");
 const { assertNear } = require("../support/index.js");
 const { randomNetworkModel } = require("../support/problems.js");
 const reference = require("../support/reference.js");
+const { TARGETS, unsuitedTo } = require("../support/targets.js");
 
 /** Round the oval at this distance from its spine, at 4 m/s on the left and faster to the right. */
 function ovalLine(radius) {
@@ -105,18 +105,14 @@ function raceSystem(problem, margin) {
   };
 }
 
-const targets = loadAddon()
-  .instructionSets()
-  .map((instructionSet) => ({ backend: "cpu", instructionSet }));
-if (loadAddon().cudaStatus().device) targets.push({ backend: "cuda" });
-
 describe("the racing costs", () => {
-  for (const target of targets) {
-    describe(target.instructionSet ?? "cuda", () => {
+  for (const target of TARGETS) {
+    describe(target.name, () => {
       for (const [direction, model] of [
         ["ccw", undefined],
         ["cw", randomNetworkModel([32, 32])],
       ]) {
+        if (model && unsuitedTo(target, model)) continue;
         it(`match float64 ${direction} on the ${model ? "network" : "bicycle"}, with lost grip, a steering offset and a gust`, async () => {
           const problem = await ovalProblem({
             ...(model && { model }),
@@ -144,7 +140,7 @@ describe("the racing costs", () => {
             surprise: SURPRISE,
             modelError: new Array(7).fill(ADAPTED.modelError),
           });
-          const system = raceSystem(problem, TOLERANCES[target.backend].margin / 3);
+          const system = raceSystem(problem, tolerancesOf(problem.data, target).margin / 3);
           compare({ ...problem.data, params }, system, CAR_JOB, target);
           const { samples } = reference.solve(system, { ...CAR_JOB, samples: 30 });
           const sums = samples.map(
@@ -233,7 +229,7 @@ describe("AutoRally's own cost", () => {
       };
     };
     const job = { ...CAR_JOB, state: [6, -6, 0, 0, 6, 0, 0, 0, 0], lambda: 660, gamma: 0 };
-    const costs = compare(problem.data, { ...reference.carSystem(problem), cost }, job, targets[0]);
+    const costs = compare(problem.data, { ...reference.carSystem(problem), cost }, job, TARGETS[0]);
     assert.ok(Math.max(...costs) > 3 * Math.min(...costs));
   });
 });

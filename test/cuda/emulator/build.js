@@ -4,6 +4,7 @@ const fs = require("node:fs");
 const { createRequire } = require("node:module");
 const path = require("node:path");
 const native = require("../../../scripts/build/native.js");
+const { scratch } = require("../../support/index.js");
 const { COMPILER, compile, link, runOnFreeCore } = require("./compiler.js");
 
 const SANITIZERS = {
@@ -106,6 +107,8 @@ async function emulatedEnvironment({ sanitizer = "none", root = native.ROOT } = 
     MPPI_EMULATED_ADDON: await buildAddon(sanitizer, root),
     MPPI_EMULATOR: await buildEmulator(),
     MPPI_EMULATOR_SANITIZER: sanitizer,
+    // The choice of a variant must not come from an earlier run.
+    MPPI_CACHE: scratch(),
   };
 }
 

@@ -11,6 +11,7 @@ void configure(const Napi::CallbackInfo& info) {
   const Napi::Object settings = info[0].ToObject();
   const auto integer = [&](const char* key) { return settings.Get(key).ToNumber().Int32Value(); };
   device.quirk = static_cast<Quirk>(integer("quirk"));
+  device.architecture = integer("architecture");
   device.driverVersion = integer("driverVersion");
   device.error = static_cast<cudaError_t>(integer("error"));
   device.failingCall = settings.Get("failingCall").ToString();

@@ -54,7 +54,7 @@ cudaError_t cudaGetDeviceCount(int* count) {
 
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int index) {
   return runtimeCall(__func__, [&] {
-    *properties = {"Emulated GPU", 8, 7};
+    *properties = {"Emulated GPU", device.architecture / 10, device.architecture % 10};
     return checkIndex(index);
   });
 }
@@ -63,6 +63,9 @@ cudaError_t cudaSetDevice(int index) {
   return runtimeCall(__func__, [&] { return checkIndex(index); });
 }
 
-cudaError_t cudaFuncGetAttributes(cudaFuncAttributes*, const void*) {
-  return runtimeCall(__func__, [] { return cudaSuccess; });
+cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void*) {
+  return runtimeCall(__func__, [&] {
+    attributes->ptxVersion = device.architecture;
+    return cudaSuccess;
+  });
 }

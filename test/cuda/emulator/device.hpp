@@ -20,18 +20,20 @@ enum class Quirk {
   kDeafShuffles,
   kLostBlock,
   kLostAtomics,
+  kSwappedFragments,
 };
 
 struct Device {
   // One call at a time, so worker threads can share the GPU.
   std::mutex mutex;
   Quirk quirk = Quirk::kNone;
+  int architecture = 87;
   int driverVersion = CUDART_VERSION;
   // The call of this name, or of any if it is empty, fails once after `callsUntilError` have passed.
   cudaError_t error = cudaSuccess;
   std::string failingCall;
   int callsUntilError = 0;
-  // Calls by name, and bytes copied.
+  // Calls by name, and the kernels run and bytes copied.
   std::map<std::string, double> counts;
   int liveResources = 0;
 };

@@ -121,7 +121,8 @@ bool isReachableFromKernel(const void* address) {
   return threads[threadIdx.x].fiber.stackHolds(address) ||
          isWithin(address, mppi::cuda::sharedBytes, kMaxSharedBytes) ||
          isWithin(address, running->argument, running->argumentBytes) || address == &threadIdx ||
-         address == &blockIdx || isOnDevice(address, 1) || dladdr(address, &constantTable) != 0;
+         address == &blockIdx || isOnDevice(address, 1) || isPinned(address, 1) ||
+         dladdr(address, &constantTable) != 0;
 }
 
 }  // namespace
@@ -142,16 +143,17 @@ void runGrid(const Kernel& kernel, int blocks, int threadCount, size_t sharedByt
   running = nullptr;
 }
 
-// As on a GPU, it does not order memory.
-uint64_t shuffleXor(unsigned mask, uint64_t bits, int distance, int line) {
-  if (mask != 0xffffffffu || distance < 1 || distance >= kWarpSize)
-    fail("a shuffle is not of one whole warp");
+unsigned warpMeetings() { return warps[threadIdx.x / kWarpSize].barrier.generation; }
+
+void meetWarp(int line) { meet(warps[threadIdx.x / kWarpSize].barrier, kWarpSize, line); }
+
+uint64_t shuffle(unsigned mask, uint64_t bits, unsigned sourceLane, int line) {
+  if (mask != 0xffffffffu || sourceLane >= kWarpSize) fail("a shuffle is not of one whole warp");
   const int lane = threadIdx.x % kWarpSize;
-  Warp& warp = warps[threadIdx.x / kWarpSize];
-  uint64_t* shuffled = warp.shuffled[warp.barrier.generation % 2];
+  uint64_t* shuffled = warps[threadIdx.x / kWarpSize].shuffled[warpMeetings() % 2];
   shuffled[lane] = bits;
-  meet(warp.barrier, kWarpSize, line);
-  return shuffled[device.quirk == Quirk::kDeafShuffles ? lane : lane ^ distance];
+  meetWarp(line);
+  return shuffled[device.quirk == Quirk::kDeafShuffles ? lane : sourceLane];
 }
 
 bool losesAtomics() { return device.quirk == Quirk::kLostAtomics && threadIdx.x % 2 == 1; }
@@ -162,7 +164,7 @@ bool losesAtomics() { return device.quirk == Quirk::kLostAtomics && threadIdx.x 
 extern "C" __attribute__((visibility("default"))) void __wrap___asan_load4(const void* address) {
   __asan_load4(address);
   if (emulator::running != nullptr && !emulator::isReachableFromKernel(address))
-    emulator::fail("a kernel read the host's memory");
+    emulator::fail("a kernel read host memory that is not pinned");
 }
 
 void __syncthreads(int line) { emulator::meetInOrder(emulator::blockBarrier, emulator::blockSize, line); }

@@ -49,6 +49,8 @@ Heap& pinnedHeap = *new Heap;
 
 bool isOnDevice(const void* start, size_t bytes) { return deviceHeap.holds(start, bytes); }
 
+bool isPinned(const void* start, size_t bytes) { return pinnedHeap.holds(start, bytes); }
+
 void setDeviceMemoryAccessible(bool accessible) { deviceHeap.setAccessible(accessible); }
 
 }  // namespace emulator
@@ -81,8 +83,16 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, size_t bytes, cudaMemcpy
     const bool isUpload = kind == cudaMemcpyHostToDevice;
     const void* host = isUpload ? from : to;
     if (!isOnDevice(isUpload ? to : from, bytes) || isOnDevice(host, 1)) return cudaErrorInvalidValue;
-    device.counts[isUpload ? "bytesToDevice" : "bytesToHost"] += bytes;
     if (!pinnedHeap.holds(host, bytes)) ++device.counts["unpinnedCopies"];
-    return enqueue(stream, [=] { memcpy(to, from, bytes); });
+    return enqueue(stream, [=] {
+      device.counts[isUpload ? "bytesToDevice" : "bytesToHost"] += bytes;
+      memcpy(to, from, bytes);
+    });
+  });
+}
+
+cudaError_t cudaMemsetAsync(void* to, int value, size_t bytes, cudaStream_t stream) {
+  return runtimeCall(__func__, [&] {
+    return isOnDevice(to, bytes) ? enqueue(stream, [=] { memset(to, value, bytes); }) : cudaErrorInvalidValue;
   });
 }

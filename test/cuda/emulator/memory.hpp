@@ -10,6 +10,7 @@ inline bool isWithin(const void* address, const void* start, size_t bytes) {
 }
 
 bool isOnDevice(const void* start, size_t bytes);
+bool isPinned(const void* start, size_t bytes);
 
 // Device memory is poisoned except while the device works, so AddressSanitizer sees the host touch it.
 void setDeviceMemoryAccessible(bool accessible);

@@ -8,6 +8,8 @@ require.cache[require.resolve("bindings")].exports = () => addon;
 // The sanitizer is in this process already. Compilers that it starts are better off without.
 delete process.env.LD_PRELOAD;
 
+require("./nvcc.js");
+
 const emulator = require(MPPI_EMULATOR);
 
 /** In the order of Quirk in device.hpp. */
@@ -19,6 +21,7 @@ const QUIRKS = [
   "deafShuffles",
   "lostBlock",
   "lostAtomics",
+  "swappedFragments",
 ];
 const ERRORS = { none: 0, outOfMemory: 2, noDevice: 100, noKernelImage: 209, illegalAddress: 700 };
 
@@ -28,6 +31,7 @@ const ERRORS = { none: 0, outOfMemory: 2, noDevice: 100, noKernelImage: 209, ill
  */
 function configure({
   quirk = "none",
+  architecture = 87,
   driverVersion = 12040,
   error = "none",
   failingCall = "",
@@ -36,6 +40,7 @@ function configure({
   if (!QUIRKS.includes(quirk) || !(error in ERRORS)) throw new Error(`There is no ${quirk} or no ${error}.`);
   emulator.configure({
     quirk: QUIRKS.indexOf(quirk),
+    architecture,
     driverVersion,
     error: ERRORS[error],
     failingCall,
@@ -45,8 +50,8 @@ function configure({
 
 module.exports = {
   configure,
-  /** The runtime's calls by name, and the bytes copied, since the last time. */
+  /** The runtime's calls by name, and the kernels run and bytes copied, since the last time. */
   takeCounts: emulator.takeCounts,
-  /** Streams, memory, arrays and textures that have not been freed. */
+  /** Streams, graphs, memory, arrays and textures that have not been freed. */
   liveResources: emulator.liveResources,
 };

@@ -44,9 +44,12 @@ enum cudaResourceType { cudaResourceTypeArray = 0 };
 enum cudaTextureAddressMode { cudaAddressModeWrap = 0, cudaAddressModeClamp = 1 };
 enum cudaTextureFilterMode { cudaFilterModePoint = 0, cudaFilterModeLinear = 1 };
 enum cudaTextureReadMode { cudaReadModeElementType = 0 };
+enum cudaStreamCaptureMode { cudaStreamCaptureModeThreadLocal = 1 };
 constexpr unsigned cudaStreamNonBlocking = 1;
 
 using cudaStream_t = struct CUstream_st*;
+using cudaGraph_t = struct CUgraph_st*;
+using cudaGraphExec_t = struct CUgraphExec_st*;
 using cudaArray_t = struct cudaArray*;
 using cudaTextureObject_t = unsigned long long;
 
@@ -54,7 +57,9 @@ struct cudaDeviceProp {
   char name[256];
   int major, minor;
 };
-struct cudaFuncAttributes {};
+struct cudaFuncAttributes {
+  int ptxVersion;
+};
 struct cudaChannelFormatDesc {
   int x, y, z, w;
   cudaChannelFormatKind f;
@@ -83,6 +88,14 @@ cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void* ke
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned flags);
 cudaError_t cudaStreamSynchronize(cudaStream_t stream);
 cudaError_t cudaStreamDestroy(cudaStream_t stream);
+cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode mode);
+cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t* graph);
+cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t* instance, cudaGraph_t graph,
+                                          unsigned long long flags);
+cudaError_t cudaGraphLaunch(cudaGraphExec_t instance, cudaStream_t stream);
+cudaError_t cudaGraphDestroy(cudaGraph_t graph);
+cudaError_t cudaGraphExecDestroy(cudaGraphExec_t instance);
+cudaError_t cudaMemsetAsync(void* to, int value, size_t bytes, cudaStream_t stream);
 cudaError_t cudaMalloc(void** memory, size_t bytes);
 cudaError_t cudaFree(void* memory);
 cudaError_t cudaMallocHost(void** memory, size_t bytes);
@@ -117,7 +130,7 @@ Kernel eraseType(void (*function)(Argument), void* argument) {
 }
 
 cudaError_t launch(const Kernel& kernel, dim3 grid, dim3 block, size_t sharedBytes, cudaStream_t stream);
-uint64_t shuffleXor(unsigned mask, uint64_t bits, int distance, int line);
+uint64_t shuffle(unsigned mask, uint64_t bits, unsigned sourceLane, int line);
 bool losesAtomics();
 float sampleTexture(cudaTextureObject_t texture, float x, float y);
 
@@ -135,14 +148,29 @@ extern dim3 threadIdx, blockIdx;
 void __syncthreads(int line = __builtin_LINE());
 void __syncwarp(int line = __builtin_LINE());
 
+// Blocks run one after another, so there is nothing to order.
+inline void __threadfence() {}
+
 template <class Value>
-Value __shfl_xor_sync(unsigned mask, Value value, int distance, int line = __builtin_LINE()) {
+Value __shfl_sync(unsigned mask, Value value, int source, int width, int line = __builtin_LINE()) {
   uint64_t bits = 0;
   memcpy(&bits, &value, sizeof value);
-  bits = emulator::shuffleXor(mask, bits, distance, line);
+  bits = emulator::shuffle(mask, bits, threadIdx.x % 32 / width * width + source % width, line);
   memcpy(&value, &bits, sizeof value);
   return value;
 }
+
+template <class Value>
+Value __shfl_xor_sync(unsigned mask, Value value, int distance, int line = __builtin_LINE()) {
+  return __shfl_sync(mask, value, static_cast<int>(threadIdx.x) ^ distance, 32, line);
+}
+
+// In the place of the assembly in cuda/tensor/instructions.cuh.
+uint32_t packHalves(float low, float high);
+float hardwareTanh(float x);
+void multiplyAdd8(float (&sums)[4], uint32_t a0, uint32_t a1, uint32_t b, int line = __builtin_LINE());
+void multiplyAdd16(float (&sums)[4], uint32_t a0, uint32_t a1, uint32_t a2, uint32_t a3, uint32_t b0,
+                   uint32_t b1, int line = __builtin_LINE());
 
 template <class Value>
 Value __ldg(const Value* address) {
@@ -151,6 +179,12 @@ Value __ldg(const Value* address) {
 
 inline int atomicAdd(int* address, int value) {
   return __atomic_fetch_add(address, emulator::losesAtomics() ? 0 : value, __ATOMIC_RELAXED);
+}
+
+inline unsigned atomicInc(unsigned* address, unsigned last) {
+  const unsigned old = __atomic_load_n(address, __ATOMIC_RELAXED);
+  __atomic_store_n(address, old >= last ? 0 : old + 1, __ATOMIC_RELAXED);
+  return old;
 }
 
 template <class Value>
