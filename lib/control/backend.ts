@@ -72,19 +72,18 @@ export class OpenSolver {
     const { device, fault } = loadAddon().cudaStatus();
     if (device === "") throw new Error(fault);
     const pinned = options.variant === "auto" ? undefined : options.variant;
-    const fit: FusedFit =
-      pinned === "plain" ? { networks: inFloat32(data) } : fitFused(data, problem, options);
+    const dropped: string[] = [];
+    let fit: FusedFit = { networks: inFloat32(data) };
+    try {
+      if (pinned !== "plain") fit = fitFused(data, problem, options);
+    } catch (error) {
+      fit = { ...fit, obstacle: messageOf(error).replace(/\.$/, "") };
+      dropped.push(`The fused CUDA variants are dropped on ${device}: ${fit.obstacle}. plain is used.`);
+    }
     if (pinned && fit.obstacle)
-      throw new Error(
-        `the variant ${pinned} does not suit this problem: ${fit.obstacle}. Set variant to auto`,
-      );
-    const { solver, variant, warnings } = chooseVariant(
-      data,
-      problem,
-      options,
-      fit.obstacle ? "plain" : pinned,
-    );
-    return new OpenSolver(solver, onCuda(data, variant, fit.networks), warnings);
+      throw new Error(`the variant ${pinned} cannot run this problem: ${fit.obstacle}. Set variant to auto`);
+    const { solver, variant, warnings } = chooseVariant(data, problem, options, fit.obstacle ? "plain" : pinned);
+    return new OpenSolver(solver, onCuda(data, variant, fit.networks), [...dropped, ...warnings]);
   }
 
   private constructor(

@@ -57,6 +57,11 @@ class Contest {
     return sound.filter((variant) => !this.faults.has(variant)).sort((a, b) => timeOf(a) - timeOf(b))[0];
   }
 
+  /** Gives whether the solver is now set to it. */
+  select(variant: Variant): boolean {
+    return this.#attempt(variant, () => {});
+  }
+
   #time(variant: Variant): void {
     const { request } = this.#trial;
     const update = new Float32Array(request.plan.length);
@@ -112,15 +117,15 @@ export function chooseVariant(
   try {
     const warnings: string[] = [];
     const variant = only ? contest.fastest([only]) : decide(contest, choiceFile(data, options), warnings);
-    if (variant === undefined) {
-      // The first may be what broke the GPU for the rest.
+    if (variant === undefined || !contest.select(variant)) {
       const [[first, fault]] = faults;
       const others = faults.size > 1 ? ", and neither can any other" : "";
-      throw new Error(`${device} cannot run the variant ${first}${others}: ${fault}`);
+      // Some errors spoil CUDA for the rest of the process.
+      const advice = faults.size > 1 && first !== "plain" ? ". Setting variant to plain may avoid that" : "";
+      throw new Error(`${device} cannot run the variant ${first}${others}: ${fault}${advice}`);
     }
     for (const [dropped, fault] of faults)
       warnings.push(`The CUDA variant ${dropped} is dropped on ${device}: ${fault}. ${variant} is used.`);
-    solver.setProblem(problem, methodOf(variant));
     return { solver, variant, warnings };
   } catch (error) {
     solver.close();

@@ -4,8 +4,9 @@ import { tmpdir } from "node:os";
 import * as path from "node:path";
 import { quantile } from "../../dist/base/math.js";
 import { timeSteps } from "../../dist/control/benchmark.js";
+import type { Precision } from "../../dist/control/options.js";
 import type { Named } from "../../dist/control/problem.js";
-import { Controller, carProblem, loadModel, loadTrack, type Problem } from "../../dist/index.js";
+import { Controller, carProblem, defineProblem, loadModel, loadTrack, type Problem } from "../../dist/index.js";
 import { ownBicycle } from "./compile/bicycle.js";
 import { solvePlainly } from "./compile/plain-cart-pole.js";
 import { peerPython, ROOT, run } from "./support.js";
@@ -17,8 +18,9 @@ async function measure<State extends Named, Params>(
   problem: Problem<State, Named, Params>,
   state: State,
   threads: number | undefined,
+  precision?: Precision,
 ): Promise<{ ms: number; firstFreeEnergy: number }> {
-  const controller = await Controller.create({ problem, threads, backend: "cpu" });
+  const controller = await Controller.create({ problem, threads, precision, backend: "cpu" });
   const firstFreeEnergy = controller.step(state).freeEnergy;
   const { medianMs } = timeSteps(controller, state, 1.5);
   controller.close();
@@ -38,6 +40,27 @@ async function compareBicycles(): Promise<void> {
         `ratio ${(own.ms / builtIn.ms).toFixed(2)}`,
     );
   }
+}
+
+/** A network in a user's own problem, which is to gain from 16 bits as the car's does. */
+async function comparePrecisions(): Promise<void> {
+  const problem = defineProblem({
+    state: ["roll", "vx", "vy", "yawRate"],
+    control: { steering: { min: -1, max: 1, sigma: 0.2 }, throttle: { min: -1, max: 1, sigma: 0.2 } },
+    params: { net: await loadModel("network") },
+    step: ({ roll, vx, vy, yawRate }, u, p, dt) => {
+      const rates = p.net.run([roll, vx, vy, yawRate, u.steering, u.throttle]);
+      return { roll: roll + dt * rates[0], vx: vx + dt * rates[1], vy: vy + dt * rates[2], yawRate: yawRate + dt * rates[3] };
+    },
+    cost: ({ vx, yawRate }) => (vx - 5) ** 2 + (yawRate - 1) ** 2,
+    typicalState: { vx: 4 },
+  });
+  const state = { roll: 0, vx: 4, vy: 0, yawRate: 0 };
+  const auto = (await measure(problem, state, 1)).ms;
+  const float32 = (await measure(problem, state, 1, "float32")).ms;
+  console.log(
+    `a 6-32-32-4 network, one thread: ${auto.toFixed(3)} ms, in float32 ${float32.toFixed(3)} ms, ratio ${(float32 / auto).toFixed(2)}`,
+  );
 }
 
 async function compareCartPoles(): Promise<void> {
@@ -91,6 +114,7 @@ async function main(): Promise<void> {
   try {
     timeStarts();
     await compareBicycles();
+  await comparePrecisions();
     await compareCartPoles();
   } finally {
     rmSync(cache, { recursive: true, force: true });

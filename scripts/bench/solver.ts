@@ -1,4 +1,4 @@
-// The reference job beside its JAX twin and the processor's multiply-add limit, and how its time scales.
+// The reference job beside its JAX twin, float32 and the processor's multiply-add limit, and how its time scales.
 import { existsSync, mkdirSync } from "node:fs";
 import { availableParallelism, cpus } from "node:os";
 import * as path from "node:path";
@@ -10,6 +10,7 @@ import { DATA, measureCommand, PEERS, peerPython, ROOT, run } from "./support.js
 
 interface Timing {
   readonly backend: string;
+  readonly precision: string;
   readonly medianMs: number;
   readonly p99Ms: number;
 }
@@ -18,6 +19,9 @@ interface Round {
   readonly medianMs: number;
   readonly p99Ms: number;
   readonly oneThreadMs: number;
+  readonly float32Ms: number;
+  /** What a step would take with no samples. */
+  readonly fixedMs: number;
   /** 0 without a peer. */
   readonly peerMs: number;
   readonly moreSamplesMs: number;
@@ -34,9 +38,14 @@ function bench(model: string, ...flags: string[]): Timing {
   return measureCommand<Timing>(["bench", "--model", model, ...flags]).result;
 }
 
+function fixedPartMs(model: string): number {
+  return Number(run(process.execPath, [...process.execArgv, path.join(__dirname, "solver/fixed-part.ts"), model]).stdout);
+}
+
 function measureRound(model: string, withPeer: boolean): Round {
   const peerMs: number = withPeer ? JSON.parse(run(peerPython(), [PEER, model]).stdout).medianMs : 0;
   const { medianMs, p99Ms } = bench(model);
+  const onOneThread = (...flags: string[]): number => bench(model, "--backend", "cpu", "--threads", "1", ...flags).medianMs;
   return {
     medianMs,
     p99Ms,
@@ -44,7 +53,9 @@ function measureRound(model: string, withPeer: boolean): Round {
     raceMs: bench(model, "--preset", "race").medianMs,
     moreSamplesMs: bench(model, "--samples", "12000").medianMs,
     moreStepsMs: bench(model, "--steps", "800").medianMs,
-    oneThreadMs: bench(model, "--backend", "cpu", "--threads", "1").medianMs,
+    oneThreadMs: onOneThread(),
+    float32Ms: onOneThread("--precision", "float32"),
+    fixedMs: fixedPartMs(model),
   };
 }
 
@@ -53,7 +64,7 @@ function multiplyAddLimitMs(): number {
   mkdirSync(path.dirname(program), { recursive: true });
   const flags = [...FLAGS, ...INSTRUCTION_SETS[process.arch][instructionSet()]];
   run("c++", ["-std=c++17", ...flags, path.join(__dirname, "peak.simd.cpp"), "-o", program]);
-  return (1000 * NETWORK_MULTIPLY_ADDS) / (Number(run(program, []).stdout) * availableParallelism());
+  return (1000 * NETWORK_MULTIPLY_ADDS) / Number(run(program, []).stdout);
 }
 
 const hasPeer = existsSync(PEER) && existsSync(DATA);
@@ -72,9 +83,13 @@ console.log(
 const rows = [
   [
     "Model",
+    "Precision",
     "Median ms",
     "p99 ms",
     "One thread ms",
+    "In float32 ms",
+    "Fixed part ms",
+    "float32 / auto",
     "JAX ms",
     "JAX / mppi",
     "10× samples",
@@ -90,17 +105,17 @@ for (const [name, model] of Object.entries(models)) {
   const ratio = (key: keyof Round): string => `${middle((round) => round[key] / round.medianMs).toFixed(2)}×`;
   rows.push([
     name,
-    ...(["medianMs", "p99Ms", "oneThreadMs"] as const).map((key) => middle((round) => round[key]).toFixed(3)),
+    bench(model, "--seconds", "0.01").precision,
+    ...(["medianMs", "p99Ms", "oneThreadMs", "float32Ms", "fixedMs"] as const).map((key) => middle((round) => round[key]).toFixed(3)),
+    `${middle((round) => round.float32Ms / round.oneThreadMs).toFixed(2)}×`,
     isCompared ? middle((round) => round.peerMs).toFixed(2) : "",
     isCompared ? ratio("peerMs") : "",
     ...(["moreSamplesMs", "moreStepsMs", "raceMs"] as const).map(ratio),
   ]);
-  if (name === "network")
-    networkMs =
-      backend === "cpu" ? middle((round) => round.medianMs) : bench(model, "--backend", "cpu").medianMs;
+  if (name === "network") networkMs = middle((round) => round.float32Ms);
 }
 console.log(alignColumns(rows).join("\n"));
 const limitMs = multiplyAddLimitMs();
 console.log(
-  `\nThe network's multiply-adds alone take ${limitMs.toFixed(3)} ms on all cores; the CPU's solve takes ${(networkMs / limitMs).toFixed(2)}× that.`,
+  `\nThe network's multiply-adds alone take ${limitMs.toFixed(3)} ms on one thread in float32; the solve takes ${(networkMs / limitMs).toFixed(2)}× that.`,
 );

@@ -117,8 +117,12 @@ describe("the self-check", () => {
     [{ driverVersion: 0 }, /no NVIDIA driver is installed/],
     [{ driverVersion: 11040 }, /driver supports CUDA 11\.4, but the addon was built with CUDA 12\.4/],
     [
-      { error: "noKernelImage", failingCall: "cudaFuncGetAttributes" },
+      { error: "noKernelImage", failingCall: "cudaFuncGetAttributes", lasts: true },
       /built for other GPUs; run "npx mppi build"/,
+    ],
+    [
+      { error: "illegalAddress", failingCall: "cudaGraphLaunch", after: 5, lasts: true },
+      /cannot run the variant fused-32, and neither can any other: .*Setting variant to plain/,
     ],
     [{ error: "outOfMemory", failingCall: "cudaMalloc" }, /allocate GPU memory: out of memory/],
     [{ error: "noDevice", failingCall: "cudaGetDeviceCount" }, /finds no GPU/],

@@ -84,6 +84,13 @@ describe("the choice of a variant", () => {
     assert.deepEqual(remembered(), []);
   });
 
+  it("drops the fused variants, with a warning, if their networks cannot even be checked", async () => {
+    gpu.configure({ error: "outOfMemory", failingCall: "cudaLaunchKernel" });
+    const { variant, warnings } = await withNetwork();
+    assert.equal(variant, "plain");
+    assert.match(warnings.join(), /fused CUDA variants are dropped .*launch the network probe/);
+  });
+
   it("does not trust a remembered variant that now fails", async () => {
     await open();
     fs.copyFileSync(path.join(__dirname, "fixtures/variant-v1.json"), remembered()[0]);

@@ -6,7 +6,8 @@ const { readRunLog, SETUP_TOPIC } = require("../../dist/logs/run/reader.js");
 const { RunLog } = require("../../dist/logs/run/run-log.js");
 const { loadTrack } = require("../../dist/track/load.js");
 const { loadModel } = require("../../dist/vehicle/load-model.js");
-const { assertNear, mppi, scratch } = require("../support");
+const { assertNear, mppi, mppiJson, scratch } = require("../support");
+const { hasShortForm } = require("../support/targets.js");
 
 /** Logs 30 solves with changes and a failure among them. `forge` may alter what is logged of solve 20. */
 async function record({ forge = (result) => result, logChanges = true } = {}) {
@@ -79,6 +80,25 @@ describe("replay", () => {
 
   it("differs from the first change that was not logged", async () => {
     assert.equal((await replayLog(await record({ logChanges: false }))).firstDifferenceS, 5);
+  });
+
+  for (const precision of ["auto", "float32"]) {
+    it(`repeats a network's solves in the logged precision, ${precision}`, () => {
+      const file = path.join(scratch(), "run.mcap");
+      const job = ["--samples", "64", "--laps", "1", "--backend", "cpu"];
+      const ran = mppiJson(["simulate", ...job, "--precision", precision, "--log", file]).precision;
+      const report = mppiJson(["replay", file]);
+      assert.deepEqual([report.differences, report.precision, report.loggedPrecision], [0, ran, ran]);
+      const other = mppi(["replay", file, "--precision", precision === "auto" ? "float32" : "auto"]);
+      assert.match(other.stdout, hasShortForm() ? /made on cpu in \w+ and replayed on cpu in/ : /no difference/);
+    });
+  }
+
+  it("replays a network in float32 when the log names no precision, as the first release wrote them", async () => {
+    const report = await replayLog(path.join(__dirname, "fixtures/run-v1-network.mcap"));
+    assert.deepEqual([report.solves, report.precision], [3, "float32"]);
+    // It may have been made on another instruction set. In 16 bits it is off by more than this.
+    assert.ok(report.maxDifference < 1e-5, `${report.maxDifference}`);
   });
 
   it("opens a version 1 log", async () => {

@@ -54,7 +54,8 @@ function compileCuda(source, sanitizer, flags = []) {
   return compile(source, [
     ...COMMON_FLAGS,
     CUDA_INCLUDE,
-    "-O1",
+    // Unrolling takes most of the time to compile with a sanitizer, and -Og leaves it out.
+    sanitizer === "none" ? "-O1" : "-Og",
     "-g1",
     ...SANITIZERS[sanitizer].flags,
     ...flags,

@@ -15,6 +15,7 @@ void configure(const Napi::CallbackInfo& info) {
   device.driverVersion = integer("driverVersion");
   device.error = static_cast<cudaError_t>(integer("error"));
   device.failingCall = settings.Get("failingCall").ToString();
+  device.errorLasts = integer("lasts") != 0;
   device.callsUntilError = integer("after");
 }
 

@@ -33,6 +33,8 @@ struct Device {
   cudaError_t error = cudaSuccess;
   std::string failingCall;
   int callsUntilError = 0;
+  // Whether every later call fails too, as after an illegal address.
+  bool errorLasts = false;
   // Calls by name, and the kernels run and bytes copied.
   std::map<std::string, double> counts;
   int liveResources = 0;
@@ -54,7 +56,11 @@ cudaError_t runtimeCall(const char* name, Body body) {
   const bool isWatched = device.failingCall.empty() || device.failingCall == name;
   if (device.error == cudaSuccess || !isWatched || device.callsUntilError-- > 0) return body();
   const cudaError_t error = device.error;
-  device.error = cudaSuccess;
+  if (device.errorLasts) {
+    device.failingCall.clear();
+  } else {
+    device.error = cudaSuccess;
+  }
   return error;
 }
 

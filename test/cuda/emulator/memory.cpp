@@ -38,6 +38,11 @@ class Heap {
     for (const auto& [start, bytes] : blocks_) emulator::setAccessible(start, bytes, accessible);
   }
 
+  void markRead() const {
+    if (__tsan_read_range == nullptr) return;
+    for (const auto& [start, bytes] : blocks_) __tsan_read_range(start, bytes);
+  }
+
  private:
   std::map<const char*, size_t> blocks_;
 };
@@ -56,6 +61,10 @@ void setDeviceMemoryAccessible(bool accessible) { deviceHeap.setAccessible(acces
 }  // namespace emulator
 
 using namespace emulator;
+
+// A fence hands a block's writes to other blocks, which here run later anyway. So it counts as reading all of them:
+// ThreadSanitizer then reports any write that no barrier has put before it.
+void __threadfence() { deviceHeap.markRead(); }
 
 cudaError_t cudaMalloc(void** memory, size_t bytes) {
   return runtimeCall(__func__, [&] {

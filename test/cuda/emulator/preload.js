@@ -27,7 +27,7 @@ const ERRORS = { none: 0, outOfMemory: 2, noDevice: 100, noKernelImage: 209, ill
 
 /**
  * Sets how the GPU behaves; with no argument, soundly. `error` is given once, by the call named `failingCall`
- * (or by any), when `after` such calls have passed.
+ * (or by any), when `after` such calls have passed. With `lasts`, all later calls give it too.
  */
 function configure({
   quirk = "none",
@@ -36,6 +36,7 @@ function configure({
   error = "none",
   failingCall = "",
   after = 0,
+  lasts = false,
 } = {}) {
   if (!QUIRKS.includes(quirk) || !(error in ERRORS)) throw new Error(`There is no ${quirk} or no ${error}.`);
   emulator.configure({
@@ -45,6 +46,7 @@ function configure({
     error: ERRORS[error],
     failingCall,
     after,
+    lasts,
   });
 }
 

@@ -14,6 +14,7 @@ WEAK void __sanitizer_finish_switch_fiber(void* fakeStack, const void** oldBotto
 WEAK void* __tsan_get_current_fiber();
 WEAK void* __tsan_create_fiber(unsigned flags);
 WEAK void __tsan_switch_to_fiber(void* fiber, unsigned flags);
+WEAK void __tsan_read_range(const void* start, size_t bytes);
 WEAK void __tsan_acquire(void* address);
 WEAK void __tsan_release(void* address);
 #undef WEAK

@@ -148,8 +148,7 @@ extern dim3 threadIdx, blockIdx;
 void __syncthreads(int line = __builtin_LINE());
 void __syncwarp(int line = __builtin_LINE());
 
-// Blocks run one after another, so there is nothing to order.
-inline void __threadfence() {}
+void __threadfence();
 
 template <class Value>
 Value __shfl_sync(unsigned mask, Value value, int source, int width, int line = __builtin_LINE()) {
