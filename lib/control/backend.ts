@@ -82,7 +82,12 @@ export class OpenSolver {
     }
     if (pinned && fit.obstacle)
       throw new Error(`the variant ${pinned} cannot run this problem: ${fit.obstacle}. Set variant to auto`);
-    const { solver, variant, warnings } = chooseVariant(data, problem, options, fit.obstacle ? "plain" : pinned);
+    const { solver, variant, warnings } = chooseVariant(
+      data,
+      problem,
+      options,
+      fit.obstacle ? "plain" : pinned,
+    );
     return new OpenSolver(solver, onCuda(data, variant, fit.networks), [...dropped, ...warnings]);
   }
 

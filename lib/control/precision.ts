@@ -49,7 +49,10 @@ export function checkNetworks(
     const { layers } = data.networks[network];
     const count = (inputs.length * layers[0].biases.length) / layers[0].weights.length;
     if (count === 0)
-      return { precision: "float32", note: "rollouts from typicalState give it no finite inputs to be checked on" };
+      return {
+        precision: "float32",
+        note: "rollouts from typicalState give it no finite inputs to be checked on",
+      };
     const width = layers[layers.length - 1].biases.length;
     const [exact, rough] = [new Float32Array(count * width), new Float32Array(count * width)];
     const precision = runNetwork(problem, { network, count, inputs, outputs: rough, unit: backend });

@@ -1,8 +1,11 @@
 #include "instruction_set.hpp"
 
+#include <cstdlib>
 #include <stdexcept>
 
-#ifdef __aarch64__
+#ifdef __x86_64__
+#include <cpuid.h>
+#else
 #include <asm/hwcap.h>
 #include <sys/auxv.h>
 #endif
@@ -46,7 +49,19 @@ int instructionSetIndex(const std::string& name) {
 }
 
 #ifdef __x86_64__
-bool hasVnni() { return __builtin_cpu_supports("avx512vnni"); }
+static bool allowsVnni() {
+  const char* setting = std::getenv("MPPI_VNNI");
+  return setting == nullptr || std::string(setting) != "off";
+}
+
+bool hasAvx512Vnni() { return allowsVnni() && __builtin_cpu_supports("avx512vnni"); }
+
+// Compilers before GCC 11 have no name for it.
+bool hasAvxVnni() {
+  constexpr unsigned kAvxVnniBit = 1 << 4;
+  unsigned eax = 0, unused;
+  return allowsVnni() && __get_cpuid_count(7, 1, &eax, &unused, &unused, &unused) && (eax & kAvxVnniBit) != 0;
+}
 #else
 bool hasFloat16() { return (getauxval(AT_HWCAP) & HWCAP_ASIMDHP) != 0; }
 #endif

@@ -19,8 +19,9 @@ std::vector<std::string> supportedInstructionSets();
 // The name's place in MPPI_FOR_EACH_INSTRUCTION_SET. Throws if this machine does not run it.
 int instructionSetIndex(const std::string& name);
 
-// What some processors add to avx512, and to neon, for 16-bit networks.
-bool hasVnni();
+// What some processors add to avx512, avx2 and neon for 16-bit networks. MPPI_VNNI=off hides the first two.
+bool hasAvx512Vnni();
+bool hasAvxVnni();
 bool hasFloat16();
 
 }  // namespace mppi

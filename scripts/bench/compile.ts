@@ -6,7 +6,14 @@ import { quantile } from "../../dist/base/math.js";
 import { timeSteps } from "../../dist/control/benchmark.js";
 import type { Precision } from "../../dist/control/options.js";
 import type { Named } from "../../dist/control/problem.js";
-import { Controller, carProblem, defineProblem, loadModel, loadTrack, type Problem } from "../../dist/index.js";
+import {
+  Controller,
+  carProblem,
+  defineProblem,
+  loadModel,
+  loadTrack,
+  type Problem,
+} from "../../dist/index.js";
 import { ownBicycle } from "./compile/bicycle.js";
 import { solvePlainly } from "./compile/plain-cart-pole.js";
 import { peerPython, ROOT, run } from "./support.js";
@@ -50,7 +57,12 @@ async function comparePrecisions(): Promise<void> {
     params: { net: await loadModel("network") },
     step: ({ roll, vx, vy, yawRate }, u, p, dt) => {
       const rates = p.net.run([roll, vx, vy, yawRate, u.steering, u.throttle]);
-      return { roll: roll + dt * rates[0], vx: vx + dt * rates[1], vy: vy + dt * rates[2], yawRate: yawRate + dt * rates[3] };
+      return {
+        roll: roll + dt * rates[0],
+        vx: vx + dt * rates[1],
+        vy: vy + dt * rates[2],
+        yawRate: yawRate + dt * rates[3],
+      };
     },
     cost: ({ vx, yawRate }) => (vx - 5) ** 2 + (yawRate - 1) ** 2,
     typicalState: { vx: 4 },
@@ -114,7 +126,7 @@ async function main(): Promise<void> {
   try {
     timeStarts();
     await compareBicycles();
-  await comparePrecisions();
+    await comparePrecisions();
     await compareCartPoles();
   } finally {
     rmSync(cache, { recursive: true, force: true });

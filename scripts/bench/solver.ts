@@ -39,13 +39,16 @@ function bench(model: string, ...flags: string[]): Timing {
 }
 
 function fixedPartMs(model: string): number {
-  return Number(run(process.execPath, [...process.execArgv, path.join(__dirname, "solver/fixed-part.ts"), model]).stdout);
+  return Number(
+    run(process.execPath, [...process.execArgv, path.join(__dirname, "solver/fixed-part.ts"), model]).stdout,
+  );
 }
 
 function measureRound(model: string, withPeer: boolean): Round {
   const peerMs: number = withPeer ? JSON.parse(run(peerPython(), [PEER, model]).stdout).medianMs : 0;
   const { medianMs, p99Ms } = bench(model);
-  const onOneThread = (...flags: string[]): number => bench(model, "--backend", "cpu", "--threads", "1", ...flags).medianMs;
+  const onOneThread = (...flags: string[]): number =>
+    bench(model, "--backend", "cpu", "--threads", "1", ...flags).medianMs;
   return {
     medianMs,
     p99Ms,
@@ -106,7 +109,9 @@ for (const [name, model] of Object.entries(models)) {
   rows.push([
     name,
     bench(model, "--seconds", "0.01").precision,
-    ...(["medianMs", "p99Ms", "oneThreadMs", "float32Ms", "fixedMs"] as const).map((key) => middle((round) => round[key]).toFixed(3)),
+    ...(["medianMs", "p99Ms", "oneThreadMs", "float32Ms", "fixedMs"] as const).map((key) =>
+      middle((round) => round[key]).toFixed(3),
+    ),
     `${middle((round) => round.float32Ms / round.oneThreadMs).toFixed(2)}×`,
     isCompared ? middle((round) => round.peerMs).toFixed(2) : "",
     isCompared ? ratio("peerMs") : "",

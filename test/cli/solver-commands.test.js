@@ -62,7 +62,11 @@ describe("mppi doctor", () => {
       tested.map((row) => row.instructionSet),
       loadAddon().instructionSets(),
     );
-    for (const { instructionSet, precision } of tested) assert.equal(precision !== "float32", hasShortForm(instructionSet));
-    assert.match(findings.find(({ name }) => name === "Precision").detail, new RegExp(`runs in ${tested[0].precision}`));
+    for (const { instructionSet, precision } of tested)
+      assert.equal(precision !== "float32", hasShortForm(instructionSet));
+    assert.match(
+      findings.find(({ name }) => name === "Precision").detail,
+      new RegExp(`runs in ${tested[0].precision}`),
+    );
   });
 });

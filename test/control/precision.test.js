@@ -189,6 +189,30 @@ describe("networks in 16 bits", () => {
   }
 });
 
+describe("a processor without VNNI", () => {
+  const sets = loadAddon().instructionSets();
+  afterEach(() => delete process.env.MPPI_VNNI);
+
+  itUnless(
+    !sets.includes("avx2") && "no AVX2",
+    "gives the same bits on avx2, and keeps avx512 in float32",
+    async () => {
+      const run = (activation) =>
+        run16(randomNetworkModel([40, 57], activation), randomRows(50), {
+          unit: "cpu",
+          instructionSet: "avx2",
+        });
+      const before = [await run("tanh"), await run("relu")];
+      process.env.MPPI_VNNI = "off";
+      assert.deepEqual([await run("tanh"), await run("relu")], before);
+      assert.deepEqual(
+        sets.filter((set) => hasShortForm(set)),
+        ["avx2"],
+      );
+    },
+  );
+});
+
 describe("precision", () => {
   for (const [backend, missing, options] of [
     ["cpu", noShortForm, {}],

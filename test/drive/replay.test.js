@@ -90,7 +90,10 @@ describe("replay", () => {
       const report = mppiJson(["replay", file]);
       assert.deepEqual([report.differences, report.precision, report.loggedPrecision], [0, ran, ran]);
       const other = mppi(["replay", file, "--precision", precision === "auto" ? "float32" : "auto"]);
-      assert.match(other.stdout, hasShortForm() ? /made on cpu in \w+ and replayed on cpu in/ : /no difference/);
+      assert.match(
+        other.stdout,
+        hasShortForm() ? /made on cpu in \w+ and replayed on cpu in/ : /no difference/,
+      );
     });
   }
 

@@ -127,9 +127,9 @@ ShortKernel shortKernel() {
   return hasFloat16() ? kKernel<Float16Products> : kKernel<Int16Products>;
 #elif defined(__AVX512F__)
   // Without VNNI a 16-bit product takes two instructions, on the same two ports as float32's one.
-  return hasVnni() ? kKernel<Int16Products> : ShortKernel{};
+  return hasAvx512Vnni() ? kKernel<Int16Products<Vnni> > : ShortKernel{};
 #else
-  return kKernel<Int16Products>;
+  return hasAvxVnni() ? kKernel<Int16Products<Vnni> > : kKernel<Int16Products<NoVnni> >;
 #endif
 }
 

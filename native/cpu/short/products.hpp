@@ -82,7 +82,11 @@ struct Sums {
       while (inputs < end && backlog.finishOne()) addPair(inputs, weights);
       backlog.finishAll();
     }
-    while (inputs < end) addPair(inputs, weights);
+    if ((end - inputs) % 2 != 0) addPair(inputs, weights);
+    while (inputs < end) {
+      addPair(inputs, weights);
+      addPair(inputs, weights);
+    }
   }
 
  private:

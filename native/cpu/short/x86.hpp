@@ -1,4 +1,4 @@
-// 16-bit arithmetic with AVX2, or with AVX-512 and VNNI. products.hpp says what it must provide.
+// 16-bit arithmetic with AVX2 or AVX-512. products.hpp says what it must provide.
 #pragma once
 
 #include "../simd.hpp"
@@ -13,10 +13,12 @@ using Shorts = int16_t __attribute__((vector_size(sizeof(reg::Words))));
 using Raw = __m512i;
 
 // GCC 12 surrounds the intrinsic with register moves, which cost nearly all that it gains.
-MPPI_INLINE reg::Words addPairProducts(reg::Words sums, reg::Words values, reg::Words weights) {
-  asm("vpdpwssd %2, %1, %0" : "+v"(sums) : "v"(values), "v"(weights));
-  return sums;
-}
+struct Vnni {
+  static MPPI_INLINE reg::Words addPairProducts(reg::Words sums, reg::Words values, reg::Words weights) {
+    asm("vpdpwssd %2, %1, %0" : "+v"(sums) : "v"(values), "v"(weights));
+    return sums;
+  }
+};
 
 MPPI_INLINE bool any(Mask mask) { return (mask.a | mask.b) != 0; }
 
@@ -29,12 +31,30 @@ MPPI_INLINE Shorts lookUp(const int16_t* table, Shorts index) {
 #define MPPI_X86(name) _mm256_##name
 using Raw = __m256i;
 
+#define MPPI_WITHOUT_VNNI "vpmaddwd %3, %2, %1\n\tvpaddd %1, %0, %0"
+
 // As one statement, or GCC regroups the additions and runs out of registers.
-MPPI_INLINE reg::Words addPairProducts(reg::Words sums, reg::Words values, reg::Words weights) {
-  reg::Words products;
-  asm("vpmaddwd %3, %2, %1\n\tvpaddd %1, %0, %0" : "+x"(sums), "=&x"(products) : "x"(values), "x"(weights));
-  return sums;
-}
+struct NoVnni {
+  static MPPI_INLINE reg::Words addPairProducts(reg::Words sums, reg::Words values, reg::Words weights) {
+    reg::Words products;
+    asm(MPPI_WITHOUT_VNNI : "+x"(sums), "=&x"(products) : "x"(values), "x"(weights));
+    return sums;
+  }
+};
+
+// The same sums in one instruction, on Intel's laptops since Alder Lake. GNU as knows it from version 2.36.
+struct Vnni {
+  static MPPI_INLINE reg::Words addPairProducts(reg::Words sums, reg::Words values, reg::Words weights) {
+    reg::Words spare;
+    asm(".ifndef .gasversion.\n\t" MPPI_WITHOUT_VNNI "\n\t.elseif .gasversion. < 23600\n\t" MPPI_WITHOUT_VNNI
+        "\n\t.else\n\t%{vex%} vpdpwssd %3, %2, %0\n\t.endif"
+        : "+x"(sums), "=&x"(spare)
+        : "x"(values), "x"(weights));
+    return sums;
+  }
+};
+
+#undef MPPI_WITHOUT_VNNI
 
 MPPI_INLINE bool any(Mask mask) { return _mm256_movemask_ps(__m256(mask.a | mask.b)) != 0; }
 
@@ -58,6 +78,7 @@ MPPI_INLINE Shorts toShorts(Real x) {
   return Shorts(MPPI_X86(packs_epi32)(MPPI_X86(cvtps_epi32)(x.a), MPPI_X86(cvtps_epi32)(x.b)));
 }
 
+template <class Multiplier>
 struct Int16Products {
   static constexpr ShortFormat kFormat = ShortFormat::kInt16;
   static constexpr bool kShortensInputs = true;
@@ -78,8 +99,8 @@ struct Int16Products {
       uint32_t both;
       memcpy(&both, weights + 2 * n, sizeof both);
       const reg::Words spread = both + reg::Words{};
-      sums[n].a = addPairProducts(sums[n].a, values.a, spread);
-      sums[n].b = addPairProducts(sums[n].b, values.b, spread);
+      sums[n].a = Multiplier::addPairProducts(sums[n].a, values.a, spread);
+      sums[n].b = Multiplier::addPairProducts(sums[n].b, values.b, spread);
     }
   }
 

@@ -15,7 +15,9 @@ async function main(model: string): Promise<void> {
     [32, 64].map((samples) => Controller.create({ problem, samples, backend: "cpu", threads: 1 })),
   );
   const intercepts = Array.from({ length: TURNS }, () => {
-    const [one, two] = controllers.map((controller) => timeSteps(controller, REFERENCE_STATE, TURN_S).medianMs);
+    const [one, two] = controllers.map(
+      (controller) => timeSteps(controller, REFERENCE_STATE, TURN_S).medianMs,
+    );
     return 2 * one - two;
   });
   console.log(quantile(intercepts, 0.5));

@@ -62,8 +62,8 @@ void setDeviceMemoryAccessible(bool accessible) { deviceHeap.setAccessible(acces
 
 using namespace emulator;
 
-// A fence hands a block's writes to other blocks, which here run later anyway. So it counts as reading all of them:
-// ThreadSanitizer then reports any write that no barrier has put before it.
+// A fence hands a block's writes to other blocks, which here run later anyway. So it counts as reading all of
+// them: ThreadSanitizer then reports any write that no barrier has put before it.
 void __threadfence() { deviceHeap.markRead(); }
 
 cudaError_t cudaMalloc(void** memory, size_t bytes) {
