@@ -17,7 +17,9 @@ const MOST_STEPS = 40;
 function spreadOver(ranges: readonly InputRange[]): Float32Array {
   const random = new Random(1);
   const rows = new Float32Array(ROWS * ranges.length);
-  for (let at = 0; at < rows.length; at++) rows[at] = random.uniform(...ranges[at % ranges.length]);
+  ranges.forEach(([low, high], input) => {
+    for (let at = input; at < rows.length; at += ranges.length) rows[at] = random.uniform(low, high);
+  });
   return rows;
 }
 

@@ -1,6 +1,6 @@
 // Tensor cores, float16 and the hardware's tanh.
 //
-// The kernels place their values by the formulas of the PTX manual. So that the two can disagree, fragments
+// The kernels place their values by formulas of their own. So that the two can disagree, fragments
 // are read here by the layouts that CUTLASS gives for these instructions
 // (include/cute/atom/mma_traits_sm75.hpp and _sm80.hpp).
 #include <cmath>
@@ -70,7 +70,7 @@ using namespace emulator;
 
 uint32_t packHalves(float low, float high) { return toHalf(high) << 16 | toHalf(low); }
 
-// Off by up to the 2⁻¹¹ that the PTX manual allows, in a pattern that follows from the input.
+// Off by up to 2⁻¹¹, as the hardware's may be, in a pattern that follows from the input.
 float hardwareTanh(float x) {
   uint32_t bits;
   memcpy(&bits, &x, sizeof bits);
