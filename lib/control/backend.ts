@@ -7,7 +7,7 @@ import { checkNetworks, inFloat32, type NetworkReport } from "./precision.js";
 import { type ProblemData, sameNetworks } from "./problem.js";
 import { type ResolvedOptions, sizeOf } from "./resolve-options.js";
 import { compareBackends } from "./self-check.js";
-import { type FusedFit, fitFused, methodOf } from "./variants.js";
+import { type FusedFit, fitFused, kernelKey, methodOf } from "./variants.js";
 
 /** How the rollouts of one problem are computed. */
 interface Arithmetic {
@@ -123,10 +123,10 @@ export class OpenSolver {
 
   #arithmeticFor(data: ProblemData, problem: NativeProblem, options: ResolvedOptions): Arithmetic {
     if (this.#preferred === undefined) return onCpu(data, problem, options);
-    if (this.#preferred === "plain") return onCuda(data, "plain", inFloat32(data));
-    const { obstacle, networks } = fitFused(data, problem, options);
+    const { obstacle, networks }: FusedFit =
+      this.#preferred === "plain" ? { networks: inFloat32(data) } : fitFused(data, problem, options);
     const next = onCuda(data, obstacle ? "plain" : this.#preferred, networks);
-    if (next.variant === this.variant && data.kernel === this.#arithmetic.data.kernel) return next;
+    if (next.variant === this.variant && kernelKey(data) === kernelKey(this.#arithmetic.data)) return next;
     const { fault } = compareBackends(data, { backend: "cpu" }, { backend: "cuda", method: next.method });
     if (fault === undefined) return next;
     throw new Error(

@@ -10,19 +10,16 @@ import { writeAtomic } from "../base/files.js";
 import { VARIANTS, type Variant } from "./options.js";
 import type { ProblemData } from "./problem.js";
 import { type ResolvedOptions, stepsOf } from "./resolve-options.js";
+import { kernelKey } from "./variants.js";
 
 const VERSION = 1;
 const choiceSchema = z.object({ version: z.literal(VERSION), variant: z.enum(VARIANTS) });
 
 /** Named by all that the timings depend on. */
-export function choiceFile({ kernel, networks }: ProblemData, options: ResolvedOptions): string {
+export function choiceFile(data: ProblemData, options: ResolvedOptions): string {
   const addon = loadAddon();
   const { size, mtimeMs } = fs.statSync(addon.path);
-  const shapes = networks.map(({ activation, layers }) => [
-    activation,
-    layers.map(({ biases }) => biases.length),
-  ]);
-  const job = [kernel, shapes, options.algorithm, options.samples, stepsOf(options)];
+  const job = [kernelKey(data), options.algorithm, options.samples, stepsOf(options)];
   const hash = createHash("sha256").update(JSON.stringify([addon.cudaStatus(), size, mtimeMs, job]));
   return path.join(cacheFolder(), `variant-${hash.digest("hex").slice(0, 20)}.json`);
 }

@@ -16,6 +16,15 @@ export function methodOf(variant: Variant): Method {
   return { blockSamples: BLOCK_SAMPLES[variant], shortNetworks: [] };
 }
 
+/** Problems with the same key run the same code in any one variant: they differ only in their numbers. */
+export function kernelKey({ kernel, networks }: ProblemData): string {
+  const shapes = networks.map(({ activation, layers }) => [
+    activation,
+    layers.map(({ biases }) => biases.length),
+  ]);
+  return JSON.stringify([kernel, shapes]);
+}
+
 export interface FusedFit {
   /** Why only `plain` can run the problem, if so. */
   readonly obstacle?: string;

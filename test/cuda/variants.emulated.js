@@ -134,6 +134,10 @@ describe("the choice of a variant", () => {
       () => controller.setParams({ model: randomNetworkModel([65]) }),
       /\(plain\), which failed the self-check/,
     );
+    assert.throws(
+      () => controller.setParams({ model: randomNetworkModel([40]) }),
+      /\(fused-128\), which failed/,
+    );
     assert.deepEqual([controller.variant, controller.networks[0].precision], ["fused-128", "float16"]);
   });
 

@@ -187,7 +187,7 @@ describe("the CPU back end under sanitizers", function () {
   this.timeout(300_000);
   for (const sanitizer of ["address,undefined", "thread"]) {
     itUnless(lacking("c++"), `is clean under ${sanitizer}`, async () => {
-      const flags = ["-Og", `-fsanitize=${sanitizer}`, "-fno-sanitize-recover=all"];
+      const flags = ["-O1", `-fsanitize=${sanitizer}`, "-fno-sanitize-recover=all"];
       const solve = await buildSolver({ ...HOST, flags }, loadAddon().instructionSets()[0]);
       await compareEveryProblem(solve);
       if (hasShortForm()) await compareEveryProblem(solve, true);

@@ -103,7 +103,7 @@ bool ShortNetwork::packWideFirst(const LayerView& layer) {
   return true;
 }
 
-// An input's range is that over which it alone moves some neuron by ±kReach, three times what saturates tanh.
+// An input's range is that over which it alone moves some neuron by ±kReach, well past what saturates tanh.
 bool ShortNetwork::packShortFirst(const LayerView& layer) {
   constexpr double kReach = 16, kInputUnit = 0x1p15;
   std::vector<float> rows(layer.rows, layer.rows + (layer.inputs + 1) * layer.stride);
