@@ -65,6 +65,7 @@ MPPI_INLINE void wideFirstLayer(const ShortNetworkView& network, const Real* inp
     for (int i = 0; i < layer.inputs; ++i) neurons.add(limited[i]);
     backlog.take(outputs + first / 2, [&](int n) { return toShorts(neurons.sums[n]); });
   }
+  tanhPass(outputs, layer.outputs);
 }
 
 template <class Products>
@@ -83,6 +84,7 @@ MPPI_INLINE void runTanh(const ShortNetworkView& network, const Real* inputs, Re
       backlog.take(values[1 - index % 2] + first / 2,
                    [&](int n) { return Products::toTanhInput(sums.of[n], shifts[n]); });
     }
+    tanhPass(values[1 - index % 2], layer.outputs);
   }
   outputLayer(network, values[index % 2], Real(1.0f), backlog, outputs);
 }

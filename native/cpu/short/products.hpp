@@ -20,8 +20,22 @@ union Slot {
   typename Products::Pair pair;
 };
 
-// With 16 registers there is no room for tanh beside the sums.
+// With 16 registers there is no room for tanh beside the sums, so it gets a pass of its own after each layer.
 constexpr bool kWeavesTanh = reg::kCount > 16;
+
+// Does nothing where tanh is woven.
+template <class Products>
+MPPI_INLINE void tanhPass(Slot<Products>* slots, int neurons) {
+  if constexpr (!kWeavesTanh) {
+    MPPI_NO_UNROLL
+    for (auto* const end = slots + neurons / 2; slots < end; slots += 2) {
+      Shorts values[] = {slots[0].inputs[0], slots[0].inputs[1], slots[1].inputs[0], slots[1].inputs[1]};
+      tanhTogether(values);
+      slots[0].pair = Products::pairOf(values[0], values[1]);
+      slots[1].pair = Products::pairOf(values[2], values[3]);
+    }
+  }
+}
 
 // The slots that wait for tanh. Done between later products, it uses units that those leave idle.
 template <class Products>
@@ -32,11 +46,7 @@ struct Backlog {
   template <class TanhInputOf>
   MPPI_INLINE void take(Slot<Products>* slots, TanhInputOf tanhInputOf) {
     MPPI_UNROLL
-    for (int n = 0; n < kNeuronsAtOnce; n += 2) {
-      Slot<Products> slot{{tanhInputOf(n), tanhInputOf(n + 1)}};
-      if constexpr (!kWeavesTanh) finish(slot);
-      slots[n / 2] = slot;
-    }
+    for (int n = 0; n < kNeuronsAtOnce; n += 2) slots[n / 2] = {{tanhInputOf(n), tanhInputOf(n + 1)}};
     if constexpr (kWeavesTanh) *this = {slots, slots + kNeuronsAtOnce / 2};
   }
 

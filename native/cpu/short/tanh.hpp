@@ -52,21 +52,42 @@ MPPI_INLINE Shorts tanhOfShorts(Shorts x) {
   return timesFraction(slope, place) + lookUp(table[0], piece);
 }
 
+template <int kCount>
+MPPI_INLINE void tanhTogether(Shorts (&x)[kCount]) {
+  for (Shorts& value : x) value = tanhOfShorts(value);
+}
+
 #else
 
 // The input saturates at ±7.7, the range for which the fit below is best.
 constexpr float kTanhUnit = 4244;
 
 // (1 − |x|/7.7)⁸ falls like an exponential, so tanh is close to a quartic in it: a minimax fit.
-MPPI_INLINE Shorts tanhOfShorts(Shorts x) {
-  Shorts decay = headroom(x);
-  MPPI_UNROLL
-  for (int squaring = 0; squaring < 3; ++squaring) decay = timesFraction(decay, decay);
+// Each operation waits for the one before, so several values take every step together.
+template <int kCount>
+MPPI_INLINE void tanhTogether(Shorts (&x)[kCount]) {
   constexpr int16_t kCoefficients[] = {kActivationUnit, -1864, -16446, 13607, -3492};
-  Shorts size = Shorts{} + kCoefficients[4];
+  Shorts decay[kCount], size[kCount];
   MPPI_UNROLL
-  for (int power = 3; power >= 0; --power) size = timesFraction(size, decay) + kCoefficients[power];
-  return withSignOf(size, x);
+  for (int i = 0; i < kCount; ++i) decay[i] = headroom(x[i]), size[i] = Shorts{} + kCoefficients[4];
+  MPPI_UNROLL
+  for (int squaring = 0; squaring < 3; ++squaring) {
+    MPPI_UNROLL
+    for (int i = 0; i < kCount; ++i) decay[i] = timesFraction(decay[i], decay[i]);
+  }
+  MPPI_UNROLL
+  for (int power = 3; power >= 0; --power) {
+    MPPI_UNROLL
+    for (int i = 0; i < kCount; ++i) size[i] = timesFraction(size[i], decay[i]) + kCoefficients[power];
+  }
+  MPPI_UNROLL
+  for (int i = 0; i < kCount; ++i) x[i] = withSignOf(size[i], x[i]);
+}
+
+MPPI_INLINE Shorts tanhOfShorts(Shorts x) {
+  Shorts alone[] = {x};
+  tanhTogether(alone);
+  return alone[0];
 }
 
 #endif
