@@ -303,9 +303,9 @@ describe("precision", () => {
         control: { push: { min: -2, max: 2, sigma: 1 } },
         params: { wide: network, sliver: network },
         step: (x, u, p, dt) => {
-          const inputs = Array.from({ length: 31 }, (_, at) => [x.a, x.b, u.push][at % 3]);
+          const inputs = Array.from({ length: 31 }, (_, at) => 4 * [x.a, x.b, u.push][at % 3]);
           const [a] = p.wide.run(inputs);
-          const [b] = p.sliver.run(inputs.map((value) => value / 1000));
+          const [b] = p.sliver.run(inputs.map((value) => value / 4000));
           return { a: x.a + dt * (a + u.push), b: x.b + dt * 1000 * b };
         },
         cost: (x) => (x.a - 1) ** 2,
