@@ -82,7 +82,9 @@ describeLive("a lap in real time", () => {
       const [start, end] = [0, -1].map((index) => paths.at(-1).at(index).pose.position);
       assert.ok(Math.hypot(start.x - car.state.x, start.y - car.state.y) < 3);
       assert.ok(Math.hypot(end.x - start.x, end.y - start.y) > 3);
-      await session.stopsOn(() => Object.assign(car, { runStopPressed: true }), /\/runstop/);
+      // The button reaches /chassisState too, and either topic may be first. This stop is on /runstop alone.
+      const stop = { header: car.links.ros.header(), sender: "OCS", motionEnabled: false };
+      await session.stopsOn(() => car.links.ros.publish("/runstop", stop), /"OCS" on \/runstop/);
       await session.run.stop();
       assert.equal(session.logged("/solve").at(-1).plan.steering.length, 100);
       assert.equal(mppiJson(["replay", session.logFile]).differences, 0);
