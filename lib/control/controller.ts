@@ -2,7 +2,6 @@ import type { Backend } from "../addon.js";
 import { InputError } from "../base/errors.js";
 import { check } from "../base/schema.js";
 import { hasCudaDevice, OpenSolver } from "./backend.js";
-import { interrupted } from "./estimator.js";
 import {
   type ControllerOptions,
   controllerOptionsSchema,
@@ -10,11 +9,12 @@ import {
   liveOptionsSchema,
   type Variant,
 } from "./options.js";
-import { type Memory, Planner } from "./planner.js";
+import { interrupted } from "./parameter-filter.js";
 import type { NetworkReport } from "./precision.js";
 import { loadProblem, type Named, type Problem, sameResources } from "./problem.js";
 import { changeOptions, type ResolvedOptions, resolveOptions } from "./resolve-options.js";
 import { checkStepOptions, type SampledRollout, type StepOptions, type StepResult } from "./step.js";
+import { type Memory, Stepper } from "./stepper.js";
 
 /** Sampling-based model predictive control of one problem. Call `step` once a period. */
 export class Controller<State extends Named = Named, Control extends Named = Named, Params = unknown> {
@@ -24,7 +24,7 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
   readonly #delayIsGiven: boolean;
   readonly #solver: OpenSolver;
   #isClosed = false;
-  #planner: Planner<State, Control, Params>;
+  #stepper: Stepper<State, Control, Params>;
   #memory: Memory = { solves: 0, lambdaScale: 1 };
 
   static async create<State extends Named, Control extends Named, Params>(
@@ -46,15 +46,15 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
     const { data } = problem;
     const options = resolveOptions(data, given);
     this.#delayIsGiven = given.delayS !== undefined;
-    this.#planner = new Planner(problem, loadProblem(data), options);
-    this.#solver = OpenSolver.for(data, this.#planner.native, options);
+    this.#stepper = new Stepper(problem, loadProblem(data), options);
+    this.#solver = OpenSolver.for(data, this.#stepper.native, options);
     this.backend = this.#solver.backend;
     this.backendNote = this.#solver.note;
   }
 
   /** Every option, with the value in use. */
   get options(): ResolvedOptions {
-    return this.#planner.options;
+    return this.#stepper.options;
   }
 
   /** The CUDA kernels in use, as the option `variant` would pin them. Undefined on the CPU. */
@@ -67,9 +67,9 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
     return this.#solver.networks;
   }
 
-  /** What is doubtful as things now stand, such as a target speed beyond the model's data or a dropped variant. */
+  /** What is doubtful as things now stand, such as a problem's own warning or a dropped CUDA variant. */
   get warnings(): readonly string[] {
-    return [...this.#planner.problem.data.warnings, ...this.#solver.warnings];
+    return [...this.#stepper.problem.data.warnings, ...this.#solver.warnings];
   }
 
   /** Plans from `state`. If it throws, the controller is as it was before. */
@@ -77,7 +77,7 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
     const beganMs = performance.now();
     const solver = this.#openSolver();
     checkStepOptions(options);
-    const { memory, result } = this.#planner.step(solver.native, this.#memory, state, options);
+    const { memory, result } = this.#stepper.step(solver.native, this.#memory, state, options);
     this.#memory = memory;
     // Not a spread, which makes Node 20 keep a new hidden class for each call.
     return Object.assign(result, { solveMs: performance.now() - beganMs });
@@ -85,25 +85,25 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
 
   /** Up to `count` of the last step's samples, from the best to the worst at even ranks. Steps do no work for it. */
   rollouts(count: number): SampledRollout<State>[] {
-    return this.#planner.rollouts(this.#openSolver().native, count);
+    return this.#stepper.rollouts(this.#openSolver().native, count);
   }
 
   /** Changes any of the problem's parameters. A refused change changes nothing. */
   setParams(params: Params): void {
     const solver = this.#openSolver();
-    const before = this.#planner;
+    const before = this.#stepper;
     const problem = before.problem.withParams(params);
     const { data } = problem;
     const options = this.#delayIsGiven
       ? before.options
       : changeOptions(before.options, { delayS: data.defaults.delayS ?? 0 });
     if (sameResources(data, before.problem.data)) {
-      this.#planner = new Planner(problem, before.native, options);
+      this.#stepper = new Stepper(problem, before.native, options);
       return;
     }
-    const planner = new Planner(problem, loadProblem(data), options);
-    solver.setProblem(data, planner.native, options);
-    this.#planner = planner;
+    const stepper = new Stepper(problem, loadProblem(data), options);
+    solver.setProblem(data, stepper.native, options);
+    this.#stepper = stepper;
     const { last } = this.#memory;
     this.#memory = { ...this.#memory, estimate: undefined, last: last && { ...last, motion: undefined } };
   }
@@ -111,8 +111,8 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
   /** Changes any of `lambda`, `gamma` and `sigma`. A refused change changes nothing. */
   setOptions(options: LiveOptions): void {
     this.#openSolver();
-    const { problem, native } = this.#planner;
-    this.#planner = new Planner(
+    const { problem, native } = this.#stepper;
+    this.#stepper = new Stepper(
       problem,
       native,
       changeOptions(this.options, check(liveOptionsSchema, options, "setOptions")),

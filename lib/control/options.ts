@@ -61,7 +61,7 @@ export const controllerOptionsShape = {
   iterations: z.int().min(1).max(20).optional(),
   /** Whether a shift fills the plan's end with its last control, and not the initial one. */
   repeatLastControl: z.boolean().optional(),
-  /** Whether to roll out the new plan, and send the best sample or brake if that is clearly better. */
+  /** Whether to roll out the new plan, and send the best sample or the problem's escape if that is clearly better. */
   checkPlan: z.boolean().optional(),
   /** Corrects the plan by linear feedback when the state strays from its path. The weights, by state name. */
   feedback: byName(z.number().min(0).max(1e9)).optional(),

@@ -19,8 +19,15 @@ export interface ControlSpec {
   readonly min: number;
   readonly max: number;
   readonly sigma: number;
-  /** Its value when the controller falls back to braking. Without one it follows the plan. */
-  readonly brake?: number;
+}
+
+/** A way out that `checkPlan` tries whenever the plan has any cost in `term`. */
+export interface Escape {
+  /** What the step's `fallback` says if it is taken. */
+  readonly name: string;
+  readonly term: string;
+  /** Held over the whole horizon. The other controls follow the plan. */
+  readonly controls: Partial<Named>;
 }
 
 /** A parameter that the `estimate` option can name. */
@@ -32,8 +39,8 @@ export interface EstimableSpec {
   readonly max?: number;
 }
 
-/** How far each state has come from where the model led from the last one. */
-export interface Surprise {
+/** Each measured state less the model's prediction of it, made from the measurement `apartS` earlier. */
+export interface ModelResidual {
   readonly errors: readonly number[];
   readonly apartS: number;
 }
@@ -48,7 +55,7 @@ export interface Situation<State extends Named = Named> {
   /** The RMS error of each state's predicted rate of late. Empty until known, and unless it is watched. */
   readonly modelError: readonly number[];
   /** Likewise, and only if this state follows a recent one. */
-  readonly surprise?: Surprise;
+  readonly residual?: ModelResidual;
   /** Sends `TABLE_FLOATS` numbers with this solve alone, besides the parameters. */
   readonly useTable: (table: Float32Array) => void;
 }
@@ -66,6 +73,7 @@ export interface ProblemData {
   /** The kernel's cost terms in order, with null for one that is off. */
   readonly terms: readonly (string | null)[];
   readonly hasTerminalCost: boolean;
+  readonly escape?: Escape;
   readonly params: Float32Array;
   readonly estimable?: readonly EstimableSpec[];
   /** Whether `adapt` needs the model's error. */

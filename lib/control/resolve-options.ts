@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import type { SolverSize } from "../addon.js";
 import { InputError, suggest } from "../base/errors.js";
+import { merge } from "../base/merge.js";
 import { type ControllerOptions, MAX_NOISE_VALUES, MAX_STEPS } from "./options.js";
 import type { ProblemData } from "./problem.js";
 
@@ -52,26 +53,20 @@ function generalDefaults({ controls, states, estimable = [] }: ProblemData): Res
   };
 }
 
-/** Options that are objects change key by key. */
-function overlay(base: ResolvedOptions, changes: ControllerOptions): ResolvedOptions {
-  const result: Record<string, unknown> = { ...base };
-  for (const [key, value] of Object.entries(changes)) {
-    if (typeof value !== "object") {
-      result[key] = value ?? result[key];
-      continue;
-    }
-    const merged: Record<string, unknown> = { ...(result[key] as object) };
-    for (const [name, inner] of Object.entries(value)) {
-      if (!Object.hasOwn(merged, name)) {
-        throw new InputError(
-          `${key}.${name} is not a name that this problem has. ${suggest(name, Object.keys(merged))}`,
-        );
-      }
-      merged[name] = inner ?? merged[name];
-    }
-    result[key] = Object.freeze(merged);
+/** The options with these changes, frozen. Refuses a control, state or parameter that the problem lacks. */
+function changed(base: ResolvedOptions, changes: ControllerOptions): ResolvedOptions {
+  const options = merge(base, changes);
+  for (const [key, value] of Object.entries(options)) {
+    if (typeof value !== "object") continue;
+    const known = Object.keys(base[key as keyof ResolvedOptions]);
+    const unknown = Object.keys(value).find((name) => !known.includes(name));
+    if (unknown !== undefined)
+      throw new InputError(
+        `${key}.${unknown} is not a name that this problem has. ${suggest(unknown, known)}`,
+      );
+    Object.freeze(value);
   }
-  return Object.freeze(result) as ResolvedOptions;
+  return Object.freeze(options);
 }
 
 export function stepsOf({ horizonS, rateHz }: ResolvedOptions): number {
@@ -112,11 +107,11 @@ function checked(options: ResolvedOptions): ResolvedOptions {
 
 /** The general defaults, under the problem's, under the user's options. */
 export function resolveOptions(data: ProblemData, given: ControllerOptions): ResolvedOptions {
-  const options = overlay(overlay(generalDefaults(data), data.defaults), given);
+  const options = changed(changed(generalDefaults(data), data.defaults), given);
   // A default must not make the user's own lambda an error.
-  return checked(overlay(options, { gamma: given.gamma ?? Math.min(options.gamma, options.lambda) }));
+  return checked(changed(options, { gamma: given.gamma ?? Math.min(options.gamma, options.lambda) }));
 }
 
 export function changeOptions(options: ResolvedOptions, changes: ControllerOptions): ResolvedOptions {
-  return checked(overlay(options, changes));
+  return checked(changed(options, changes));
 }

@@ -13,7 +13,8 @@ export interface StepOptions<Control extends Named = Named> {
   readonly applied?: Control;
 }
 
-export type Fallback = "best sample" | "brake";
+/** "best sample", or the name of the problem's `escape`. */
+export type Fallback = string;
 
 /** Later steps never overwrite any of it. */
 export interface StepResult<State extends Named = Named, Control extends Named = Named> {

@@ -28,7 +28,7 @@ export class Tracer {
     this.#request = { ...request, plan: new Float32Array(request.plan.length) };
     this.#termNames = [...data.terms, ...COMMON_TERMS.map((name, index) => (shown[index] ? name : null))];
     this.#terms = new Float32Array(this.#termNames.length);
-    // A command that was really sent may lie outside the planner's limits.
+    // A command that was really sent may lie outside the plan's limits.
     const limit = (value: number): Float32Array => new Float32Array(controls).fill(value);
     this.#oneStep = { ...request, steps: 1, plan: limit(0), low: limit(-Infinity), high: limit(Infinity) };
     this.#nextState = new Float32Array(stateCount(data));

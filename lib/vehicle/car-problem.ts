@@ -126,14 +126,9 @@ export class CarProblem implements Problem<CarState, DriveCommand, CarParams> {
       })),
       controls: [
         { name: "steering", min: -1, max: 1, sigma: PAPER_SIGMA.steering },
-        {
-          name: "throttle",
-          min: lowestThrottle,
-          max: highestThrottle,
-          sigma: PAPER_SIGMA.throttle,
-          brake: lowestThrottle,
-        },
+        { name: "throttle", min: lowestThrottle, max: highestThrottle, sigma: PAPER_SIGMA.throttle },
       ],
+      escape: { name: "brake", term: "collision", controls: { throttle: lowestThrottle } },
       lagsS: [model.lagS.steering, model.lagS.throttle],
       terms: termNames(settings),
       hasTerminalCost: false,

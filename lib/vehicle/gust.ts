@@ -1,5 +1,5 @@
 // A fast estimate of what pushes the car just now, such as a rut or a patch of loose ground.
-import type { Surprise } from "../control/problem.js";
+import type { ModelResidual } from "../control/problem.js";
 import { STATE_NAMES } from "./state.js";
 
 /** About how long a car at speed stays on one patch. */
@@ -21,7 +21,7 @@ export type Gust = readonly {
 
 export const CALM: Gust = VELOCITIES.map(() => ({ rate: 0, noise: 0 }));
 
-export function followGust(gust: Gust, { errors, apartS }: Surprise): Gust {
+export function followGust(gust: Gust, { errors, apartS }: ModelResidual): Gust {
   const alpha = -Math.expm1(-2 * BANDWIDTH * apartS);
   const beta = Math.expm1(-BANDWIDTH * apartS) ** 2;
   const next = gust.map(({ rate, noise }, axis) => {

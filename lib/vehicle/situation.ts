@@ -77,8 +77,8 @@ export function adaptCar(
   const direction = directionOf(car, situation, memory);
   if (direction !== undefined) params[slots.direction] = direction;
 
-  const { surprise } = situation;
-  const gust = surprise && settings.gustShare > 0 ? followGust(memory?.gust ?? CALM, surprise) : CALM;
+  const { residual } = situation;
+  const gust = residual && settings.gustShare > 0 ? followGust(memory?.gust ?? CALM, residual) : CALM;
   for (const [axis, { rate }] of gust.entries()) params[slots.gust + axis] = settings.gustShare * rate;
 
   let marginM = errorMargin * (situation.modelError[STATE_NAMES.indexOf("vy")] ?? 0);

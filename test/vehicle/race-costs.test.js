@@ -21,7 +21,7 @@ function ovalLine(radius) {
 
 const ADAPTED = { grip: 0.8, steeringOffset: 0.1, modelError: 1.5, delayS: 0.05 };
 
-const SURPRISE = { errors: [0, 0, 0, 0, 0.1, -0.05, 0.04], apartS: 0.025 };
+const RESIDUAL = { errors: [0, 0, 0, 0, 0.1, -0.05, 0.04], apartS: 0.025 };
 
 /** The rollout of a car with every racing cost, as docs/racing.md states them. */
 function raceSystem(problem, margin) {
@@ -34,7 +34,7 @@ function raceSystem(problem, margin) {
   const excess = (value, limit) => Math.max(0, Math.abs(value) / limit - 1) ** 2;
   let hit = false;
   // The observer's first answer to an error of 0.025 s, from its gain (1 − e^(−14·0.025))².
-  const gust = SURPRISE.errors
+  const gust = RESIDUAL.errors
     .slice(4)
     .map((error) => (settings.gustShare * error * Math.expm1(-0.35) ** 2) / 0.025);
   return {
@@ -129,7 +129,7 @@ describe("the racing costs", () => {
             state: CRUISING,
             elapsedS: 0,
             delayS: ADAPTED.delayS,
-            surprise: SURPRISE,
+            residual: RESIDUAL,
             modelError: new Array(7).fill(ADAPTED.modelError),
           });
           const system = raceSystem(problem, tolerancesOf(problem.data, target).margin / 3);

@@ -2,7 +2,7 @@
 import { clamp } from "../base/math.js";
 import type { HeldCommand } from "./history.js";
 import { stateDifference } from "./named.js";
-import type { EstimableSpec, Named, ProblemData, Surprise } from "./problem.js";
+import type { EstimableSpec, ModelResidual, Named, ProblemData } from "./problem.js";
 import type { Tracer } from "./tracer.js";
 
 /** Errors are summed over this long. Sensor noise cancels in the sum, where in one step it would bias the fit. */
@@ -16,7 +16,8 @@ const WARM_UP_WINDOWS = 3;
 const OUTLIER = 4;
 /**
  * A parameter's effect is taken along a path that the model drives blind, restarted every so many windows.
- * Along the measured one it would be biased: tyres push back at a gust, which then looks like lost grip.
+ * Along the measured one it would be biased: the system pushes back at a disturbance, which then looks like
+ * a changed parameter.
  */
 const BLIND_WINDOWS = 4;
 
@@ -37,18 +38,18 @@ export interface Estimate {
   readonly windows: number;
   readonly window?: Window;
   /** Of the last observation. */
-  readonly surprise?: Surprise;
+  readonly residual?: ModelResidual;
   /** Where the blind path has got to. */
   readonly blind?: Float32Array;
 }
 
 /** For when the next state does not follow from the last. */
 export function interrupted(estimate: Estimate): Estimate {
-  return { ...estimate, window: undefined, blind: undefined, surprise: undefined };
+  return { ...estimate, window: undefined, blind: undefined, residual: undefined };
 }
 
 /** A Kalman filter on the parameters that `spreads` names. */
-export class Estimator {
+export class ParameterFilter {
   readonly #data: ProblemData;
   readonly #specs: readonly (EstimableSpec & { readonly spread: number })[];
 
@@ -105,8 +106,8 @@ export class Estimator {
     this.write(estimate, params);
     const { window: earlier, blind: blindFrom = from } = estimate;
     const apartS = commands.reduce((sum, { durationS }) => sum + durationS, 0);
-    const surprise = { errors: change(to, predict(from)), apartS };
-    const errors = surprise.errors.map((error, at) => error + (earlier?.errors[at] ?? 0));
+    const residual = { errors: change(to, predict(from)), apartS };
+    const errors = residual.errors.map((error, at) => error + (earlier?.errors[at] ?? 0));
     const blind = this.#specs.length > 0 ? predict(blindFrom) : to;
     const effects = this.#specs.map(({ index, spread }, row) => {
       const value = params[index];
@@ -118,8 +119,8 @@ export class Estimator {
     if (![errors, ...effects].every((values) => values.every(Number.isFinite))) return interrupted(estimate);
     const lengthS = apartS + (earlier?.lengthS ?? 0);
     const window = { lengthS, errors, effects };
-    if (lengthS < WINDOW_S - 1e-9) return { ...estimate, window, blind, surprise };
-    const updated = { ...this.#update(estimate, window), surprise };
+    if (lengthS < WINDOW_S - 1e-9) return { ...estimate, window, blind, residual };
+    const updated = { ...this.#update(estimate, window), residual };
     return updated.windows % BLIND_WINDOWS === 0 ? updated : { ...updated, blind };
   }
 

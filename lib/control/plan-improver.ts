@@ -40,7 +40,7 @@ function totalOf(costs: Record<string, number>): number {
   return Number.isFinite(total) ? total : Infinity;
 }
 
-export class Optimiser {
+export class PlanImprover {
   readonly request: SolveRequest;
   readonly tracer: Tracer;
   readonly #updater: PlanUpdater;
@@ -95,20 +95,22 @@ export class Optimiser {
     );
   }
 
-  /** The mean of two good paths can hit what lies between them. */
+  /** Replaces a weighted mean that is clearly bad: the mean of two good paths can hit what lies between them. */
   #check(
     plan: Float64Array,
     { lowestCost, bestSample }: SolveSummary,
   ): Pick<Improvement, "costs" | "fallback"> {
     const { lambda } = this.request;
-    const { controls } = this.data;
+    const { controls, escape: wayOut } = this.data;
     const costs = this.tracer.trace(plan);
     const usual = lowestCost + Math.max(SUSPECT.lambdas * lambda, SUSPECT.times * Math.abs(lowestCost));
-    if (totalOf(costs) < usual && !(costs.collision > 0)) return { costs };
+    const isInDanger = wayOut !== undefined && costs[wayOut.term] > 0;
+    if (totalOf(costs) < usual && !isInDanger) return { costs };
 
     const candidates: [Fallback, Float64Array][] = [["best sample", this.sample(bestSample)]];
-    if (costs.collision > 0 && controls.some(({ brake }) => brake !== undefined)) {
-      candidates.push(["brake", plan.map((value, at) => controls[at % controls.length].brake ?? value)]);
+    if (isInDanger) {
+      const held = controls.map(({ name }) => wayOut.controls[name]);
+      candidates.push([wayOut.name, plan.map((value, at) => held[at % held.length] ?? value)]);
     }
     // A candidate must be clearly better, since taking it makes the commands jump.
     let lowest = totalOf(costs) - lambda;

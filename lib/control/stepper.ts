@@ -1,6 +1,5 @@
-// One step of a controller whose problem and options are fixed: from what it remembers to what it will.
+// Takes one step of a controller whose problem and options are fixed: old memory in, a result and new memory out.
 import type { NativeProblem, NativeSolver } from "../addon.js";
-import { type Estimate, Estimator } from "./estimator.js";
 import { Feedback } from "./feedback.js";
 import { CommandHistory } from "./history.js";
 import {
@@ -11,8 +10,9 @@ import {
   stateCount,
   withinLimits,
 } from "./named.js";
-import { type Improvement, Optimiser, type Progress } from "./optimiser.js";
+import { type Estimate, ParameterFilter } from "./parameter-filter.js";
 import { shiftPlan } from "./plan.js";
+import { type Improvement, PlanImprover, type Progress } from "./plan-improver.js";
 import type { Named, Problem } from "./problem.js";
 import type { ResolvedOptions } from "./resolve-options.js";
 import { MAX_AGE_S, type SampledRollout, type StepOptions, type StepResult } from "./step.js";
@@ -42,9 +42,9 @@ export interface Memory extends Progress {
   readonly last?: LastStep;
 }
 
-export class Planner<State extends Named, Control extends Named, Params> {
-  readonly #optimiser: Optimiser;
-  readonly #estimator: Estimator;
+export class Stepper<State extends Named, Control extends Named, Params> {
+  readonly #improver: PlanImprover;
+  readonly #filter: ParameterFilter;
   readonly #feedback: Feedback | undefined;
   readonly #decodePlan: RowDecoder<Control>;
   readonly #decodePath: RowDecoder<State>;
@@ -56,8 +56,8 @@ export class Planner<State extends Named, Control extends Named, Params> {
     readonly native: NativeProblem,
     readonly options: ResolvedOptions,
   ) {
-    this.#optimiser = new Optimiser(native, problem.data, options);
-    this.#estimator = new Estimator(problem.data, options.estimate);
+    this.#improver = new PlanImprover(native, problem.data, options);
+    this.#filter = new ParameterFilter(problem.data, options.estimate);
     this.#feedback = Feedback.for(problem.data, options);
     this.#decodePlan = rowDecoder(problem.data.controls, problem.data.controls.length);
     this.#decodePath = rowDecoder(problem.data.states, stateCount(problem.data));
@@ -70,7 +70,7 @@ export class Planner<State extends Named, Control extends Named, Params> {
     stepOptions: StepOptions<Control>,
   ): { memory: Memory; result: Omit<StepResult<State, Control>, "solveMs"> } {
     const { data } = this.problem;
-    const { request, tracer } = this.#optimiser;
+    const { request, tracer } = this.#improver;
     const { delayS, solveEvery, effectiveShare } = this.options;
     const { elapsedS = request.dt, ageS = 0, applied } = stepOptions;
     const { last } = memory;
@@ -84,18 +84,18 @@ export class Planner<State extends Named, Control extends Named, Params> {
 
     request.params.set(data.params);
     const estimate = this.#estimate(memory, history, measured, elapsedS, ageS);
-    const modelError = estimate ? this.#estimator.modelError(estimate) : [];
+    const modelError = estimate ? this.#filter.modelError(estimate) : [];
     request.table = undefined;
     const useTable = (table: Float32Array): void => {
       request.table = table;
     };
     const problemMemory = this.problem.adapt?.(
       request.params,
-      { state, elapsedS, delayS, modelError, surprise: estimate?.surprise, useTable },
+      { state, elapsedS, delayS, modelError, residual: estimate?.residual, useTable },
       last?.problemMemory,
     );
 
-    // The rollouts start where the car will be when the new command acts.
+    // The rollouts start where the system will be when the new command acts.
     request.state.set(measured);
     request.previous.set(history.latest);
     tracer.advance(request.state, commands);
@@ -106,13 +106,13 @@ export class Planner<State extends Named, Control extends Named, Params> {
     const improvement: Improvement =
       last && stepsSinceSolve > 0
         ? { ...last.improvement, costs: tracer.trace(plan) }
-        : this.#optimiser.improve(solver, plan, memory);
+        : this.#improver.improve(solver, plan, memory);
     this.#hasSamples = stepsSinceSolve === 0;
 
     const { solves, lambdaScale, lambda, ...diagnostics } = improvement;
     const motion = { measured, ageS, path: this.#feedback && this.#pathWithStart() };
     const planned = this.#decodePlan(plan);
-    const estimates = this.#estimator.named(request.params);
+    const estimates = this.#filter.named(request.params);
     return {
       memory: {
         solves,
@@ -141,7 +141,7 @@ export class Planner<State extends Named, Control extends Named, Params> {
     const shown = Math.min(count, ranked.length);
     return Array.from({ length: shown }, (_, index) => {
       const sample = ranked[Math.floor((index * ranked.length) / shown)];
-      this.#optimiser.tracer.trace(this.#optimiser.sample(sample));
+      this.#improver.tracer.trace(this.#improver.sample(sample));
       return { weight: weights[sample], path: this.#path() };
     });
   }
@@ -157,7 +157,7 @@ export class Planner<State extends Named, Control extends Named, Params> {
     const {
       dt,
       plan: { length },
-    } = this.#optimiser.request;
+    } = this.#improver.request;
     const initial = withinLimits(controls, initialControl);
     const sent = applied === undefined ? undefined : encodeControl(controls, applied, "applied");
     if (last === undefined) {
@@ -187,28 +187,21 @@ export class Planner<State extends Named, Control extends Named, Params> {
     elapsedS: number,
     ageS: number,
   ): Estimate | undefined {
-    if (!this.#estimator.isNeeded) return undefined;
-    const { request, tracer } = this.#optimiser;
+    if (!this.#filter.isNeeded) return undefined;
+    const { request, tracer } = this.#improver;
     const motion = memory.last?.motion;
-    let estimate = memory.estimate ?? this.#estimator.initial();
+    let estimate = memory.estimate ?? this.#filter.initial();
     const apartS = motion ? elapsedS + motion.ageS - ageS : 0;
     if (motion && apartS > 1e-6 && apartS <= LONGEST_COMPARISON_S) {
       const commands = history.between(this.options.delayS + ageS + apartS, apartS, this.problem.data.lagsS);
-      estimate = this.#estimator.observe(
-        estimate,
-        tracer,
-        request.params,
-        motion.measured,
-        commands,
-        measured,
-      );
+      estimate = this.#filter.observe(estimate, tracer, request.params, motion.measured, commands, measured);
     }
-    this.#estimator.write(estimate, request.params);
+    this.#filter.write(estimate, request.params);
     return estimate;
   }
 
   #pathWithStart(): Float32Array {
-    const { request, tracer } = this.#optimiser;
+    const { request, tracer } = this.#improver;
     const path = new Float32Array(request.state.length + tracer.path.length);
     path.set(request.state);
     path.set(tracer.path, request.state.length);
@@ -216,6 +209,6 @@ export class Planner<State extends Named, Control extends Named, Params> {
   }
 
   #path(): State[] {
-    return this.#decodePath(this.#optimiser.tracer.path);
+    return this.#decodePath(this.#improver.tracer.path);
   }
 }
