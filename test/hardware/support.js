@@ -5,6 +5,7 @@ const { rigOptionsSchema } = require("../../dist/testing/options.js");
 const { Rig } = require("../../dist/testing/rig.js");
 const { VirtualPort } = require("../../dist/testing/virtual-port.js");
 const { itUnless, lacking } = require("../support/index.js");
+const { onWallClock } = require("../support/wall-clock.js");
 
 const AT_REST = { x: 0, y: 0, yaw: 0, roll: 0, vx: 0, vy: 0, yawRate: 0 };
 
@@ -13,7 +14,7 @@ function hex(text) {
 }
 
 function itWithPorts(title, body) {
-  return itUnless(lacking("socat"), title, body);
+  return itUnless(lacking("socat"), title, onWallClock(body));
 }
 
 /** A car on a stand: its state is whatever a test assigns. */

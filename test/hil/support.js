@@ -2,11 +2,11 @@ const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const os = require("node:os");
 const path = require("node:path");
-const { monitorEventLoopDelay } = require("node:perf_hooks");
 const { merge } = require("../../dist/base/merge.js");
 const { readRunLog } = require("../../dist/logs/run/reader.js");
 const { SimulatedCar, until } = require("../../dist/testing/index.js");
 const { itUnless, lacking } = require("../support");
+const { onWallClock } = require("../support/wall-clock.js");
 
 /** Lighter and more patient than the defaults, so that a loaded machine is not itself a fault. */
 const PATIENT = {
@@ -15,27 +15,9 @@ const PATIENT = {
   drive: { safety: { stateTimeoutS: 0.4, solveTimeoutS: 0.4, handoverS: 0.2 } },
 };
 
-const ATTEMPTS = 3;
-const STARVED_NS = 200e6;
-const STARVED_WORDS = /planner is late|loop stalled|had no command|has been silent/;
-
-/** A process that is starved of CPU falls silent, which rightly stops the car. Only then is a test tried again. */
+/** A test on the wall clock whose car is behind pseudo-terminals. */
 function itOnPorts(title, body, missing = false) {
-  itUnless(lacking("socat") || missing, title, async function () {
-    this.timeout(ATTEMPTS * 60_000);
-    for (let attempt = 1; ; attempt++) {
-      const delays = monitorEventLoopDelay();
-      delays.enable();
-      try {
-        return await body();
-      } catch (error) {
-        const starved = delays.max > STARVED_NS || STARVED_WORDS.test(error.message);
-        if (attempt === ATTEMPTS || !starved) throw error;
-      } finally {
-        delays.disable();
-      }
-    }
-  });
+  itUnless(lacking("socat") || missing, title, onWallClock(body)).timeout(180_000);
 }
 
 /** A simulated car, and the real `mppi drive` process that drives it. */

@@ -6,6 +6,7 @@ const { Station } = require("../../dist/station/station.js");
 const { describeLive, Session } = require("../hil/support.js");
 const { itUnless, lacking, mppi, mppiJson, scratch, scratchFile } = require("../support");
 const { itInBrowser, withPage } = require("../support/browser.js");
+const { onWallClock } = require("../support/wall-clock.js");
 const { Client, clientOf, flakyLink, LIGHT, TOKEN, withCommand } = require("./support.js");
 
 const LAPTOP = { width: 1366, height: 800 };
@@ -15,16 +16,10 @@ function shows(page, selector, text) {
   return page.locator(selector, { hasText: text }).first().waitFor();
 }
 
-/** Tries again, as a person would, when a loaded machine makes the page too late to arm. */
-async function arm(page, tries = 8) {
-  try {
-    await page.click("#arm", { timeout: 5000 });
-    await page.click("#confirm", { timeout: 5000 });
-    await page.waitForSelector("#headline >> text=Armed", { timeout: 5000 });
-  } catch (error) {
-    if (tries === 1) throw error;
-    if (!(await page.textContent("#headline")).includes("Armed")) await arm(page, tries - 1);
-  }
+async function arm(page) {
+  await page.click("#arm");
+  await page.click("#confirm");
+  await shows(page, "#headline", /Armed/);
 }
 
 async function change(page, name, value) {
@@ -54,61 +49,64 @@ describeLive("the station's page", () => {
     this.currentTest.timeout(180_000);
   });
 
-  itInBrowser("shows a lap, changes the speed, stops, and survives a lost connection", () =>
-    withCommand(["simulate", ...LIGHT, "--speed", "6"], async (client, run) => {
-      const link = await flakyLink(client);
-      const use = async (page, seen) => {
-        await shows(page, "#headline", "Armed");
-        assert.ok(!page.url().includes("token"));
-        await mapHas(page, [0, 90, 30]);
-        await page.waitForSelector("#laps >> text=/Lap 1: \\d+\\.\\d\\d s/", { timeout: 90_000 });
-        const { solve } = await client.status();
-        for (const term of Object.keys(solve.costs)) await shows(page, ".u-legend", term);
-        await photograph(page, "laptop");
-        assert.deepEqual(seen.errors, []);
+  itInBrowser(
+    "shows a lap, changes the speed, stops, and survives a lost connection",
+    onWallClock(() =>
+      withCommand(["simulate", ...LIGHT, "--speed", "6"], async (client, run) => {
+        const link = await flakyLink(client);
+        const use = async (page, seen) => {
+          await shows(page, "#headline", "Armed");
+          assert.ok(!page.url().includes("token"));
+          await mapHas(page, [0, 90, 30]);
+          await page.waitForSelector("#laps >> text=/Lap 1: \\d+\\.\\d\\d s/", { timeout: 90_000 });
+          const { solve } = await client.status();
+          for (const term of Object.keys(solve.costs)) await shows(page, ".u-legend", term);
+          await photograph(page, "laptop");
+          assert.deepEqual(seen.errors, []);
 
-        await change(page, "targetSpeed", "2,5");
-        await client.until(({ state, targetSpeed }) => targetSpeed === 2.5 && state.vx < 3.2);
-        const [download] = await Promise.all([page.waitForEvent("download"), page.click("#save")]);
-        assert.equal(readSettings(await download.path()).targetSpeed, 2.5);
-        await change(page, "sigma.steering", "7");
-        await shows(page, "#tuning-result.problem", "sigma.steering");
+          await change(page, "targetSpeed", "2,5");
+          await client.until(({ state, targetSpeed }) => targetSpeed === 2.5 && state.vx < 3.2);
+          const [download] = await Promise.all([page.waitForEvent("download"), page.click("#save")]);
+          assert.equal(readSettings(await download.path()).targetSpeed, 2.5);
+          await change(page, "sigma.steering", "7");
+          await shows(page, "#tuning-result.problem", "sigma.steering");
 
-        await page.focus('[name="lambda"]');
-        await page.keyboard.press("Space");
-        await shows(page, "#banner", "Last stop: a stop came from the station");
-        await page.dblclick("#arm");
-        await page.focus("#confirm");
-        await page.keyboard.press("Space");
-        await page.waitForSelector("#confirm:disabled");
-        assert.equal((await client.status()).armed, false);
-        await arm(page);
+          await page.focus('[name="lambda"]');
+          await page.keyboard.press("Space");
+          await shows(page, "#banner", "Last stop: a stop came from the station");
+          await page.dblclick("#arm");
+          await page.focus("#confirm");
+          await page.keyboard.press("Space");
+          await page.waitForSelector("#confirm:disabled");
+          assert.equal((await client.status()).armed, false);
+          await arm(page);
 
-        link.freeze();
-        await page.waitForSelector('[data-link="down"] >> text=What is shown is old');
-        await photograph(page, "stale");
-        link.thaw();
-        await shows(page, "#headline", "Armed");
-        link.cut();
-        await shows(page, "#headline", "No connection");
-        await page.click("#stop");
-        await shows(page, "#notice", "did not confirm the stop");
-        link.thaw();
-        await page.waitForSelector('[data-link="live"]');
+          link.freeze();
+          await page.waitForSelector('[data-link="down"] >> text=What is shown is old');
+          await photograph(page, "stale");
+          link.thaw();
+          await shows(page, "#headline", "Armed");
+          link.cut();
+          await shows(page, "#headline", "No connection");
+          await page.click("#stop");
+          await shows(page, "#notice", "did not confirm the stop");
+          link.thaw();
+          await page.waitForSelector('[data-link="live"]');
 
-        await run.end();
-        await shows(page, "#headline", "The run has ended");
-        const elsewhere = seen.requests.filter((url) => new URL(url).origin !== new URL(link.url).origin);
-        assert.deepEqual(elsewhere, []);
-      };
-      await withPage(link.url, use, LAPTOP).finally(link.close);
-    }),
+          await run.end();
+          await shows(page, "#headline", "The run has ended");
+          const elsewhere = seen.requests.filter((url) => new URL(url).origin !== new URL(link.url).origin);
+          assert.deepEqual(elsewhere, []);
+        };
+        await withPage(link.url, use, LAPTOP).finally(link.close);
+      }),
+    ),
   );
 
   const itWithCar = lacking("socat") ? (title) => itUnless(lacking("socat"), title) : itInBrowser;
   itWithCar(
     "on a phone, arms a car, keeps to its cap, and is its stop button and live-man switch",
-    async () => {
+    onWallClock(async () => {
       const session = await Session.start(
         {},
         {
@@ -163,7 +161,7 @@ describeLive("the station's page", () => {
         link.close();
         await session.car.close();
       }
-    },
+    }),
   );
 
   itInBrowser(

@@ -176,13 +176,17 @@ describe("the station's server", () => {
     });
 
     it("limits the rate of requests, but never refuses a stop", async () => {
-      const burst = () => Promise.all(Array.from({ length: 80 }, () => client.tune({})));
-      let answers = [];
-      for (let tries = 0; tries < 5 && !answers.some(({ status }) => status === 429); tries++)
-        answers = await burst();
-      assert.ok(answers.some(({ status }) => status === 429));
-      run.armed = true;
-      assert.equal((await client.ask("POST", "/api/stop")).json.armed, false);
+      // With the clock held, a slow machine earns no more requests than a fast one.
+      const nowMs = performance.now();
+      performance.now = () => nowMs;
+      try {
+        const answers = await Promise.all(Array.from({ length: 80 }, () => client.tune({})));
+        assert.ok(answers.some(({ status }) => status === 429));
+        run.armed = true;
+        assert.equal((await client.ask("POST", "/api/stop")).json.armed, false);
+      } finally {
+        delete performance.now;
+      }
     });
   });
 

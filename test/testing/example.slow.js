@@ -1,4 +1,10 @@
 const { itUnless, lacking } = require("../support/index.js");
+const { onWallClock } = require("../support/wall-clock.js");
 
-if (lacking("socat")) itUnless(lacking("socat"), "the example test passes");
-else require("../../examples/stop.test.js");
+describe("examples/stop.test.js", function () {
+  if (lacking("socat")) return void itUnless(lacking("socat"), "passes");
+  require("../../examples/stop.test.js");
+  this.eachTest((test) => {
+    test.fn = onWallClock(test.fn);
+  });
+});
