@@ -8,7 +8,7 @@ const ROWS = [
   ["base", "addon"],
   ["control", "vehicle", "track", "logs", "compile"],
   ["sim", "fit", "estimation", "hardware", "safety"],
-  ["drive", "experiment", "report", "station", "config"],
+  ["calibration", "survey", "drive", "experiment", "report", "station", "config"],
   ["cli", "testing", "index"],
 ];
 

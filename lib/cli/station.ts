@@ -3,15 +3,15 @@ import { networkInterfaces } from "node:os";
 import { Option } from "commander";
 import { InputError } from "../base/errors.js";
 import type { StationSettings } from "../station/settings.js";
-import type { Subject } from "../station/subject.js";
+import type { ShownRun } from "../station/shown-run.js";
 import { integerIn } from "./flags.js";
 
 const TOKEN_VARIABLE = "MPPI_STATION_TOKEN";
 const TOKEN_BYTES = 16;
 
 export interface OpenStation {
-  /** Starts to answer for `subject`, and says where. */
-  show(subject: Subject): void;
+  /** Starts to answer for `run`, and says where. */
+  show(run: ShownRun): void;
   close(): Promise<void>;
 }
 
@@ -49,8 +49,8 @@ export async function openStation(
   const { Station } = await import("../station/station.js");
   const station = await Station.open({ ...settings, port, token }, warn);
   return {
-    show(subject) {
-      station.show(subject);
+    show(run) {
+      station.show(run);
       // A token that outlives the run stays out of its output.
       const ending = given === undefined ? `#token=${token}` : ` (its token is ${TOKEN_VARIABLE})`;
       for (const address of addressesOf(settings.host))

@@ -4,9 +4,9 @@ import { CSV, checkOutputs } from "../base/outputs.js";
 import { check } from "../base/schema.js";
 import { readSettings } from "../config/settings.js";
 import { STOP_SIGNALS } from "../drive/process-guard.js";
-import { EdgeSurvey } from "../hardware/sensors/edge-survey.js";
 import { GnssReceiver } from "../hardware/sensors/gnss-receiver.js";
 import { type GnssSettings, gnssSchema } from "../hardware/sensors/settings.js";
+import { EdgeSurvey } from "../survey/edge-survey.js";
 import { given } from "./flags.js";
 import { Progress, printResult, warn } from "./output.js";
 

@@ -65,9 +65,9 @@ export class Drive {
     return this.#loop.stop({ source: "run-stop", reason });
   }
 
-  /** Adds a live-man input: the car stops, and cannot arm, while `problem` gives a reason. It must be quick. */
-  addCheck(name: string, problem: () => string | undefined): void {
-    this.#loop.extraChecks.set(name, problem);
+  /** Adds a live-man input: the car stops, and cannot arm, while `fault` gives a reason. It must be quick. */
+  addCheck(name: string, fault: () => string | undefined): void {
+    this.#loop.extraChecks.set(name, fault);
   }
 
   /** As on a `Controller`, from the next solve on. A refused change changes nothing. */

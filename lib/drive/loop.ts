@@ -33,8 +33,8 @@ export interface LoopParts {
   readonly neverArms: string | undefined;
 }
 
-function problemOf(checks: readonly Check[], wanted: string): string | undefined {
-  return checks.find(({ name }) => name === wanted)?.problem;
+function faultOf(checks: readonly Check[], wanted: string): string | undefined {
+  return checks.find(({ name }) => name === wanted)?.fault;
 }
 
 /** Runs the fixed-rate cycle, and is the one place that hands the gate's decisions to the actuator. */
@@ -108,7 +108,7 @@ export class Loop {
       mode,
       lastStop,
       refusal: mode === "disarmed" ? this.#gate.refusal(inputs) : undefined,
-      health: inputs.checks,
+      health: inputs.checks.map(({ fault, ...check }) => ({ ...check, problem: fault })),
       state: this.#supervisor.fresh?.value,
       source: source?.status,
       command: this.#applied,
@@ -126,7 +126,7 @@ export class Loop {
   /** A chassis with its own receiver gives the sticks to the servos in hardware, whatever the gate says. */
   get #bypassingSticks(): DriveCommand | undefined {
     const { rc } = this.#parts.hardware.actuator;
-    const reading = rc?.problem() === undefined ? rc?.reading : undefined;
+    const reading = rc?.fault() === undefined ? rc?.reading : undefined;
     return reading?.liveMan && !reading.autonomous ? reading.sticks : undefined;
   }
 
@@ -139,12 +139,11 @@ export class Loop {
     const { hardware, pilot, neverArms } = this.#parts;
     const reading = hardware.rc?.reading;
     const checks: Check[] = [
-      { name: "settings", forbids: "driving", problem: neverArms },
+      { name: "settings", forbids: "driving", fault: neverArms },
       ...this.#supervisor.checks(),
-      { name: "planner", forbids: "auto", problem: pilot ? pilot.problem : NO_PLANNER },
+      { name: "planner", forbids: "auto", fault: pilot ? pilot.fault : NO_PLANNER },
     ];
-    for (const [name, problem] of this.extraChecks)
-      checks.push({ name, forbids: "driving", problem: problem() });
+    for (const [name, fault] of this.extraChecks) checks.push({ name, forbids: "driving", fault: fault() });
     const timeS = nowS();
     return {
       nowS: timeS,
@@ -157,11 +156,11 @@ export class Loop {
     };
   }
 
-  /** What `--arm` still waits for. An estimator may need some manual driving to settle, so its fault is not. */
+  /** What `--arm` still waits for. An estimator may need some manual driving to settle, so its doubt is not. */
   #awaited(checks: readonly Check[]): string | undefined {
     const { source, pilot } = this.#parts;
-    if (source?.fault !== undefined) return undefined;
-    return problemOf(checks, "state") ?? problemOf(checks, "obstacles") ?? pilot?.problem;
+    if (source?.doubt !== undefined) return undefined;
+    return faultOf(checks, "state") ?? faultOf(checks, "obstacles") ?? pilot?.fault;
   }
 
   #tick(dueS: number, skipped: number): void {
@@ -191,7 +190,7 @@ export class Loop {
       latencyMs: (nowS() - dueS) * 1000,
       missedCycles: this.#missedCycles,
     });
-    if (!pilot?.plan || pilot.problem !== undefined) return;
+    if (!pilot?.plan || pilot.fault !== undefined) return;
     this.#shadow?.compare(pilot.plan.solution.control);
     hardware.publishPath(pilot.plan.solution.path);
   }
@@ -212,8 +211,8 @@ export class Loop {
     const { checks } = inputs;
     if (this.#mode !== "disarmed" || this.#shadow) {
       // These stop only the controller, but they spoil the log of a manual or shadow run.
-      const problems = ["state", "motion", "traction", "obstacles"].map((name) => problemOf(checks, name));
-      journal.standing("warning", problems.find(Boolean) ?? this.#supervisor.warning);
+      const faults = ["state", "motion", "traction", "obstacles"].map((name) => faultOf(checks, name));
+      journal.standing("warning", faults.find(Boolean) ?? this.#supervisor.warning);
       return;
     }
     const refusal =

@@ -6,7 +6,7 @@ import { Drive } from "./drive.js";
 import { Journal, type RunEvent } from "./journal.js";
 import { ObstacleRelay } from "./obstacles.js";
 import { Pilot } from "./pilot.js";
-import { checkMeaning, checkOdometry, handHeldStopProblem, missingInputs } from "./preflight.js";
+import { checkMeaning, checkOdometry, handHeldStopFault, missingInputs } from "./preflight.js";
 import { type DriveJob, prepare } from "./prepare.js";
 import type { StateSource } from "./supervisor.js";
 
@@ -56,9 +56,7 @@ export async function startDrive(
     hardware = await Hardware.open(settings, { listenOnly: shadow });
     const { actuator, rc } = hardware;
     const warnings = [...actuator.warnings, ...(model ? checkMeaning(model, actuator.meaning) : [])];
-    const neverArms = shadow
-      ? "this is a shadow run, which sends nothing"
-      : handHeldStopProblem(settings, rc);
+    const neverArms = shadow ? "this is a shadow run, which sends nothing" : handHeldStopFault(settings, rc);
     if (arm && !shadow && neverArms) throw new InputError(`Cannot arm: ${neverArms}.`);
     if (!shadow) warnings.push(...missingInputs(settings, rc));
     warnings.push(...checkOdometry(settings));

@@ -86,7 +86,7 @@ export class Pilot {
     return !this.#solving && !this.#starting && this.#planner.lost === undefined;
   }
 
-  get problem(): string | undefined {
+  get fault(): string | undefined {
     if (this.#starting) return "the planner is starting again";
     if (this.#planner.lost !== undefined) return this.#planner.lost;
     if (this.#planner.waitedS > this.#timeoutS) return this.#lateness;
@@ -139,12 +139,12 @@ export class Pilot {
   /** Drops what the plan has built up while it was not the one driving. */
   reset(): void {
     this.#obstacles?.repeat();
-    // A planner that is lost or starting has nothing to drop, and `problem` reports it.
+    // A planner that is lost or starting has nothing to drop, and `fault` reports it.
     if (!this.#starting) this.#apply({ reset: true }).catch(() => {});
   }
 
   async rollouts(count: number): Promise<readonly SampledRollout<CarState>[]> {
-    return this.problem === undefined ? this.#planner.call("rollouts", count) : [];
+    return this.fault === undefined ? this.#planner.call("rollouts", count) : [];
   }
 
   /** Replaces a planner that has died or hung. Sending it a large map is slow, so the car must be at rest. */

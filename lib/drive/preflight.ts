@@ -33,7 +33,7 @@ export function checkMeaning({ name, controls }: VehicleModel, actual: ControlMe
 }
 
 /** Why the car may never arm with these settings, if that is so. */
-export function handHeldStopProblem(
+export function handHeldStopFault(
   { runStops, safety }: DriveSettings,
   rc: RcInput | undefined,
 ): string | undefined {

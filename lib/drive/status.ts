@@ -13,7 +13,7 @@ export interface DriveStatus {
   /** While disarmed, why `arm` would refuse. */
   readonly refusal?: string;
   /** Each link and safety layer. One with no `problem` is healthy. */
-  readonly health: readonly Check[];
+  readonly health: readonly (Omit<Check, "fault"> & { readonly problem: string | undefined })[];
   /** Absent while it is stale. */
   readonly state?: CarState;
   /** What an estimator says of itself. */

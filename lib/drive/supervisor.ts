@@ -19,7 +19,7 @@ const WHEEL_SPEED_TIMEOUT_S = 0.25;
 /** A source of states. An estimator adds what it knows of its own quality. */
 export interface StateSource extends Feed<CarState> {
   /** A reason that the controller must not drive. */
-  readonly fault?: string;
+  readonly doubt?: string;
   /** A reason only that it must not start to. */
   readonly notReady?: string;
   readonly status?: object;
@@ -27,16 +27,16 @@ export interface StateSource extends Feed<CarState> {
   readonly fix?: Sample<Position>;
 }
 
-/** A problem that happens in an instant, held for long enough to be seen. */
+/** A fault that happens in an instant, held for long enough to be seen. */
 class Incident {
-  #last: { readonly problem: string; readonly atS: number } | undefined;
+  #last: { readonly fault: string; readonly atS: number } | undefined;
 
-  get problem(): string | undefined {
-    return this.#last && nowS() - this.#last.atS < HOLD_S ? this.#last.problem : undefined;
+  get fault(): string | undefined {
+    return this.#last && nowS() - this.#last.atS < HOLD_S ? this.#last.fault : undefined;
   }
 
-  report(problem: string): void {
-    this.#last = { problem, atS: nowS() };
+  report(fault: string): void {
+    this.#last = { fault, atS: nowS() };
   }
 }
 
@@ -115,7 +115,7 @@ export class Supervisor {
   get #readings(): Readings {
     const wheels = this.#wheels;
     return {
-      state: this.#source?.fault === undefined ? this.fresh?.value : undefined,
+      state: this.#source?.doubt === undefined ? this.fresh?.value : undefined,
       wheelsMps: wheels && nowS() - wheels.atS <= WHEEL_SPEED_TIMEOUT_S ? wheels.speedMps : undefined,
     };
   }
@@ -154,37 +154,33 @@ export class Supervisor {
     else this.#stuck.reset();
   }
 
-  /** Causes come before their effects, since the first problem is the one reported. */
+  /** Causes come before their effects, since the first fault is the one reported. */
   checks(): Check[] {
     const { actuator, rc, runStops } = this.#hardware;
     const checks: Check[] = [];
-    const add = (name: string, forbids: Check["forbids"], problem: string | undefined): void => {
-      checks.push({ name, forbids, problem });
+    const add = (name: string, forbids: Check["forbids"], fault: string | undefined): void => {
+      checks.push({ name, forbids, fault });
     };
-    add("loop", "driving", this.#stall.problem);
-    add("actuator", "driving", actuator.problem());
-    for (const runStop of runStops) add(runStop.name, "driving", runStop.problem());
-    if (rc) add("rc", "driving", rc.problem());
+    add("loop", "driving", this.#stall.fault);
+    add("actuator", "driving", actuator.fault());
+    for (const runStop of runStops) add(runStop.name, "driving", runStop.fault());
+    if (rc) add("rc", "driving", rc.fault());
     if (rc?.hasLiveMan)
       add(
         "live-man",
         "driving",
         rc.reading?.liveMan ? undefined : `the live-man input of ${rc.name} is released`,
       );
-    add("battery", "driving", this.#battery.problem);
+    add("battery", "driving", this.#battery.fault);
     const source = this.#source;
     if (!source) return checks;
-    add(
-      "state",
-      "auto",
-      this.#invalid.problem ?? source.problem() ?? source.fault ?? this.#staleness(source),
-    );
-    if (this.#obstacles) add("obstacles", "auto", this.#obstaclesProblem(this.#obstacles));
+    add("state", "auto", this.#invalid.fault ?? source.fault() ?? source.doubt ?? this.#staleness(source));
+    if (this.#obstacles) add("obstacles", "auto", this.#obstaclesFault(this.#obstacles));
     add("fix", "handover", source.notReady);
-    add("motion", "auto", this.#speedometer.stateProblem ?? this.#speedometer.wheelProblem);
+    add("motion", "auto", this.#speedometer.stateFault ?? this.#speedometer.wheelFault);
     add("roll", "driving", this.#rollover());
-    if (this.#track) add("track", "auto", this.#track.problem);
-    add("traction", "auto", this.#speedometer.stuckOrFrozen ?? this.#stuck.problem);
+    if (this.#track) add("track", "auto", this.#track.fault);
+    add("traction", "auto", this.#speedometer.stuckOrFrozen ?? this.#stuck.fault);
     return checks;
   }
 
@@ -192,10 +188,10 @@ export class Supervisor {
     return this.fresh ? undefined : silenceOf(source, "state", this.#limits.stateTimeoutS);
   }
 
-  #obstaclesProblem(feed: Feed<ObstacleList>): string | undefined {
+  #obstaclesFault(feed: Feed<ObstacleList>): string | undefined {
     const { obstacleTimeoutS } = this.#limits;
     const fresh = feed.latest && this.#polledS - feed.latest.arrivedS <= obstacleTimeoutS;
-    return feed.problem() ?? (fresh ? undefined : silenceOf(feed, "obstacle list", obstacleTimeoutS));
+    return feed.fault() ?? (fresh ? undefined : silenceOf(feed, "obstacle list", obstacleTimeoutS));
   }
 
   #rollover(): string | undefined {

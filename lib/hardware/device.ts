@@ -14,7 +14,7 @@ export interface Device {
    * Why the device cannot be relied on just now, as a clause that names it; undefined while it is healthy.
    * Cheap enough for every tick. A lost link shows here for at least 0.25 s before it is reopened.
    */
-  problem(): string | undefined;
+  fault(): string | undefined;
 }
 
 /** A port, socket or connection. Several devices may share one. */
@@ -92,12 +92,12 @@ export interface RcReading {
 }
 
 export interface RcInput extends Device, EventEmitter<{ reading: [RcReading] }> {
-  /** The newest reading. Trust it only while there is no `problem()`. */
+  /** The newest reading. Trust it only while there is no `fault()`. */
   readonly reading: RcReading | undefined;
   readonly hasLiveMan: boolean;
 }
 
-/** Its `problem()` is set while it is pressed or silent. It emits `change` when pressed or released. */
+/** Its `fault()` is set while it is pressed or silent. It emits `change` when pressed or released. */
 export interface RunStopInput extends Device, EventEmitter<{ change: [] }> {}
 
 export interface Sample<Value> {
@@ -114,7 +114,7 @@ export interface FeedEvents<Value> {
   invalid: [reason: string];
 }
 
-/** A stream of stamped values. Its `problem()` covers the link only: the reader judges freshness. */
+/** A stream of stamped values. Its `fault()` covers the link only: the reader judges freshness. */
 export interface Feed<Value> extends Device, EventEmitter<FeedEvents<Value>> {
   readonly latest: Sample<Value> | undefined;
   /** Junk and messages out of order. `reason` is the last one's, until a good message follows it. */

@@ -20,7 +20,7 @@ export class BatteryCheck {
     return this.#volts;
   }
 
-  get problem(): string | undefined {
+  get fault(): string | undefined {
     if (this.#minV && this.#volts === undefined)
       return "no battery voltage has come yet, and drive.safety.minBatteryV needs it";
     if (!this.#low?.lasting) return undefined;

@@ -41,7 +41,7 @@ class Halt {
   unseenS = 0;
   /** Once that has gone on too long: how fast the car may still be coasting. */
   coastingMps = 0;
-  problem: string | undefined;
+  fault: string | undefined;
 
   constructor(
     readonly at: Position,
@@ -62,8 +62,8 @@ export class FrozenCheck {
   #standing: string | undefined;
 
   /** The state is wrong. A position that repeats stays so until it changes. */
-  get problem(): string | undefined {
-    return this.#halt?.problem ?? this.#standing;
+  get fault(): string | undefined {
+    return this.#halt?.fault ?? this.#standing;
   }
 
   /** Nothing tells a hung localiser from a car held fast. It lapses once the car would have coasted to rest. */
@@ -93,7 +93,7 @@ export class FrozenCheck {
     const stepM = apartM(this.#position);
     this.#repeats = stepM === 0;
     // A localiser that comes back, or a car that was carried, starts afresh.
-    if (stepM > CARRIED_M || (!this.#repeats && this.#halt?.problem)) this.#recentMps = 0;
+    if (stepM > CARRIED_M || (!this.#repeats && this.#halt?.fault)) this.#recentMps = 0;
     this.#position = position;
     if (this.#halt && apartM(this.#halt.at) > this.#halt.radiusM) this.#halt = undefined;
     if (this.#repeats) this.#halt ??= new Halt(position, 0, this.#recentMps);
@@ -133,7 +133,7 @@ export class FrozenCheck {
     halt.movingS += dtS;
     if (halt.movingS < MOVING_S) return;
     const claim = `${claimedMps > statedMps ? "the wheels give" : "it claims"} ${claimedMps.toFixed(1)} m/s`;
-    halt.problem ??=
+    halt.fault ??=
       `the state is frozen: its position repeats exactly while ${claim}; restart the localiser, unless the ` +
       "car is stuck with its wheels spinning";
   }

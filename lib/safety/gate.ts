@@ -7,12 +7,12 @@ export type Mode = "disarmed" | "manual" | "auto";
 export interface Check {
   readonly name: string;
   /**
-   * What its problem rules out: `driving` of any kind, `auto` driving only, or only the `handover` that
+   * What its fault rules out: `driving` of any kind, `auto` driving only, or only the `handover` that
    * starts it. A person may drive back a car that the controller may not.
    */
   readonly forbids: "driving" | "auto" | "handover";
   /** What is wrong, as a clause; undefined while all is well. */
-  readonly problem: string | undefined;
+  readonly fault: string | undefined;
 }
 
 /** Forward speeds, negative in reverse. */
@@ -60,7 +60,7 @@ function usable(command: DriveCommand | undefined): command is DriveCommand {
 }
 
 /**
- * Decides whether a command may go out. It starts disarmed, any problem disarms it, and only `arm` or one
+ * Decides whether a command may go out. It starts disarmed, any fault disarms it, and only `arm` or one
  * `armWhenReady` arms it. It has no clock and no devices.
  */
 export class Gate {
@@ -79,7 +79,7 @@ export class Gate {
     return this.#mode;
   }
 
-  /** Why the gate last disarmed. Later problems do not replace it. */
+  /** Why the gate last disarmed. Later faults do not replace it. */
   get lastStop(): Stop | undefined {
     return this.#lastStop;
   }
@@ -90,7 +90,7 @@ export class Gate {
 
   /** Why `arm` would refuse. */
   refusal(inputs: GateInputs): string | undefined {
-    const fault = this.#fault(inputs, true);
+    const fault = this.#reasonToStop(inputs, true);
     if (fault) return fault.reason;
     const { steering, throttle } = inputs.sticks ?? NEUTRAL;
     if (inputs.wanted === "manual" && Math.abs(throttle) > STICK_DEADBAND)
@@ -129,7 +129,7 @@ export class Gate {
     if (this.#waitingToArm && inputs.settled) this.arm(inputs);
     if (this.#mode === "disarmed") return undefined;
     const switched = inputs.wanted !== this.#mode;
-    const fault = this.#fault(inputs, switched);
+    const fault = this.#reasonToStop(inputs, switched);
     if (fault) {
       this.stop(fault);
       return undefined;
@@ -145,11 +145,11 @@ export class Gate {
     this.#handover = { from: this.#output, atS: nowS };
   }
 
-  #fault({ checks, wanted, sticks, planned }: GateInputs, entering: boolean): Stop | undefined {
+  #reasonToStop({ checks, wanted, sticks, planned }: GateInputs, entering: boolean): Stop | undefined {
     const auto = wanted === "auto";
-    for (const { name, forbids, problem } of checks) {
+    for (const { name, forbids, fault } of checks) {
       const applies = forbids === "driving" || (auto && (forbids === "auto" || entering));
-      if (applies && problem !== undefined) return { source: name, reason: problem };
+      if (applies && fault !== undefined) return { source: name, reason: fault };
     }
     if (usable(auto ? planned : sticks)) return undefined;
     return auto

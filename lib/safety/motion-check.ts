@@ -40,7 +40,7 @@ class Window {
     }
   }
 
-  velocityProblem(toleranceMps: number): string | undefined {
+  velocityFault(toleranceMps: number): string | undefined {
     const { moved, stated, spanS } = this;
     const speed = ({ x, y }: { x: number; y: number }): number => Math.hypot(x, y) / spanS;
     const agrees = ({ x, y }: { x: number; y: number }): boolean =>
@@ -59,7 +59,7 @@ class Window {
     );
   }
 
-  yawRateProblem(tolerance: number): string | undefined {
+  yawRateFault(tolerance: number): string | undefined {
     const [moved, stated] = [this.moved.yaw / this.spanS, this.stated.yaw / this.spanS];
     const lagging = (YAW_RATE_LAG_S * Math.abs(this.yawRateChange)) / this.spanS;
     if (Math.abs(stated - moved) <= tolerance + lagging + RELATIVE_TOLERANCE * Math.abs(moved))
@@ -78,15 +78,15 @@ export class MotionCheck {
   #window = new Window();
   #suspect = false;
   #velocityDoubt: string | undefined;
-  #problem: string | undefined;
+  #fault: string | undefined;
 
   constructor(limits: Limits) {
     this.#limits = limits;
   }
 
   /** It lasts until a whole window agrees. */
-  get problem(): string | undefined {
-    return this.#problem;
+  get fault(): string | undefined {
+    return this.#fault;
   }
 
   /** What the last window alone found wrong with the velocities. */
@@ -103,7 +103,7 @@ export class MotionCheck {
     const dtS = continuous ? stampS - last.stampS : 0;
     const jump = this.#jump(last.state, state, dtS);
     if (jump !== undefined || !continuous) {
-      this.#problem = jump ?? this.#problem;
+      this.#fault = jump ?? this.#fault;
       this.#window = new Window();
       return;
     }
@@ -123,10 +123,10 @@ export class MotionCheck {
   }
 
   #judgeWindow(): void {
-    this.#velocityDoubt = this.#window.velocityProblem(this.#limits.maxVelocityErrorMps);
-    const problem = this.#velocityDoubt ?? this.#window.yawRateProblem(this.#limits.maxYawRateError);
-    if (problem === undefined || this.#suspect) this.#problem = problem;
-    this.#suspect = problem !== undefined;
+    this.#velocityDoubt = this.#window.velocityFault(this.#limits.maxVelocityErrorMps);
+    const fault = this.#velocityDoubt ?? this.#window.yawRateFault(this.#limits.maxYawRateError);
+    if (fault === undefined || this.#suspect) this.#fault = fault;
+    this.#suspect = fault !== undefined;
     this.#window = new Window();
   }
 }

@@ -46,8 +46,8 @@ export class Speedometer {
   }
 
   /** The state contradicts itself, or is frozen. */
-  get stateProblem(): string | undefined {
-    return this.#motion.problem ?? this.#frozen.problem;
+  get stateFault(): string | undefined {
+    return this.#motion.fault ?? this.#frozen.fault;
   }
 
   get stuckOrFrozen(): string | undefined {
@@ -55,8 +55,8 @@ export class Speedometer {
   }
 
   /** Where the pose doubts the velocities too, they are the cause, although the wheels were quicker to tell. */
-  get wheelProblem(): string | undefined {
-    return this.#wheels.problem && (this.#motion.velocityDoubt ?? this.#wheels.problem);
+  get wheelFault(): string | undefined {
+    return this.#wheels.fault && (this.#motion.velocityDoubt ?? this.#wheels.fault);
   }
 
   get warning(): string | undefined {
@@ -84,7 +84,7 @@ export class Speedometer {
       wheelsMps: this.#turning(wheelsMps),
     };
     const forwardMps = this.#brakeSpeed.pick(state, stampS, witnesses);
-    return this.#frozen.problem === undefined ? forwardMps : undefined;
+    return this.#frozen.fault === undefined ? forwardMps : undefined;
   }
 
   observeWheels(speedMps: number): void {
@@ -134,6 +134,6 @@ export class Speedometer {
   }
 
   get #stateHolds(): boolean {
-    return (this.stateProblem ?? this.stuckOrFrozen) === undefined;
+    return (this.stateFault ?? this.stuckOrFrozen) === undefined;
   }
 }

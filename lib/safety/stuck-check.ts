@@ -12,7 +12,7 @@ export class StuckCheck {
     this.#pushingThrottle = Math.min(PUSHING_THROTTLE, maxThrottle / 2);
   }
 
-  get problem(): string | undefined {
+  get fault(): string | undefined {
     return this.#pushedS >= this.#limitS
       ? `the car is stuck: it has not moved in ${this.#limitS} s of throttle`
       : undefined;

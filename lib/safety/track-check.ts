@@ -27,7 +27,7 @@ export class TrackCheck {
     track.startPose();
   }
 
-  get problem(): string | undefined {
+  get fault(): string | undefined {
     if (this.#offTrack !== undefined || this.#direction === undefined) return this.#offTrack;
     return this.#headingErrorRad(this.#direction) > WRONG_WAY_RAD
       ? `the car faces the wrong way: this run goes ${WORDS[this.#direction]}`

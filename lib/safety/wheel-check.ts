@@ -42,15 +42,15 @@ export class WheelCheck {
   #dead = false;
   #apartS = 0;
   #dispute = new Dispute();
-  #problem: string | undefined;
+  #fault: string | undefined;
 
   constructor(toleranceMps: number) {
     this.#toleranceMps = toleranceMps;
   }
 
   /** It lasts until the two have agreed for as long as it took to find. */
-  get problem(): string | undefined {
-    return this.#problem;
+  get fault(): string | undefined {
+    return this.#fault;
   }
 
   get haveTurned(): boolean {
@@ -116,7 +116,7 @@ export class WheelCheck {
     const advice = dispute.stateMoved
       ? "check the localiser, the wheel sensors, and wheelDiameterM or erpmPerMps"
       : "the localiser is frozen, or the car is stuck with its wheels spinning";
-    this.#problem ??=
+    this.#fault ??=
       `the wheels and the state disagree on the speed: the wheels give ${turningMps.toFixed(1)} m/s and the ` +
       `state ${stateMps.toFixed(1)} m/s; ${advice}`;
   }
@@ -125,6 +125,6 @@ export class WheelCheck {
   relax(dtS: number): void {
     this.#dispute = new Dispute();
     this.#apartS = Math.max(0, this.#apartS - dtS);
-    if (this.#apartS === 0) this.#problem = undefined;
+    if (this.#apartS === 0) this.#fault = undefined;
   }
 }

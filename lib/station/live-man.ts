@@ -18,7 +18,7 @@ export class LiveMan {
 
   /** A beat is as old as the frame that it answers, so one that was held up on the way does not count. */
   beat(viewer: number, stampMs: number, nowMs: number): void {
-    if (viewer === this.holder || (this.problem(nowMs) !== undefined && !this.#isArmed()))
+    if (viewer === this.holder || (this.fault(nowMs) !== undefined && !this.#isArmed()))
       this.#held = { viewer, stampMs };
   }
 
@@ -27,7 +27,7 @@ export class LiveMan {
     if (!this.#isArmed()) this.#held = { viewer, stampMs };
   }
 
-  problem(nowMs: number): string | undefined {
+  fault(nowMs: number): string | undefined {
     if (!this.#held) return "no station page is open to give a heartbeat";
     return nowMs - this.#held.stampMs > 1000 * this.#timeoutS
       ? `the station page has given no heartbeat for over ${this.#timeoutS} s`

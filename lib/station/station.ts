@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import * as path from "node:path";
 import { Worker } from "node:worker_threads";
-import { Desk } from "./desk.js";
-import type { Subject } from "./subject.js";
+import { Requests } from "./requests.js";
+import type { ShownRun } from "./shown-run.js";
 import {
   type Call,
   type FromServer,
@@ -24,7 +24,7 @@ export class Station {
   readonly #exited: Promise<unknown>;
   /** Calls that came before there was a run. A stop among them must still count. */
   readonly #early: Call[] = [];
-  #desk: Desk | undefined;
+  #requests: Requests | undefined;
 
   /** Takes the port. Requests wait until `show`. `warn` is told if the server fails later. */
   static async open(setup: ServerSetup, warn: (message: string) => void): Promise<Station> {
@@ -56,8 +56,8 @@ export class Station {
     });
   }
 
-  show(subject: Subject): void {
-    this.#desk = new Desk(subject, this.#heartbeatS);
+  show(run: ShownRun): void {
+    this.#requests = new Requests(run, this.#heartbeatS);
     for (const call of this.#early.splice(0)) this.#take(call);
   }
 
@@ -69,13 +69,13 @@ export class Station {
   }
 
   #take(call: Call): void {
-    if (this.#desk) void this.#answer(this.#desk, call);
+    if (this.#requests) void this.#answer(this.#requests, call);
     else this.#early.push(call);
   }
 
-  async #answer(desk: Desk, { id, method, args }: Call): Promise<void> {
+  async #answer(requests: Requests, { id, method, args }: Call): Promise<void> {
     try {
-      this.#post({ type: "answer", id, value: await Reflect.apply(desk[method], desk, args) });
+      this.#post({ type: "answer", id, value: await Reflect.apply(requests[method], requests, args) });
     } catch (error) {
       this.#post({ type: "answer", id, failure: toFailure(error) });
     }

@@ -1,6 +1,6 @@
 // What passes between the run's thread and the server's.
 import { InputError, messageOf } from "../base/errors.js";
-import type { Desk } from "./desk.js";
+import type { Requests } from "./requests.js";
 import type { StationSettings } from "./settings.js";
 
 export interface ServerSetup extends StationSettings {
@@ -16,7 +16,7 @@ export interface Failure {
 export interface Call {
   readonly type: "call";
   readonly id: number;
-  readonly method: keyof Desk;
+  readonly method: keyof Requests;
   readonly args: readonly unknown[];
 }
 
@@ -29,11 +29,11 @@ export type ToServer =
   | { readonly type: "answer"; readonly id: number; readonly value?: unknown; readonly failure?: Failure }
   | { readonly type: "close" };
 
-/** Calls the desk from the server's thread. Calls begin in the order in which they are made. */
-export type Ask = <Method extends keyof Desk>(
+/** Calls the requests from the server's thread. Calls begin in the order in which they are made. */
+export type Ask = <Method extends keyof Requests>(
   method: Method,
-  ...args: Parameters<Desk[Method]>
-) => Promise<Awaited<ReturnType<Desk[Method]>>>;
+  ...args: Parameters<Requests[Method]>
+) => Promise<Awaited<ReturnType<Requests[Method]>>>;
 
 export function toFailure(error: unknown): Failure {
   return { message: messageOf(error), badInput: error instanceof InputError };

@@ -5,7 +5,7 @@ import { check, section } from "../base/schema.js";
 import { checkTargetSpeed } from "../drive/prepare.js";
 import { targetSpeedSchema } from "../vehicle/settings.js";
 import type { Tuning } from "./protocol.js";
-import type { Controls } from "./subject.js";
+import type { Controls } from "./shown-run.js";
 
 /** Narrower than a settings file's limits, since a slip of the finger acts on a moving car. */
 const changeSchema = section({

@@ -25,19 +25,19 @@ describe("long lists of obstacles in a drive", () => {
     const [file, feed] = [path.join(scratch(), "run.mcap"), {}];
     const log = new RunLog(file, { source: "test", settings: {} });
     const pilot = await Pilot.start(setup, 60);
-    const problemWith = async (count) => {
+    const faultWith = async (count) => {
       if (count) feed.latest = { arrivedS: nowS(), value: { obstacles: behind(count) } };
       await pilot.solve({ arrivedS: nowS(), value: CRUISING }, { steering: 0, throttle: 0 }, () => {});
-      return pilot.problem;
+      return pilot.fault;
     };
     try {
       pilot.logTo(log);
       pilot.heed(new ObstacleRelay(feed, own));
-      assert.equal(await problemWith(255), undefined);
+      assert.equal(await faultWith(255), undefined);
       assert.ok(pilot.plan.solution.costs.collision > 0);
-      assert.match(await problemWith(256), /256 from drive.obstacles and 1 from the settings are over 256/);
-      assert.match(await problemWith(), /over 256/);
-      assert.equal(await problemWith(20), undefined);
+      assert.match(await faultWith(256), /256 from drive.obstacles and 1 from the settings are over 256/);
+      assert.match(await faultWith(), /over 256/);
+      assert.equal(await faultWith(20), undefined);
     } finally {
       pilot.close();
       await log.close();

@@ -20,7 +20,7 @@ for (const { wheels, ...settings } of ACTUATORS) {
     async function start(options) {
       const car = await devices.stand({ actuator: settings });
       const { actuator } = await devices.connect(car, options);
-      await until(() => !actuator.problem(), "a healthy actuator");
+      await until(() => !actuator.fault(), "a healthy actuator");
       const sees = (matches) => until(() => car.commands.length > 0 && matches(car.commands.at(-1)));
       return { car, actuator, sees };
     }
@@ -65,11 +65,11 @@ for (const { wheels, ...settings } of ACTUATORS) {
       const stopSending = devices.repeat(() => actuator.send({ steering: 0, throttle: 0.5 }));
       await sees(({ throttle }) => throttle > 0);
       await link.unplug();
-      await until(() => /disconnected/.test(actuator.problem()));
+      await until(() => /disconnected/.test(actuator.fault()));
       stopSending();
       await link.plugIn();
       const before = car.commands.length;
-      await until(() => !actuator.problem() && car.commands.length > before + 3, "the link to be reopened");
+      await until(() => !actuator.fault() && car.commands.length > before + 3, "the link to be reopened");
       assert.ok(car.commands.slice(before).every(({ throttle }) => throttle <= 0));
     });
 
@@ -94,7 +94,7 @@ for (const { wheels, ...settings } of ACTUATORS) {
       itWithPorts("reports a device that has gone silent", async () => {
         const { car, actuator } = await start();
         (car.links.actuator ?? car.links.ros).muted = true;
-        await until(() => /silent/.test(actuator.problem()));
+        await until(() => /silent/.test(actuator.fault()));
       });
     }
 

@@ -23,7 +23,7 @@ const FRICTION_MPS2 = 0.3;
 
 /** Stands in for a serial port and for rosbridge alike. */
 function linkTo(write) {
-  const link = Object.assign(new EventEmitter(), { name: "the device", problem() {} });
+  const link = Object.assign(new EventEmitter(), { name: "the device", fault() {} });
   return Object.assign(link, {
     write: (bytes) => write(bytes) ?? true,
     subscribe: (topic, _, listener) => link.on(topic, listener),

@@ -24,7 +24,7 @@ function assertSame(actual, expected) {
 
 describe("a feed of states", () => {
   const advance = useFakeClock();
-  const newFeed = () => new StampedFeed("the test", { problem() {} }, decoders.decodeStateDatagram);
+  const newFeed = () => new StampedFeed("the test", { fault() {} }, decoders.decodeStateDatagram);
 
   /** The stamps that count as fresh, of these that arrive `gapMs` apart. */
   function accepted(stamps, gapMs = 10) {
@@ -204,9 +204,9 @@ describe("feeds on their links", () => {
       car.links.ros.inject(text);
     assert.match((await once(hardware.actuator, "notice"))[0], /no such type/);
     await car.links.ros.unplug();
-    await until(() => /disconnected/.test(feed.problem()));
+    await until(() => /disconnected/.test(feed.fault()));
     await car.links.ros.plugIn();
-    await until(() => !feed.problem());
+    await until(() => !feed.fault());
     assertSame((await once(feed, "sample"))[0].value, STATE);
   });
 
@@ -240,7 +240,7 @@ describe("feeds on their links", () => {
     const server = devices.own(new WebSocketServer({ host: "127.0.0.1", port: 0, autoPong: false }));
     await once(server, "listening");
     const ros = devices.own(await Rosbridge.open(`ws://127.0.0.1:${server.address().port}`));
-    await until(() => /does not answer/.test(ros.problem()));
-    await until(() => /disconnected/.test(ros.problem()));
+    await until(() => /does not answer/.test(ros.fault()));
+    await until(() => /disconnected/.test(ros.fault()));
   });
 });

@@ -19,7 +19,7 @@ describe("RC inputs", () => {
       async () => {
         const car = await devices.stand(options);
         const { rc } = await devices.connect(car);
-        await until(() => !rc.problem() && rc.reading.autonomous && rc.reading.liveMan);
+        await until(() => !rc.fault() && rc.reading.autonomous && rc.reading.liveMan);
         assert.deepEqual(rc.reading.sticks, { steering: 0, throttle: 0 });
 
         Object.assign(car.transmitter, { autonomous: false, steering: 0.5, throttle: -0.25 });
@@ -30,9 +30,9 @@ describe("RC inputs", () => {
         car.transmitter.liveMan = false;
         await until(() => !rc.reading.liveMan);
         car.transmitter.inRange = false;
-        await until(() => /lost its transmitter|silent|disconnected/.test(rc.problem()));
+        await until(() => /lost its transmitter|silent|disconnected/.test(rc.fault()));
         car.transmitter.inRange = true;
-        await until(() => !rc.problem());
+        await until(() => !rc.fault());
       },
     );
   }
@@ -67,13 +67,13 @@ describe("RC inputs", () => {
     port.inject(hex(`${channels} 00 00`.repeat(3)));
     await once(rc, "reading");
     devices.repeat(() => port.write(hex(`${channels} 04 00`)));
-    await until(() => /silent/.test(rc.problem()));
+    await until(() => /silent/.test(rc.fault()));
   });
 
   itWithPorts("names a gamepad's missing axis, and lets the manual button win", async () => {
     const { port, rc } = await bare({ type: "joystick" });
     port.inject(hex("00000000 0100 81 04  00000000 0100 81 05  00000000 0180 82 01"));
-    await until(() => /has no axis 3/.test(rc.problem()));
+    await until(() => /has no axis 3/.test(rc.fault()));
     port.inject(hex("00000000 FF7F 02 03"));
     assert.deepEqual((await once(rc, "reading"))[0], {
       sticks: { steering: -1, throttle: 1 },
@@ -109,14 +109,14 @@ describe("run-stop inputs", () => {
     itWithPorts(`${type} objects while it is pressed or unplugged`, async () => {
       const car = await devices.stand({ actuator: "maestro", runStop: type });
       const [runStop] = (await devices.connect(car)).runStops;
-      await until(() => !runStop.problem());
+      await until(() => !runStop.fault());
       car.runStopPressed = true;
       await once(runStop, "change");
-      assert.match(runStop.problem(), /is pressed/);
+      assert.match(runStop.fault(), /is pressed/);
       car.runStopPressed = false;
-      await until(() => !runStop.problem());
+      await until(() => !runStop.fault());
       await (car.links.runStop ?? car.links.ros).unplug();
-      await until(() => /disconnected/.test(runStop.problem()));
+      await until(() => /disconnected/.test(runStop.fault()));
     });
   }
 
@@ -126,11 +126,11 @@ describe("run-stop inputs", () => {
       actuator: { type: "maestro", path: other.path },
       runStops: [{ type: "box", path: port.path }],
     });
-    assert.match(runStops[0].problem(), /nothing has come/);
+    assert.match(runStops[0].fault(), /nothing has come/);
     port.inject("#estopstate:YELLOW\r\n");
-    await until(() => /is pressed/.test(runStops[0].problem()));
+    await until(() => /is pressed/.test(runStops[0].fault()));
     port.inject("#estopstate:GREEN\r\n");
-    await until(() => /silent/.test(runStops[0].problem()));
+    await until(() => /silent/.test(runStops[0].fault()));
   });
 
   describe("with several senders", () => {
@@ -139,26 +139,26 @@ describe("run-stop inputs", () => {
     it("needs all of them, and forgets only one that last allowed motion", () => {
       const topic = new EventEmitter();
       const runStop = rosRunStop(
-        { problem() {}, subscribe: (_topic, _type, listener) => topic.on("message", listener) },
+        { fault() {}, subscribe: (_topic, _type, listener) => topic.on("message", listener) },
         "/runstop",
       );
       const say = (sender, motionEnabled) => topic.emit("message", { sender, motionEnabled });
       say("BOX", false);
       advance(60_000);
       say("OCS", true);
-      assert.match(runStop.problem(), /"BOX".* is pressed/);
+      assert.match(runStop.fault(), /"BOX".* is pressed/);
       say("BOX", "yes");
-      assert.match(runStop.problem(), /is pressed/);
+      assert.match(runStop.fault(), /is pressed/);
       say("BOX", true);
-      assert.equal(runStop.problem(), undefined);
+      assert.equal(runStop.fault(), undefined);
       advance(1100);
       say("OCS", true);
-      assert.match(runStop.problem(), /"BOX".* silent/);
+      assert.match(runStop.fault(), /"BOX".* silent/);
       advance(10_000);
       say("OCS", true);
-      assert.equal(runStop.problem(), undefined);
+      assert.equal(runStop.fault(), undefined);
       advance(60_000);
-      assert.match(runStop.problem(), /"OCS".* silent/);
+      assert.match(runStop.fault(), /"OCS".* silent/);
     });
   });
 });

@@ -33,7 +33,7 @@ function driver(settings) {
   let receive;
   const link = {
     name: "the receiver",
-    problem() {},
+    fault() {},
     onFrame(scan, listener) {
       const parser = new FrameParser(scan);
       receive = (pieces) => parser.push(Buffer.concat(pieces)).map(listener);
@@ -106,7 +106,7 @@ describe("SBUS", () => {
       for (let bit = 0; bit < 8 * frame.length; bit++) {
         readings.length = 0;
         receive([damage(frame, bit, fate)]);
-        assert.equal(rc.problem(), undefined, `bit ${bit}`);
+        assert.equal(rc.fault(), undefined, `bit ${bit}`);
         receive(repeated(frame, 5));
         assert.deepEqual(
           [...new Set(readings.map((reading) => JSON.stringify(reading)))].map(JSON.parse),
@@ -248,7 +248,7 @@ describe("receivers with a checksum", () => {
     for (const channel of [1, 2, 3, 4, 6]) {
       const { rc, receive } = driver({ type: "ibus" });
       receive([ibusFrame(pulses()), ibusFrame(pulses({ [channel]: 0xc000 + 1500 }))]);
-      assert.match(rc.problem(), /lost its transmitter/);
+      assert.match(rc.fault(), /lost its transmitter/);
     }
     assert.equal(parse(scanIbus, [ibusFrame(pulses().map((word) => word | 0xc000))])[0].flag, "failsafe");
   });
@@ -270,7 +270,7 @@ describe("a stick's channel at a raw zero", () => {
       const frames = repeated(RECEIVER_FRAMES[type](pulses({ 2: 880 }), true), 4);
       const [usual, extended] = [driver({ type }), driver({ type, throttle: { min: 880 } })];
       for (const { receive } of [usual, extended]) receive(frames);
-      assert.match(usual.rc.problem(), /lost its transmitter/);
+      assert.match(usual.rc.fault(), /lost its transmitter/);
       assert.equal(extended.rc.reading.sticks.throttle, -1);
     });
   }

@@ -11,7 +11,7 @@ const STEP_S = 0.01;
 class Esc extends BaseActuator {
   written = [];
 
-  constructor(settings = {}, link = Object.assign(new EventEmitter(), { problem: () => undefined })) {
+  constructor(settings = {}, link = Object.assign(new EventEmitter(), { fault: () => undefined })) {
     const checked = check(actuatorSchema, { type: "maestro", path: "none", ...settings }, "test");
     super(link, checked, {}, { name: "the ESC", meaning: PULSE_MEANING, repeatMs: 10, brakeReverses: true });
     this.link = link;
@@ -21,7 +21,7 @@ class Esc extends BaseActuator {
     this.written.push(output);
   }
 
-  deviceProblem() {}
+  deviceFault() {}
 }
 
 describe("a stop, on an ESC whose brake is also its reverse", () => {
@@ -126,10 +126,10 @@ describe("a stop, on an ESC whose brake is also its reverse", () => {
     esc.observeSpeed(5);
     esc.send({ steering: 0.2, throttle: 0.5 });
     advance(240);
-    assert.deepEqual([esc.output.throttle, esc.problem()], [0.5, undefined]);
+    assert.deepEqual([esc.output.throttle, esc.fault()], [0.5, undefined]);
     advance(20);
     assert.deepEqual(esc.output, { steering: 0.2, throttle: -1 });
-    assert.match(esc.problem(), /had no command/);
+    assert.match(esc.fault(), /had no command/);
   });
 
   it("starts again when a link comes back to a car that still moves", () => {

@@ -66,7 +66,7 @@ describe("actuators on the wire", () => {
       port.inject("#r1500,1500,1900,1\n#r1500,1500,190,1\n#w0.000,0.000,0.000,0.000\n");
       await once(actuator, "telemetry");
       assert.equal(rc.reading.autonomous, true);
-      assert.doesNotMatch(rc.problem() ?? "", /lost/);
+      assert.doesNotMatch(rc.fault() ?? "", /lost/);
     });
   });
 
@@ -122,7 +122,7 @@ describe("actuators on the wire", () => {
 
     itWithPorts("only brakes with firmware whose servo command is not known", async () => {
       const { port, actuator } = await openVesc({ brakeCurrentA: 5 }, "03 04");
-      assert.match(actuator.problem(), /firmware 3\.04.*upgrade/);
+      assert.match(actuator.fault(), /firmware 3\.04.*upgrade/);
       actuator.send({ steering: 0, throttle: 0.4 });
       actuator.stop();
       await sends(port, "02 05 07 00 00 13 88 21 74 03");
@@ -136,7 +136,7 @@ describe("actuators on the wire", () => {
       payload.writeInt32BE(-9228, 23);
       devices.repeat(() => port.write(encodeVescFrame(payload)));
       assert.equal((await once(actuator, "telemetry"))[0].wheelSpeedMps, 2);
-      assert.match(actuator.problem(), /over-current/);
+      assert.match(actuator.fault(), /over-current/);
     });
 
     for (const vescFirmware of ["2.18", "3.07", "3.34", "3.40", "3.52", "3.60", "5.03"]) {
@@ -176,7 +176,7 @@ describe("actuators on the wire", () => {
     itWithPorts("names an error that never clears, as when only the driver uses a CRC", async () => {
       const car = await devices.stand({ actuator: "maestro" });
       const { actuator } = await devices.open({ actuator: { ...car.driveSettings.actuator, crc: true } });
-      await until(() => /error \(protocol\) every time.*crc/.test(actuator.problem()));
+      await until(() => /error \(protocol\) every time.*crc/.test(actuator.fault()));
     });
 
     itWithPorts("forgives errors from before it was opened, but not later ones", async () => {
@@ -187,10 +187,10 @@ describe("actuators on the wire", () => {
         (bytes) => bytes.includes(hex("AA 0C 21")) && port.inject(hex(replies.shift() ?? "00 00")),
       );
       const seen = new Set();
-      await until(() => seen.add(actuator.problem()).has(undefined));
+      await until(() => seen.add(actuator.fault()).has(undefined));
       assert.doesNotMatch([...seen].join(), /time-out/);
       devices.repeat(() => replies.push("08 00"), 100);
-      await until(() => /error \(CRC\)/.test(actuator.problem()));
+      await until(() => /error \(CRC\)/.test(actuator.fault()));
     });
   });
 

@@ -10,12 +10,12 @@ const { sliding, withNoise } = require("./support.js");
 
 const LIMITS = safetySettingsSchema.parse({});
 
-function firstProblem(stateAt, seconds = 1, rateHz = 50) {
+function firstFault(stateAt, seconds = 1, rateHz = 50) {
   const check = new MotionCheck(LIMITS);
-  for (let step = 0; step <= seconds * rateHz && check.problem === undefined; step++) {
+  for (let step = 0; step <= seconds * rateHz && check.fault === undefined; step++) {
     check.observe(stateAt(step / rateHz), 1.7e9 + step / rateHz);
   }
-  return check.problem;
+  return check.fault;
 }
 
 describe("speed cap", () => {
@@ -33,11 +33,11 @@ describe("motion check", () => {
     const noisy = (state) => withNoise(state, random);
     const standing = { ...sliding(0), vx: 0, vy: 0, yawRate: 0 };
     assert.equal(
-      firstProblem((t) => noisy(sliding(t)), 600, 10),
+      firstFault((t) => noisy(sliding(t)), 600, 10),
       undefined,
     );
     assert.equal(
-      firstProblem(() => noisy(standing), 600),
+      firstFault(() => noisy(standing), 600),
       undefined,
     );
   });
@@ -60,7 +60,7 @@ describe("motion check", () => {
   ]) {
     it(`names ${mistake} within a second`, () => {
       assert.match(
-        firstProblem((t) => ({ ...sliding(t), ...change(sliding(t)) })),
+        firstFault((t) => ({ ...sliding(t), ...change(sliding(t)) })),
         words,
       );
     });
@@ -75,30 +75,30 @@ describe("motion check", () => {
       yaw: -Math.cos(8 * t) / 4,
       yawRate: yawRateAt(t - 0.08),
     });
-    assert.equal(firstProblem(turning, 20), undefined);
+    assert.equal(firstFault(turning, 20), undefined);
     assert.match(
-      firstProblem((t) => ({ ...turning(t), yawRate: -yawRateAt(t) }), 20),
+      firstFault((t) => ({ ...turning(t), yawRate: -yawRateAt(t) }), 20),
       /yaw rate disagrees/,
     );
   });
 
   it("tells a jump from a correction", () => {
     const shifted = (name, by) => (t) => ({ ...sliding(t), [name]: sliding(t)[name] + (t > 0.5 ? by : 0) });
-    assert.equal(firstProblem(shifted("x", 0.8), 2), undefined);
-    assert.match(firstProblem(shifted("x", 1.4)), /position jumped by 1\.\d m/);
-    assert.match(firstProblem(shifted("yaw", 1.2)), /heading jumped/);
+    assert.equal(firstFault(shifted("x", 0.8), 2), undefined);
+    assert.match(firstFault(shifted("x", 1.4)), /position jumped by 1\.\d m/);
+    assert.match(firstFault(shifted("yaw", 1.2)), /heading jumped/);
   });
 
   it("finds a jump that comes with a leap of the sender's clock, and then recovers", () => {
     const check = new MotionCheck(LIMITS);
     check.observe(sliding(0), 0);
     check.observe(sliding(1), 1000);
-    assert.match(check.problem, /jumped/);
+    assert.match(check.fault, /jumped/);
     check.observe(sliding(1), 500);
-    assert.match(check.problem, /jumped/);
+    assert.match(check.fault, /jumped/);
     check.observe(sliding(1), 1000);
     for (let t = 0.02; t < 0.4; t += 0.02) check.observe(sliding(1 + t), 1000 + t);
-    assert.equal(check.problem, undefined);
+    assert.equal(check.fault, undefined);
   });
 });
 
@@ -108,41 +108,41 @@ describe("track check", () => {
   before(async () => {
     track = await loadTrack("oval");
   });
-  const problemAt = (check, leftM, turnDeg) => {
+  const faultAt = (check, leftM, turnDeg) => {
     const { x, y, yaw } = track.startPose("ccw");
     check.observe({
       x: x - leftM * Math.sin(yaw),
       y: y + leftM * Math.cos(yaw),
       yaw: yaw + (turnDeg * Math.PI) / 180,
     });
-    return check.problem;
+    return check.fault;
   };
 
   it("stops at the edge of the 3.3 m wide oval, with the car's width but not its margin", () => {
     const point = new TrackCheck(track, POINT, 1);
-    assert.equal(problemAt(point, 1.6, 0), undefined);
-    assert.match(problemAt(point, -1.7, 0), /off the track/);
+    assert.equal(faultAt(point, 1.6, 0), undefined);
+    assert.match(faultAt(point, -1.7, 0), /off the track/);
     const wide = new TrackCheck(track, { lengthM: 0, widthM: 1, marginM: 0.5 }, 1);
-    assert.equal(problemAt(wide, 1.1, 0), undefined);
-    assert.match(problemAt(wide, 1.2, 0), /off the track/);
+    assert.equal(faultAt(wide, 1.1, 0), undefined);
+    assert.match(faultAt(wide, 1.2, 0), /off the track/);
   });
 
   it("takes the direction from the settings, or else once from the car", () => {
     const set = new TrackCheck(track, POINT, 1, "ccw");
-    assert.equal(problemAt(set, 0, 115), undefined);
-    assert.match(problemAt(set, 0, 125), /wrong way: this run goes counter-clockwise/);
+    assert.equal(faultAt(set, 0, 115), undefined);
+    assert.match(faultAt(set, 0, 125), /wrong way: this run goes counter-clockwise/);
     const open = new TrackCheck(track, POINT, 1);
-    assert.equal(problemAt(open, 0, 180), undefined);
+    assert.equal(faultAt(open, 0, 180), undefined);
     assert.equal(open.adoptDirection(), "cw");
-    assert.match(problemAt(open, 0, 0), /goes clockwise/);
+    assert.match(faultAt(open, 0, 0), /goes clockwise/);
     assert.equal(open.adoptDirection(), "cw");
     const ahead = new TrackCheck(track, POINT, 1);
-    assert.equal(problemAt(ahead, 0, 80), undefined);
+    assert.equal(faultAt(ahead, 0, 80), undefined);
     assert.equal(ahead.adoptDirection(), "ccw");
   });
 
   it("finds nothing wrong before its first pose", () => {
-    assert.equal(new TrackCheck(track, POINT, 1, "cw").problem, undefined);
+    assert.equal(new TrackCheck(track, POINT, 1, "cw").fault, undefined);
   });
 });
 
@@ -150,7 +150,7 @@ describe("stuck check", () => {
   const after = (seconds, throttleAt, speedMps, maxThrottle = 1) => {
     const check = new StuckCheck(3, maxThrottle);
     for (let step = 0; step < seconds * 100; step++) check.observe(throttleAt(step), speedMps, 0.01);
-    return check.problem;
+    return check.fault;
   };
 
   it("needs throttle, no motion and time", () => {
@@ -188,7 +188,7 @@ describe("battery check", () => {
   const after = (minV, ...readings) => {
     const check = new BatteryCheck(minV);
     for (const [index, volts] of readings.entries()) check.observe(volts, index * 0.5);
-    return check.problem;
+    return check.fault;
   };
 
   it("ignores a sag, but not a low voltage that lasts", () => {

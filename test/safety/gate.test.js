@@ -25,7 +25,7 @@ function armed(changes) {
   return gate;
 }
 
-const failing = (forbids, problem = "broken") => ({ checks: [{ name: "part", forbids, problem }] });
+const failing = (forbids, fault = "broken") => ({ checks: [{ name: "part", forbids, fault }] });
 
 describe("safety gate", () => {
   it("starts disarmed, however healthy its inputs", () => {
@@ -50,7 +50,7 @@ describe("safety gate", () => {
     ["auto", false, false, true],
     ["handover", false, true, true],
   ]) {
-    it(`applies a problem that forbids ${forbids} to no more and no less`, () => {
+    it(`applies a fault that forbids ${forbids} to no more and no less`, () => {
       const bad = failing(forbids);
       assert.equal(new Gate(LIMITS).arm(inputs(bad)) === undefined, armsAuto);
       assert.equal(armed().update(inputs(bad)) !== undefined, keepsAuto);

@@ -8,10 +8,10 @@ const { Speedometer } = require("../../dist/safety/speedometer.js");
 const { assertNear, dataPath, itWithData } = require("../support");
 const { sliding, withNoise } = require("./support.js");
 
-/** Feeds samples of `{ t, state, wheelsMps, throttle }` until the first problem. */
+/** Feeds samples of `{ t, state, wheelsMps, throttle }` until the first fault. */
 function watch(samples, limits = {}) {
   const speedometer = new Speedometer(safetySettingsSchema.parse(limits));
-  let [lastS, problem, range] = [samples[0].t];
+  let [lastS, fault, range] = [samples[0].t];
   for (const { t, throttle = 0.5, ...readings } of samples) {
     const { state, wheelsMps } = readings;
     if (wheelsMps !== undefined) speedometer.observeWheels(wheelsMps);
@@ -20,10 +20,10 @@ function watch(samples, limits = {}) {
     speedometer.advance(readings, throttle, t - lastS);
     lastS = t;
     range = speedometer.range(readings);
-    problem = speedometer.stateProblem ?? speedometer.stuckOrFrozen ?? speedometer.wheelProblem;
-    if (problem) break;
+    fault = speedometer.stateFault ?? speedometer.stuckOrFrozen ?? speedometer.wheelFault;
+    if (fault) break;
   }
-  return { problem, range, atS: lastS };
+  return { fault, range, atS: lastS };
 }
 
 function sampled(seconds, at, rateHz = 50) {
@@ -42,9 +42,9 @@ describe("speedometer", () => {
         sampled(3, (t) => ({ state: straight(t, 4), wheelsMps })),
         limits,
       );
-    for (const wheelsMps of [2.85, 5.45, -4]) assert.equal(beside(wheelsMps).problem, undefined);
+    for (const wheelsMps of [2.85, 5.45, -4]) assert.equal(beside(wheelsMps).fault, undefined);
     for (const wheelsMps of [2.75, 5.55]) assertNear(beside(wheelsMps).atS, 0.8, 0.021);
-    assert.equal(beside(8, { maxWheelErrorMps: 3.1 }).problem, undefined);
+    assert.equal(beside(8, { maxWheelErrorMps: 3.1 }).fault, undefined);
     assert.deepEqual(beside(5).range, { speedMps: 5, slowestMps: 4 });
   });
 
@@ -53,11 +53,11 @@ describe("speedometer", () => {
     const drifting = (slipRad, wheelsAt) =>
       watch(sampled(20, (t) => ({ state: withNoise(sliding(t, slipRad), random), wheelsMps: wheelsAt(t) })));
     for (const slipRad of [0.25, -0.6, 1.1]) {
-      assert.equal(drifting(slipRad, () => 20).problem, undefined);
-      assert.equal(drifting(slipRad, () => 8 * Math.cos(Math.abs(slipRad) + 0.2)).problem, undefined);
+      assert.equal(drifting(slipRad, () => 20).fault, undefined);
+      assert.equal(drifting(slipRad, () => 8 * Math.cos(Math.abs(slipRad) + 0.2)).fault, undefined);
     }
     assertNear(drifting(0.4, (t) => (t < 2 ? 8 : 0)).atS, 2.8, 0.05);
-    assert.match(drifting(0.1, () => 20).problem, /wheels and the state disagree/);
+    assert.match(drifting(0.1, () => 20).fault, /wheels and the state disagree/);
   });
 
   it("takes wheels with no sign for reversing when the state reverses", () => {
@@ -74,19 +74,19 @@ describe("speedometer", () => {
       const corrected = (t) => ({ state: { ...straight(t, 3), x: 3 * t + (t > 1 ? 0.8 : 0) } });
       assert.deepEqual(watch(sampled(seconds, corrected)).range, { speedMps: 3, slowestMps: 3 });
     }
-    assert.equal(watch(sampled(8, (t) => ({ state: straight(t, 0.3) }), 1.25)).problem, undefined);
+    assert.equal(watch(sampled(8, (t) => ({ state: straight(t, 0.3) }), 1.25)).fault, undefined);
   });
 
   it("accepts a car that turns from forward to reverse", () => {
     const turning = (t) => ({ state: { ...straight(0, 4 - 2 * t), x: 4 * t - t * t }, throttle: -0.5 });
-    assert.equal(watch(sampled(4, turning)).problem, undefined);
+    assert.equal(watch(sampled(4, turning)).fault, undefined);
   });
 
   it("judges a flood of states as it does a trickle", () => {
     const hovering = (t) => ({ state: { ...straight(0, 0.3), x: 1e-3 * Math.sin(300 * t) } });
     for (const rateHz of [10, 2000]) {
-      const { problem, atS } = watch(sampled(2, hovering, rateHz));
-      assert.match(problem, /claims 0.3 m\/s, but its position does not move/);
+      const { fault, atS } = watch(sampled(2, hovering, rateHz));
+      assert.match(fault, /claims 0.3 m\/s, but its position does not move/);
       assertNear(atS, 0.7, 0.11);
     }
   });
@@ -101,14 +101,14 @@ describe("speedometer", () => {
 
     /** Sees no stop in the log as it is, and one within a second of its state freezing, once in every five seconds. */
     function assertTells(samples) {
-      assert.equal(watch(samples).problem, undefined);
+      assert.equal(watch(samples).fault, undefined);
       let freezes = 0;
       for (let fromS = samples[0].t + 2; fromS < samples.at(-1).t - 2; fromS += 5) {
         const near = samples.filter(({ t }) => t > fromS - 2 && t <= fromS + 1);
         const { state } = near.find(({ t }) => t >= fromS);
         if (state.vx < 0.2) continue;
         const frozen = near.map((sample) => (sample.t >= fromS ? { ...sample, state } : sample));
-        assert.match(watch(frozen).problem, /frozen/);
+        assert.match(watch(frozen).fault, /frozen/);
         freezes++;
       }
       assert.ok(freezes >= 5, `only ${freezes} freezes`);

@@ -17,7 +17,7 @@ const RADIUS_M = 20;
 
 class Esc extends BaseActuator {
   constructor(brakeReverses) {
-    const link = Object.assign(new EventEmitter(), { problem: () => undefined });
+    const link = Object.assign(new EventEmitter(), { fault: () => undefined });
     const settings = check(actuatorSchema, { type: "maestro", path: "none" }, "test");
     super(link, settings, {}, { name: "the ESC", meaning: PULSE_MEANING, repeatMs: 10, brakeReverses });
     this.magnets = brakeReverses && new MagnetWheels(WHEEL_DIAMETER_M, settings.stop.decelerationMps2);
@@ -25,7 +25,7 @@ class Esc extends BaseActuator {
 
   write() {}
 
-  deviceProblem() {}
+  deviceFault() {}
 
   report(wheelSpeedMps) {
     const atS = performance.now() / 1000;
@@ -60,7 +60,7 @@ class VirtualCar {
   #steps = 0;
   #wheelSensor = wheelSensor(WHEEL_DIAMETER_M);
   #inFlight = new Array(DELAY_STEPS).fill(0);
-  #source = Object.assign(new EventEmitter(), { name: "the source", dropped: {}, problem: () => undefined });
+  #source = Object.assign(new EventEmitter(), { name: "the source", dropped: {}, fault: () => undefined });
 
   constructor(advance, { safety, ...options } = {}) {
     const defaults = { wheels: "front", motorMps2: 6, gripMps2: 9, stateSteps: 2, noise: 0, seed: 1 };

@@ -69,7 +69,7 @@ describeLive("the station's page", () => {
           const [download] = await Promise.all([page.waitForEvent("download"), page.click("#save")]);
           assert.equal(readSettings(await download.path()).targetSpeed, 2.5);
           await change(page, "sigma.steering", "7");
-          await shows(page, "#tuning-result.problem", "sigma.steering");
+          await shows(page, "#tuning-result.fault", "sigma.steering");
 
           await page.focus('[name="lambda"]');
           await page.keyboard.press("Space");
@@ -220,8 +220,8 @@ describeLive("the station's page", () => {
         frame: () => ({ status, obstacles: [] }),
       });
       await withPage(new Client(station.port).url, async (page, seen) => {
-        await shows(page, "#health .problem", "GNSS: RTK float, 14 satellites, corrections 2 s old");
-        await shows(page, "#health .problem", `actuator: ${markup}`);
+        await shows(page, "#health .fault", "GNSS: RTK float, 14 satellites, corrections 2 s old");
+        await shows(page, "#health .fault", `actuator: ${markup}`);
         await shows(page, "#figures", "brake");
         await shows(page, ".u-legend", markup);
         assert.equal(await page.inputValue('[name="weights.mine"]'), "7");

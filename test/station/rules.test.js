@@ -2,7 +2,7 @@ const assert = require("node:assert/strict");
 const { hintsFor } = require("../../dist/station/hints.js");
 const { LiveMan } = require("../../dist/station/live-man.js");
 const { RateLimit } = require("../../dist/station/server/rate-limit.js");
-const { Obstacles } = require("../../dist/station/subjects/view.js");
+const { Obstacles } = require("../../dist/station/runs/view.js");
 const { merge } = require("../../dist/base/merge.js");
 
 describe("the station's hints", () => {
@@ -47,11 +47,11 @@ describe("the station's live-man", () => {
   it("dates a beat by the frame that it answers, not by its arrival", () => {
     const liveMan = new LiveMan(0.5, () => true);
     liveMan.handTo(1, 0);
-    assert.match(liveMan.problem(0), /no station page/, "it cannot be taken while armed");
+    assert.match(liveMan.fault(0), /no station page/, "it cannot be taken while armed");
     const held = new LiveMan(0.5, () => false);
     held.beat(1, 1000, 1400);
-    assert.equal(held.problem(1500), undefined);
-    assert.match(held.problem(1501), /no heartbeat/);
+    assert.equal(held.fault(1500), undefined);
+    assert.match(held.fault(1501), /no heartbeat/);
   });
 });
 

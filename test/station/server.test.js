@@ -6,7 +6,7 @@ const { BEARER, Client, TOKEN, until } = require("./support.js");
 function countingRun() {
   const run = { armed: true, frames: 0, sprays: 0, changes: [], check: () => undefined };
   const tuning = { targetSpeed: 3, weights: { track: 1 }, lambda: 1, gamma: 0, sigma: { steering: 0.1 } };
-  run.subject = {
+  run.run = {
     scene: { kind: "drive", title: "secret track", edges: [], maxSpeedMps: 5 },
     frame() {
       run.frames++;
@@ -41,7 +41,7 @@ describe("the station's server", () => {
     station = await open(settings);
     client = new Client(station.port);
     run = countingRun();
-    station.show(run.subject);
+    station.show(run.run);
   }
 
   describe("access", () => {
@@ -103,10 +103,10 @@ describe("the station's server", () => {
         assert.match(headers["content-security-policy"], /default-src 'self'.*frame-ancestors 'none'/);
       }
       for (const route of [
-        "/../desk.js",
-        "/%2e%2e/desk.js",
+        "/../requests.js",
+        "/%2e%2e/requests.js",
         "/..%2fdesk.js",
-        "/..\\desk.js",
+        "/..\\requests.js",
         "//",
         "/%",
         "/%00",
@@ -244,7 +244,7 @@ describe("the station's server", () => {
       viewer.socket.close();
       await viewer.closed;
       run = countingRun();
-      station.show(run.subject);
+      station.show(run.run);
       await until(() => !run.armed);
     });
 

@@ -6,7 +6,7 @@ import { InputError } from "../../base/errors.js";
 import { writeAtomic } from "../../base/files.js";
 import { checkOutputs, yamlOutput } from "../../base/outputs.js";
 import { INTERRUPTS } from "../../base/temporary.js";
-import type { Dialogue } from "../../hardware/calibrator.js";
+import type { Dialogue } from "../../calibration/calibrator.js";
 import { jsonFlag } from "../flags.js";
 import { note, printResult } from "../output.js";
 
@@ -45,7 +45,7 @@ function terminalDialogue(): Dialogue & { close(): void } {
 
 async function run({ config, out, json }: Flags): Promise<void> {
   const { readSettings } = await import("../../config/settings.js");
-  const { calibrate } = await import("../../hardware/calibrator.js");
+  const { calibrate } = await import("../../calibration/calibrator.js");
   const { calibrationSchema } = await import("../../hardware/calibration.js");
   const actuator = readSettings(config).drive?.actuator;
   if (!actuator) {

@@ -52,13 +52,13 @@ async function driveToEnd(settings: Settings, flags: Flags, terminal: DriveConso
     );
   }
   const { driveWith } = await import("../../config/open-drive.js");
-  const { driveSubject } = await import("../../station/subjects/drive.js");
+  const { showDrive } = await import("../../station/runs/drive.js");
   const station = await openStation(port, settings.station, (line) => terminal.say(line));
   let drive: Drive | undefined;
   try {
     drive = await driveWith(settings, { arm, shadow, onEvent: terminal.show });
     // With no wait in between, so the live-man check is there before the first cycle can arm.
-    station?.show(driveSubject(drive, settings));
+    station?.show(showDrive(drive, settings));
     // The run ends itself on these; listening lets this command finish its report.
     for (const signal of STOP_SIGNALS) process.on(signal, () => {});
     if (demo) terminal.say("a simulated AutoRally car laps the oval, behind a pseudo-terminal");

@@ -65,7 +65,7 @@ async function replay(file: string, flags: Flags): Promise<void> {
   const station = await openStation(flags.station, stationSettingsSchema.parse({}), note);
   if (!station) return recompute(file, flags);
   try {
-    const timeline = new (await import("../../station/subjects/replay.js")).Timeline();
+    const timeline = new (await import("../../station/runs/replay.js")).Timeline();
     await recompute(file, flags, (entry, controller) => timeline.add(entry, controller));
     const ended = new Promise((resolve) => process.once("SIGINT", resolve).once("SIGTERM", resolve));
     station.show(timeline.finish(file));

@@ -12,7 +12,7 @@ import { SimulationLogger } from "../../sim/logger.js";
 import { conditionsOf, DIRECTIONS, SIMULATION_LAPS } from "../../sim/settings.js";
 import { Simulation, type SimulationSetup } from "../../sim/simulation.js";
 import { TraceWriter } from "../../sim/trace.js";
-import { simulationSubject } from "../../station/subjects/simulation.js";
+import { showSimulation } from "../../station/runs/simulation.js";
 import { BUILT_IN_TRACKS } from "../../track/settings.js";
 import { BUILT_IN_MODELS } from "../../vehicle/settings.js";
 import { addCarFlags, type CarFlags, carFrom } from "../car.js";
@@ -63,11 +63,7 @@ async function simulate(flags: Flags): Promise<void> {
   try {
     station = await openStation(flags.station, settings.station, note);
     station?.show(
-      simulationSubject(
-        simulation,
-        settingsInUse(settings, flags, setup),
-        settings.drive?.safety.maxSpeedMps,
-      ),
+      showSimulation(simulation, settingsInUse(settings, flags, setup), settings.drive?.safety.maxSpeedMps),
     );
     await runWithOutputs(simulation, flags);
   } finally {

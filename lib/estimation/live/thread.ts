@@ -23,7 +23,7 @@ const MAX_QUEUED = 1000;
 /** An estimator in a worker thread. One batch is in flight at a time, so a slow worker builds no backlog. */
 export class EstimatorThread {
   /** Why it has stopped for good. */
-  problem: string | undefined;
+  fault: string | undefined;
   readonly ready: Promise<unknown>;
   readonly #worker: Worker;
   #queued: Sample[] = [];
@@ -42,7 +42,7 @@ export class EstimatorThread {
       if (estimate) onEstimate(estimate);
     });
     this.#worker.on("error", (error) => {
-      this.problem = `the estimator has stopped: ${messageOf(error).replace(/\.$/, "")}`;
+      this.fault = `the estimator has stopped: ${messageOf(error).replace(/\.$/, "")}`;
     });
   }
 

@@ -58,7 +58,7 @@ export class Ackermann extends BaseActuator<Settings> {
   }
 
   /** The car gives no reply, so only the way to its topic can be judged. */
-  protected deviceProblem(): string | undefined {
-    return this.#ros.problem() ?? this.#commands?.problem();
+  protected deviceFault(): string | undefined {
+    return this.#ros.fault() ?? this.#commands?.fault();
   }
 }

@@ -89,8 +89,8 @@ export class AutorallyChassis extends BaseActuator<Settings> {
     );
   }
 
-  protected deviceProblem(): string | undefined {
-    return this.#heartbeat.problem(this.name, "check its power and the path");
+  protected deviceFault(): string | undefined {
+    return this.#heartbeat.fault(this.name, "check its power and the path");
   }
 
   #receive(frame: ChassisFrame, atS: number): void {

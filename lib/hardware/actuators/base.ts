@@ -38,7 +38,7 @@ export const PULSE_MEANING: ControlMeaning = {
 const COMMAND_TIMEOUT_S = 0.25;
 /** A stop goes on for this long after the car rests, in case the wheels had only locked. */
 const SETTLE_S = 0.3;
-/** How long a passing fault shows as a problem, so that the gate cannot miss it. */
+/** How long a passing fault shows as a fault, so that the gate cannot miss it. */
 const FAULT_SHOWN_S = 0.5;
 
 interface Stop {
@@ -90,7 +90,7 @@ export abstract class BaseActuator<Settings extends ActuatorSettings>
   protected abstract write(output: Output): void;
 
   /** What is wrong with the device while its link is up. */
-  protected abstract deviceProblem(): string | undefined;
+  protected abstract deviceFault(): string | undefined;
 
   /** Asks for reports, each time the output is repeated. */
   protected poll(): void {}
@@ -99,10 +99,8 @@ export abstract class BaseActuator<Settings extends ActuatorSettings>
     return { steering: this.#output.steering, throttle: this.#output.throttle };
   }
 
-  problem(): string | undefined {
-    return (
-      this.#link.problem() ?? this.deviceProblem() ?? (this.#recentFault.alive ? this.#fault : undefined)
-    );
+  fault(): string | undefined {
+    return this.#link.fault() ?? this.deviceFault() ?? (this.#recentFault.alive ? this.#fault : undefined);
   }
 
   send({ steering, throttle }: DriveCommand): DriveCommand {
@@ -162,7 +160,7 @@ export abstract class BaseActuator<Settings extends ActuatorSettings>
   #put(output: Output): void {
     this.#output = output;
     // While the link is down the device brakes no more than it did, whatever is asked of it.
-    this.#speed.observeThrottle(this.#link.problem() ? 0 : output.throttle, nowS());
+    this.#speed.observeThrottle(this.#link.fault() ? 0 : output.throttle, nowS());
     if (!this.listenOnly) this.write(output);
   }
 

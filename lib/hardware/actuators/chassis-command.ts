@@ -69,11 +69,11 @@ export class ChassisCommand extends BaseActuator<Settings> {
     this.#commands?.send(message, output.phase);
   }
 
-  protected deviceProblem(): string | undefined {
+  protected deviceFault(): string | undefined {
     return (
-      this.#ros.problem() ??
-      this.#commands?.problem() ??
-      this.#heartbeat.problem(this.name, "start the chassis's ROS driver") ??
+      this.#ros.fault() ??
+      this.#commands?.fault() ??
+      this.#heartbeat.fault(this.name, "start the chassis's ROS driver") ??
       this.#refusal()
     );
   }

@@ -71,9 +71,9 @@ export class Maestro extends BaseActuator<Settings> {
     this.#link.write(encodeGetErrors(this.settings));
   }
 
-  protected deviceProblem(): string | undefined {
+  protected deviceFault(): string | undefined {
     if (this.listenOnly) return undefined;
-    return this.#heartbeat.problem(
+    return this.#heartbeat.fault(
       this.name,
       "use its Command Port in USB Dual Port mode, and check crc and deviceNumber",
     );

@@ -91,11 +91,11 @@ export class Vesc extends BaseActuator<Settings> {
     if (this.#hasImu() && this.listenerCount("imu") > 0) this.#link.write(IMU_REQUEST);
   }
 
-  protected deviceProblem(): string | undefined {
+  protected deviceFault(): string | undefined {
     if (this.#firmware && servoId(this.#firmware) === undefined) {
       return `${this.name} has firmware ${versionText(this.#firmware)}, whose servo command is not known (upgrade it to 3.07 or later)`;
     }
-    return this.#heartbeat.problem(this.name, "check its power, the path and baudRate");
+    return this.#heartbeat.fault(this.name, "check its power, the path and baudRate");
   }
 
   #hasImu(): boolean {

@@ -51,7 +51,7 @@ export const decodeObstacleDatagram: Decoder<ObstacleList> = (message) => {
 };
 
 /** Nothing here follows tf, so obstacles in a sensor's frame would land in the wrong place. */
-function frameProblem(message: unknown, frame: string): string | undefined {
+function frameFault(message: unknown, frame: string): string | undefined {
   const given = fieldAt(message, "header.frame_id") ?? "";
   const bare = (name: string): string => name.replace(/^\//, "");
   if (typeof given === "string" && (given === "" || bare(given) === bare(frame))) return undefined;
@@ -72,7 +72,7 @@ export function detectorObstacles(frame: string): RosDecoder<ObstacleList> {
       vx: circle?.velocity?.x,
       vy: circle?.velocity?.y,
     }));
-    return frameProblem(message, frame) ?? stamped(stampS, entries);
+    return frameFault(message, frame) ?? stamped(stampS, entries);
   };
   return { type, decode };
 }
@@ -118,7 +118,7 @@ export function markerObstacles(frame: string): RosDecoder<ObstacleList> {
     let stampS = 0;
     for (const marker of markers) {
       if (DELETIONS.includes(marker?.action) || LABELS.includes(marker?.type)) continue;
-      const circles = frameProblem(marker, frame) ?? circlesOf(marker);
+      const circles = frameFault(marker, frame) ?? circlesOf(marker);
       if (typeof circles === "string") return circles;
       if (entries.push(...circles) > MAX_OBSTACLES) return TOO_MANY;
       stampS = Math.max(stampS, stampOf(marker) ?? 0);

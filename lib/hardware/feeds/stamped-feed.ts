@@ -47,8 +47,8 @@ export class StampedFeed<Value extends object>
     this.dropped.reason = reason;
   }
 
-  problem(): string | undefined {
-    return this.#link.problem();
+  fault(): string | undefined {
+    return this.#link.fault();
   }
 
   async close(): Promise<void> {

@@ -44,12 +44,12 @@ export class Rc extends EventEmitter<{ reading: [RcReading] }> implements RcInpu
     this.emit("reading", reading);
   }
 
-  /** A problem until the next `report`. The clause follows the device's name. */
+  /** A fault until the next `report`. The clause follows the device's name. */
   reportFault(clause: string): void {
     this.#fault = `${this.name} ${clause}`;
   }
 
-  problem(): string | undefined {
-    return this.#link.problem() ?? this.#fault ?? this.#heartbeat.problem(this.name, this.#hint);
+  fault(): string | undefined {
+    return this.#link.fault() ?? this.#fault ?? this.#heartbeat.fault(this.name, this.#hint);
   }
 }

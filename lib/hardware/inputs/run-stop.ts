@@ -44,8 +44,8 @@ class RunStop extends EventEmitter<{ change: [] }> implements RunStopInput {
     if (changed) this.emit("change");
   }
 
-  problem(): string | undefined {
-    return this.#link.problem() ?? this.#objection();
+  fault(): string | undefined {
+    return this.#link.fault() ?? this.#objection();
   }
 
   #objection(): string | undefined {

@@ -71,7 +71,7 @@ export class CommandTopic {
     this.#publish(outgoing);
   }
 
-  problem(): string | undefined {
+  fault(): string | undefined {
     if (this.#getsThrough) return undefined;
     const [commands, server] = [`commands on ${this.#topic}`, this.#ros.name];
     return this.#provenS === undefined

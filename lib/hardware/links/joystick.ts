@@ -43,7 +43,7 @@ export class JoystickLink extends EventEmitter<{ data: [Buffer]; lost: [] }> imp
     this.#timer = setTimeout(() => this.#poll());
   }
 
-  problem(): string | undefined {
+  fault(): string | undefined {
     return this.#descriptor === undefined ? `${this.name} is disconnected` : undefined;
   }
 

@@ -9,8 +9,8 @@ import { REOPEN_MS } from "./timing.js";
 
 const CONNECT_TIMEOUT_MS = 3000;
 const PING_MS = 250;
-/** A cut cable or a hung server closes no socket. Pings with nothing heard first raise a problem, then close it. */
-const SILENT_PINGS = { problem: 3, close: 6 };
+/** A cut cable or a hung server closes no socket. Pings with nothing heard first raise a fault, then close it. */
+const SILENT_PINGS = { fault: 3, close: 6 };
 
 /**
  * A rosbridge client that reconnects by itself. The same messages suit ROS 1 and 2: both servers take types
@@ -49,9 +49,9 @@ export class Rosbridge extends EventEmitter<{ notice: [string]; reopened: [] }> 
     }
   }
 
-  problem(): string | undefined {
+  fault(): string | undefined {
     if (this.#socket.readyState !== WebSocket.OPEN) return `${this.name} is disconnected`;
-    return this.#silentPings >= SILENT_PINGS.problem ? `${this.name} does not answer` : undefined;
+    return this.#silentPings >= SILENT_PINGS.fault ? `${this.name} does not answer` : undefined;
   }
 
   /** Messages come unchecked, as the server sent them. */

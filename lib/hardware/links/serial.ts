@@ -97,7 +97,7 @@ export class SerialLink extends EventEmitter<SerialEvents> implements Link {
     }
   }
 
-  problem(): string | undefined {
+  fault(): string | undefined {
     return this.#port ? undefined : `${this.name} is disconnected`;
   }
 

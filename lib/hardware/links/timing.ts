@@ -1,6 +1,6 @@
 import { nowS } from "../device.js";
 
-/** Long enough for the gate to see every lost link as a problem before it is back. */
+/** Long enough for the gate to see every lost link as a fault before it is back. */
 export const REOPEN_MS = 250;
 
 /** Tells when something that should keep arriving has stopped. */
@@ -25,7 +25,7 @@ export class Heartbeat {
   }
 
   /** `hint` says what to check when nothing has ever come. */
-  problem(name: string, hint: string): string | undefined {
+  fault(name: string, hint: string): string | undefined {
     if (this.alive) return undefined;
     return this.#heardAtS === undefined
       ? `nothing has come from ${name} yet (${hint})`

@@ -55,7 +55,7 @@ export class UdpListener extends EventEmitter<{ message: [message: unknown] }> i
   }
 
   /** UDP has no connection to lose. */
-  problem(): undefined {
+  fault(): undefined {
     return undefined;
   }
 

@@ -31,7 +31,7 @@ class TcpLink implements Link {
     this.#socket = this.#connect();
   }
 
-  problem(): string | undefined {
+  fault(): string | undefined {
     return this.#failure && `${this.name} cannot be reached (${this.#failure})`;
   }
 
@@ -95,8 +95,8 @@ export class Corrections {
     return this.#forwardedS === undefined ? undefined : nowS() - this.#forwardedS;
   }
 
-  problem(): string | undefined {
-    return this.#link.problem() ?? this.#health.problem();
+  fault(): string | undefined {
+    return this.#link.fault() ?? this.#health.fault();
   }
 
   close(): Promise<void> {

@@ -89,15 +89,15 @@ export class FusedState extends EventEmitter<FeedEvents<CarState>> implements Fe
   }
 
   /** A reason that the controller must not drive. A person still may, which is how heading is found. */
-  get fault(): string | undefined {
+  get doubt(): string | undefined {
     const estimate = this.#estimate;
     if (!estimate)
       return this.#silentVesc
         ? `no IMU readings have come from ${this.#silentVesc.name} yet`
-        : this.#fixProblem();
+        : this.#fixFault();
     if (nowS() - this.#restartedS < RESTART_HOLD_S) return "the estimate was lost, and has started again";
     const passed = limitPassed(estimate, this.#limits);
-    const cause = passed && this.#fixProblem();
+    const cause = passed && this.#fixFault();
     return cause ? `${passed}: ${cause}` : passed;
   }
 
@@ -113,8 +113,8 @@ export class FusedState extends EventEmitter<FeedEvents<CarState>> implements Fe
   }
 
   /** Fixes are not among these, since the IMU carries the car through a short loss of them. */
-  problem(): string | undefined {
-    return this.#thread.problem ?? this.#imu?.problem() ?? this.#pose?.problem();
+  fault(): string | undefined {
+    return this.#thread.fault ?? this.#imu?.fault() ?? this.#pose?.fault();
   }
 
   async close(): Promise<void> {
@@ -151,7 +151,7 @@ export class FusedState extends EventEmitter<FeedEvents<CarState>> implements Fe
     });
   }
 
-  #fixProblem(): string | undefined {
+  #fixFault(): string | undefined {
     if (!this.#pose) return this.#gnss?.notReady;
     const { latest, name, dropped } = this.#pose;
     if (latest && nowS() - latest.arrivedS < POSE_SILENCE_S) return undefined;

@@ -67,7 +67,7 @@ export class GnssReceiver extends EventEmitter<{ sample: [GnssSample] }> impleme
   }
 
   get status(): GnssStatus {
-    const report = this.#health.problem() ? undefined : this.#report;
+    const report = this.#health.fault() ? undefined : this.#report;
     return {
       fix: report?.fix?.quality ?? "none",
       satellites: report?.satellites ?? 0,
@@ -77,17 +77,17 @@ export class GnssReceiver extends EventEmitter<{ sample: [GnssSample] }> impleme
   }
 
   /** Why there are no fixes. */
-  problem(): string | undefined {
+  fault(): string | undefined {
     const noFix = this.#report?.fix ? undefined : `${this.name} has no fix`;
-    return this.#link.problem() ?? this.#health.problem() ?? noFix;
+    return this.#link.fault() ?? this.#health.fault() ?? noFix;
   }
 
   /** Why its fixes are not good enough to start on. */
   get notReady(): string | undefined {
     const quality = this.#report?.fix?.quality;
-    const problem = this.problem();
-    if (problem || !this.#requireRtkFixed || quality === "RTK fixed") return problem;
-    const cause = this.#corrections?.problem();
+    const fault = this.fault();
+    if (fault || !this.#requireRtkFixed || quality === "RTK fixed") return fault;
+    const cause = this.#corrections?.fault();
     return `the fix is ${quality}, not RTK fixed${cause ? `: ${cause}` : ""}`;
   }
 

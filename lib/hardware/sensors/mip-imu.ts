@@ -40,8 +40,8 @@ export class MipImu extends EventEmitter<{ sample: [ImuSample] }> implements Lin
     return new MipImu(await SerialLink.open("the IMU", options));
   }
 
-  problem(): string | undefined {
-    return this.#link.problem() ?? this.#health.problem();
+  fault(): string | undefined {
+    return this.#link.fault() ?? this.#health.fault();
   }
 
   close(): Promise<void> {

@@ -38,10 +38,10 @@ export class StreamHealth {
     this.#bytesSinceFrame = 0;
   }
 
-  problem(): string | undefined {
+  fault(): string | undefined {
     if (this.#frames.alive) return undefined;
     if (!this.#bytes.alive || this.#bytesSinceFrame < 256)
-      return this.#frames.problem(this.#name, "check its power and cable");
+      return this.#frames.fault(this.#name, "check its power and cable");
     return this.#corruptSinceFrame >= FEW_CORRUPT
       ? `${this.#name} sends frames with bad checksums (check its cable and baud rate)`
       : `${this.#name} sends bytes but no ${this.#wanted} (check its baud rate, and that they are turned on)`;

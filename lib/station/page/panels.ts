@@ -2,9 +2,9 @@ import { hintsFor } from "../hints.js";
 import type { Sample, Scene, Status } from "../protocol.js";
 import { make, setChildren } from "./dom.js";
 
-function item(text: string, isProblem = false): HTMLElement {
+function item(text: string, isFault = false): HTMLElement {
   const made = make("li", text);
-  made.classList.toggle("problem", isProblem);
+  made.classList.toggle("fault", isFault);
   return made;
 }
 

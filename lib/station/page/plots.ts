@@ -9,14 +9,14 @@ const COLOURS = ["#000", "#c80000", "#0040d0", "#007028", "#a000a0", "#b05a00"];
 const DASH_PX = [6, 4];
 const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
 
-interface Subject {
+interface PlotSpec {
   readonly title: string;
   /** What the axis shows at the least, so that noise does not fill it. */
   readonly range: readonly [number, number];
   values(sample: Sample): Readonly<Record<string, number | undefined>>;
 }
 
-const SUBJECTS: readonly Subject[] = [
+const PLOTS: readonly PlotSpec[] = [
   { title: "Speed, m/s", range: [0, 1], values: (at) => ({ speed: at.state?.vx, target: at.targetSpeed }) },
   { title: "Slip, degrees", range: [-5, 5], values: ({ state }) => ({ slip: state && slipDegrees(state) }) },
   {
@@ -33,7 +33,7 @@ const SUBJECTS: readonly Subject[] = [
   { title: "Solve time, ms", range: [0, 1], values: ({ solve }) => ({ solve: solve?.solveMs }) },
 ];
 
-function options({ title, range: [low, high] }: Subject, names: readonly string[]): uPlot.Options {
+function options({ title, range: [low, high] }: PlotSpec, names: readonly string[]): uPlot.Options {
   const axis = {
     stroke: "#000",
     font: "12px system-ui",
@@ -73,14 +73,14 @@ class Plot {
   #names = "";
   #chart: uPlot | undefined;
 
-  constructor(private readonly subject: Subject) {}
+  constructor(private readonly spec: PlotSpec) {}
 
   draw(history: readonly Sample[], agesS: number[]): void {
-    const rows = history.map(this.subject.values);
+    const rows = history.map(this.spec.values);
     const names = [...new Set(rows.flatMap(Object.keys))];
     if (!this.#chart || names.join() !== this.#names) {
       this.#chart?.destroy();
-      this.#chart = new uPlot(options(this.subject, names), [[]], this.#box);
+      this.#chart = new uPlot(options(this.spec, names), [[]], this.#box);
       this.#names = names.join();
     }
     const width = this.#box.clientWidth;
@@ -90,7 +90,7 @@ class Plot {
 }
 
 export class Plots {
-  readonly #plots = SUBJECTS.map((subject) => new Plot(subject));
+  readonly #plots = PLOTS.map((spec) => new Plot(spec));
 
   draw(history: readonly Sample[]): void {
     const nowS = history[history.length - 1]?.t ?? 0;

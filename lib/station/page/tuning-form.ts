@@ -23,9 +23,9 @@ function fieldsOf({ targetSpeed, lambda, gamma, sigma, weights }: Tuning): Field
   ];
 }
 
-function report(text: string, isProblem: boolean): void {
+function report(text: string, isFault: boolean): void {
   setText("tuning-result", text);
-  byId("tuning-result", HTMLElement).classList.toggle("problem", isProblem);
+  byId("tuning-result", HTMLElement).classList.toggle("fault", isFault);
 }
 
 /** Shows the values in use, but for those that are being edited. Only edited ones are sent. */

@@ -46,7 +46,7 @@ for (const { type, topic, messages, throttleOf, neutral } of ACTUATORS) {
       devices.repeat(() => ros.publish("/chassisState", chassis));
       const settings = { actuator: { type, stop: { maxS: 0.1 } }, rosbridge: { url: ros.url } };
       const { actuator } = await devices.open(settings, { listenOnly });
-      if (!missing) await until(() => !actuator.problem());
+      if (!missing) await until(() => !actuator.fault());
       return { ros, actuator, throttles, chassis };
     }
 
@@ -63,7 +63,7 @@ for (const { type, topic, messages, throttleOf, neutral } of ACTUATORS) {
     it("are not taken to get through without their package, which is named", async () => {
       const { ros, actuator, throttles } = await start({ missing: messages });
       await hearOther(ros);
-      assert.match(actuator.problem(), new RegExp(`no commands on ${topic} .*install ${messages}`));
+      assert.match(actuator.fault(), new RegExp(`no commands on ${topic} .*install ${messages}`));
       assert.deepEqual(throttles, []);
     });
 
@@ -72,9 +72,9 @@ for (const { type, topic, messages, throttleOf, neutral } of ACTUATORS) {
       assert.ok(throttles.length > 0 && throttles.every((throttle) => throttle === 0));
       ros.missingPackages.add(messages);
       await hearOther(ros);
-      await until(() => /do not get through/.test(actuator.problem()));
+      await until(() => /do not get through/.test(actuator.fault()));
       ros.missingPackages.clear();
-      await until(() => !actuator.problem());
+      await until(() => !actuator.fault());
     });
 
     it("leave two behind a stall, and then the stop", async () => {
@@ -82,11 +82,11 @@ for (const { type, topic, messages, throttleOf, neutral } of ACTUATORS) {
       ros.stall();
       const from = throttles.length;
       const stopSending = devices.repeat(() => actuator.send({ steering: 0.3, throttle: 1 }));
-      await until(() => actuator.problem());
+      await until(() => actuator.fault());
       stopSending();
       await actuator.stop();
       ros.resume();
-      await until(() => !actuator.problem());
+      await until(() => !actuator.fault());
       const late = throttles.slice(from);
       assert.equal(late.filter((throttle) => throttle > 0).length, 2);
       assert.ok(late.at(-1) <= 0);
@@ -103,9 +103,9 @@ for (const { type, topic, messages, throttleOf, neutral } of ACTUATORS) {
     it("must be the ones that the chassis's driver obeys, except in manual", async () => {
       const { actuator, chassis } = await start();
       chassis.steeringCommander = "RC";
-      await until(() => /obeys "RC", and not "mppi_controller".*Priorities/.test(actuator.problem()));
+      await until(() => /obeys "RC", and not "mppi_controller".*Priorities/.test(actuator.fault()));
       Object.assign(chassis, { autonomousEnabled: false, steeringCommander: "RC - manual" });
-      await until(() => !actuator.problem());
+      await until(() => !actuator.fault());
     });
   });
 }
@@ -141,7 +141,7 @@ describe("a command topic", () => {
       const newest = wire.at(-1);
       if (newest?.drive.speed === speedAt(ms) && !waits.has(speedAt(ms)))
         waits.set(speedAt(ms), newest.atMs - startMs - 25 * Math.floor(ms / 25));
-      assert.equal(topic.problem(), undefined);
+      assert.equal(topic.fault(), undefined);
     }
     return [...waits.values()];
   }
@@ -155,11 +155,11 @@ describe("a command topic", () => {
     const { topic, wire, hear } = proved();
     topic.send(command(0), "idle");
     advance(299);
-    assert.equal(topic.problem(), undefined);
+    assert.equal(topic.fault(), undefined);
     advance(2);
-    assert.match(topic.problem(), /do not get through/);
+    assert.match(topic.fault(), /do not get through/);
     hear(wire.shift());
-    assert.match(topic.problem(), /do not get through/);
+    assert.match(topic.fault(), /do not get through/);
   });
 
   it("takes no unmarked message for proof, after a lapse or on a new connection", () => {
@@ -168,10 +168,10 @@ describe("a command topic", () => {
       lose(ros);
       topic.send(command(0), "stopping");
       hear(wire.shift());
-      assert.ok(topic.problem());
+      assert.ok(topic.fault());
       topic.send(command(0), "idle");
       hear(wire.shift());
-      assert.equal(topic.problem(), undefined);
+      assert.equal(topic.fault(), undefined);
     }
   });
 

@@ -32,7 +32,7 @@ describe("a real rosbridge", () => {
     const [topic, heard] = [newTopic(), []];
     (await client()).subscribe(topic, DRIVE, ({ drive }) => heard.push(drive));
     const { actuator } = await open(topic);
-    await until(() => !actuator.problem() && heard.length > 0, "an echo; is ackermann_msgs installed?");
+    await until(() => !actuator.fault() && heard.length > 0, "an echo; is ackermann_msgs installed?");
     return { actuator, heard };
   }
 
@@ -42,7 +42,7 @@ describe("a real rosbridge", () => {
     for (let step = 1; step <= 100; step++) {
       actuator.send({ steering: step / 100, throttle: 0.7 });
       await until(() => Math.abs(heard.at(-1).steering_angle - 0.0034 * step) < 1e-6);
-      assert.equal(actuator.problem(), undefined);
+      assert.equal(actuator.fault(), undefined);
     }
     assertNear(heard.at(-1).speed, 3.5, 1e-6);
   });
@@ -56,7 +56,7 @@ describe("a real rosbridge", () => {
     devices.repeat(() => commands.send({}, "idle"), 100);
     await sleep(1000);
     assert.deepEqual(said, []);
-    assert.match(commands.problem(), /install absent_msgs/);
+    assert.match(commands.fault(), /install absent_msgs/);
   });
 
   itUnless(
@@ -69,12 +69,12 @@ describe("a real rosbridge", () => {
       process.kill(Number(pid), "SIGSTOP");
       const stopSending = devices.repeat(() => actuator.send({ steering: 0, throttle: 1 }), 25);
       await sleep(1000);
-      assert.ok(actuator.problem());
+      assert.ok(actuator.fault());
       stopSending();
       const ended = actuator.stop();
       resume();
       await ended;
-      await until(() => !actuator.problem());
+      await until(() => !actuator.fault());
       assert.ok(heard.filter(({ speed }) => speed > 0).length <= 2);
       assert.equal(heard.at(-1).speed, 0);
     },

@@ -9,17 +9,17 @@ describe("the run-stop topic with AutoRally's XbeeNode", () => {
 
   function listening() {
     const topic = new EventEmitter();
-    const ros = { problem() {}, subscribe: (_topic, _type, listener) => topic.on("message", listener) };
+    const ros = { fault() {}, subscribe: (_topic, _type, listener) => topic.on("message", listener) };
     const runStop = rosRunStop(ros, "/runstop");
-    /** Each sender says its word every 0.5 s. Gives the problem at the end. */
+    /** Each sender says its word every 0.5 s. Gives the fault at the end. */
     return (seconds, words) => {
       for (let step = 0; step < 2 * seconds; step++) {
         advance(500);
         for (const [sender, motionEnabled] of Object.entries(words))
           topic.emit("message", { sender, motionEnabled });
-        runStop.problem();
+        runStop.fault();
       }
-      return runStop.problem();
+      return runStop.fault();
     };
   }
 

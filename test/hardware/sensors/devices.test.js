@@ -52,7 +52,7 @@ describe("a GNSS receiver", () => {
       const port = await devices.port();
       const receiver = await open(port);
       devices.repeat(() => port.write(bytes));
-      await until(() => cause.test(receiver.problem()), String(cause));
+      await until(() => cause.test(receiver.fault()), String(cause));
     }
   });
 
@@ -102,7 +102,7 @@ describe("a fused state", () => {
 
   itWithPorts("gives no state until the heading is known, and says so", async () => {
     const { state } = await standing();
-    await until(() => /heading is not known/.test(state.fault));
+    await until(() => /heading is not known/.test(state.doubt));
     assert.equal(state.latest, undefined);
     assert.equal(state.status.fix, "RTK fixed");
   });
@@ -110,14 +110,14 @@ describe("a fused state", () => {
   itWithPorts("is in the track's frame and on the loop's clock, and faults when the fixes stop", async () => {
     const { state, gnss } = await standing({ estimation: { heading: "imu", limits: { outageS: 0.5 } } });
     const { value, arrivedS } = await until(
-      () => (state.fault ?? state.notReady) === undefined && state.latest,
+      () => (state.doubt ?? state.notReady) === undefined && state.latest,
     );
     for (const [name, expected] of Object.entries({ x: 3, y: 4, yaw: 1, vx: 0 }))
       assertNear(value[name], expected, 0.05, name);
     assert.ok(arrivedS > 0 && arrivedS <= nowS());
     await gnss.unplug();
     await until(() =>
-      /no fix has been usable for over 0.5 s: the GNSS receiver .* is disconnected/.test(state.fault),
+      /no fix has been usable for over 0.5 s: the GNSS receiver .* is disconnected/.test(state.doubt),
     );
   });
 
@@ -126,8 +126,8 @@ describe("a fused state", () => {
       await standing({ upMps2: -9.81 }),
       await standing({ origin: { ...origin, lat: 33.9 } }),
     ];
-    await until(() => /Gravity is upside down.*rotationDeg/.test(inverted.problem()));
-    await until(() => /km from the origin/.test(astray.problem()));
+    await until(() => /Gravity is upside down.*rotationDeg/.test(inverted.fault()));
+    await until(() => /km from the origin/.test(astray.fault()));
     await assert.rejects(standing({ origin: undefined }), /needs the track's origin/);
   });
 

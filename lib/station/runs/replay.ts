@@ -24,7 +24,7 @@ import {
   sampleOf,
   type Tuning,
 } from "../protocol.js";
-import type { Subject } from "../subject.js";
+import type { ShownRun } from "../shown-run.js";
 import {
   controllerOf,
   edgesOf,
@@ -79,7 +79,7 @@ export class Timeline {
   }
 
   /** Call it once, after the last entry. */
-  finish(file: string): Subject {
+  finish(file: string): ShownRun {
     if (this.#samples.length === 0)
       throw new InputError(
         `${file} holds no state or command, so there is nothing to show. Name another log.`,

@@ -3,8 +3,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../base/errors.js";
 import { clamp } from "../base/math.js";
 import { check } from "../base/schema.js";
-import { brakeWarnings } from "./actuators/autorally.js";
-import { VESC_SERVO_RANGE_US } from "./actuators/vesc.js";
+import { brakeWarnings } from "../hardware/actuators/autorally.js";
+import { VESC_SERVO_RANGE_US } from "../hardware/actuators/vesc.js";
 import {
   type Calibration,
   CHASSIS_BRAKE_PULSES,
@@ -14,10 +14,10 @@ import {
   loadCalibration,
   PULSE_LIMITS_US,
   type PulseRange,
-} from "./calibration.js";
-import type { Actuator } from "./device.js";
-import { Hardware } from "./hardware.js";
-import type { ActuatorSettings } from "./settings.js";
+} from "../hardware/calibration.js";
+import type { Actuator } from "../hardware/device.js";
+import { Hardware } from "../hardware/hardware.js";
+import type { ActuatorSettings } from "../hardware/settings.js";
 
 export interface Dialogue {
   say(text: string): void;
@@ -142,8 +142,8 @@ class Calibrator {
 
   async #ask(question: string): Promise<string> {
     const answer = await this.#dialogue.ask(question);
-    const problem = this.#actuator.problem();
-    if (problem) throw new Error(`Calibration stopped, and nothing was saved: ${problem}.`);
+    const fault = this.#actuator.fault();
+    if (fault) throw new Error(`Calibration stopped, and nothing was saved: ${fault}.`);
     return answer.trim().toLowerCase();
   }
 
@@ -187,8 +187,8 @@ function startingPoint({ type, calibration }: Settings): FullCalibration {
 }
 
 async function awaitAnswer(actuator: Actuator): Promise<void> {
-  for (let waitedMs = 0; actuator.problem(); waitedMs += 10) {
-    if (waitedMs > ANSWER_WAIT_MS) throw new Error(`Cannot calibrate: ${actuator.problem()}.`);
+  for (let waitedMs = 0; actuator.fault(); waitedMs += 10) {
+    if (waitedMs > ANSWER_WAIT_MS) throw new Error(`Cannot calibrate: ${actuator.fault()}.`);
     await sleep(10);
   }
 }

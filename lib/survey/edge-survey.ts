@@ -1,5 +1,5 @@
-import { LocalFrame, type LocalPoint } from "../../base/geodesy.js";
-import type { GnssSample } from "../../estimation/samples.js";
+import { LocalFrame, type LocalPoint } from "../base/geodesy.js";
+import type { GnssSample } from "../estimation/samples.js";
 
 const SPACING_M = 0.2;
 /** The walk must have been this far from its start before coming back can end it. */

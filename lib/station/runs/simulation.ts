@@ -1,6 +1,6 @@
 import type { Simulation, SimulationStep } from "../../sim/simulation.js";
 import type { Frame, Status } from "../protocol.js";
-import type { Subject } from "../subject.js";
+import type { ShownRun } from "../shown-run.js";
 import {
   controllerOf,
   edgesOf,
@@ -15,7 +15,7 @@ import {
 } from "./view.js";
 
 /** A stop pauses the simulation and arming resumes it, so its laps and files are those of an unbroken run. */
-export function simulationSubject(simulation: Simulation, settings: object, maxSpeedMps?: number): Subject {
+export function showSimulation(simulation: Simulation, settings: object, maxSpeedMps?: number): ShownRun {
   const { controller, problem, setup } = simulation;
   const checks = new Map<string, () => string | undefined>();
   const obstacles = new Obstacles();

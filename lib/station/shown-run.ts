@@ -2,7 +2,7 @@ import type { LiveOptions } from "../control/options.js";
 import type { Frame, Moment, Numbers, Rollout, Scene } from "./protocol.js";
 
 /** A run that the station shows. In `drive` these share the safety gate's thread, so each must be quick. */
-export interface Subject {
+export interface ShownRun {
   readonly scene: Scene;
   /** The present, without rollouts. */
   frame(): Frame;
@@ -19,8 +19,8 @@ export interface Controls {
   arm(): string | undefined;
   /** Disarms before it returns. */
   stop(reason: string): void;
-  /** The car stops, and cannot arm, while `problem` gives a reason. */
-  addCheck(name: string, problem: () => string | undefined): void;
+  /** The car stops, and cannot arm, while `fault` gives a reason. */
+  addCheck(name: string, fault: () => string | undefined): void;
   setParams(params: { readonly targetSpeed?: number; readonly weights?: Numbers }): Promise<void> | void;
   setOptions(options: LiveOptions): Promise<void> | void;
   rollouts(): Promise<readonly Rollout[]> | readonly Rollout[];

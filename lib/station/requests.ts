@@ -1,49 +1,49 @@
 import { InputError } from "../base/errors.js";
 import { LiveMan } from "./live-man.js";
 import type { LiveFrame, Moment, Rollout, Scene, Status, Tuning } from "./protocol.js";
-import type { Controls, Subject } from "./subject.js";
+import type { Controls, ShownRun } from "./shown-run.js";
 import { retune, settingsWith } from "./tuning.js";
 
 /** A request to arm must come from a page that shows the car as it is. */
 const ARM_WITHIN_MS = 1000;
 
 /** All that the server's thread may ask of the run's. */
-export class Desk {
-  readonly #subject: Subject;
+export class Requests {
+  readonly #run: ShownRun;
   readonly #liveMan: LiveMan | undefined;
   #stoppedAtMs = Number.NEGATIVE_INFINITY;
 
-  constructor(subject: Subject, heartbeatS: number | undefined) {
-    this.#subject = subject;
+  constructor(run: ShownRun, heartbeatS: number | undefined) {
+    this.#run = run;
     if (heartbeatS === undefined) return;
     const liveMan = new LiveMan(heartbeatS, () => this.status().armed);
-    subject.controls?.addCheck("station", () => liveMan.problem(performance.now()));
+    run.controls?.addCheck("station", () => liveMan.fault(performance.now()));
     this.#liveMan = liveMan;
   }
 
   scene(): Scene {
-    return this.#subject.scene;
+    return this.#run.scene;
   }
 
   status(): Status {
-    return this.#subject.frame().status;
+    return this.#run.frame().status;
   }
 
   frame(): LiveFrame {
-    return { ...this.#subject.frame(), stampMs: performance.now(), liveMan: this.#liveMan?.holder };
+    return { ...this.#run.frame(), stampMs: performance.now(), liveMan: this.#liveMan?.holder };
   }
 
   async rollouts(): Promise<readonly Rollout[] | undefined> {
-    return this.#subject.controls?.rollouts();
+    return this.#run.controls?.rollouts();
   }
 
   momentAt(timeS: number): Moment {
-    if (!this.#subject.momentAt) throw new InputError("Only a replay has other times than the present.");
-    return this.#subject.momentAt(timeS);
+    if (!this.#run.momentAt) throw new InputError("Only a replay has other times than the present.");
+    return this.#run.momentAt(timeS);
   }
 
   stop(reason = "a stop came from the station"): Status {
-    this.#subject.controls?.stop(reason);
+    this.#run.controls?.stop(reason);
     this.#stoppedAtMs = performance.now();
     return this.status();
   }
@@ -62,7 +62,7 @@ export class Desk {
   }
 
   async tune(change: unknown): Promise<Tuning> {
-    await retune(this.#controls, change, this.#tuning, this.#subject.scene.maxSpeedMps);
+    await retune(this.#controls, change, this.#tuning, this.#run.scene.maxSpeedMps);
     return this.#tuning;
   }
 
@@ -71,7 +71,7 @@ export class Desk {
   }
 
   get #controls(): Controls {
-    if (this.#subject.controls) return this.#subject.controls;
+    if (this.#run.controls) return this.#run.controls;
     throw new InputError("This is a replay, so there is no car to command.");
   }
 

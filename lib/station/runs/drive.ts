@@ -3,7 +3,7 @@ import type { Drive } from "../../drive/drive.js";
 import type { DriveStatus } from "../../drive/status.js";
 import { type CheckedCarSettings, resolveCarSettings } from "../../vehicle/presets.js";
 import type { Frame, Status } from "../protocol.js";
-import type { Subject } from "../subject.js";
+import type { ShownRun } from "../shown-run.js";
 import {
   controllerOf,
   edgesOf,
@@ -27,7 +27,7 @@ function healthOf({ health, logFailure }: DriveStatus, logs: boolean): Status["h
 }
 
 /** Tracing the track's edges takes a moment, so call it before the loop's first cycle. */
-export function driveSubject(drive: Drive, settings: DriveRunSettings): Subject {
+export function showDrive(drive: Drive, settings: DriveRunSettings): ShownRun {
   const { track, planner } = drive;
   const { t: startS, maxSpeedMps } = drive.status();
   const car = track && resolveCarSettings(settings, track.defaultBody);
