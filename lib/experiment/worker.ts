@@ -11,7 +11,7 @@ const PATH_PERIOD_S = 0.1;
 
 export type SharedSetup = Omit<ExperimentSetup, "track"> & { readonly track: TrackData };
 
-serveJobs<SharedSetup, Scenario, Outcome>((shared) => {
+export default serveJobs<SharedSetup, Scenario, Outcome>((shared) => {
   const setup = { ...shared, track: Track.fromData(shared.track) };
   return async (scenario, report) => {
     const simulation = await Simulation.create(setupFor(setup, scenario));

@@ -28,7 +28,7 @@ describe("the worker pool", () => {
 
   it("fails only the job that throws or ends its worker", async () => {
     const settled = await Promise.allSettled(["die", "die", "refuse", 3].map((job) => pool.run(job)));
-    assert.match(settled[0].reason.message, /status 3/);
+    assert.match(settled[0].reason.message, /code: 3/);
     assert.equal(settled[2].reason.name, "InputError");
     assert.equal(settled[3].value.value, 109);
   });

@@ -2,7 +2,7 @@ const { threadId } = require("node:worker_threads");
 const { InputError } = require("../../dist/base/errors.js");
 const { serveJobs } = require("../../dist/experiment/pool.js");
 
-serveJobs((offset) => async (job, report) => {
+module.exports = serveJobs((offset) => async (job, report) => {
   if (job === "refuse") throw new InputError("refused");
   if (job === "die") process.exit(3);
   while (job === "hang") await new Promise((resolve) => setTimeout(resolve, 1000));

@@ -13,7 +13,7 @@ export interface TrialJob {
   readonly laps: number;
 }
 
-serveJobs<readonly SharedScenario[], TrialJob, Trial>((shared) => {
+export default serveJobs<readonly SharedScenario[], TrialJob, Trial>((shared) => {
   const scenarios = shared.map((setup) => ({ ...setup, track: Track.fromData(setup.track) }));
   return ({ scenario, candidate, seed, laps }) => {
     const setup = withCandidate(scenarios[scenario], candidate);
