@@ -1,12 +1,11 @@
 // What a file holds, judged by its bytes. It need not be valid: a model that is cut off is still a model.
-import * as fs from "node:fs";
 import { InputError } from "./errors.js";
-import { decodeText, MEGABYTE } from "./files.js";
-import { openForReading } from "./lines.js";
+import { MEGABYTE, readStart } from "./files.js";
 import { logKind } from "./log-kind.js";
 import { readNpz } from "./npz.js";
-import { isBlank, isPlainNumber, splitCells } from "./table-cells.js";
+import { isBlank, isPlainNumber, parseRecord } from "./table-cells.js";
 import { COMMENT } from "./table-layout.js";
+import { decodeText } from "./text.js";
 import { readYaml } from "./yaml.js";
 
 export interface Content {
@@ -32,16 +31,6 @@ export interface Content {
 const SAMPLE_LINES = 200;
 /** Comments and declarations, then the first tag or the document's type. */
 const FIRST_TAG = /^(?:<\?[^>]*>\s*|<!--(?:(?!-->).)*-->\s*)*<(?:!doctype\s+)?(\w+)/is;
-
-function readStart(file: string): Buffer {
-  const { descriptor } = openForReading(file);
-  try {
-    const bytes = Buffer.allocUnsafe(MEGABYTE);
-    return bytes.subarray(0, fs.readSync(descriptor, bytes));
-  } finally {
-    fs.closeSync(descriptor);
-  }
-}
 
 /** Undefined if the reader refuses the file, which is then not of its format. */
 function attempt<Value>(read: () => Value): Value | undefined {
@@ -71,7 +60,7 @@ function isTable(file: string, lines: readonly string[]): boolean {
   if (isNamedSo && lines.length > 1 && lines.every((line) => /^[\w.+-]+$/.test(line))) return true;
   return [",", ";", "\t"].some((separator) => {
     const rows = lines
-      .map((line) => splitCells(line, separator).map((cell) => cell.trim()))
+      .map((line) => parseRecord(line, separator).cells.map((cell) => cell.trim()))
       .filter((cells) => !cells.every(isBlank));
     const width = rows[rows.length >> 1]?.length;
     const even = rows.filter((cells) => cells.length === width && cells.filter(Boolean).length > 1);
@@ -102,7 +91,7 @@ export function contentOf(file: string): Content {
   const log = logKind(file);
   if (log === "mcap") return { kind: "an MCAP log" };
   if (log !== undefined) return { kind: log === "ros1" ? "a ROS bag" : "binary data" };
-  const start = readStart(file);
+  const start = readStart(file, MEGABYTE);
   if (start.toString("latin1", 0, 4) === "PK\x03\x04") return archiveContent(file);
   // A power loss leaves zeros at a file's end, and they do not make it binary.
   const text = decodeText(start);

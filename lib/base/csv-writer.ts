@@ -1,19 +1,20 @@
+import Papa from "papaparse";
 import { AtomicFile } from "./files.js";
 
 export type Cell = string | number | boolean | null | undefined;
 
 const FLUSH_CHARACTERS = 64 * 1024;
 
-function formatCell(cell: Cell): string {
-  if (typeof cell !== "string") return cell == null || Number.isNaN(cell) ? "" : String(cell);
+const FORMAT: Papa.UnparseConfig = {
   // A spreadsheet would run such text as a formula.
-  const text = /^\s*[=+\-@]|^[\t\r]/.test(cell) ? `'${cell}` : cell;
-  return /[",;\t\r\n]|^[\s#%]|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
+  escapeFormulae: /^\s*[=+\-@]|^[\t\r]/,
+  // Unquoted, such text could be read back as a comment or as two cells.
+  quotes: (cell) => typeof cell === "string" && /[;\t]|^[\s#%]|\s$/.test(cell),
+};
 
 /** One line of CSV with its line end. Numbers keep every digit; NaN and null are empty. */
 export function csvLine(cells: readonly Cell[]): string {
-  return `${cells.map(formatCell).join(",")}\n`;
+  return `${Papa.unparse([cells.map((cell) => (Number.isNaN(cell) ? null : cell))], FORMAT)}\n`;
 }
 
 /** A CSV file written row by row, which replaces the old one only at `commit`. */

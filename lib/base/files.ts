@@ -33,45 +33,45 @@ export function fileError(action: "read" | "write", file: string, error: unknown
   return code in CAUSES && code !== "ENOSPC" ? new InputError(message) : new Error(message);
 }
 
-/** Reads a whole file, refusing one past `limitBytes` before any of it is loaded. */
-export function readBytes(file: string, limitBytes: number): Buffer {
+/** Opens a regular file for reading, and words a failure for the user. The caller closes it. */
+export function openForReading(file: string): { descriptor: number; sizeBytes: number } {
   let stats: fs.Stats;
   try {
     stats = fs.statSync(file);
-    if (stats.isDirectory() || (stats.isFile() && stats.size <= limitBytes)) return fs.readFileSync(file);
+    if (stats.isFile()) return { descriptor: fs.openSync(file, "r"), sizeBytes: stats.size };
   } catch (error) {
     throw fileError("read", file, error);
   }
-  if (!stats.isFile())
-    throw new InputError(`Cannot read ${file}: it is a pipe or device. Save it as a file.`);
-  throw new InputError(
-    `${file} is ${Math.ceil(stats.size / MEGABYTE)} MB, past the limit of ` +
-      `${Math.ceil(limitBytes / MEGABYTE)} MB for this kind of file. Check that it is the right file.`,
-  );
+  if (stats.isDirectory()) throw fileError("read", file, { code: "EISDIR" });
+  throw new InputError(`Cannot read ${file}: it is a pipe or device. Save it as a file.`);
 }
 
-/** Text as editors and spreadsheets save it (UTF-8, UTF-16 or Windows-1252), with no BOM and LF line ends. */
-export function decodeText(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  let text: string;
-  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) {
-    text = new TextDecoder("utf-16le").decode(bytes);
-  } else if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) {
-    text = new TextDecoder("utf-16be").decode(bytes);
-  } else {
-    try {
-      text = new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-    } catch {
-      text = new TextDecoder("windows-1252").decode(bytes);
-    }
+function readWith(file: string, read: (descriptor: number, sizeBytes: number) => Buffer): Buffer {
+  const { descriptor, sizeBytes } = openForReading(file);
+  try {
+    return read(descriptor, sizeBytes);
+  } catch (error) {
+    throw error instanceof InputError ? error : fileError("read", file, error);
+  } finally {
+    fs.closeSync(descriptor);
   }
-  return text.includes("\r")
-    ? text.replace(/\r+\n?/g, (ends) => (ends.endsWith("\n") ? "\n" : "\n".repeat(ends.length)))
-    : text;
 }
 
-export function readText(file: string, limitBytes: number): string {
-  return decodeText(readBytes(file, limitBytes));
+/** Reads a whole file, refusing one past `limitBytes` before any of it is loaded. */
+export function readBytes(file: string, limitBytes: number): Buffer {
+  return readWith(file, (descriptor, sizeBytes) => {
+    if (sizeBytes <= limitBytes) return fs.readFileSync(descriptor);
+    throw new InputError(
+      `${file} is ${Math.ceil(sizeBytes / MEGABYTE)} MB, past the limit of ` +
+        `${Math.ceil(limitBytes / MEGABYTE)} MB for this kind of file. Check that it is the right file.`,
+    );
+  });
+}
+
+/** The first bytes of a file, to tell its format by. */
+export function readStart(file: string, mostBytes: number): Buffer {
+  const bytes = Buffer.allocUnsafe(mostBytes);
+  return readWith(file, (descriptor) => bytes.subarray(0, fs.readSync(descriptor, bytes)));
 }
 
 /** A file written in pieces, which replaces the old one only at `commit`. */

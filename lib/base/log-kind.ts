@@ -1,5 +1,5 @@
 import * as fs from "node:fs";
-import { openForReading } from "./lines.js";
+import { readStart } from "./files.js";
 
 const SIGNATURES = {
   ros1: "#ROSBAG V",
@@ -13,12 +13,6 @@ export type LogKind = keyof typeof SIGNATURES | "folder";
 /** By content, whatever the file is called. Undefined for anything else, such as CSV. */
 export function logKind(file: string): LogKind | undefined {
   if (fs.existsSync(file) && fs.statSync(file).isDirectory()) return "folder";
-  const { descriptor } = openForReading(file);
-  try {
-    const start = Buffer.alloc(16);
-    const text = start.toString("latin1", 0, fs.readSync(descriptor, start));
-    return Object.entries(SIGNATURES).find(([, signature]) => text.startsWith(signature))?.[0] as LogKind;
-  } finally {
-    fs.closeSync(descriptor);
-  }
+  const start = readStart(file, 16).toString("latin1");
+  return Object.entries(SIGNATURES).find(([, signature]) => start.startsWith(signature))?.[0] as LogKind;
 }

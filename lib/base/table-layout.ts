@@ -1,15 +1,15 @@
 import { InputError } from "./errors.js";
-import { readLines } from "./lines.js";
 import { quantile } from "./math.js";
 import {
   type Column,
   describeColumn,
   isBlank,
   parseNumber,
+  parseRecord,
   SEPARATORS,
-  splitCells,
   unitInCell,
 } from "./table-cells.js";
+import { readLines } from "./text.js";
 
 const SAMPLE_LINES = 200;
 const MAX_HEADER_CHARACTERS = 200;
@@ -45,7 +45,7 @@ function sampleLines(file: string): string[] {
 }
 
 function sampleRow(line: string, index: number, separator: string): SampleRow {
-  const cells = splitCells(line, separator).map((cell) => cell.trim());
+  const cells = parseRecord(line, separator).cells.map((cell) => cell.trim());
   const numbers = cells.filter((cell) => !Number.isNaN(parseNumber(cell))).length;
   return { index, cells, numbers, filled: cells.filter((cell) => cell !== "").length };
 }

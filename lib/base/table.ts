@@ -1,10 +1,12 @@
 import { InputError, show } from "./errors.js";
-import { MAX_LINE_CHARACTERS, readLines } from "./lines.js";
-import { type Column, isBlank, isPlainNumber, nameKey, parseNumber, splitCells } from "./table-cells.js";
+import { type Column, isBlank, isPlainNumber, nameKey, parseNumber, parseRecord } from "./table-cells.js";
 import { COMMENT, detectLayout, type Layout } from "./table-layout.js";
+import { MAX_LINE_CHARACTERS, readLines } from "./text.js";
 
 export type { Column };
 
+/** A quoted cell that runs on for longer is taken for one that was never closed. */
+const MAX_RECORD_LINES = 2000;
 const MISSING = /^(|-|-?nan|na|#?n\/a|null|none)$/i;
 const THOUSANDS_OR_DECIMAL = /^\s*[-+]?[1-9]\d{0,2}([.,])\d{3}\s*$/;
 
@@ -131,25 +133,17 @@ export class Table {
   /** The cells of each record and its first line. A quoted cell may run over several lines. */
   *#records(): Generator<[line: number, cells: string[]], void> {
     const { separator, skippedLines } = this.#layout;
-    const opensQuote = new RegExp(`(^|[${separator}]) ?"[^"]*$`);
-    const oddQuotes = (text: string): boolean => text.split('"').length % 2 === 0;
-    let line = 0;
-    let open: { line: number; text: string } | undefined;
+    let [line, firstLine, record] = [0, 0, ""];
     for (const text of readLines(this.file)) {
-      if (++line <= skippedLines) continue;
-      if (open) {
-        open.text += `\n${text}`;
-        if (open.text.length > MAX_LINE_CHARACTERS) break;
-        if (!oddQuotes(text)) continue;
-        yield [open.line, splitCells(open.text, separator)];
-        open = undefined;
-      } else if (!COMMENT.test(text)) {
-        if (text.includes('"') && oddQuotes(text) && opensQuote.test(text.replaceAll('""', "")))
-          open = { line, text };
-        else yield [line, splitCells(text, separator)];
-      }
+      if (++line <= skippedLines || (record === "" && COMMENT.test(text))) continue;
+      if (record === "") firstLine = line;
+      record += text;
+      const { cells, isOpen } = parseRecord(record, separator);
+      if (!isOpen) yield [firstLine, cells];
+      record = isOpen ? `${record}\n` : "";
+      if (record.length > MAX_LINE_CHARACTERS || line - firstLine > MAX_RECORD_LINES) break;
     }
-    if (open)
-      throw new InputError(`${this.file}, line ${open.line}: a quote is never closed. Close or remove it.`);
+    if (record !== "")
+      throw new InputError(`${this.file}, line ${firstLine}: a quote is never closed. Close or remove it.`);
   }
 }

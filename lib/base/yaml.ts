@@ -2,8 +2,9 @@ import * as path from "node:path";
 import { isMap, isNode, isScalar, LineCounter, parseDocument } from "yaml";
 import type { z } from "zod";
 import { InputError, messageOf } from "./errors.js";
-import { MEGABYTE, readText } from "./files.js";
+import { MEGABYTE } from "./files.js";
 import { check, type Source } from "./schema.js";
+import { readText } from "./text.js";
 
 export interface YamlFile {
   readonly value: unknown;

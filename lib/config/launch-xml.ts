@@ -2,7 +2,8 @@ import { existsSync } from "node:fs";
 import * as path from "node:path";
 import { parseXml, XmlElement } from "@rgrove/parse-xml";
 import { InputError, lineAt, messageOf } from "../base/errors.js";
-import { MEGABYTE, readText } from "../base/files.js";
+import { MEGABYTE } from "../base/files.js";
+import { readText } from "../base/text.js";
 
 /** The controller's node in a ROS 1 launch file. */
 export interface LaunchNode {

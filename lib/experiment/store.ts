@@ -3,7 +3,8 @@ import * as fs from "node:fs";
 import * as path from "node:path";
 import { z } from "zod";
 import { codeOf, InputError } from "../base/errors.js";
-import { fileError, MEGABYTE, readText, writeAtomic } from "../base/files.js";
+import { fileError, MEGABYTE, writeAtomic } from "../base/files.js";
+import { readText } from "../base/text.js";
 
 const STORE_VERSION = 1;
 const envelopeSchema = z.object({ version: z.int(), value: z.unknown() });

@@ -1,7 +1,8 @@
 import * as fs from "node:fs";
 import * as path from "node:path";
 import { InputError, show, suggest } from "../base/errors.js";
-import { decodeText, MEGABYTE, PACKAGE_ROOT, readBytes } from "../base/files.js";
+import { MEGABYTE, PACKAGE_ROOT, readBytes } from "../base/files.js";
+import { decodeText } from "../base/text.js";
 import { BICYCLE, F1TENTH } from "./built-in.js";
 import { modelFromText } from "./formats/model-file.js";
 import type { VehicleModel } from "./model.js";

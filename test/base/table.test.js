@@ -19,6 +19,8 @@ describe("Table", () => {
     "a BOM and CRLF": `\ufeff${clean.replaceAll("\n", "\r\n")}`,
     "CR alone": clean.replaceAll("\n", "\r"),
     "UTF-16": Buffer.from(`\ufeff${clean}`, "utf16le"),
+    "UTF-16 with no BOM": Buffer.from(clean, "utf16le"),
+    "big-endian UTF-16 with no BOM": Buffer.from(clean, "utf16le").swap16(),
     "Windows-1252": Buffer.from("x,y,caf\xe9\n1.5,-2,a\n1250.25,4,b", "latin1"),
     "semicolons and decimal commas": "X;Y\n1,5;-2\n1.250,25;4\n",
     "quoted numbers": '"x","y"\n"1.5","−2"\n"1,250.25","4"\n',
@@ -29,6 +31,8 @@ describe("Table", () => {
     "no header": "# my survey of today\n1.5,-2\n1250.25,4\n",
     "units in the header": "x (cm),Y [km]\n150,-0.002\n125025,0.004\n",
     "a row of units": "x,y\ncm,m\n150,-2\n125025,4\n",
+    "padded quotes, and stray ones in a comment and a note":
+      'x, note, y, more\n1.5, "a, b", -2, "Turn 3" apex\n# see,"below\n1250.25, c, 4, d\n',
     "two files joined": "x,y\n1.5,-2\nx,y\n1250.25,4\n",
     "a line break in a text": 'note,x,y\n"a\nb, ""c""",1.5,-2\n5" nail,1250.25,4\n',
   };
@@ -43,6 +47,7 @@ describe("Table", () => {
     ["x,y\n\n1,2\n3,0x10\n", /line 4: column "y" is "0x10"/],
     ["x,y\n#N/A,2\n3,4\n", /line 2: column "x" is "#N\/A"/],
     ["side,x,y\ninner,NaN,1\ninner,2,3\ninner,4,5\n", /line 2: column "x" is "NaN"/],
+    ['x,y,note\n1,2,"a\n\nb"\n3,?,c\n', /line 5: column "y"/],
     ["x,y\n1,\n3,4\n", /line 2: column "y" is empty/],
     ["x,y\n1,5,2,5\n", /line 2 has 4 cells/],
     ["x;y\n1.5;2.5\n1,250;3\n", /line 3.*decimals or thousands/],
@@ -76,6 +81,9 @@ describe("Table", () => {
 
 describe("csvLine", () => {
   it("keeps text from becoming a formula, and numbers as numbers", () => {
-    assert.equal(csvLine(["=1+1", "-a", -1, 'a,"b"', Number.NaN, true]), `'=1+1,'-a,-1,"a,""b""",,true\n`);
+    assert.equal(
+      csvLine(["=1+1", "-a", -1, 'a,"b"', Number.NaN, true]),
+      `"'=1+1","'-a",-1,"a,""b""",,true\n`,
+    );
   });
 });

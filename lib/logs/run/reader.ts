@@ -2,8 +2,7 @@ import * as fs from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { MCAP_MAGIC, McapStreamReader, type McapTypes } from "@mcap/core";
 import { InputError, messageOf } from "../../base/errors.js";
-import { MEGABYTE } from "../../base/files.js";
-import { openForReading } from "../../base/lines.js";
+import { MEGABYTE, openForReading } from "../../base/files.js";
 import { fromExactJson } from "./json.js";
 import { CONTROLLER_ATTACHMENT, RUN_LOG_VERSION } from "./messages.js";
 

@@ -1,7 +1,8 @@
 import { InputError, show } from "../../base/errors.js";
-import { decodeText, MEGABYTE, readBytes } from "../../base/files.js";
+import { MEGABYTE, readBytes } from "../../base/files.js";
 import type { Grid } from "../../base/grid.js";
 import type { NpyArray } from "../../base/npz.js";
+import { decodeText } from "../../base/text.js";
 import { checkMapSize } from "../geometry/cost-grid.js";
 
 const MAX_TEXT_BYTES = 500 * MEGABYTE;

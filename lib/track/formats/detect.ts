@@ -1,21 +1,10 @@
-import { closeSync, readSync } from "node:fs";
 import { InputError } from "../../base/errors.js";
-import { decodeText } from "../../base/files.js";
-import { openForReading } from "../../base/lines.js";
+import { readStart } from "../../base/files.js";
+import { decodeText } from "../../base/text.js";
 
 export type Format = "npz" | "ros-map" | "text-map" | "table";
 
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
-
-function head(file: string): Buffer {
-  const { descriptor } = openForReading(file);
-  try {
-    const bytes = Buffer.alloc(1024);
-    return bytes.subarray(0, readSync(descriptor, bytes));
-  } finally {
-    closeSync(descriptor);
-  }
-}
 
 /** A cost map's first line has its five numbers, or only one, or is all there is. No table of points is so. */
 function isTextMap(text: string): boolean {
@@ -29,7 +18,7 @@ function isTextMap(text: string): boolean {
 
 /** What kind of track file this is, by its name or else its first bytes. */
 export function formatOf(file: string): Format {
-  const bytes = head(file);
+  const bytes = readStart(file, 1024);
   if (/\.npz$/i.test(file)) return "npz";
   if (/\.(ya?ml|json)$/i.test(file)) return "ros-map";
   if (/\.(png|pgm)$/i.test(file))
