@@ -1,12 +1,9 @@
-// Compiles the problems that a module exports, for every instruction set of a processor.
-import * as fs from "node:fs";
-import * as path from "node:path";
-import { pathToFileURL } from "node:url";
+// Compiles problems ahead of time, for every instruction set of a processor.
 import { cacheFolder } from "../base/cache.js";
-import { codeOf, InputError, messageOf } from "../base/errors.js";
-import { fileError } from "../base/files.js";
+import { InputError } from "../base/errors.js";
 import { hasCudaDevice } from "../control/backend.js";
-import { type Compilable, libraryFor, makeFolder } from "./library.js";
+import { type KernelSource, libraryFor, makeFolder } from "./library.js";
+import { importModule } from "./module.js";
 import { findToolchain, nativeBuild, targetName } from "./toolchain.js";
 
 export interface AheadOptions {
@@ -20,39 +17,27 @@ export interface AheadResult {
   readonly libraries: readonly { readonly problem: string; readonly target: string; readonly file: string }[];
 }
 
-async function importModule(file: string): Promise<Readonly<Record<string, unknown>>> {
-  try {
-    fs.readFileSync(file);
-  } catch (error) {
-    throw fileError("read", file, error);
-  }
-  try {
-    return await import(pathToFileURL(path.resolve(file)).href);
-  } catch (error) {
-    const advice =
-      codeOf(error) === "ERR_UNKNOWN_FILE_EXTENSION"
-        ? '\nGive a JavaScript file. For TypeScript, run "npx tsx node_modules/mppi/bin/mppi.js compile FILE".'
-        : "";
-    throw new InputError(`${file} does not load: ${messageOf(error)}${advice}`, { cause: error });
-  }
-}
+/** The code of problems, by their names. */
+export type NamedSources = ReadonlyMap<string, KernelSource>;
 
-/** By their names. An export may be a promise, and CommonJS exports are within `default`. */
-async function problemsOf(file: string): Promise<Map<Compilable, string>> {
-  const exported = await importModule(file);
-  const problems = new Map<Compilable, string>();
-  for (const [name, pending] of [...Object.entries(exported), ...Object.entries(exported.default ?? {})]) {
-    const value = (await pending) as Partial<Compilable> | undefined;
-    if (value?.kernelSource !== undefined && !problems.has(value as Compilable))
-      problems.set(value as Compilable, name);
+/** An export may be a promise. */
+export async function sourcesIn(file: string): Promise<NamedSources> {
+  const { exported } = await importModule(file);
+  const sources = new Map<string, KernelSource>();
+  const seen = new Set<unknown>();
+  for (const [name, pending] of Object.entries(exported)) {
+    const value = (await pending) as { readonly kernelSource?: KernelSource } | undefined;
+    if (value?.kernelSource !== undefined && !seen.has(value)) sources.set(name, value.kernelSource);
+    seen.add(value);
   }
-  if (problems.size > 0) return problems;
+  if (sources.size > 0) return sources;
   throw new InputError(
-    `${file} exports no problem to compile. Export what defineProblem gives, or carProblem with extraCosts.`,
+    `${file} exports no problem to compile. Export what defineProblem gives, or carProblem with extraCosts. ` +
+      "For a costs file, give the settings that name it with --config.",
   );
 }
 
-export async function compileAhead(file: string, options: AheadOptions): Promise<AheadResult> {
+export async function compileAhead(sources: NamedSources, options: AheadOptions): Promise<AheadResult> {
   const { arch, folder = cacheFolder(), cuda = arch === process.arch && hasCudaDevice() } = options;
   if (cuda && arch !== process.arch)
     throw new InputError(
@@ -62,12 +47,11 @@ export async function compileAhead(file: string, options: AheadOptions): Promise
   const targets = Object.keys(nativeBuild.INSTRUCTION_SETS[arch]).flatMap((instructionSet) =>
     (cuda ? [false, true] : [false]).map((withCuda) => ({ arch, instructionSet, cuda: withCuda })),
   );
-  const problems = await problemsOf(file);
   const lacking = findToolchain(targets[targets.length - 1]);
   if (typeof lacking === "string") throw new Error(`Cannot compile: ${lacking}.`);
   makeFolder(folder);
   const libraries = [];
-  for (const [{ kernelSource }, problem] of problems) {
+  for (const [problem, kernelSource] of sources) {
     for (const target of targets)
       libraries.push({
         problem,

@@ -10,7 +10,7 @@ import {
   type ProblemDefinition,
   termsSchema,
 } from "./definition.js";
-import { type Compilable, type KernelSource, localLibrary } from "./library.js";
+import { type KernelSource, localLibrary } from "./library.js";
 import { type Changes, checkParams, type ParamSet, type Seen } from "./params.js";
 import type { NamedFunction } from "./translate.js";
 import { checkLimits, UserCode } from "./user-code.js";
@@ -24,7 +24,7 @@ function call<Result>(named: NamedFunction | undefined, ...args: unknown[]): Res
 
 /** A user's own system. It never changes: `withParams` gives another. */
 export class OwnProblem<State extends Named, Control extends Named, Params, Help>
-  implements Problem<State, Control, Changes<Params>>, Compilable
+  implements Problem<State, Control, Changes<Params>>
 {
   readonly data: ProblemData;
   /** What the functions get as `p`. */

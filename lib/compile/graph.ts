@@ -15,7 +15,7 @@ export const Level = {
 } as const;
 
 /** The nodes that are not plain operations. `index` says which parameter, state, map and so on. */
-const SOURCES = {
+export const SOURCES = {
   param: Level.params,
   estimable: Level.estimable,
   dt: Level.rollout,
@@ -69,14 +69,20 @@ export function needed(roots: readonly Term[], isLeaf: (node: Node) => boolean =
   return [...found].sort((a, b) => a.id - b.id);
 }
 
-/** Gives a function from the parameters' numbers to the values of `terms`, which depend on nothing else. */
-export function evaluator(terms: readonly Term[]): (params: readonly number[]) => number[] {
+/** The value of a node that is no plain operation. `read` gives those of earlier nodes. */
+export type SourceReader = (node: Node, read: (term: Term) => number) => number;
+
+/** Gives a function that computes `terms` in float64. */
+export function evaluator(terms: readonly Term[]): (readSource: SourceReader) => number[] {
   const nodes = needed(terms);
-  return (params) => {
+  return (readSource) => {
     const values = new Map<Term, number>();
     const read = (term: Term): number => values.get(term) ?? Number(term);
     for (const node of nodes)
-      values.set(node, Number(node.operation?.evaluate(...node.operands.map(read)) ?? params[node.index]));
+      values.set(
+        node,
+        Number(node.operation?.evaluate(...node.operands.map(read)) ?? readSource(node, read)),
+      );
     return terms.map(read);
   };
 }

@@ -25,11 +25,6 @@ export interface KernelSource {
   readonly operations: number;
 }
 
-/** A problem that has code to compile. */
-export interface Compilable {
-  readonly kernelSource: KernelSource;
-}
-
 function digest(...parts: readonly (string | Uint8Array)[]): string {
   return parts
     .reduce((hash, part) => hash.update(part), createHash("sha256"))

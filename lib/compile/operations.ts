@@ -4,6 +4,8 @@ export interface Operation {
   /** Booleans go in as 0 and 1. */
   readonly evaluate: (...values: number[]) => number | boolean;
   readonly cpp: (...operands: string[]) => string;
+  /** A letter for each operand: n for a number, b for a boolean. */
+  readonly takes: string;
   readonly givesBoolean?: boolean;
 }
 
@@ -16,18 +18,18 @@ export const UNARY_MATH = [
 ];
 
 function infix(symbol: string, evaluate: (a: number, b: number) => number): Operation {
-  return { evaluate, cpp: (a, b) => `${a} ${symbol} ${b}` };
+  return { evaluate, cpp: (a, b) => `${a} ${symbol} ${b}`, takes: "nn" };
 }
 
-function test(symbol: string, evaluate: (a: number, b: number) => boolean): Operation {
-  return { evaluate, cpp: (a, b) => `${a} ${symbol} ${b}`, givesBoolean: true };
+function test(symbol: string, evaluate: (a: number, b: number) => boolean, takes = "nn"): Operation {
+  return { evaluate, cpp: (a, b) => `${a} ${symbol} ${b}`, takes, givesBoolean: true };
 }
 
-function call(name: string, evaluate: Operation["evaluate"]): Operation {
-  return { evaluate, cpp: (...operands) => `js::${name}(${operands.join(", ")})` };
+function call(name: string, evaluate: Operation["evaluate"], takes = "nn"): Operation {
+  return { evaluate, cpp: (...operands) => `js::${name}(${operands.join(", ")})`, takes };
 }
 
-const unaryMath = Object.fromEntries(UNARY_MATH.map((name) => [name, call(name, Math[name])]));
+const unaryMath = Object.fromEntries(UNARY_MATH.map((name) => [name, call(name, Math[name], "n")]));
 
 const operations = {
   ...(unaryMath as Record<(typeof UNARY_MATH)[number], Operation>),
@@ -37,24 +39,25 @@ const operations = {
   subtract: infix("-", (a, b) => a - b),
   multiply: infix("*", (a, b) => a * b),
   divide: infix("/", (a, b) => a / b),
-  negate: { evaluate: (a) => -a, cpp: (a) => `-${a}` },
+  negate: { evaluate: (a) => -a, cpp: (a) => `-${a}`, takes: "n" },
   remainder: call("remainder", (a, b) => a % b),
   pow: call("pow", Math.pow),
   atan2: call("atan2", Math.atan2),
   min: call("min", Math.min),
   max: call("max", Math.max),
-  toInt32: call("toInt32", (a) => a | 0),
+  toInt32: call("toInt32", (a) => a | 0, "n"),
   less: test("<", (a, b) => a < b),
   lessOrEqual: test("<=", (a, b) => a <= b),
   equal: test("==", (a, b) => a === b),
-  and: test("&&", (a, b) => a !== 0 && b !== 0),
-  or: test("||", (a, b) => a !== 0 || b !== 0),
-  not: { evaluate: (a) => a === 0, cpp: (a) => `!${a}`, givesBoolean: true },
+  and: test("&&", (a, b) => a !== 0 && b !== 0, "bb"),
+  or: test("||", (a, b) => a !== 0 || b !== 0, "bb"),
+  not: { evaluate: (a) => a === 0, cpp: (a) => `!${a}`, takes: "b", givesBoolean: true },
   select: {
     evaluate: (condition, yes, no) => (condition !== 0 ? yes : no),
     cpp: (condition, yes, no) => `select(${condition}, ${yes}, ${no})`,
+    takes: "bnn",
   },
-  /** A position, and then a table of values that depend on parameters alone. */
+  /** A position, and then a table of one or more values that depend on parameters alone. */
   lookUp: call("lookUp", (position, ...table) => table[position] ?? Number.NaN),
 } satisfies Record<string, Operation>;
 

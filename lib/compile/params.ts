@@ -70,6 +70,22 @@ export function checkParams(params: object, label: string, depth = 0): ParamSet 
   );
 }
 
+/** Parameters, or changes to them, as data that a run log and another process get unchanged. */
+export function plainParams(params: object, label: string): Record<string, unknown> {
+  const plain = (param: Param, name: string): unknown => {
+    if (param instanceof MapParam) return param.grid;
+    if (param instanceof NetworkParam) return param.network;
+    if (isLeaf(param)) return param;
+    const entries = Object.entries(param).map(([key, inner]) => {
+      // The log's JSON marks typed arrays with such keys.
+      if (key.startsWith("$")) throw new InputError(`${name}.${key} starts with $. Rename it.`);
+      return [key, plain(inner, `${name}.${key}`)];
+    });
+    return Array.isArray(param) ? entries.map(([, inner]) => inner) : Object.fromEntries(entries);
+  };
+  return plain(checkParams(params, label), label) as Record<string, unknown>;
+}
+
 /** All that compiled code depends on, but for what is within an array or an object. */
 function kindOf(value: Param): string {
   if (value instanceof MapParam) return "a map";
@@ -119,16 +135,22 @@ export class FlatParams {
   /** One for each number. */
   readonly names: string[] = [];
   readonly maps: MapParam[] = [];
+  readonly mapNames: string[] = [];
   readonly networks: NetworkParam[] = [];
+  readonly networkNames: string[] = [];
 
   /** Gives the place of the leaf's first number. A map's two are its origin. */
   add(leaf: ParamLeaf, name: string): number {
     const place = this.numbers.length;
-    if (leaf instanceof MapParam) this.maps.push(leaf);
-    if (leaf instanceof NetworkParam) this.networks.push(leaf);
-    const isNumber = typeof leaf === "number" || typeof leaf === "boolean";
-    for (const number of leaf instanceof MapParam ? leaf.origin : isNumber ? [Number(leaf)] : []) {
-      this.numbers.push(number);
+    if (leaf instanceof MapParam) {
+      this.maps.push(leaf);
+      this.mapNames.push(name);
+      this.addAll(leaf.origin, `${name}.origin`);
+    } else if (leaf instanceof NetworkParam) {
+      this.networks.push(leaf);
+      this.networkNames.push(name);
+    } else if (typeof leaf !== "string") {
+      this.numbers.push(Number(leaf));
       this.names.push(name);
     }
     return place;

@@ -22,7 +22,7 @@ export class MapParam {
   /** The kernel measures positions from here, the middle, so that float32 holds them. */
   readonly origin: readonly [x: number, y: number];
   readonly placed: NativeMap;
-  readonly #grid: Grid;
+  readonly grid: Grid;
 
   constructor(grid: Grid, label: string) {
     const { columns, rows, xMin, xMax, yMin, yMax, values } = grid;
@@ -38,13 +38,14 @@ export class MapParam {
       throw new InputError(`${label}.values must have a number for each of ${columns} × ${rows} cells.`);
     if (![xMax - xMin, yMax - yMin].every((side) => side > 0 && side < Infinity))
       throw new InputError(`${label} needs finite bounds, with xMin below xMax and yMin below yMax.`);
-    this.#grid = { ...grid, values: values instanceof Float32Array ? values : Float32Array.from(values) };
+    const floats = values instanceof Float32Array ? values : Float32Array.from(values);
+    this.grid = { columns, rows, xMin, xMax, yMin, yMax, values: floats };
     this.origin = [(xMin + xMax) / 2, (yMin + yMax) / 2];
-    this.placed = placeMap(this.#grid, ...this.origin);
+    this.placed = placeMap(this.grid, ...this.origin);
   }
 
   /** Bilinear between the cells' centres. Beyond the border it is the border's value. */
-  readonly at = (x: number, y: number): number => sampleGrid(this.#grid, x, y);
+  readonly at = (x: number, y: number): number => sampleGrid(this.grid, x, y);
 }
 
 function checkedLayer(layer: NetworkSource["layers"][number], label: string): NetworkLayer {

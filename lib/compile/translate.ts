@@ -1,5 +1,5 @@
 // Runs a problem's functions once on unknown inputs, which gives the graph of all that they compute.
-import { show, suggest } from "../base/errors.js";
+import { InputError, show, suggest } from "../base/errors.js";
 import { needed, type Term } from "./graph.js";
 import { NeedsConstant } from "./language/context.js";
 import { Interpreter, TOO_LARGE } from "./language/interpreter.js";
@@ -17,11 +17,17 @@ export interface NamedFunction {
   readonly run: AnyFunction;
 }
 
-export interface Functions {
+/** The names of what functions are given. */
+export interface Inputs {
   readonly states: readonly string[];
   readonly controls: readonly string[];
   /** The states that the kernel holds less an offset. The offsets follow the parameters' numbers. */
   readonly offsetStates: readonly string[];
+  /** What the kernel works out from the state and holds after it. Costs get these as a fifth argument. */
+  readonly derived?: readonly string[];
+}
+
+export interface Functions extends Inputs {
   readonly helpers: Readonly<Record<string, AnyFunction>>;
   /** Unset when the terms are added to a built-in problem. */
   readonly step?: NamedFunction;
@@ -47,6 +53,8 @@ class Translation {
   readonly #p: Struct;
 
   constructor(functions: Functions, params: ParamSet, pinned: ReadonlySet<number>) {
+    const both = Object.keys(functions.helpers).find((name) => Object.hasOwn(params, name));
+    if (both !== undefined) throw new InputError(`params and helpers both have "${both}". Rename one.`);
     this.#functions = functions;
     this.#pinned = pinned;
     const values = this.#param(params, "", functions.step !== undefined) as Struct;
@@ -58,7 +66,13 @@ class Translation {
     const graph = this.#graph;
     const number = (result: Value): Term => toNumber(graph, result);
     const stepInputs = (): Value[] => [this.#state(), this.#control(), this.#p, graph.source("dt")];
-    const costInputs = (): Value[] => [this.#state(), this.#control(), this.#p, graph.source("t")];
+    const costInputs = (): Value[] => [
+      this.#state(),
+      this.#control(),
+      this.#p,
+      graph.source("t"),
+      this.#derived(),
+    ];
     return {
       next: step ? this.#run(step, stepInputs(), (result) => this.#nextState(result)) : [],
       terms: terms.map((term) => this.#run(term, costInputs(), number)),
@@ -105,6 +119,14 @@ class Translation {
       );
     };
     return this.#interpreter.flow.struct(new Map(states.map((name, index) => [name, value(name, index)])));
+  }
+
+  #derived(): Struct | undefined {
+    const { states, derived } = this.#functions;
+    const entries = derived?.map(
+      (name, at) => [name, this.#graph.source("state", states.length + at)] as const,
+    );
+    return entries && new Struct(new Map(entries));
   }
 
   #control(): Struct {

@@ -5,7 +5,7 @@ import { emit, toFloat32 } from "./emit.js";
 import { evaluator, Node } from "./graph.js";
 import type { KernelSource } from "./library.js";
 import { changeParams, FlatParams, type ParamSet } from "./params.js";
-import { type Functions, translate } from "./translate.js";
+import { type Functions, type Program, translate } from "./translate.js";
 
 /** As in native/core/abi.hpp. */
 const LIMITS = {
@@ -15,11 +15,13 @@ const LIMITS = {
   networks: [4, "networks", "Combine some of them"],
 } as const;
 
-export function checkLimits(data: ProblemData): ProblemData {
+export function checkLimits(data: ProblemData, prefix = ""): ProblemData {
   for (const [key, [limit, what, advice]] of Object.entries(LIMITS)) {
     const { length } = data[key as keyof typeof LIMITS];
     if (length > limit)
-      throw new InputError(`The problem has ${length} ${what}, past the limit of ${limit}. ${advice}.`);
+      throw new InputError(
+        `${prefix}The problem has ${length} ${what}, past the limit of ${limit}. ${advice}.`,
+      );
   }
   return data;
 }
@@ -30,15 +32,10 @@ export class UserCode {
   readonly #code: string;
   readonly #operations: number;
   readonly #pinned: readonly { index: number; name: string; value: number }[];
-  readonly #block: (numbers: readonly number[]) => number[];
+  readonly #block: ReturnType<typeof evaluator>;
 
-  constructor(functions: Functions, params: ParamSet) {
-    for (const name of Object.keys(functions.helpers)) {
-      if (Object.hasOwn(params, name))
-        throw new InputError(`params and helpers both have "${name}". Rename one.`);
-    }
+  constructor(functions: Functions, params: ParamSet, program: Program = translate(functions, params)) {
     const { names, numbers, maps, networks } = new FlatParams().addAll(params);
-    const program = translate(functions, params);
     const { states, controls } = functions;
     const counts = { states: states.length, controls: controls.length, maps: maps.length, networks };
     const { code, block, operations } = emit(program, counts);
@@ -80,8 +77,12 @@ export class UserCode {
   /** `offsets` are those of the functions' `offsetStates`. */
   data(params: ParamSet, offsets: readonly number[] = []): Pick<ProblemData, "params" | "maps" | "networks"> {
     const { numbers, maps, networks } = new FlatParams().addAll(params);
+    const given = [...numbers, ...offsets];
     return {
-      params: Float32Array.from(this.#block([...numbers, ...offsets]), toFloat32),
+      params: Float32Array.from(
+        this.#block(({ index }) => given[index]),
+        toFloat32,
+      ),
       maps: maps.map(({ placed }) => placed),
       networks: networks.map(({ network }) => network),
     };

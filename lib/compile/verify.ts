@@ -60,7 +60,7 @@ function compare(
   native: NativeProblem,
   data: ProblemData,
   request: SolveRequest,
-  { functions, p, costScale }: Reference,
+  { functions, p, costScale, derive }: Reference,
 ): string[] {
   const { path, terms, sampledCost } = runCompiled(native, data, request);
   const [start] = rowDecoder(data.states, stateCount(data))(request.state);
@@ -77,7 +77,7 @@ function compare(
   const firstTerm = data.terms.length - functions.terms.length;
   functions.terms.forEach((term, index) => {
     const costs = path.map(
-      (x, t) => costScale(request.dt) * Number(attempt(term, { ...x }, { ...plan[t] }, p, t)),
+      (x, t) => costScale(request.dt) * Number(attempt(term, { ...x }, { ...plan[t] }, p, t, derive?.(x))),
     );
     const sum = costs.reduce((total, cost) => total + cost);
     found.push(
@@ -99,6 +99,10 @@ export interface Reference {
   readonly p: object;
   /** What the kernel multiplies each step's costs by. */
   readonly costScale: (dtS: number) => number;
+  /** The costs' fifth argument. */
+  readonly derive?: (state: Named) => object;
+  /** Starts the message. */
+  readonly prefix?: string;
 }
 
 /** Throws if the two differ on many states. If on a few, it gives a warning. */
@@ -121,7 +125,7 @@ export function verify(data: ProblemData, reference: Reference): string[] {
   }).filter((fault) => fault !== undefined);
   if (faults.length === 0) return [];
   const message =
-    `The compiled code differs from JavaScript on ${faults.length} of ${PROBES} states: ${faults[0]}. ` +
+    `${reference.prefix ?? ""}The compiled code differs from JavaScript on ${faults.length} of ${PROBES} states: ${faults[0]}. ` +
     "Compiled code has float32's 7 digits and ends at 3e38: avoid differences of large numbers, and limit " +
     "what Math.exp is given. If the system is never in such states, set typicalState.";
   if (faults.length > MOST_DIFFERING_PROBES) throw new InputError(message);

@@ -12,6 +12,7 @@ import { fitSettingsSchema } from "../fit/settings.js";
 import { simulationSettingsSchema } from "../sim/settings.js";
 import { stationSettingsSchema } from "../station/settings.js";
 import { trackSettingsShape } from "../track/settings.js";
+import { loadCosts } from "../vehicle/load-costs.js";
 import { BUILT_IN_MODELS, type CarSettings, carSettingsShape } from "../vehicle/settings.js";
 import { overLaunch, readLaunch } from "./launch.js";
 
@@ -29,6 +30,8 @@ const settingsSchema = section({
   ...trackSettingsShape,
   ...carSettingsShape,
   raceLine: z.union([filePath(), carSettingsShape.raceLine.unwrap()]).optional(),
+  /** A module with cost terms of the user's own. */
+  costs: filePath().optional(),
   controller: controllerOptionsSchema.prefault({}),
   simulation: simulationSettingsSchema.prefault({}),
   experiment: experimentSettingsSchema.prefault({}),
@@ -80,9 +83,10 @@ export function readSettings(file: string | undefined, warn = printWarning): Set
   );
 }
 
-/** Every key that `carProblem` takes besides the model and the track, with the race line's file loaded. */
-export async function carSettingsOf({ raceLine, ...settings }: Settings): Promise<CarSettings> {
+/** Every key that `carProblem` takes besides the model and the track, as plain data: its files are loaded. */
+export async function carSettingsOf({ raceLine, costs, ...settings }: Settings): Promise<CarSettings> {
   const car = Object.fromEntries(Object.entries(settings).filter(([key]) => key in carSettingsShape));
+  if (costs !== undefined) Object.assign(car, { costs: await loadCosts(costs) });
   if (typeof raceLine !== "string") return raceLine ? { ...car, raceLine } : car;
   const { loadRaceLine } = await import("../track/race-line.js");
   return { ...car, raceLine: check(carSettingsShape.raceLine, await loadRaceLine(raceLine), raceLine) };

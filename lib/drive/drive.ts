@@ -3,6 +3,7 @@ import type { LiveOptions } from "../control/options.js";
 import type { SampledRollout } from "../control/step.js";
 import type { ControllerChange } from "../logs/run/messages.js";
 import type { Track } from "../track/track.js";
+import { plainChange } from "../vehicle/extra-costs.js";
 import type { CarState } from "../vehicle/state.js";
 import { Loop, type LoopParts } from "./loop.js";
 import type { Pilot } from "./pilot.js";
@@ -82,7 +83,7 @@ export class Drive {
     }
     if (typeof params.targetSpeed === "number")
       checkTargetSpeed(params.targetSpeed, this.#parts.limits.maxSpeedMps);
-    await this.#pilot.change({ params });
+    await this.#pilot.change({ params: plainChange(params) });
   }
 
   async setOptions(options: LiveOptions): Promise<void> {

@@ -14,6 +14,7 @@ export class SimulationLogger implements SimulationObserver {
       settings: {
         ...names,
         ...car,
+        costs: car.costs?.file,
         controller: setup.controller,
         simulation: { ...simulation, plant: plant.name },
       },

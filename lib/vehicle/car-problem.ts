@@ -2,12 +2,14 @@ import { z } from "zod";
 import { InputError } from "../base/errors.js";
 import { check, section } from "../base/schema.js";
 import type { Helpers, None } from "../compile/definition.js";
+import type { KernelSource } from "../compile/library.js";
+import type { Changes } from "../compile/params.js";
 import type { Controller } from "../control/controller.js";
 import type { Problem, ProblemData, Situation } from "../control/problem.js";
 import type { StepResult } from "../control/step.js";
 import { Track } from "../track/track.js";
 import { carParams, type Slots, termNames } from "./car-block.js";
-import { CarWithExtraCosts, type ExtraCostOptions, extraCostsShape } from "./extra-costs.js";
+import { type ExtraCostOptions, ExtraCosts, extraCostsShape } from "./extra-costs.js";
 import { inputRangesOf, type VehicleModel } from "./model.js";
 import { type ModelBlock, modelBlock } from "./model-block.js";
 import { PlacedTrack } from "./placed-track.js";
@@ -25,8 +27,8 @@ import { type CarState, type DriveCommand, STATE_NAMES } from "./state.js";
 
 export type CarOptions = CarSettings & { readonly model: VehicleModel; readonly track: Track };
 
-/** What `setParams` takes. */
-export type CarParams = Partial<
+/** What `setParams` takes. `params` are those of the user's own costs. */
+export type CarParams<Own = object> = { readonly params?: Changes<Own> } & Partial<
   Pick<CarOptions, "targetSpeed" | "weights" | "model" | "track" | "obstacles">
 >;
 
@@ -37,6 +39,7 @@ const partsShape = { model: z.custom<VehicleModel>().optional(), track: z.custom
 const optionsSchema = section({ ...partsShape, ...carSettingsShape, ...extraCostsShape });
 const paramsSchema = section({
   ...partsShape,
+  params: extraCostsShape.params,
   targetSpeed: carSettingsShape.targetSpeed,
   weights: carSettingsShape.weights,
   obstacles: carSettingsShape.obstacles,
@@ -58,7 +61,7 @@ function loopWarnings(placed: PlacedTrack, { weights }: ResolvedCarSettings): st
 }
 
 /** A car on a track. It never changes: `withParams` gives another. */
-export class CarProblem implements Problem<CarState, DriveCommand, CarParams> {
+export class CarProblem<Own = object> implements Problem<CarState, DriveCommand, CarParams<Own>> {
   readonly model: VehicleModel;
   readonly track: Track;
   readonly settings: ResolvedCarSettings;
@@ -67,10 +70,17 @@ export class CarProblem implements Problem<CarState, DriveCommand, CarParams> {
   readonly #block: ModelBlock;
   readonly #placed: PlacedTrack;
   readonly #slots: Slots;
+  readonly #extra: ExtraCosts | undefined;
   #obstacleLimit: number;
 
   /** A model that did not change is taken from `earlier`, so that the solver keeps its network. */
-  constructor(model: VehicleModel, track: Track, given: CheckedCarSettings, earlier?: CarProblem) {
+  constructor(
+    model: VehicleModel,
+    track: Track,
+    given: CheckedCarSettings,
+    extraOn: (placed: PlacedTrack) => ExtraCosts | undefined,
+    earlier?: CarProblem<Own>,
+  ) {
     this.#block = earlier !== undefined && earlier.model === model ? earlier.#block : modelBlock(model);
     if (!(track instanceof Track))
       throw new InputError("track is missing or is no track. Get one with await loadTrack(…).");
@@ -82,7 +92,24 @@ export class CarProblem implements Problem<CarState, DriveCommand, CarParams> {
     this.settings = resolveCarSettings(given, track.defaultBody);
     const { params, slots } = carParams(this.#block.params, this.settings);
     this.#slots = slots;
-    this.data = this.#describe(params);
+    this.#extra = extraOn(this.#placed);
+    const data = this.#describe(params);
+    this.data = this.#extra?.addTo(data) ?? data;
+  }
+
+  /** What has to be compiled, if there are costs of the user's own. */
+  get kernelSource(): KernelSource | undefined {
+    return this.#extra?.kernelSource;
+  }
+
+  /** `Controller.create` infers the names of the user's parameters from this result type. */
+  async prepare({
+    cuda,
+  }: {
+    readonly cuda: boolean;
+  }): Promise<Problem<CarState, DriveCommand, CarParams<Own>>> {
+    const extra = await this.#extra?.prepare(this.data, cuda);
+    return extra ? new CarProblem(this.model, this.track, this.#given, () => extra, this) : this;
   }
 
   /** Leaves out all but the nearest so many obstacles. Fewer than all is only for replaying a log that was made so. */
@@ -92,15 +119,20 @@ export class CarProblem implements Problem<CarState, DriveCommand, CarParams> {
     return limited;
   }
 
-  withParams(params: CarParams): CarProblem {
+  withParams(params: CarParams<Own>): CarProblem<Own> {
     const {
       model = this.model,
       track = this.track,
       weights,
+      params: own,
       ...rest
     } = check(paramsSchema, params, "setParams");
     const given = over(this.#given, { ...rest, weights: over(this.#given.weights ?? {}, weights) });
-    return new CarProblem(model, track, given, this);
+    if (own !== undefined && !this.#extra)
+      throw new InputError(
+        "setParams: params are those of your own costs, and there are none. Remove the key.",
+      );
+    return new CarProblem(model, track, given, (placed) => this.#extra?.changed(own, model, placed), this);
   }
 
   adapt(params: Float32Array, situation: Situation<CarState>, memory: unknown): CarMemory {
@@ -151,20 +183,19 @@ export class CarProblem implements Problem<CarState, DriveCommand, CarParams> {
 /** The problem of driving `model` round `track`, for `Controller.create`. */
 export function carProblem<Params extends object = None, Help extends Helpers = None>(
   options: CarOptions & ExtraCostOptions<Params, Help>,
-): CarWithExtraCosts<CarParams, Params>;
+): CarProblem<Params>;
 export function carProblem(options: CarOptions): CarProblem;
-export function carProblem(options: CarOptions): CarProblem | CarWithExtraCosts<CarParams, object> {
+export function carProblem(options: CarOptions): CarProblem {
   const {
     model: _model,
     track: _track,
     extraCosts,
     params,
     helpers,
+    costs,
     ...given
   } = check(optionsSchema, options, "carProblem");
-  const car = new CarProblem(options.model, options.track, given);
-  const extras = { extraCosts, params, helpers };
-  return Object.values(extras).every((value) => value === undefined)
-    ? car
-    : CarWithExtraCosts.from(car, extras);
+  const { model, track } = options;
+  const extras = { extraCosts, params, helpers, costs };
+  return new CarProblem(model, track, given, (placed) => ExtraCosts.from(extras, model, placed));
 }

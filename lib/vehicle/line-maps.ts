@@ -37,7 +37,7 @@ export function halfWidthOf(track: Track): number {
   return quantile(widthsM, 0.5);
 }
 
-function coarseGrid({ xMin, xMax, yMin, yMax }: Grid, halfWidthM: number, fill: number): Grid {
+export function coarseGrid({ xMin, xMax, yMin, yMax }: Grid, halfWidthM: number, fill: number): Grid {
   const cellM = Math.max(
     halfWidthM / CELLS_PER_HALF_WIDTH,
     Math.sqrt(((xMax - xMin) * (yMax - yMin)) / MOST_CELLS),

@@ -95,4 +95,7 @@ export const carSettingsShape = {
 };
 
 export const carSettingsSchema = section(carSettingsShape);
-export type CarSettings = z.input<typeof carSettingsSchema>;
+export type CarSettings = z.input<typeof carSettingsSchema> & {
+  /** A costs file, as `loadCosts` gives it. */
+  readonly costs?: { readonly file: string };
+};

@@ -118,6 +118,7 @@ function settingsInUse(
     track: tracks?.length === 1 ? tracks[0] : tracks,
     ...car,
     raceLine: locate(flags.raceLine, []),
+    costs: settings.costs,
     controller,
     simulation: {
       ...simulation,

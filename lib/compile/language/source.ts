@@ -8,6 +8,8 @@ export interface Source {
   /** As the user knows it: "step", "helpers.wrap". Unset for this package's own functions. */
   readonly name: string | undefined;
   readonly text: string;
+  /** How many brackets were put round the function's own text, so that it parses. */
+  readonly brackets?: number;
 }
 
 export interface Place {
@@ -26,6 +28,18 @@ export class Refusal extends Error {
   }
 }
 
+/** A refusal as the user reads it. Whoever knows the function's file can find the line from the rest. */
+export class CompileError extends InputError {
+  constructor(
+    message: string,
+    readonly functionText: string,
+    /** Of the fault, within that text. */
+    readonly position: number,
+  ) {
+    super(message);
+  }
+}
+
 const MOST_QUOTED_CHARACTERS = 160;
 
 function excerpt(text: string): string {
@@ -35,10 +49,14 @@ function excerpt(text: string): string {
 
 /** Words a refusal that arose while compiling the function `root`. */
 export function explain({ message, place }: Refusal, root: Source): InputError {
-  const { name, text } = place?.source ?? root;
+  const { name, text, brackets = 0 } = place?.source ?? root;
   const caller = name === root.name ? "" : `, which ${root.name} calls,`;
   const quoted = excerpt(text.slice(place?.node.start, place?.node.end));
-  return new InputError(`The function ${name}${caller} cannot be compiled at\n    ${quoted}\n${message}`);
+  return new CompileError(
+    `The function ${name}${caller} cannot be compiled at\n    ${quoted}\n${message}`,
+    text.slice(brackets, text.length - brackets).trimEnd(),
+    (place?.node.start ?? 0) - brackets,
+  );
 }
 
 function parseExpression(text: string): ast.Expression {
@@ -51,12 +69,12 @@ export function parseFunction(name: string | undefined, value: AnyFunction): Pla
   const own = String(value);
   let fault = "It is no plain function";
   // A method's source, such as `step(x) {…}`, is valid only inside an object.
-  for (const text of [`(${own}\n)`, `({${own}\n})`]) {
+  for (const [at, text] of [`(${own}\n)`, `({${own}\n})`].entries()) {
     try {
       const parsed = parseExpression(text);
       const node = parsed.type === "ObjectExpression" ? (parsed.properties[0] as ast.Property).value : parsed;
       if (node.type === "FunctionExpression" || node.type === "ArrowFunctionExpression")
-        return { source: { name, text }, node };
+        return { source: { name, text, brackets: at + 1 }, node };
     } catch (error) {
       fault = own.includes("[native code]")
         ? "A bound or built-in function has no source"

@@ -8,10 +8,11 @@ interface Tagged {
   readonly base64: string;
 }
 
-/** JSON that keeps typed arrays and non-finite numbers, for what a replay must get back exactly. */
+/** JSON that keeps typed arrays, non-finite numbers and −0, for what a replay must get back exactly. */
 export function toExactJson(value: unknown): string {
   return JSON.stringify(value, (_key, item: unknown) => {
     if (typeof item === "number" && !Number.isFinite(item)) return { $number: String(item) };
+    if (Object.is(item, -0)) return { $number: "-0" };
     if (!ArrayBuffer.isView(item)) return item;
     const base64 = Buffer.from(item.buffer, item.byteOffset, item.byteLength).toString("base64");
     return { $array: item.constructor.name, base64 };
