@@ -2,7 +2,7 @@ import { clamp } from "../base/math.js";
 import type { FixOutcome } from "./samples.js";
 import type { Smoother } from "./smoother.js";
 
-/** Limits on `Surprise.ratio`. For a position they lie near 4 and 8 standard deviations. */
+/** Limits on `Innovation.ratio`. For a position they lie near 4 and 8 standard deviations. */
 const DOUBT_RATIO = 5;
 const REJECT_RATIO = 20;
 const MEMORY_FIXES = 30;
@@ -67,7 +67,7 @@ export class FixJudge {
     fix: Observation,
   ): Pick<FixOutcome, "verdict" | "innovationM"> {
     const node = smoother.nodeAt(t);
-    const { ratio, innovations } = smoother.surprise(node, fix, 1 / this.#noiseFactor);
+    const { ratio, innovations } = smoother.innovationOf(node, fix, 1 / this.#noiseFactor);
     const weight = this.#weigh(t, ratio);
     smoother.observe(node, fix, weight / this.#noiseFactor);
     const innovationM = [innovations[0], innovations[1]] as const;

@@ -129,7 +129,7 @@ export class InertialEstimator implements Estimator {
     const sigma = wheelSigmaMps(speedMps, Math.hypot(reading.force[0], reading.force[1]));
     const wheel: Observation = { kind: "wheel", lever: this.#carLever, reading, speedMps, sigma };
     const node = smoother.nodeAt(t);
-    smoother.observe(node, wheel, weightFor(smoother.surprise(node, wheel).ratio));
+    smoother.observe(node, wheel, weightFor(smoother.innovationOf(node, wheel).ratio));
     this.#window.update(this.#judge.varianceFactor);
   }
 

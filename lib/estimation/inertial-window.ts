@@ -1,4 +1,4 @@
-import { Head } from "./head.js";
+import { Extrapolator } from "./extrapolator.js";
 import { facing, headingOf, searchHeading } from "./heading-search.js";
 import { type ImuHistory, meanOf, type Reading } from "./imu-history.js";
 import type { Observation } from "./inertial-factors.js";
@@ -50,7 +50,7 @@ export class InertialWindow {
   #varianceFactor = 1;
   #updatedS: number;
   #stillCheckedS: number;
-  #head: Head<Preintegration>;
+  #extrapolator: Extrapolator<Preintegration>;
   #newest: Belief;
   #sinceNewest: Preintegration;
 
@@ -63,7 +63,7 @@ export class InertialWindow {
     this.headingKnown = heading !== "unknown";
     const firstModel = new InertialModel(history, HEADING_DOUBT[heading]);
     this.smoother = new Smoother(firstModel, t, prior);
-    this.#head = new Head(firstModel);
+    this.#extrapolator = new Extrapolator(firstModel);
     this.#newest = prior;
     this.#sinceNewest = new Preintegration(history.at(t));
     this.#updatedS = t;
@@ -92,9 +92,9 @@ export class InertialWindow {
   }
 
   /** The belief at the history's newest reading, which must be given each one in turn. */
-  present(reading: Reading): ReturnType<Head<Preintegration>["carry"]> {
+  present(reading: Reading): ReturnType<Extrapolator<Preintegration>["carry"]> {
     if (reading.t > this.#sinceNewest.last.t) this.#sinceNewest.add(reading);
-    return this.#head.carry(this.#newest, this.#sinceNewest);
+    return this.#extrapolator.carry(this.#newest, this.#sinceNewest);
   }
 
   get #yawSigma(): number {
@@ -119,7 +119,7 @@ export class InertialWindow {
     }
     if (!found) return;
     this.smoother = found;
-    this.#head = new Head(this.#model);
+    this.#extrapolator = new Extrapolator(this.#model);
     this.#searching = false;
   }
 
@@ -154,7 +154,7 @@ export class InertialWindow {
     const sigma = readings[readings.length - 1].rateNoise / Math.sqrt(this.#stillCheckedS - fromS);
     const still: Observation = { kind: "still", rate, sigma };
     const turning = norm(plus(rate, vectorAt(this.#newest.point, GYRO_BIAS), -1)) > STILL_RAD_PER_S;
-    if (!turning && smoother.surprise(smoother.length - 1, still).ratio < 4)
+    if (!turning && smoother.innovationOf(smoother.length - 1, still).ratio < 4)
       smoother.observe(smoother.length - 1, still);
   }
 }

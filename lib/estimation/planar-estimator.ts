@@ -1,5 +1,5 @@
+import { Extrapolator } from "./extrapolator.js";
 import { FixJudge, weightFor } from "./fix-judge.js";
-import { Head } from "./head.js";
 import {
   firstPlanarBelief,
   type PlanarObservation,
@@ -31,7 +31,7 @@ const MAX_OUTAGE_S = 2;
 export class PlanarEstimator implements Estimator {
   readonly #options: EstimatorOptions;
   readonly #judge = new FixJudge(PATIENCE_S);
-  readonly #head = new Head(planarModel);
+  readonly #extrapolator = new Extrapolator(planarModel);
   #smoother: Smoother<number, PlanarObservation> | undefined;
   #nowS = Number.NEGATIVE_INFINITY;
   #run = -1;
@@ -52,7 +52,7 @@ export class PlanarEstimator implements Estimator {
     if (sample.t <= this.#nowS) return undefined;
     this.#nowS = sample.t;
 
-    const { point, varianceOf } = this.#head.carry(smoother.newest(), sample.t - smoother.timeAt(-1));
+    const { point, varianceOf } = this.#extrapolator.carry(smoother.newest(), sample.t - smoother.timeAt(-1));
     const car = planarQuantities(point);
     return {
       t: sample.t,
@@ -92,6 +92,6 @@ export class PlanarEstimator implements Estimator {
     if (!this.#smoother || t < this.#smoother.timeAt(0)) return;
     const node = this.#smoother.nodeAt(t);
     const wheel = planarWheel(speedMps, this.#smoother.pointAt(node));
-    this.#smoother.observe(node, wheel, weightFor(this.#smoother.surprise(node, wheel).ratio));
+    this.#smoother.observe(node, wheel, weightFor(this.#smoother.innovationOf(node, wheel).ratio));
   }
 }

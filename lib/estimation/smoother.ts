@@ -37,7 +37,7 @@ export interface Belief {
 }
 
 /** How an observation compares with all that came before it. */
-export interface Surprise {
+export interface Innovation {
   readonly innovations: readonly number[];
   /** The squared Mahalanobis distance per row: 1 on average, when the model is right. */
   readonly ratio: number;
@@ -167,7 +167,7 @@ export class Smoother<Link, Observation> {
   }
 
   /** Tries an observation on a node without keeping it. */
-  surprise(index: number, observation: Observation, weight = 1): Surprise {
+  innovationOf(index: number, observation: Observation, weight = 1): Innovation {
     this.#eliminateTo(index + 1);
     const node = this.#node(index);
     const rows = this.#model.measure(observation, node.point);

@@ -6,16 +6,16 @@ import { checkCoverage, mapRanges, rangesOf } from "./data/coverage.js";
 import { type Dataset, rowsOf, type Stretch, stateAt, stepsIn, valueAt } from "./data/dataset.js";
 import { splitForFit } from "./data/split.js";
 import type { FitSettings } from "./settings.js";
-import { Lesson, WINDOW_S } from "./train/lesson.js";
 import {
-  type Course,
+  type FitJob,
   type Fitted,
   fitBasis,
   fitBicycle,
   fitNetwork,
-  type HeadStart,
+  type WarmStart,
 } from "./train/methods.js";
 import { samplePrior } from "./train/prior.js";
+import { TrainingSet, WINDOW_S } from "./train/training-set.js";
 
 /** A model may go this share of a range's width beyond what it was trained on. */
 const LIMIT_MARGIN = 0.25;
@@ -25,14 +25,14 @@ const REVERSING_MPS = 0.3;
 
 export interface FitHooks {
   readonly warn?: (message: string) => void;
-  readonly onProgress?: Course["onProgress"];
+  readonly onProgress?: FitJob["onProgress"];
 }
 
 export interface FitResult {
   /** Trained on all of the driving, since a held-out stretch may have the only slide or hard stop. */
   readonly model: VehicleModel;
   /** The same model before it saw `heldOut`, and so the one to score there. */
-  readonly rehearsal: VehicleModel;
+  readonly beforeHeldOut: VehicleModel;
   readonly heldOut: readonly Stretch[];
 }
 
@@ -72,13 +72,13 @@ function safeguards(
   };
 }
 
-function headStartFor(course: Course): HeadStart {
-  const [lesson] = course.lessons;
-  const [{ dynamics, ...timing }] = fitBicycle({ ...course, lessons: [lesson] });
+function warmStartFor(job: FitJob): WarmStart {
+  const [set] = job.sets;
+  const [{ dynamics, ...timing }] = fitBicycle({ ...job, sets: [set] });
   const bicycle = { name: "bicycle", dynamics, ...timing };
   return {
     timing,
-    prior: samplePrior(bicycle, lesson.data, lesson.stepStarts, course.ranges, course.random),
+    prior: samplePrior(bicycle, set.data, set.stepStarts, job.ranges, job.random),
   };
 }
 
@@ -92,14 +92,14 @@ export function fitModel(
   const { training, heldOut } = splitForFit(data, WINDOW_S);
   for (const warning of checkCoverage(data, mirror)) warn?.(warning);
   const ranges = rangesOf(data, mirror);
-  const course: Course = {
+  const job: FitJob = {
     ...{ settings, ranges, onProgress },
-    lessons: [training, data.stretches].map((stretches) => new Lesson(data, stretches, mirror)),
+    sets: [training, data.stretches].map((stretches) => new TrainingSet(data, stretches, mirror)),
     threads: settings.threads ?? availableParallelism(),
     random: new Random(settings.seed),
   };
-  const headStart = kind !== "bicycle" && method === "multi-step" ? headStartFor(course) : undefined;
-  const guards = kind === "bicycle" ? {} : safeguards(data, ranges, headStart?.prior, mirror);
+  const warmStart = kind !== "bicycle" && method === "multi-step" ? warmStartFor(job) : undefined;
+  const guards = kind === "bicycle" ? {} : safeguards(data, ranges, warmStart?.prior, mirror);
   const complete = (fitted: Fitted): VehicleModel => ({
     name: kind,
     ...fitted,
@@ -108,6 +108,6 @@ export function fitModel(
     controls: data.controls,
   });
   const fit = { network: fitNetwork, basis: fitBasis, bicycle: fitBicycle }[kind];
-  const [rehearsal, model] = fit(course, headStart, complete).map(complete);
-  return { model, rehearsal, heldOut };
+  const [beforeHeldOut, model] = fit(job, warmStart, complete).map(complete);
+  return { model, beforeHeldOut, heldOut };
 }

@@ -28,7 +28,7 @@ async function main(folder: string): Promise<void> {
     // The bicycle's actuators are instant, so any lag or delay that was learned is noise.
     const model = { ...fitted.model, lagS: { steering: 0, throttle: 0 }, delayS: undefined };
     await saveModel(builtInFile(kind), model);
-    const { atHorizon, oneStep } = validateModel(fitted.rehearsal, data, {
+    const { atHorizon, oneStep } = validateModel(fitted.beforeHeldOut, data, {
       horizonS: 1,
       stretches: fitted.heldOut,
     });

@@ -93,7 +93,7 @@ describe("the smoother", () => {
 
   it("measures a surprise without keeping it", () => {
     const smoother = start(lineModel());
-    assertNear(smoother.surprise(0, 3).ratio, 9 / (1 + SIGMA ** 2), 1e-12);
+    assertNear(smoother.innovationOf(0, 3).ratio, 9 / (1 + SIGMA ** 2), 1e-12);
     smoother.solve();
     assert.deepEqual(smoother.pointAt(0), [0, 0]);
   });

@@ -58,7 +58,7 @@ async function run(logs: string[], flags: Flags): Promise<void> {
   });
   progress.end();
   const model = { ...fitted.model, name: path.parse(out).name };
-  const validation = validateModel(fitted.rehearsal, data, {
+  const validation = validateModel(fitted.beforeHeldOut, data, {
     horizonS: 1,
     stretches: fitted.heldOut,
     mostStarts: 1000,

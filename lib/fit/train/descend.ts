@@ -1,7 +1,7 @@
 import { instructionSet, loadAddon, type NativeTrainer } from "../../addon.js";
 import type { Random } from "../../base/random.js";
 import type { Dataset } from "../data/dataset.js";
-import { Optimiser } from "./optimiser.js";
+import { Adam } from "./adam.js";
 import { TIMING_PARAMS, type TrainableTiming } from "./timing.js";
 import type { Trainable } from "./trainable.js";
 
@@ -31,7 +31,7 @@ export interface Schedule {
   readonly l2: number;
 }
 
-export interface Session {
+export interface DescentOptions {
   readonly random: Random;
   readonly threads: number;
   /** Learned along with the model. */
@@ -111,18 +111,18 @@ export function descend(
   model: Trainable,
   terms: readonly Term[],
   schedule: Schedule,
-  session: Session,
+  options: DescentOptions,
 ): void {
   const { values, decays } = model;
-  const { timing, random } = session;
-  const [optimiser, timingOptimiser] = [values.length, TIMING_PARAMS].map(
-    (count) => new Optimiser(count, schedule.momentum),
+  const { timing, random } = options;
+  const [adam, timingAdam] = [values.length, TIMING_PARAMS].map(
+    (count) => new Adam(count, schedule.momentum),
   );
   const [params, gradient] = [0, 1].map(() => new Float32Array(TIMING_PARAMS + values.length));
   const slopes = new Float64Array(values.length);
   const samplers: TermSampler[] = [];
   try {
-    for (const term of terms) samplers.push(new TermSampler(term, model, session.threads));
+    for (const term of terms) samplers.push(new TermSampler(term, model, options.threads));
     for (let iteration = 0; iteration < schedule.iterations; iteration++) {
       const done = (iteration + 0.5) / schedule.iterations;
       const rateShare = (Math.min(1, done / WARM_UP) * (1 + Math.cos(Math.PI * done))) / 2;
@@ -132,13 +132,13 @@ export function descend(
       model.pullBack(gradient.subarray(TIMING_PARAMS), slopes);
       const l2 = schedule.l2 * samplers[0].loss;
       for (let index = 0; index < slopes.length; index++) slopes[index] += l2 * decays[index] * values[index];
-      optimiser.update(values, slopes, schedule.rate * rateShare);
+      adam.update(values, slopes, schedule.rate * rateShare);
       model.constrain?.();
       if (timing) {
-        timingOptimiser.update(timing.values, timing.pullBack(gradient), TIMING_RATE * rateShare);
+        timingAdam.update(timing.values, timing.pullBack(gradient), TIMING_RATE * rateShare);
         timing.constrain();
       }
-      session.onProgress?.(done);
+      options.onProgress?.(done);
     }
   } finally {
     for (const sampler of samplers) sampler.close();

@@ -9,16 +9,16 @@ import type { FitSettings } from "../settings.js";
 import { BasisRegression, type RateSample, TrainableBasis } from "./basis.js";
 import { guessBicycle, TrainableBicycle } from "./bicycle.js";
 import { descend, type Schedule, type Term } from "./descend.js";
-import { type Lesson, WINDOW_S } from "./lesson.js";
 import { TrainableNetwork } from "./network.js";
 import { TrainableTiming } from "./timing.js";
 import type { Trainable } from "./trainable.js";
+import { type TrainingSet, WINDOW_S } from "./training-set.js";
 
 const AT_ONCE: Timing = { lagS: { steering: 0, throttle: 0 } };
 const FIRST_TIMING: Timing = { lagS: { steering: 0.08, throttle: 0.08 }, delayS: 0.03 };
 
 const [ADAM, RMSPROP] = [0.9, 0];
-/** For one lesson of the usual size. */
+/** For a training set of `USUAL_WINDOWS`. */
 const SCHEDULES = {
   bicycle: { iterations: 200, rate: 0.05, momentum: ADAM, l2: 3e-3 },
   network: { iterations: 1200, rate: 0.01, momentum: ADAM, l2: 3e-3 },
@@ -33,9 +33,9 @@ export interface Fitted extends Timing {
   readonly dynamics: Dynamics;
 }
 
-export interface Course {
-  /** Learned in turn, each from where the last one ended. Every method gives a model for each. */
-  readonly lessons: readonly Lesson[];
+export interface FitJob {
+  /** Trained on in turn, each from the weights that the last one left. Every method gives a model for each. */
+  readonly sets: readonly TrainingSet[];
   readonly ranges: InputRanges;
   readonly settings: FitSettings;
   readonly threads: number;
@@ -43,66 +43,59 @@ export interface Course {
   readonly onProgress?: (stage: string, share: number) => void;
 }
 
-/** What a bicycle that was fitted first hands on to a rollout fit. */
-export interface HeadStart {
+/** From a bicycle model that is fitted first: its lag and delay, and its rates where the logs have none. */
+export interface WarmStart {
   readonly timing: Timing;
   readonly prior: Dataset;
 }
 
 function train(
-  course: Course,
+  job: FitJob,
   model: Trainable,
-  termsOf: (lesson: Lesson) => Term[],
+  termsOf: (set: TrainingSet) => Term[],
   schedule: Schedule,
   firstTiming?: Timing,
 ): Fitted[] {
-  const { lessons, settings, random, threads } = course;
-  const timing = firstTiming && new TrainableTiming(firstTiming, lessons[0].data.dtS);
-  return lessons.map((lesson, index) => {
+  const { sets, settings, random, threads } = job;
+  const timing = firstTiming && new TrainableTiming(firstTiming, sets[0].data.dtS);
+  return sets.map((set, index) => {
     // More data can support more detail, and takes a network more updates to learn.
-    const size = lesson.windowStarts.length / USUAL_WINDOWS;
+    const size = set.windowStarts.length / USUAL_WINDOWS;
     const growth = model.kind === "network" ? clamp(Math.sqrt(size), 1, 4) : 1;
     const iterations = Math.ceil(schedule.iterations * growth * settings.effort);
-    const onProgress = (share: number): void =>
-      course.onProgress?.(model.kind, (index + share) / lessons.length);
+    const onProgress = (share: number): void => job.onProgress?.(model.kind, (index + share) / sets.length);
     const l2 = schedule.l2 / Math.max(size, 0.2);
-    descend(model, termsOf(lesson), { ...schedule, iterations, l2 }, { random, threads, timing, onProgress });
+    descend(model, termsOf(set), { ...schedule, iterations, l2 }, { random, threads, timing, onProgress });
     return { dynamics: model.dynamics(), ...(timing?.timing() ?? AT_ONCE) };
   });
 }
 
 function trainOnRollouts(
-  course: Course,
+  job: FitJob,
   model: Trainable,
-  { timing, prior }: HeadStart,
+  { timing, prior }: WarmStart,
   schedule: Schedule,
 ): Fitted[] {
-  return train(
-    course,
-    model,
-    (lesson) => [...lesson.rollouts(128), ...lesson.prior(prior)],
-    schedule,
-    timing,
-  );
+  return train(job, model, (set) => [...set.rollouts(128), ...set.prior(prior)], schedule, timing);
 }
 
-export function fitBicycle(course: Course): Fitted[] {
-  const { lessons, settings, ranges } = course;
+export function fitBicycle(job: FitJob): Fitted[] {
+  const { sets, settings, ranges } = job;
   const model = new TrainableBicycle(
-    guessBicycle(lessons[0].data, settings.massKg, showsBraking(ranges)),
+    guessBicycle(sets[0].data, settings.massKg, showsBraking(ranges)),
     settings.mirror,
   );
   return settings.method === "one-step"
-    ? train(course, model, (lesson) => [lesson.singleSteps(1024)], SCHEDULES.bicycle)
-    : train(course, model, (lesson) => lesson.rollouts(64), SCHEDULES.bicycle, FIRST_TIMING);
+    ? train(job, model, (set) => [set.singleSteps(1024)], SCHEDULES.bicycle)
+    : train(job, model, (set) => set.rollouts(64), SCHEDULES.bicycle, FIRST_TIMING);
 }
 
-/** On single steps without a head start, and else on rollouts. */
-export function fitNetwork(course: Course, headStart: HeadStart | undefined): Fitted[] {
-  const { lessons, settings, random } = course;
-  const model = new TrainableNetwork(settings.hidden, lessons[0].scaling, settings.mirror, random);
-  if (headStart) return trainOnRollouts(course, model, headStart, SCHEDULES.network);
-  return train(course, model, (lesson) => [lesson.singleSteps(256)], SCHEDULES.oneStepNetwork);
+/** On single steps without a warm start, and else on rollouts. */
+export function fitNetwork(job: FitJob, warmStart: WarmStart | undefined): Fitted[] {
+  const { sets, settings, random } = job;
+  const model = new TrainableNetwork(settings.hidden, sets[0].scaling, settings.mirror, random);
+  if (warmStart) return trainOnRollouts(job, model, warmStart, SCHEDULES.network);
+  return train(job, model, (set) => [set.singleSteps(256)], SCHEDULES.oneStepNetwork);
 }
 
 function* rateSamples(
@@ -119,21 +112,21 @@ function* rateSamples(
   }
 }
 
-/** By Tikhonov regression, then on rollouts if there is a head start. `complete` adds a finished model's limits. */
+/** By Tikhonov regression, then on rollouts if there is a warm start. `complete` adds a finished model's limits. */
 export function fitBasis(
-  course: Course,
-  headStart: HeadStart | undefined,
+  job: FitJob,
+  warmStart: WarmStart | undefined,
   complete: (fitted: Fitted) => VehicleModel,
 ): Fitted[] {
-  const timing = headStart?.timing ?? AT_ONCE;
-  const regress = ({ data, stepStarts, windowStarts, scaling }: Lesson): TrainableBasis => {
+  const timing = warmStart?.timing ?? AT_ONCE;
+  const regress = ({ data, stepStarts, windowStarts, scaling }: TrainingSet): TrainableBasis => {
     const samples = [
       ...rateSamples(data, thinned(stepStarts, 50_000), 1, timing),
-      ...(headStart
-        ? rateSamples(headStart.prior, rowsOf(headStart.prior.stretches, 1), PRIOR_SHARE, AT_ONCE)
+      ...(warmStart
+        ? rateSamples(warmStart.prior, rowsOf(warmStart.prior.stretches, 1), PRIOR_SHARE, AT_ONCE)
         : []),
     ];
-    const regression = new BasisRegression(samples, course.settings.mirror);
+    const regression = new BasisRegression(samples, job.settings.mirror);
     // Too little regularisation fits single steps best, and diverges in rollouts.
     return TIKHONOV_CHOICES.map((tikhonov) => {
       const model = new TrainableBasis(regression, tikhonov, scaling.rateScales);
@@ -141,6 +134,6 @@ export function fitBasis(
       return { model, ...measureErrors(predictor, thinned(windowStarts, 300), WINDOW_S).atHorizon };
     }).reduce((best, each) => (each.positionM < best.positionM ? each : best)).model;
   };
-  if (headStart) return trainOnRollouts(course, regress(course.lessons[0]), headStart, SCHEDULES.basis);
-  return course.lessons.map((lesson) => ({ ...AT_ONCE, dynamics: regress(lesson).dynamics() }));
+  if (warmStart) return trainOnRollouts(job, regress(job.sets[0]), warmStart, SCHEDULES.basis);
+  return job.sets.map((set) => ({ ...AT_ONCE, dynamics: regress(set).dynamics() }));
 }

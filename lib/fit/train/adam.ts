@@ -3,7 +3,7 @@ const SQUARE_MEMORY = 0.99;
 const CLIP_FACTOR = 3;
 
 /** RMSProp; with momentum, it is Adam. */
-export class Optimiser {
+export class Adam {
   readonly #momentum: number;
   readonly #means: Float64Array;
   readonly #squares: Float64Array;

@@ -2,7 +2,7 @@ import { inner, Square, type Vector, zeros } from "./matrix.js";
 import type { Belief, Model, Point } from "./smoother.js";
 
 /** Carries the newest node's belief on to the present, without forming the whole covariance there. */
-export class Head<Link> {
+export class Extrapolator<Link> {
   readonly #model: Model<Link, never>;
   readonly #jacobian: Square;
   readonly #noise: Square;

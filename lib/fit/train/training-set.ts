@@ -20,17 +20,17 @@ const SHORT_WINDOW_S = 0.2;
 const SHORT_SHARE = { sharp: 0.9, blurred: 0.5 };
 /** The least time for which a disturbance is taken to last. */
 const DISTURBANCE_S = 0.07;
-/** With the longest delay, this fits within a dataset's history. */
+/** How long the lag settles before a window. With the longest delay, it must fit within `HISTORY_S`. */
 const SETTLING_S = 0.55;
 /** Of the windows in which the car stands still, one in this many is kept. */
 const RESTING_STRIDE = 8;
 /** Errors beyond this share of the usual speed, per second, count in proportion and no longer squared. */
 const ROBUST_SHARE = 0.06;
-/** The prior only has to win where the logs say nothing. */
+/** Small, since the prior should matter only where the logs have no data. */
 const PRIOR_WEIGHT = 0.002;
 
-/** The training part of a dataset, its sizes, and the losses that are built on them. */
-export class Lesson {
+/** The rows of a dataset to train on, the scales of their values, and the loss terms over them. */
+export class TrainingSet {
   readonly data: Dataset;
   /** Rows with a step, and with a whole window, after them. */
   readonly stepStarts: Uint32Array;
