@@ -1,0 +1,88 @@
+"""The shapes of messages, and how Python's values become JSON. Units are SI; left is positive."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from collections.abc import Iterator, Mapping
+from typing import Literal, TypedDict
+
+from ._errors import RefusedError
+
+
+class Pose(TypedDict):
+    x: float
+    y: float
+    yaw: float
+
+
+class _PlanarState(Pose):
+    vx: float
+    vy: float
+    yawRate: float
+
+
+class State(_PlanarState, total=False):
+    """The pose on the map, and the velocities in the car's frame."""
+
+    roll: float
+
+
+class _Controls(TypedDict):
+    steering: float
+    throttle: float
+    mode: Literal["auto", "disarmed"]
+    opponents: list[dict[str, float]]
+
+
+class Command(_Controls, total=False):
+    """What the gate lets through. `steering` and `throttle` are from -1 to 1."""
+
+    #: Missing until the car is located.
+    state: State
+    #: These two are there when the model records an angle and a speed as its controls.
+    steeringRad: float
+    speedMps: float
+    #: Why the gate has stopped the car. It stays stopped until `reset`.
+    stop: str
+
+
+def _plain(value: object) -> object:
+    """The JSON counterpart of a value that `json` does not know."""
+    if hasattr(value, "tolist"):  # The scalars and arrays of numpy, JAX, PyTorch and `array`.
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return dict(value)
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    raise TypeError(f"is of type {type(value).__name__}, which JSON cannot hold")
+
+
+def _faults(value: object, key: str) -> Iterator[str]:
+    """Names each part of `value` that JSON cannot hold."""
+    if isinstance(value, dict):
+        for name, item in value.items():
+            yield from _faults(item, f"{key}.{name}" if key else name)
+    elif isinstance(value, (list, tuple)):
+        for index, item in enumerate(value):
+            yield from _faults(item, f"{key}[{index}]")
+    elif isinstance(value, float):
+        if not math.isfinite(value):
+            hint = " Write None for a beam with no return." if key.startswith("scan.rangesM") else ""
+            yield f"{key} is {value}, but must be a finite number.{hint}"
+    elif not (value is None or isinstance(value, (str, int))):
+        try:
+            yield from _faults(_plain(value), key)
+        except TypeError as error:
+            yield f"{key} {error}. Use numbers, text, lists, arrays and dicts."
+
+
+_ENCODER = json.JSONEncoder(allow_nan=False, separators=(",", ":"), default=_plain)
+
+
+def encode(message: Mapping[str, object]) -> bytes:
+    try:
+        return _ENCODER.encode(message).encode() + b"\n"
+    except (TypeError, ValueError) as error:
+        raise RefusedError(next(_faults(message, ""), str(error))) from None
