@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from "commander";
+import { merge } from "../base/merge.js";
 import { carSettingsOf, type Settings } from "../config/settings.js";
 import { type ControllerOptions, controllerOptionsShape, MAX_SAMPLES } from "../control/options.js";
 import { loadTrack } from "../track/load.js";
@@ -6,7 +7,7 @@ import type { Track } from "../track/track.js";
 import { loadModel } from "../vehicle/load-model.js";
 import type { VehicleModel } from "../vehicle/model.js";
 import { BUILT_IN_MODELS, type CarSettings, carSettingsShape } from "../vehicle/settings.js";
-import { choice, given, integerIn, numberIn, precisionFlag, raceLineFlag } from "./flags.js";
+import { choice, integerIn, numberIn, precisionFlag, raceLineFlag } from "./flags.js";
 import { warn } from "./output.js";
 
 const DEFAULT_MODEL = "network";
@@ -21,7 +22,7 @@ export interface ControllerFlags
   readonly delay?: number;
 }
 
-/** Those, and the ones that an experiment varies instead. */
+/** Adds the flags that `experiment` lacks, because its grid sets them. */
 export interface CarFlags extends ControllerFlags, Pick<ControllerOptions, "algorithm"> {
   readonly model?: string;
   readonly speed?: number;
@@ -67,15 +68,21 @@ export function addCarFlags(command: Command): Command {
 /** Every key of a settings file that `carProblem` takes, with the flags on top. */
 export function carSettingsFrom(settings: Settings, flags: CarFlags = {}): Promise<CarSettings> {
   const { speed: targetSpeed, preset, raceLine } = flags;
-  return carSettingsOf({ ...settings, ...given({ targetSpeed, preset, raceLine }) });
+  return carSettingsOf(merge(settings, { targetSpeed, preset, raceLine }));
 }
 
 export function controllerOptionsFrom(settings: Settings, flags: CarFlags = {}): ControllerOptions {
   const { algorithm, samples, seed, backend, threads, precision, variant, delay: delayS } = flags;
-  return {
-    ...settings.controller,
-    ...given({ algorithm, samples, seed, backend, threads, precision, variant, delayS }),
-  };
+  return merge(settings.controller, {
+    algorithm,
+    samples,
+    seed,
+    backend,
+    threads,
+    precision,
+    variant,
+    delayS,
+  });
 }
 
 /** Loads the track, and prints its warnings. */

@@ -2,20 +2,16 @@ import { InvalidArgumentError, Option } from "commander";
 import { PRECISIONS } from "../control/options.js";
 
 /** A flag's parser, for a number from `low` to `high`. */
-export function numberIn(low: number, high: number): (text: string) => number {
+export function numberIn(low: number, high: number, isWhole = false): (text: string) => number {
   return (text) => {
     const value = text.trim() === "" ? Number.NaN : Number(text);
-    if (value >= low && value <= high) return value;
-    throw new InvalidArgumentError(`It must be a number from ${low} to ${high}.`);
+    if (value >= low && value <= high && (!isWhole || Number.isInteger(value))) return value;
+    throw new InvalidArgumentError(`It must be a ${isWhole ? "whole " : ""}number from ${low} to ${high}.`);
   };
 }
 
 export function integerIn(low: number, high: number): (text: string) => number {
-  return (text) => {
-    const value = text.trim() === "" ? Number.NaN : Number(text);
-    if (Number.isInteger(value) && value >= low && value <= high) return value;
-    throw new InvalidArgumentError(`It must be a whole number from ${low} to ${high}.`);
-  };
+  return numberIn(low, high, true);
 }
 
 export function choice(flags: string, description: string, choices: readonly string[]): Option {
@@ -28,15 +24,6 @@ export function jsonFlag(): Option {
 
 export function configFlag(): Option {
   return new Option("--config <file>", "a YAML or JSON settings file; flags override it");
-}
-
-/** Drops the flags that were not given, so that the rest can be spread over settings. */
-export function given<Flags extends object>(
-  flags: Flags,
-): { [Key in keyof Flags]?: NonNullable<Flags[Key]> } {
-  return Object.fromEntries(Object.entries(flags).filter(([, value]) => value !== undefined)) as {
-    [Key in keyof Flags]?: NonNullable<Flags[Key]>;
-  };
 }
 
 export function precisionFlag(fallback = "auto"): Option {

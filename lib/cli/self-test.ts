@@ -47,7 +47,7 @@ async function controllerOn(
   }
 }
 
-/** A controller checks a GPU itself. On the CPU, float32 is compared with `referenceSet`, and so are any 16 bits. */
+/** A controller checks its own GPU when it is made. The CPU is compared with `referenceSet`, in float32 and in any 16-bit mode. */
 async function test(problem: CarProblem, target: Target, referenceSet?: string): Promise<SelfTestRow> {
   const row = { ...target, model: problem.model.dynamics.kind };
   try {
@@ -70,7 +70,7 @@ async function test(problem: CarProblem, target: Target, referenceSet?: string):
   }
 }
 
-/** Those that this GPU should be able to run. If it cannot even say, each row will give the error. */
+/** The kernels that this GPU should be able to run. If asking it fails, all are tried, so that their rows show the error. */
 function variantsFor({ data }: CarProblem): readonly Variant[] {
   try {
     return loadAddon().fusedObstacle(loadProblem(data), stepsOf(resolveOptions(data, {})))
@@ -91,14 +91,10 @@ export async function selfTest(): Promise<SelfTestRow[]> {
     const problem = carProblem({ model, track });
     for (const variant of hasCudaDevice() ? variantsFor(problem) : [])
       rows.push(await test(problem, { backend: "cuda", variant }));
-    for (const instructionSet of sets)
-      rows.push(
-        await test(
-          problem,
-          { backend: "cpu", instructionSet },
-          instructionSet === plainest ? fastest : plainest,
-        ),
-      );
+    for (const instructionSet of sets) {
+      const referenceSet = instructionSet === plainest ? fastest : plainest;
+      rows.push(await test(problem, { backend: "cpu", instructionSet }, referenceSet));
+    }
   }
   return rows;
 }

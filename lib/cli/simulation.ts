@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { merge } from "../base/merge.js";
 import type { Inputs } from "../base/outputs.js";
 import { inputsOf, type Settings } from "../config/settings.js";
 import { CONDITIONS, type Conditions, MAX_LAPS } from "../sim/settings.js";
@@ -6,7 +7,7 @@ import type { SimulationSetup } from "../sim/simulation.js";
 import type { Direction } from "../track/track.js";
 import { loadModel } from "../vehicle/load-model.js";
 import type { CarFlags } from "./car.js";
-import { choice, given, integerIn } from "./flags.js";
+import { choice, integerIn } from "./flags.js";
 
 export interface PlantFlags {
   readonly plant?: string;
@@ -49,9 +50,7 @@ export async function plantFrom(
   settings: Settings,
   { plant: plantFlag, laps, conditions, direction, realTime }: PlantFlags,
 ): Promise<Pick<SimulationSetup, "plant" | "simulation">> {
-  const { plant, ...simulation } = {
-    ...settings.simulation,
-    ...given({ plant: plantFlag, laps, conditions, direction, realTime }),
-  };
+  const flagged = { plant: plantFlag, laps, conditions, direction, realTime };
+  const { plant, ...simulation } = merge(settings.simulation, flagged);
   return { plant: plant === undefined ? undefined : await loadModel(plant), simulation };
 }

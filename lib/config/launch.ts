@@ -4,7 +4,7 @@ import { merge } from "../base/merge.js";
 import { expandHome } from "../base/paths.js";
 import { type LaunchNode, readLaunchNode } from "./launch-xml.js";
 
-/** AutoRally reads none of the limits among these, and the rest serve its own simulator and display. */
+/** Ignored without a warning: AutoRally itself never reads the limits, and the rest are for its simulator and display. */
 const UNUSED = [
   "min_throttle",
   "min_steering",
@@ -160,12 +160,12 @@ export function readLaunch(file: string, warn: (message: string) => void): Launc
   return settings;
 }
 
-/** A settings file's own keys over a launch file's. A device is replaced whole, since its keys go by its type. */
+/** A settings file's own keys over a launch file's. A device is replaced whole, since its keys depend on its type. */
 export function overLaunch(
   { drive: stock, ...launch }: LaunchSettings,
   own: { readonly drive?: object },
 ): object {
-  // The /runstop topic comes with AutoRally's ROS drivers, so it goes when they do.
+  // The /runstop topic is published by AutoRally's ROS drivers, so it is dropped when another actuator is named.
   const runStops = own.drive && "actuator" in own.drive ? [] : stock.runStops;
   return { ...merge(launch, own), drive: { ...stock, runStops, log: undefined, ...own.drive } };
 }

@@ -52,7 +52,7 @@ function pathsIn(value: unknown, key: string): [key: string, file: string][] {
   return Object.entries(value).flatMap(([inner, each]) => pathsIn(each, key ? `${key}.${inner}` : inner));
 }
 
-/** The files that settings name to be read, by key. They are the texts that checking made absolute. */
+/** The input files that settings name, by key. Checking made their paths absolute, which is how they are told from other text. */
 export function inputsOf(settings: Settings): Inputs {
   return Object.fromEntries(pathsIn(settings, "").filter(([key]) => key !== "drive.log"));
 }

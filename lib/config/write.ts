@@ -6,7 +6,7 @@ import { expandHome } from "../base/paths.js";
 import { readYaml } from "../base/yaml.js";
 import { checkSettings, isLaunchFile, SETTINGS_VERSION } from "./settings.js";
 
-/** `written` with its relative paths now relative to `folder`. They are the texts that checking made absolute. */
+/** `written` with its relative paths now relative to `folder`. A path is a text that is absolute in `checked`. */
 function movePaths(written: unknown, checked: unknown, folder: string): unknown {
   if (typeof written === "string") {
     const wasRelative =

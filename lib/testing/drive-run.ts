@@ -2,6 +2,7 @@ import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import * as fs from "node:fs";
 import * as path from "node:path";
 import { PACKAGE_ROOT } from "../base/files.js";
+import { merge } from "../base/merge.js";
 
 export interface DriveOptions {
   /** Flags after `mppi drive --config FILE`, such as `--arm`. */
@@ -14,14 +15,10 @@ export interface DriveOptions {
 /** Longer than any stop, after which a process that has not ended is killed. */
 const PATIENCE_MS = 15_000;
 
-function isSection(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
-function merge(base: unknown, change: unknown): unknown {
-  if (!isSection(base) || !isSection(change) || (change.type ?? base.type) !== base.type) return change;
-  const changed = Object.entries(change).map(([key, value]) => [key, merge(base[key], value)]);
-  return { ...base, ...Object.fromEntries(changed) };
+/** `undefined` removes a key, and a device of another `type` keeps none of the old one's keys. */
+function replaces(value: unknown, old: unknown): boolean {
+  const [type, oldType] = [value, old].map((section) => (section as { type?: unknown } | undefined)?.type);
+  return value === undefined || (type ?? oldType) !== oldType;
 }
 
 /** The real `mppi drive`, in a process of its own. */
@@ -37,7 +34,7 @@ export class DriveRun {
   constructor(folder: string, carSettings: object, { args = [], settings = {}, env }: DriveOptions) {
     this.folder = folder;
     const config = path.join(folder, "drive.json");
-    fs.writeFileSync(config, JSON.stringify(merge(carSettings, settings), null, 2));
+    fs.writeFileSync(config, JSON.stringify(merge(carSettings, settings, replaces), null, 2));
     const command = [path.join(PACKAGE_ROOT, "bin/mppi.js"), "drive", "--config", config, ...args];
     this.process = spawn(process.execPath, command, { env: { ...process.env, ...env } });
     for (const stream of ["stdout", "stderr"] as const) {

@@ -44,26 +44,12 @@ async function bench(flags: Flags): Promise<void> {
     const timing = timeSteps(controller, REFERENCE_STATE, flags.seconds);
     const cpu = backend === "cpu" ? { instructionSet: instructionSet(), threads } : undefined;
     const modelStepsPerS = (1000 * samples * steps * controller.options.iterations) / timing.medianMs;
-    printResult(
-      flags.json,
-      {
-        backend,
-        ...cpu,
-        variant,
-        precision: precisionOf(networks),
-        networks,
-        model: model.name,
-        samples,
-        steps,
-        ...timing,
-        modelStepsPerS,
-      },
-      () => [
-        `${model.name}: ${samples} samples × ${steps} steps on ${cpu ? `${cpu.instructionSet}, ${threads} thread${threads === 1 ? "" : "s"}` : `CUDA, ${variant}`}, in ${describePrecision(networks)}`,
-        `median ${timing.medianMs.toFixed(3)} ms, p99 ${timing.p99Ms.toFixed(3)} ms over ${timing.solves} solves`,
-        `${(modelStepsPerS / 1e6).toFixed(1)} million model steps a second`,
-      ],
-    );
+    const job = { variant, precision: precisionOf(networks), networks, model: model.name, samples, steps };
+    printResult(flags.json, { backend, ...cpu, ...job, ...timing, modelStepsPerS }, () => [
+      `${model.name}: ${samples} samples × ${steps} steps on ${cpu ? `${cpu.instructionSet}, ${threads} thread${threads === 1 ? "" : "s"}` : `CUDA, ${variant}`}, in ${describePrecision(networks)}`,
+      `median ${timing.medianMs.toFixed(3)} ms, p99 ${timing.p99Ms.toFixed(3)} ms over ${timing.solves} solves`,
+      `${(modelStepsPerS / 1e6).toFixed(1)} million model steps a second`,
+    ]);
   } finally {
     controller.close();
   }

@@ -54,7 +54,7 @@ async function run({ config, out, json }: Flags): Promise<void> {
     );
   }
   const kind = yamlOutput("calibration", "calibration.yaml", Object.keys(calibrationSchema().shape));
-  // The calibration that the settings name is where this one starts, and the file that it is meant to renew.
+  // The settings' calibration file is left out of the inputs, since --out is meant to replace it.
   await checkOutputs({ "--config": config }, { "--out": [out, kind] });
   if (existsSync(out))
     note(`Finishing will replace ${out}. To keep it, leave with Ctrl-C and give another --out.`);

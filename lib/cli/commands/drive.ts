@@ -10,7 +10,7 @@ import { STOP_SIGNALS } from "../../drive/process-guard.js";
 import type { DriveStatus } from "../../drive/status.js";
 import { CONTROL_NAMES } from "../../vehicle/state.js";
 import { DriveConsole } from "../drive-console.js";
-import { configFlag, given, jsonFlag, precisionFlag, raceLineFlag } from "../flags.js";
+import { configFlag, jsonFlag, precisionFlag, raceLineFlag } from "../flags.js";
 import { printResult } from "../output.js";
 import { openStation, stationFlag } from "../station.js";
 
@@ -74,7 +74,7 @@ async function driveToEnd(settings: Settings, flags: Flags, terminal: DriveConso
 
 function withFlags(settings: Settings, flags: Flags): Settings {
   const raceLine = flags.raceLine === undefined ? settings.raceLine : path.resolve(flags.raceLine);
-  const controller = { ...settings.controller, ...given({ precision: flags.precision }) };
+  const controller = merge(settings.controller, { precision: flags.precision });
   return { ...settings, raceLine, controller };
 }
 

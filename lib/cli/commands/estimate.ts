@@ -1,6 +1,105 @@
+import * as path from "node:path";
 import type { Command } from "commander";
-import type { EstimateFlags } from "../estimate.js";
+import { InputError } from "../../base/errors.js";
+import { writeAtomic } from "../../base/files.js";
+import { type Geodetic, LocalFrame, parseOrigin } from "../../base/geodesy.js";
+import { CSV, checkOutputs, REPORT } from "../../base/outputs.js";
+import { inputsOf, readSettings, type Settings } from "../../config/settings.js";
+import { readSensorTables } from "../../estimation/offline/from-tables.js";
+import type { SensorRecording, SensorSources } from "../../estimation/offline/recording.js";
+import { concernsOf, type RunOptions, type RunSummary, runEstimator } from "../../estimation/offline/run.js";
+import { StateWriter } from "../../estimation/offline/state-writer.js";
 import { configFlag, jsonFlag } from "../flags.js";
+import { printResult, warn } from "../output.js";
+
+interface Flags extends SensorSources {
+  readonly commands?: string;
+  readonly origin?: string;
+  readonly track?: string;
+  readonly out?: string;
+  readonly report?: string;
+  readonly config?: string;
+  readonly json?: boolean;
+}
+
+async function openRecording(log: string | undefined, flags: Flags): Promise<SensorRecording> {
+  const { imu, gnss, pose, wheel } = flags;
+  if (gnss && pose) throw new InputError("--gnss and --pose have different frames. Give one of them.");
+  if (log !== undefined) {
+    const { readSensorLog } = await import("../../estimation/offline/from-log.js");
+    return readSensorLog(log, flags, warn);
+  }
+  if (flags.commands !== undefined) {
+    throw new InputError(
+      "--commands names a topic of a log. Give a CSV file of commands to `mppi fit` instead.",
+    );
+  }
+  if (!pose && !(imu && gnss))
+    throw new InputError("Give --imu CSV with --gnss CSV, or --pose CSV, or a log.");
+  return readSensorTables({ imu, gnss, pose, wheel });
+}
+
+async function originOf(flags: Flags, settings: Settings): Promise<Geodetic | undefined> {
+  if (flags.origin !== undefined) return parseOrigin(flags.origin);
+  const track = flags.track ?? settings.track;
+  if (track === undefined) return settings.trackOptions?.origin;
+  const { loadTrack } = await import("../../track/load.js");
+  return (await loadTrack(track, settings.trackOptions)).origin;
+}
+
+function checkFiles(log: string | undefined, flags: Flags, settings: Settings): Promise<void> {
+  const { imu, gnss, pose, wheel, track, config, out, report } = flags;
+  const sensors = log === undefined ? { "--imu": imu, "--gnss": gnss, "--pose": pose, "--wheel": wheel } : {};
+  return checkOutputs(
+    { ...inputsOf(settings), "the log": log, "--track": track, "--config": config, ...sensors },
+    { "--out": [out, CSV], "--report": [report || undefined, REPORT] },
+  );
+}
+
+function describe(summary: RunSummary, out: string | undefined): string[] {
+  const { rows, headingKnownS, fixes, innovationRmsM, longestOutageS } = summary;
+  return [
+    `${rows} states${out === undefined ? "; add --out FILE to keep them" : ` written to ${out}`}`,
+    `heading: ${headingKnownS === null ? "not known" : `known from t = ${headingKnownS.toFixed(2)} s`}`,
+    `fixes: ${fixes.used} used, ${fixes.doubted} doubted, ${fixes.rejected} rejected`,
+    `RMS innovation ${innovationRmsM.toFixed(3)} m; longest outage ${longestOutageS.toFixed(1)} s`,
+  ];
+}
+
+async function estimate(log: string | undefined, flags: Flags): Promise<void> {
+  const settings = readSettings(flags.config);
+  await checkFiles(log, flags, settings);
+  const recording = await openRecording(log, flags);
+  let writer: StateWriter | undefined;
+  try {
+    const origin = recording.sources.gnss ? await originOf(flags, settings) : undefined;
+    const report = flags.report
+      ? new (await import("../../report/estimation-report.js")).EstimationReport()
+      : undefined;
+    writer = flags.out === undefined ? undefined : new StateWriter(flags.out, recording.commands);
+    const options: RunOptions = {
+      settings: settings.estimation,
+      frame: origin && new LocalFrame(origin),
+      onEstimate: (state) => {
+        writer?.add(state);
+        report?.addEstimate(state);
+      },
+    };
+    let summary = await runEstimator(recording, { ...options, onFix: (fix) => report?.addFix(fix) });
+    // Rows with no heading would spoil a fit, but from a car that never moved they are all there is.
+    if (summary.rows === 0) summary = await runEstimator(recording, { ...options, withoutHeading: true });
+    writer?.commit();
+
+    const concerns = concernsOf(summary);
+    for (const concern of concerns) warn(concern);
+    const name = path.basename(log ?? flags.gnss ?? flags.pose ?? "");
+    if (report && flags.report) writeAtomic(flags.report, report.render(name, summary, concerns));
+    printResult(flags.json, summary, () => describe(summary, flags.out));
+  } finally {
+    writer?.discard();
+    await recording.close?.();
+  }
+}
 
 export function define(command: Command): void {
   command
@@ -17,8 +116,5 @@ export function define(command: Command): void {
     .option("--report <html>", "plot the path, innovations and biases")
     .addOption(configFlag())
     .addOption(jsonFlag())
-    .action(async (log: string | undefined, flags: EstimateFlags) => {
-      const { estimate } = await import("../estimate.js");
-      await estimate(log, flags);
-    });
+    .action(estimate);
 }

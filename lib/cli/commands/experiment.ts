@@ -22,7 +22,7 @@ import {
   controllerOptionsFrom,
   trackFrom,
 } from "../car.js";
-import { configFlag, given, jsonFlag } from "../flags.js";
+import { configFlag, jsonFlag } from "../flags.js";
 import { note, Progress, printResult, warn } from "../output.js";
 import { addPlantFlags, type PlantFlags, plantFrom, simulationInputs } from "../simulation.js";
 import { alignColumns, timeLeft } from "../text.js";
@@ -43,7 +43,7 @@ interface Flags extends ControllerFlags, PlantFlags {
 interface Results {
   readonly manifest: Manifest;
   readonly results: readonly ScenarioResult[];
-  /** The folder that now holds them. */
+  /** Where the results are kept, if they are all in one folder. */
   readonly folder?: ExperimentFolder;
 }
 
@@ -70,7 +70,7 @@ export function define(command: Command): void {
     .option("--report <html>", "write the table and a picture of each scenario's laps")
     .addOption(jsonFlag())
     .action(async (flags: Flags) =>
-      present(await (flags.merge ? merge(flags.merge, flags) : run(flags)), flags),
+      present(await (flags.merge ? mergeShards(flags.merge, flags) : run(flags)), flags),
     );
 }
 
@@ -107,9 +107,9 @@ async function run(flags: Flags): Promise<Results> {
   const { network, basis, samples, seed, preset, delay: delayS } = flags;
   const setup = await setupFrom(settings, flags);
   // A flag overrides the file, so it takes the place of its axis.
-  const flagged = given({ samples, seed, preset, delayS });
+  const flagged: Record<string, unknown> = { samples, seed, preset, delayS };
   const grid = { ...settings.experiment.grid, model: [...setup.models.keys()] };
-  const scenarios = scenariosOf(Object.entries(grid).filter(([key]) => !(key in flagged)));
+  const scenarios = scenariosOf(Object.entries(grid).filter(([key]) => flagged[key] === undefined));
   const indices = indicesOf(scenarios.length, flags.shard);
   const manifest = manifestOf(setup, scenarios);
   const place = ExperimentFolder.pathFor(manifest, flags.out);
@@ -118,11 +118,8 @@ async function run(flags: Flags): Promise<Results> {
     place,
     flags,
   );
-  for (const warning of await checkScenarios(
-    setup,
-    indices.map((index) => scenarios[index]),
-  ))
-    warn(warning);
+  const chosen = indices.map((index) => scenarios[index]);
+  for (const warning of await checkScenarios(setup, chosen)) warn(warning);
   const folder = ExperimentFolder.create(manifest, place);
 
   const toRun = indices.filter((index) => folder.get(index) === undefined);
@@ -140,7 +137,7 @@ async function run(flags: Flags): Promise<Results> {
   return { manifest: folder.manifest, results: gatherResults([folder], indices), folder };
 }
 
-async function merge(names: readonly string[], flags: Flags): Promise<Results> {
+async function mergeShards(names: readonly string[], flags: Flags): Promise<Results> {
   const { out } = flags;
   const sources = ExperimentFolder.openAll(names);
   const { manifest } = sources[0];

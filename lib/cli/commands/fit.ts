@@ -3,6 +3,7 @@ import * as path from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../../base/errors.js";
 import { writeAtomic } from "../../base/files.js";
+import { merge } from "../../base/merge.js";
 import { checkOutputs, MODEL, REPORT } from "../../base/outputs.js";
 import { FIT_METHODS, type FitSettings, MODEL_KINDS } from "../../fit/settings.js";
 import { modelFacts } from "../../fit/summary.js";
@@ -14,7 +15,7 @@ import {
   validationLines,
   Warnings,
 } from "../driving-logs.js";
-import { choice, given, integerIn } from "../flags.js";
+import { choice, integerIn } from "../flags.js";
 import { Progress, printResult } from "../output.js";
 import { alignColumns } from "../text.js";
 
@@ -33,12 +34,9 @@ async function run(logs: string[], flags: Flags): Promise<void> {
   const { fitModel } = await import("../../fit/fit.js");
   const { validateModel } = await import("../../fit/validate.js");
   const { model: kind, method, seed, mirror, threads, report, out = DEFAULT_OUT } = flags;
-  const settings = {
-    ...readSettings(flags.config).fit,
-    ...given({ model: kind, method, seed, mirror, threads }),
-  };
+  const settings = merge(readSettings(flags.config).fit, { model: kind, method, seed, mirror, threads });
   checkModelName(out);
-  // Of the settings only `fit` is used, so the model that they name can be fitted again.
+  // The settings' model is left out of the inputs: fitting does not read it, so --out may replace it.
   await checkOutputs(
     { "the log": logs, "--config": flags.config },
     { "--out": [out, MODEL], "--report": [report, REPORT] },

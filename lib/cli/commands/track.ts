@@ -6,7 +6,7 @@ import { COST_MAP, checkOutputs, PLOT } from "../../base/outputs.js";
 import { readTrack } from "../../track/load.js";
 import { saveTrack } from "../../track/saved.js";
 import type { TrackOptions } from "../../track/settings.js";
-import { given, integerIn, jsonFlag, numberIn } from "../flags.js";
+import { integerIn, jsonFlag, numberIn } from "../flags.js";
 import { printResult, warn } from "../output.js";
 
 interface Flags extends TrackOptions {
@@ -32,7 +32,7 @@ async function run(files: string[], { out, plot, json, ...options }: Flags): Pro
   checkEnding("--out", out, ".npz");
   checkEnding("--plot", plot, ".svg");
   await checkOutputs({ "the track": files }, { "--out": [out, COST_MAP], "--plot": [plot, PLOT] });
-  const { track, kind, input } = await readTrack(files, given(options));
+  const { track, kind, input } = await readTrack(files, options);
   for (const warning of track.warnings) warn(warning);
   const { name, lengthM, origin, defaultBody } = track;
   if (out !== undefined) saveTrack(out, track);

@@ -8,7 +8,7 @@ import { TUNE_LAPS } from "../../experiment/tune/settings.js";
 import { nested } from "../../experiment/tune/space.js";
 import type { SimulationSetup } from "../../sim/simulation.js";
 import { addCarFlags, type CarFlags, carFrom } from "../car.js";
-import { configFlag, given, integerIn, jsonFlag } from "../flags.js";
+import { configFlag, integerIn, jsonFlag } from "../flags.js";
 import { note, Progress, printResult, warn } from "../output.js";
 import { addPlantFlags, type PlantFlags, plantFrom, simulationInputs } from "../simulation.js";
 import { alignColumns, timeLeft } from "../text.js";
@@ -31,20 +31,10 @@ async function scenariosFrom(settings: Settings, flags: Flags): Promise<Simulati
 }
 
 /** What the flags changed, so that the written file alone gives the controller that was tuned. */
-function flaggedSettings({
-  track,
-  raceLine,
-  model,
-  speed,
-  preset,
-  algorithm,
-  samples,
-  delay,
-}: Flags): object {
-  return {
-    ...given({ track: track?.length === 1 ? track[0] : track, raceLine, model, targetSpeed: speed, preset }),
-    controller: given({ algorithm, samples, delayS: delay }),
-  };
+function flaggedSettings(flags: Flags): object {
+  const { raceLine, model, speed: targetSpeed, preset, algorithm, samples, delay: delayS } = flags;
+  const track = flags.track?.length === 1 ? flags.track[0] : flags.track;
+  return { track, raceLine, model, targetSpeed, preset, controller: { algorithm, samples, delayS } };
 }
 
 function describe(finalists: readonly Finalist[], scenarios: readonly SimulationSetup[]): string[] {
@@ -75,7 +65,7 @@ async function run(flags: Flags): Promise<void> {
 
   const progress = new Progress();
   const beganMs = performance.now();
-  const job = { scenarios, folder, settings: { ...settings.tune, ...given({ laps, generations }) } };
+  const job = { scenarios, folder, settings: merge(settings.tune, { laps, generations }) };
   const finalists = await tune(job, ({ stage, share, keptShare }) => {
     progress.update(`${stage}${timeLeft(beganMs, (share - keptShare) / (1 - keptShare) || 0)}`);
   }).finally(() => progress.end());

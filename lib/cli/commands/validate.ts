@@ -39,7 +39,7 @@ async function run(source: string, logs: string[], flags: Flags): Promise<void> 
     warnings,
   );
   requireDriving(data, horizonS, 0);
-  // They are written afterwards, so that Ctrl-C acts at once and has no file to clear away.
+  // The predictions are written afterwards, so that Ctrl-C acts at once and has no file to clear away.
   const rows: number[][] = [];
   const onPrediction = predictions === undefined ? undefined : (...cells: number[]) => rows.push(cells);
   const validation = validateModel(model, data, { horizonS, onPrediction });

@@ -30,7 +30,9 @@ function rounded(value: number): number {
 export function nested(candidate: Candidate): { controller?: object } {
   const branch = ([key, value]: [string, number]): object =>
     key.split(".").reduceRight<object | number>((inner, name) => ({ [name]: inner }), value) as object;
-  return Object.entries(candidate).map(branch).reduce<object>(merge, {});
+  return Object.entries(candidate)
+    .map(branch)
+    .reduce((all, each) => merge(all, each), {});
 }
 
 export function withCandidate<Setup extends Tunable>(setup: Setup, candidate: Candidate): Setup {
