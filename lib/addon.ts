@@ -14,6 +14,8 @@ export interface NativeMap {
   readonly offsetX: number;
   readonly scaleY: number;
   readonly offsetY: number;
+  /** Set if a controller's estimates still hold when this map comes or goes. Native code does not read it. */
+  readonly keepsEstimates?: boolean;
 }
 
 export interface NativeProblemSource {
@@ -72,10 +74,36 @@ export interface NativeProblem {
   readonly instructionSet: string;
   /** `terms` gets the problem's own, then the terminal cost and the control-rate cost. */
   trace(request: RolloutRequest, path: Float32Array, terms: Float32Array): void;
-  /** A car model's four rates, from its six inputs. */
-  rates(params: Float32Array, dtS: number, inputs: Float32Array, rates: Float32Array): void;
   drawSample(request: SolveRequest, sample: number, perturbations: Float32Array): void;
 }
+
+/** Where each named member lies in a problem's parameters. */
+export type Slots = Readonly<Record<string, Slot>>;
+type Slot = { readonly at: number; readonly length: number };
+
+/** What a built-in car takes. See Problem::Params in native/core/car/problem.hpp. */
+export interface CarLayout {
+  /** How many parameters there are, and how many of the first are the vehicle's and its model's. */
+  readonly params: number;
+  readonly vehicleParams: number;
+  /** The model's own hidden states. */
+  readonly ownStates: number;
+  readonly vehicle: Slots;
+  readonly model: Slots;
+  readonly shared: Slots;
+  readonly terms: Readonly<Record<string, { isOn: Slot; params: Slots; sums: string[]; maps: string[] }>>;
+  /** Those of all the terms, in the kernel's order. */
+  readonly sums: readonly string[];
+  readonly maps: readonly string[];
+}
+
+type CarStep = [
+  problem: NativeProblem,
+  params: Float64Array,
+  dtS: number,
+  state: Float64Array,
+  command: Float64Array,
+];
 
 export type Backend = "cpu" | "cuda";
 
@@ -121,7 +149,7 @@ export interface CudaStatus {
 
 /** See ModelShape and Objective in native/fit/kernels.hpp. */
 export interface TrainerSettings {
-  readonly kind: "network" | "basis" | "bicycle";
+  readonly kind: string;
   readonly hidden: readonly number[];
   readonly dt: number;
   readonly steps: number;
@@ -157,6 +185,11 @@ export interface Addon {
   runNetwork(problem: NativeProblem, job: NetworkJob): NetworkPrecision | undefined;
   /** Why the fused CUDA kernel cannot run the problem; empty if it can. */
   fusedObstacle(problem: NativeProblem, steps: number): string;
+  carLayout(kernel: string): CarLayout;
+  /** One step of a built-in car in float64, in place, with its `vehicleParams`. `rates` gets the model's. */
+  stepCar(...args: [...CarStep, rates: Float32Array]): void;
+  /** Likewise, but it moves only the hidden states. */
+  followCommand(...args: CarStep): void;
   readonly Trainer: new (settings: TrainerSettings) => NativeTrainer;
   /** The basis model's 25 terms, from its six inputs. */
   basisTerms(inputs: Float32Array, terms: Float32Array): void;

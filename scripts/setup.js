@@ -3,6 +3,7 @@
 const { spawnSync } = require("node:child_process");
 const fs = require("node:fs");
 const path = require("node:path");
+const { listDescriptors, listNativeParts } = require("./build/car-parts.js");
 
 const ROOT = path.resolve(__dirname, "..");
 
@@ -39,6 +40,8 @@ function removeOrphanedOutput() {
 }
 
 if (!packagesAreInstalled()) run("npm", ["ci", "--include=dev", "--ignore-scripts", "--no-dry-run"]);
+listDescriptors();
+listNativeParts();
 removeOrphanedOutput();
 run(path.join(ROOT, "node_modules/.bin/tsc"), []);
 run(path.join(ROOT, "node_modules/.bin/tsc"), ["-p", "lib/station/page"]);

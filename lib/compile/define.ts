@@ -131,7 +131,6 @@ export function defineProblem<
     kernel: "",
     states: state.map((name) => ({ name })),
     controls: Object.entries(control).map(([name, range]) => ({ name, ...range })),
-    lagsS: [],
     terms: Object.keys(terms),
     hasTerminalCost: terminalCost !== undefined,
     estimable: code.estimable,

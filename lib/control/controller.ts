@@ -14,7 +14,7 @@ import type { NetworkReport } from "./precision.js";
 import { loadProblem, type Named, type Problem, sameResources } from "./problem.js";
 import { changeOptions, type ResolvedOptions, resolveOptions } from "./resolve-options.js";
 import { checkStepOptions, type SampledRollout, type StepOptions, type StepResult } from "./step.js";
-import { type Memory, Stepper } from "./stepper.js";
+import { carriedOver, type Memory, Stepper } from "./stepper.js";
 
 /** Sampling-based model predictive control of one problem. Call `step` once a period. */
 export class Controller<State extends Named = Named, Control extends Named = Named, Params = unknown> {
@@ -102,10 +102,10 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
       return;
     }
     const stepper = new Stepper(problem, loadProblem(data), options);
+    const memory = carriedOver(this.#memory, before.problem, problem);
     solver.setProblem(data, stepper.native, options);
     this.#stepper = stepper;
-    const { last } = this.#memory;
-    this.#memory = { ...this.#memory, estimate: undefined, last: last && { ...last, motion: undefined } };
+    this.#memory = memory;
   }
 
   /** Changes any of `lambda`, `gamma` and `sigma`. A refused change changes nothing. */
@@ -119,7 +119,7 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
     );
   }
 
-  /** Forgets the plan, the actuators' lag and the commands in flight. The noise and any estimates go on. */
+  /** Forgets the plan, the hidden states and the commands in flight. The noise and any estimates go on. */
   reset(): void {
     this.#openSolver();
     const { solves, estimate } = this.#memory;

@@ -56,7 +56,7 @@ export class Feedback {
     this.#sigmas = data.controls.map(({ name }) => sigma[name]);
     this.#weights = [
       ...data.states.map(({ name }) => feedback[name]),
-      ...data.lagsS.map(() => 0),
+      ...(data.hiddenStates ?? []).map(() => 0),
       ...this.#sigmas.map((value) => value ** -2),
     ];
     this.#model = new Float64Array(this.#states * this.#weights.length);

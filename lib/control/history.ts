@@ -1,24 +1,24 @@
-/** A command, and how long it was the latest one sent. */
-export interface HeldCommand {
-  readonly command: readonly number[];
-  readonly durationS: number;
+import type { HeldCommand, Problem } from "./problem.js";
+
+/** A command as it was sent. */
+export interface SentCommand extends HeldCommand {
+  /** The kernel's state for the time when it takes effect, as far as that was known. */
+  readonly state: ArrayLike<number>;
 }
 
-interface Entry extends HeldCommand {
-  /** Where the lagging actuators stood when this command reached them. */
-  readonly actuators: readonly number[];
+interface Entry extends SentCommand {
+  /** The hidden states when it took effect; undefined if they had settled under it. */
+  readonly hidden?: readonly number[];
 }
 
-/** The share of the way to its command that an actuator with a first-order lag covers. */
-export function lagShare(lagS: number, durationS: number): number {
-  return lagS > 0 ? -Math.expm1(-durationS / lagS) : 1;
-}
+type Follower = Pick<Problem, "followHidden">;
 
-function follow({ actuators, command }: Entry, lagsS: readonly number[], durationS: number): number[] {
-  return command.map(
-    (target, index) =>
-      actuators[index] + lagShare(lagsS[index] ?? 0, durationS) * (target - actuators[index]),
-  );
+function hiddenAfter(
+  problem: Follower,
+  { hidden, state, command }: Entry,
+  durationS: number,
+): readonly number[] {
+  return problem.followHidden?.(hidden, state, { command, durationS }) ?? [];
 }
 
 /** The commands sent lately, the newest first. It never changes, so a failed step leaves no trace in it. */
@@ -30,8 +30,8 @@ export class CommandHistory {
   }
 
   /** As if `command` had always been sent. */
-  static steady(command: readonly number[]): CommandHistory {
-    return new CommandHistory([{ command, actuators: command, durationS: 0 }]);
+  static steady(command: readonly number[], state: ArrayLike<number>): CommandHistory {
+    return new CommandHistory([{ command, state, durationS: 0 }]);
   }
 
   get latest(): readonly number[] {
@@ -39,10 +39,12 @@ export class CommandHistory {
   }
 
   /** The history with one more command, less what is older than `keptS`. */
-  after({ command, durationS }: HeldCommand, lagsS: readonly number[], keptS: number): CommandHistory {
+  after({ command, durationS, state }: SentCommand, problem: Follower, keptS: number): CommandHistory {
     if (durationS === 0) return this;
     const [newest] = this.#entries;
-    const entries: Entry[] = [{ command, durationS, actuators: follow(newest, lagsS, newest.durationS) }];
+    const entries: Entry[] = [
+      { command, durationS, state, hidden: hiddenAfter(problem, newest, newest.durationS) },
+    ];
     let coveredS = durationS;
     for (const entry of this.#entries) {
       if (coveredS > keptS) break;
@@ -52,30 +54,46 @@ export class CommandHistory {
     return new CommandHistory(entries);
   }
 
+  /** The same commands, with the hidden states of a problem that has other ones. */
+  replayedFor(problem: Follower): CommandHistory {
+    const { command, state } = this.#entries[this.#entries.length - 1];
+    return this.#entries.reduceRight(
+      (history, entry) => history.after(entry, problem, Infinity),
+      CommandHistory.steady(command, state),
+    );
+  }
+
+  /** The commands of the last `spanS` seconds, the oldest first. */
+  recent(spanS: number): HeldCommand[] {
+    const { index, leftS } = this.#find(spanS);
+    return [
+      { command: this.#entries[index].command, durationS: leftS },
+      ...this.#entries.slice(0, index).reverse(),
+    ];
+  }
+
   /** Like `recent`, but only the first `lengthS` of the span. */
-  between(spanS: number, lengthS: number, lagsS: readonly number[]): HeldCommand[] {
+  between(spanS: number, lengthS: number): HeldCommand[] {
     let leftS = lengthS;
-    return this.recent(spanS, lagsS).commands.map(({ command, durationS }) => {
+    return this.recent(spanS).map(({ command, durationS }) => {
       const usedS = Math.min(durationS, leftS);
       leftS -= usedS;
       return { command, durationS: usedS };
     });
   }
 
-  /** The commands of the last `spanS` seconds, the oldest first, and where the actuators stood before them. */
-  recent(spanS: number, lagsS: readonly number[]): { actuators: readonly number[]; commands: HeldCommand[] } {
-    const commands: HeldCommand[] = [];
-    let leftS = spanS;
-    let index = 0;
-    for (; index < this.#entries.length - 1 && this.#entries[index].durationS < leftS; index++) {
-      commands.push(this.#entries[index]);
+  /** The hidden states before the commands of the last `spanS` seconds took effect. */
+  hiddenBefore(spanS: number, problem: Follower): readonly number[] {
+    const { index, leftS } = this.#find(spanS);
+    const entry = this.#entries[index];
+    return hiddenAfter(problem, entry, Math.max(0, entry.durationS - leftS));
+  }
+
+  /** The entry that was the latest `spanS` ago, and how much of the span falls to it. */
+  #find(spanS: number): { index: number; leftS: number } {
+    let [index, leftS] = [0, spanS];
+    for (; index < this.#entries.length - 1 && this.#entries[index].durationS < leftS; index++)
       leftS -= this.#entries[index].durationS;
-    }
-    const oldest = this.#entries[index];
-    commands.push({ command: oldest.command, durationS: leftS });
-    return {
-      actuators: follow(oldest, lagsS, Math.max(0, oldest.durationS - leftS)),
-      commands: commands.reverse(),
-    };
+    return { index, leftS };
   }
 }

@@ -14,7 +14,7 @@ function finiteValue(label: string, values: Named, name: string, specs: readonly
 }
 
 export function stateCount(data: ProblemData): number {
-  return data.states.length + data.lagsS.length;
+  return data.states.length + (data.hiddenStates?.length ?? 0);
 }
 
 /** Fills the named states of `into`; the hidden ones after them are left. */

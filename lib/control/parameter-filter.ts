@@ -1,8 +1,7 @@
 // Compares the model's predictions with the motion, to estimate parameters and the model's error while running.
 import { clamp } from "../base/math.js";
-import type { HeldCommand } from "./history.js";
 import { stateDifference } from "./named.js";
-import type { EstimableSpec, ModelResidual, Named, ProblemData } from "./problem.js";
+import type { EstimableSpec, HeldCommand, ModelResidual, Named, ProblemData } from "./problem.js";
 import type { Tracer } from "./tracer.js";
 
 /** Errors are summed over this long. Sensor noise cancels in the sum, where in one step it would bias the fit. */

@@ -21,6 +21,12 @@ export interface ControlSpec {
   readonly sigma: number;
 }
 
+/** A command, and how long it was the latest one sent. */
+export interface HeldCommand {
+  readonly command: readonly number[];
+  readonly durationS: number;
+}
+
 /** A way out that `checkPlan` tries whenever the plan has any cost in `term`. */
 export interface Escape {
   /** What the step's `fallback` says if it is taken. */
@@ -68,8 +74,8 @@ export interface ProblemData {
   readonly kernel: string;
   readonly states: readonly StateSpec[];
   readonly controls: readonly ControlSpec[];
-  /** Empty, or a time constant for each control. Each adds a hidden state, after the named ones. */
-  readonly lagsS: readonly number[];
+  /** The kernel's states after those, which nobody measures. `followHidden` gives their values. */
+  readonly hiddenStates?: readonly string[];
   /** The kernel's cost terms in order, with null for one that is off. */
   readonly terms: readonly (string | null)[];
   readonly hasTerminalCost: boolean;
@@ -98,6 +104,11 @@ export interface Problem<State extends Named = Named, Control extends Named = Na
    * also as an earlier problem of the same controller; it is undefined at first and after a reset.
    */
   adapt?(params: Float32Array, situation: Situation<State>, memory: unknown): unknown;
+  /**
+   * The hidden states after a command is held, in about that `state` of the kernel. With no `hidden` to start from,
+   * they are those that settle under the command.
+   */
+  followHidden?(hidden: readonly number[] | undefined, state: ArrayLike<number>, held: HeldCommand): number[];
   /** Compiles the kernel, for a problem that is not built in, and gives the problem that uses it. */
   prepare?(target: { readonly cuda: boolean }): Promise<Problem<State, Control, Params>>;
 }
@@ -128,6 +139,17 @@ function same<Item>(first: readonly Item[], second: readonly Item[]): boolean {
 /** Whether what was found of one's precision holds for the other. */
 export function sameNetworks(a: Resources, b: Resources): boolean {
   return a.kernel === b.kernel && same(a.networks, b.networks);
+}
+
+/** Whether what was estimated while running one holds for the other. */
+export function sameEstimates(a: Resources, b: Resources): boolean {
+  const isNoMatter = (map: NativeMap, index: number): boolean =>
+    map === b.maps[index] || Boolean(map.keepsEstimates || b.maps[index]?.keepsEstimates);
+  return sameNetworks(a, b) && a.maps.every(isNoMatter);
+}
+
+export function sameHiddenStates(a: ProblemData, b: ProblemData): boolean {
+  return same(a.hiddenStates ?? [], b.hiddenStates ?? []);
 }
 
 /** Whether one native problem serves both. Parameters need none: they travel with each solve. */

@@ -42,7 +42,6 @@ function mapError(reference: Contender, other: Contender): number {
     kernel: "map-probe",
     states: [{ name: "unused" }],
     controls: ["x", "y"].map((name) => ({ name, min: -100, max: 100, sigma: 8 })),
-    lagsS: [],
     terms: ["map"],
     hasTerminalCost: false,
     params: new Float32Array(0),

@@ -13,7 +13,7 @@ import {
 import { type Estimate, ParameterFilter } from "./parameter-filter.js";
 import { shiftPlan } from "./plan.js";
 import { type Improvement, PlanImprover, type Progress } from "./plan-improver.js";
-import type { Named, Problem } from "./problem.js";
+import { type Named, type Problem, sameEstimates, sameHiddenStates } from "./problem.js";
 import type { ResolvedOptions } from "./resolve-options.js";
 import { MAX_AGE_S, type SampledRollout, type StepOptions, type StepResult } from "./step.js";
 
@@ -24,6 +24,8 @@ const LONGEST_COMPARISON_S = 0.25;
 interface LastStep {
   readonly plan: Float64Array;
   readonly history: CommandHistory;
+  /** The rollouts' start. */
+  readonly start: Float32Array;
   readonly improvement: Improvement;
   readonly stepsSinceSolve: number;
   readonly problemMemory: unknown;
@@ -40,6 +42,19 @@ interface LastStep {
 export interface Memory extends Progress {
   readonly estimate?: Estimate;
   readonly last?: LastStep;
+}
+
+/** As much of the memory as still holds once the problem has changed. */
+export function carriedOver(
+  memory: Memory,
+  from: Pick<Problem, "data">,
+  to: Pick<Problem, "data" | "followHidden">,
+): Memory {
+  if (sameEstimates(from.data, to.data)) return memory;
+  const { last } = memory;
+  if (last === undefined) return { ...memory, estimate: undefined };
+  const history = sameHiddenStates(from.data, to.data) ? last.history : last.history.replayedFor(to);
+  return { ...memory, estimate: undefined, last: { ...last, history, motion: undefined } };
 }
 
 export class Stepper<State extends Named, Control extends Named, Params> {
@@ -78,9 +93,8 @@ export class Stepper<State extends Named, Control extends Named, Params> {
 
     const measured = new Float32Array(request.state.length);
     encodeState(data.states, state, measured);
-    const { plan, history } = this.#passTime(last, elapsedS, applied);
-    const { actuators, commands } = history.recent(delayS + ageS, data.lagsS);
-    if (data.lagsS.length > 0) measured.set(actuators, data.states.length);
+    const { plan, history } = this.#passTime(last, measured, elapsedS, applied);
+    measured.set(history.hiddenBefore(delayS + ageS, this.problem), data.states.length);
 
     request.params.set(data.params);
     const estimate = this.#estimate(memory, history, measured, elapsedS, ageS);
@@ -98,7 +112,7 @@ export class Stepper<State extends Named, Control extends Named, Params> {
     // The rollouts start where the system will be when the new command acts.
     request.state.set(measured);
     request.previous.set(history.latest);
-    tracer.advance(request.state, commands);
+    tracer.advance(request.state, history.recent(delayS + ageS));
     if (last?.motion?.path)
       this.#feedback?.correct(plan, tracer, request.state, last.motion.path, elapsedS / request.dt);
 
@@ -118,7 +132,15 @@ export class Stepper<State extends Named, Control extends Named, Params> {
         solves,
         lambdaScale,
         estimate,
-        last: { plan, history, improvement, stepsSinceSolve, problemMemory, motion },
+        last: {
+          plan,
+          history,
+          start: request.state.slice(),
+          improvement,
+          stepsSinceSolve,
+          problemMemory,
+          motion,
+        },
       },
       result: {
         control: { ...planned[0] },
@@ -149,10 +171,11 @@ export class Stepper<State extends Named, Control extends Named, Params> {
   /** The plan and the history as they stand now. */
   #passTime(
     last: LastStep | undefined,
+    measured: Float32Array,
     elapsedS: number,
     applied?: Control,
   ): Pick<LastStep, "plan" | "history"> {
-    const { controls, lagsS } = this.problem.data;
+    const { controls } = this.problem.data;
     const { initialControl, repeatLastControl, delayS } = this.options;
     const {
       dt,
@@ -162,7 +185,7 @@ export class Stepper<State extends Named, Control extends Named, Params> {
     const sent = applied === undefined ? undefined : encodeControl(controls, applied, "applied");
     if (last === undefined) {
       const plan = Float64Array.from({ length }, (_, at) => initial[at % controls.length]);
-      return { plan, history: CommandHistory.steady(sent ?? initial) };
+      return { plan, history: CommandHistory.steady(sent ?? initial, measured) };
     }
     const command = sent ?? Array.from(last.plan.subarray(0, controls.length));
     return {
@@ -172,8 +195,8 @@ export class Stepper<State extends Named, Control extends Named, Params> {
         repeatLastControl ? last.plan.subarray(-controls.length) : initial,
       ),
       history: last.history.after(
-        { command, durationS: elapsedS },
-        lagsS,
+        { command, durationS: elapsedS, state: last.start },
+        this.problem,
         delayS + MAX_AGE_S + LONGEST_COMPARISON_S,
       ),
     };
@@ -193,7 +216,7 @@ export class Stepper<State extends Named, Control extends Named, Params> {
     let estimate = memory.estimate ?? this.#filter.initial();
     const apartS = motion ? elapsedS + motion.ageS - ageS : 0;
     if (motion && apartS > 1e-6 && apartS <= LONGEST_COMPARISON_S) {
-      const commands = history.between(this.options.delayS + ageS + apartS, apartS, this.problem.data.lagsS);
+      const commands = history.between(this.options.delayS + ageS + apartS, apartS);
       estimate = this.#filter.observe(estimate, tracer, request.params, motion.measured, commands, measured);
     }
     this.#filter.write(estimate, request.params);

@@ -1,7 +1,6 @@
 import type { NativeProblem, RolloutRequest } from "../addon.js";
-import type { HeldCommand } from "./history.js";
 import { stateCount } from "./named.js";
-import type { ProblemData } from "./problem.js";
+import type { HeldCommand, ProblemData } from "./problem.js";
 
 /** After the problem's own terms, a rollout sums these. */
 const COMMON_TERMS = ["terminal", "controlRate"] as const;

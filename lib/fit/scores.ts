@@ -1,10 +1,7 @@
 import { mean } from "../base/math.js";
-import { eulerStep } from "../vehicle/dynamics.js";
-import type { CarState } from "../vehicle/state.js";
+import { type CarState, worldVelocity } from "../vehicle/state.js";
 import { RATE_NAMES, ratesAt, stateAt } from "./data/dataset.js";
 import type { Predictor } from "./predict.js";
-
-const STEADY = { roll: 0, vx: 0, vy: 0, yawRate: 0 };
 
 /** Root mean squares over all starts, `timeS` into the prediction. */
 export interface PredictionError {
@@ -32,6 +29,12 @@ function between(from: CarState, to: CarState, share: number): CarState {
   return share > 1 - 1e-6 ? to : { ...to, x: mix("x"), y: mix("y"), yaw: mix("yaw"), vx: mix("vx") };
 }
 
+/** The guess that a model must beat: the car keeps its velocity and yaw rate. */
+function coast(state: CarState, dtS: number): CarState {
+  const [xMps, yMps] = worldVelocity(state);
+  return { ...state, x: state.x + dtS * xMps, y: state.y + dtS * yMps, yaw: state.yaw + dtS * state.yawRate };
+}
+
 /** Predicts `horizonS` ahead from each start. `onEnd` gets the state that each arrives at. */
 export function measureErrors(
   predictor: Predictor,
@@ -50,7 +53,7 @@ export function measureErrors(
       const share = Math.min(1, horizonS / data.dtS - step);
       const truth = between(stateAt(data, start + step), stateAt(data, start + step + 1), share);
       const predicted = between(path[step], path[step + 1], share);
-      steady = eulerStep(steady, STEADY, share * data.dtS);
+      steady = coast(steady, share * data.dtS);
       sum.position += (predicted.x - truth.x) ** 2 + (predicted.y - truth.y) ** 2;
       sum.baseline += (steady.x - truth.x) ** 2 + (steady.y - truth.y) ** 2;
       sum.yaw += (predicted.yaw - truth.yaw) ** 2;
@@ -84,7 +87,7 @@ export interface RateScores extends Score {
 export function scoreRates(predictor: Predictor, rows: Uint32Array): RateScores {
   const { data } = predictor;
   const logged = Array.from(rows, (row) => ratesAt(data, row));
-  const predicted = Array.from(rows, (row) => predictor.rates(stateAt(data, row), row));
+  const predicted = Array.from(rows, (row) => predictor.rates(row));
   const scores = RATE_NAMES.flatMap((name, index): [string, Score][] => {
     const truth = logged.map((rates) => rates[index]);
     const centre = mean(truth);

@@ -1,5 +1,5 @@
 // A model and its validation in words and table cells, for both the terminal and the report.
-import type { VehicleModel } from "../vehicle/model.js";
+import { KINDS, type VehicleModel } from "../vehicle/model.js";
 import { describeControls } from "./data/control-units.js";
 import type { Score } from "./scores.js";
 import type { Validation } from "./validate.js";
@@ -16,10 +16,8 @@ export function modelFacts({
   controls,
 }: VehicleModel): Record<string, string> {
   const ms = (seconds: number): string => `${Math.round(seconds * 1000)} ms`;
-  const widths = dynamics.kind === "network" ? dynamics.layers.map(({ biases }) => biases.length) : [];
   return {
-    Model:
-      dynamics.kind === "network" ? `network 6-${widths.join("-")}, ${dynamics.activation}` : dynamics.kind,
+    Model: KINDS[dynamics.kind].describe?.(dynamics) ?? dynamics.kind,
     Lag: `steering ${ms(lagS.steering)}, throttle ${ms(lagS.throttle)}`,
     Delay: delayS === undefined ? "not measured" : ms(delayS),
     "Fitted speeds": dataRange

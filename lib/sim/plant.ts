@@ -2,7 +2,7 @@ import type { z } from "zod";
 import { clamp } from "../base/math.js";
 import { Random } from "../base/random.js";
 import { check } from "../base/schema.js";
-import { eulerStep, followLag, VehicleDynamics } from "../vehicle/dynamics.js";
+import { VehicleDynamics } from "../vehicle/dynamics.js";
 import type { VehicleModel } from "../vehicle/model.js";
 import type { CarState, DriveCommand } from "../vehicle/state.js";
 import { DelayLine } from "./delay-line.js";
@@ -34,7 +34,6 @@ export class Plant {
   /** Added to every steering command, as by a bent linkage. */
   steeringOffset: number;
 
-  readonly #model: VehicleModel;
   readonly #dynamics: VehicleDynamics;
   readonly #field: z.output<typeof fieldSchema> | undefined;
   // Two streams, so that looking at the car more often does not change where it goes.
@@ -43,12 +42,10 @@ export class Plant {
   /** A Gauss–Markov process of unit variance for each velocity. */
   readonly #disturbance: Velocities = { vx: 0, vy: 0, yawRate: 0 };
   #state = AT_REST;
-  #actuators = NEUTRAL;
   #delayLine: DelayLine;
 
   constructor(model: VehicleModel, options: PlantOptions = {}) {
     const { field = {}, grip = 1, steeringOffset = 0, seed = 0 } = options;
-    this.#model = model;
     this.#dynamics = new VehicleDynamics(model);
     this.#field = conditionsOf(options) === "field" ? check(fieldSchema, field, "field") : undefined;
     this.delayS = this.#field?.delayS ?? Math.max(model.delayS ?? 0, this.#field ? FIELD_DELAY_S : 0);
@@ -57,6 +54,7 @@ export class Plant {
     this.#sensorRandom = new Random(seed, 1);
     this.#groundRandom = new Random(seed, 2);
     this.#delayLine = new DelayLine(this.delayS);
+    this.#dynamics.settle(AT_REST, NEUTRAL);
   }
 
   /** The true state. */
@@ -67,7 +65,7 @@ export class Plant {
   /** Places the car, at rest unless `start` has velocities, with no command in flight. */
   reset(start: Partial<CarState>): void {
     this.#state = { ...AT_REST, ...start };
-    this.#actuators = NEUTRAL;
+    this.#dynamics.settle(this.#state, NEUTRAL);
     this.#delayLine = new DelayLine(this.delayS);
   }
 
@@ -97,31 +95,25 @@ export class Plant {
   /** Sends `command` and takes one Euler step. Gives the command that reached the actuators during it. */
   step(command: DriveCommand, dtS: number): DriveCommand {
     const arrived = this.#delayLine.pass(command, dtS);
-    const steering = clamp(arrived.steering + this.steeringOffset, -1, 1);
-    this.#actuators = followLag(this.#actuators, { ...arrived, steering }, this.#model.lagS, dtS);
-    const rates = { ...this.#dynamics.rates(this.#state, this.#actuators, dtS) };
-    if (this.grip !== 1) this.#scaleTyreForces(rates);
-    this.#disturb(rates, dtS);
-    this.#state = eulerStep(this.#state, rates, dtS);
+    const { grip, steeringOffset } = this;
+    this.#state = this.#dynamics.step(this.#state, arrived, dtS, {
+      grip,
+      steeringOffset,
+      gust: this.#gust(dtS),
+    });
     return arrived;
   }
 
-  /** In any model, the rates less the terms of the turning frame are what the tyres do. */
-  #scaleTyreForces(rates: Velocities): void {
-    const { vx, vy, yawRate } = this.#state;
-    const onIce: Velocities = { vx: yawRate * vy, vy: -yawRate * vx, yawRate: 0 };
-    for (const name of VELOCITIES) rates[name] = onIce[name] + this.grip * (rates[name] - onIce[name]);
-  }
-
-  #disturb(rates: Velocities, dtS: number): void {
-    if (!this.#field) return;
+  /** Moves the disturbance on, and gives what it adds to the rate of each velocity. */
+  #gust(dtS: number): number[] {
+    if (!this.#field) return [0, 0, 0];
     const { disturbance } = this.#field;
     const kept = Math.exp(-dtS / disturbance.timeConstantS);
     const scale = clamp(this.#state.vx / FULL_DISTURBANCE_MPS, 0, 1);
-    for (const name of VELOCITIES) {
+    return VELOCITIES.map((name) => {
       const fresh = Math.sqrt(1 - kept ** 2) * this.#groundRandom.normal();
       this.#disturbance[name] = kept * this.#disturbance[name] + fresh;
-      rates[name] += scale * disturbance[name] * this.#disturbance[name];
-    }
+      return scale * disturbance[name] * this.#disturbance[name];
+    });
   }
 }

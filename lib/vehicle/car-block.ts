@@ -1,100 +1,127 @@
-// The car's costs as the kernels read them. Params in native/core/car/problem.hpp has the same order.
-import type { NativeMap } from "../addon.js";
-import { placeMap } from "../control/problem.js";
-import { GUST_FADE_S } from "./gust.js";
-import { CIRCLE_FLOATS } from "./obstacle-tree.js";
+// The car's costs as the kernels read them: what each term's descriptor gives, put where its header wants it.
+import type { CarLayout, NativeMap } from "../addon.js";
+import type { Situation } from "../control/problem.js";
+import type { SomeTerm } from "./cost-term.js";
+import { CALM, followGust, GUST_FADE_S, type Gust } from "./gust.js";
+import type { ModelBlock } from "./model-block.js";
+import { changeNamed, type NamedValues, writeNamed } from "./named-params.js";
+import { NO_MAP, type PlacedTrack } from "./placed-track.js";
 import type { ResolvedCarSettings } from "./presets.js";
+import { TERMS } from "./settings.js";
+import { type CarState, STATE_NAMES } from "./state.js";
 
-/** h, the two parts of the progress gradient, and the race line's distance and speed. */
-export const CAR_MAPS = 5;
+/** Of the half-width, so that some track always remains. */
+const MOST_MARGIN = 0.4;
 
-/** Fills the place of a map that no cost reads. */
-export const NO_MAP: NativeMap = placeMap({
-  columns: 2,
-  rows: 2,
-  xMin: 0,
-  xMax: 1,
-  yMin: 0,
-  yMax: 1,
-  values: new Float32Array(4),
-});
-
-/** Up to so many are in the parameters. A longer list goes into the solve's table, which costs a GPU a copy. */
-export const FEW_OBSTACLES = 16;
-
-/** Where the values that change from solve to solve lie in the parameters. */
-export type Slots = Readonly<
-  Record<
-    "grip" | "steeringOffset" | "gust" | "wallMargin" | "direction" | "obstacleCount" | "obstacles",
-    number
-  >
->;
-
-const LIMITS = ["lateralAccelerationMps2", "rollRad", "slipRad", "steering"] as const;
-
-function limitsWeight({ limits, weights }: ResolvedCarSettings): number {
-  return LIMITS.some((name) => limits[name] !== undefined) ? weights.limits : 0;
+/** What one solve leaves for the next. */
+export interface CarMemory {
+  readonly gust: Gust;
+  readonly terms: Readonly<Record<string, unknown>>;
 }
 
-export function termNames(settings: ResolvedCarSettings): (string | null)[] {
-  const { autorallyCost, weights, raceLine, obstacles } = settings;
-  const isOn = {
-    track: true,
-    speed: true,
-    stabilizing: true,
-    crash: autorallyCost !== undefined,
-    wall: weights.wall > 0,
-    progress: weights.progress > 0,
-    raceLine: raceLine !== undefined,
-    limits: limitsWeight(settings) > 0,
-    obstacles: obstacles.length > 0,
-    collision: obstacles.length > 0,
-  };
-  return Object.entries(isOn).map(([name, on]) => (on ? name : null));
+type Settings = Parameters<SomeTerm["params"]>[0];
+type LiveTerm = CarLayout["terms"][string] & { name: string; owner: string; descriptor: SomeTerm };
+
+function termsInUse({ terms }: CarLayout, settings: Settings): LiveTerm[] {
+  const unpaired = Object.keys({ ...TERMS, ...terms }).find((name) => !(name in TERMS && name in terms));
+  if (unpaired !== undefined) {
+    throw new Error(
+      `The cost term ${unpaired} needs both a header in native/core/car/costs and a descriptor in ` +
+        'lib/vehicle/costs. Add the other, and run "npm run build".',
+    );
+  }
+  const on = Object.entries(TERMS).filter(([, descriptor]) => descriptor.isOn?.(settings) ?? true);
+  return on
+    .filter(([name]) => !on.some(([, { replaces }]) => replaces?.includes(name)))
+    .map(([name, descriptor]) => ({ ...terms[name], name, owner: `The cost term ${name}`, descriptor }));
 }
 
-function autorallyParams({ autorallyCost: cost }: ResolvedCarSettings): number[] {
-  if (cost === undefined) return new Array<number>(7).fill(0);
-  return [
-    1,
-    cost.crashCost,
-    cost.discount,
-    cost.boundaryThreshold,
-    cost.trackSlop,
-    cost.maxSlipRad,
-    Number(cost.absoluteSpeedError),
-  ];
-}
+export class CarBlock {
+  readonly params: Float32Array;
+  /** The kernel's sums, with null for one that no term adds to. */
+  readonly sums: readonly (string | null)[];
+  readonly maps: readonly NativeMap[];
+  readonly warnings: readonly string[];
+  readonly #layout: CarLayout;
+  readonly #placed: PlacedTrack;
+  readonly #settings: ResolvedCarSettings & Settings;
+  readonly #terms: readonly LiveTerm[];
 
-export function carParams(
-  modelParams: readonly number[],
-  settings: ResolvedCarSettings,
-): { params: Float32Array; slots: Slots } {
-  const { weights, body, limits } = settings;
-  const values = [...modelParams];
-  const slot = (value: number): number => values.push(value) - 1;
+  constructor({ layout, params }: ModelBlock, placed: PlacedTrack, settings: ResolvedCarSettings) {
+    this.#layout = layout;
+    this.#placed = placed;
+    this.#settings = settings;
+    this.#terms = termsInUse(layout, settings);
+    this.params = new Float32Array(layout.params);
+    this.params.set(params);
+    this.#writeParams();
+    this.sums = layout.sums.map((name) =>
+      this.#terms.some(({ sums }) => sums.includes(name)) ? name : null,
+    );
+    this.maps = this.#gatherMaps();
+    this.warnings = this.#terms.flatMap(({ descriptor }) => descriptor.warnings?.(settings, placed) ?? []);
+  }
 
-  const grip = slot(1);
-  const steeringOffset = slot(0);
-  const gust = slot(0);
-  values.push(0, 0, GUST_FADE_S);
-  values.push(weights.track, body.lengthM / 2 + body.marginM, body.widthM / 2 + body.marginM);
-  values.push(weights.speed, settings.targetSpeed);
-  values.push(weights.stabilizing);
-  values.push(...autorallyParams(settings));
-  values.push(weights.wall, settings.wallStart, settings.wallFadeS);
-  const wallMargin = slot(0);
-  values.push(weights.progress);
-  const direction = slot(settings.direction === "cw" ? -1 : 1);
-  values.push(Number(settings.raceLine !== undefined), weights.raceLine);
-  values.push(limitsWeight(settings), ...LIMITS.map((name) => 1 / (limits[name] ?? Infinity)));
-  values.push(weights.obstacles, settings.clearanceM);
-  const obstacleCount = slot(0);
+  /** Writes what changes from solve to solve into a copy of the parameters. */
+  adapt(
+    params: Float32Array,
+    situation: Situation<CarState>,
+    obstacleLimit: number,
+    memory?: CarMemory,
+  ): CarMemory {
+    const [placed, settings] = [this.#placed, this.#settings];
+    const { residual, modelError } = situation;
+    const gust = residual && settings.gustShare > 0 ? followGust(memory?.gust ?? CALM, residual) : CALM;
+    params.set(
+      gust.map(({ rate }) => settings.gustShare * rate),
+      this.#layout.vehicle.gust.at,
+    );
 
-  const params = new Float32Array(values.length + FEW_OBSTACLES * CIRCLE_FLOATS);
-  params.set(values);
-  return {
-    params,
-    slots: { grip, steeringOffset, gust, wallMargin, direction, obstacleCount, obstacles: values.length },
-  };
+    let marginM = settings.errorMargin * (modelError[STATE_NAMES.indexOf("vy")] ?? 0);
+    if (marginM > 0) {
+      const halfWidthM = placed.halfWidthM ?? 1;
+      marginM = Math.min(marginM, MOST_MARGIN * halfWidthM);
+      params[this.#layout.shared.edgeMargin.at] = marginM / halfWidthM;
+    }
+
+    const terms: Record<string, unknown> = {};
+    for (const { name, owner, descriptor, params: slots } of this.#terms) {
+      if (descriptor.adapt === undefined) continue;
+      const change = (values: NamedValues): void => changeNamed(params, slots, values, owner);
+      // Not a spread, which makes Node 20 keep a new hidden class for each call.
+      const seen = Object.assign({ placed, marginM, obstacleLimit, change }, situation);
+      terms[name] = descriptor.adapt(settings, seen, memory?.terms[name]);
+    }
+    return { gust, terms };
+  }
+
+  #writeParams(): void {
+    const { body, targetSpeed } = this.#settings;
+    const shared = {
+      halfLengthM: body.lengthM / 2 + body.marginM,
+      halfWidthM: body.widthM / 2 + body.marginM,
+      targetMps: targetSpeed,
+      edgeMargin: 0,
+      gustFadeS: GUST_FADE_S,
+    };
+    writeNamed(this.params, this.#layout.shared, shared, "The car");
+    for (const { isOn, params, descriptor, owner } of this.#terms) {
+      this.params[isOn.at] = 1;
+      writeNamed(this.params, params, descriptor.params(this.#settings), owner);
+    }
+  }
+
+  #gatherMaps(): NativeMap[] {
+    const found = new Map([["track", this.#placed.costMap]]);
+    for (const { maps, descriptor, owner } of this.#terms) {
+      const given = { track: this.#placed.costMap, ...descriptor.maps?.(this.#settings, this.#placed) };
+      const [names, wanted] = [Object.keys(given), [...new Set(["track", ...maps])]].map((list) =>
+        list.sort().join(", "),
+      );
+      if (names !== wanted)
+        throw new Error(`${owner} has the maps ${names}, but its native code takes ${wanted}.`);
+      for (const [name, map] of Object.entries(given)) found.set(name, map);
+    }
+    return this.#layout.maps.map((name) => found.get(name) ?? NO_MAP);
+  }
 }

@@ -5,45 +5,43 @@ import type { Helpers, None } from "../compile/definition.js";
 import type { KernelSource } from "../compile/library.js";
 import type { Changes } from "../compile/params.js";
 import type { Controller } from "../control/controller.js";
-import type { Problem, ProblemData, Situation } from "../control/problem.js";
+import type { HeldCommand, Problem, ProblemData, Situation } from "../control/problem.js";
 import type { StepResult } from "../control/step.js";
 import { Track } from "../track/track.js";
-import { carParams, type Slots, termNames } from "./car-block.js";
+import { CarBlock, type CarMemory } from "./car-block.js";
+import { VehicleDynamics } from "./dynamics.js";
 import { type ExtraCostOptions, ExtraCosts, extraCostsShape } from "./extra-costs.js";
-import { inputRangesOf, type VehicleModel } from "./model.js";
-import { type ModelBlock, modelBlock } from "./model-block.js";
+import { inputRangesOf, KINDS, type VehicleModel } from "./model.js";
 import { PlacedTrack } from "./placed-track.js";
 import {
   type CheckedCarSettings,
-  over,
+  changeCarSettings,
   PAPER_SIGMA,
   PRESETS,
   type ResolvedCarSettings,
   resolveCarSettings,
 } from "./presets.js";
-import { type CarSettings, carSettingsShape, MAX_OBSTACLES } from "./settings.js";
-import { adaptCar, type CarMemory } from "./situation.js";
-import { type CarState, type DriveCommand, STATE_NAMES } from "./state.js";
+import {
+  type CarChanges,
+  type CarSettings,
+  carChangesShape,
+  carSettingsShape,
+  MAX_OBSTACLES,
+} from "./settings.js";
+import { type CarState, type DriveCommand, STATE_NAMES, stateFrom } from "./state.js";
 
 export type CarOptions = CarSettings & { readonly model: VehicleModel; readonly track: Track };
 
 /** What `setParams` takes. `params` are those of the user's own costs. */
-export type CarParams<Own = object> = { readonly params?: Changes<Own> } & Partial<
-  Pick<CarOptions, "targetSpeed" | "weights" | "model" | "track" | "obstacles">
->;
+export type CarParams<Own = object> = CarChanges &
+  Partial<Pick<CarOptions, "model" | "track">> & { readonly params?: Changes<Own> };
 
 export type CarController = Controller<CarState, DriveCommand, CarParams>;
 export type CarStepResult = StepResult<CarState, DriveCommand>;
 
 const partsShape = { model: z.custom<VehicleModel>().optional(), track: z.custom<Track>().optional() };
 const optionsSchema = section({ ...partsShape, ...carSettingsShape, ...extraCostsShape });
-const paramsSchema = section({
-  ...partsShape,
-  params: extraCostsShape.params,
-  targetSpeed: carSettingsShape.targetSpeed,
-  weights: carSettingsShape.weights,
-  obstacles: carSettingsShape.obstacles,
-});
+const paramsSchema = section({ ...partsShape, ...carChangesShape, params: extraCostsShape.params });
 
 function speedWarnings({ name, dataRange }: VehicleModel, targetSpeed: number): string[] {
   if (dataRange === undefined) return [];
@@ -55,11 +53,6 @@ function speedWarnings({ name, dataRange }: VehicleModel, targetSpeed: number): 
   ];
 }
 
-function loopWarnings(placed: PlacedTrack, { weights }: ResolvedCarSettings): string[] {
-  if (weights.progress === 0 || placed.halfWidthM !== null) return [];
-  return [`The track ${placed.track.name} has no closed loop, so the progress cost does nothing.`];
-}
-
 /** A car on a track. It never changes: `withParams` gives another. */
 export class CarProblem<Own = object> implements Problem<CarState, DriveCommand, CarParams<Own>> {
   readonly model: VehicleModel;
@@ -67,9 +60,9 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
   readonly settings: ResolvedCarSettings;
   readonly data: ProblemData;
   readonly #given: CheckedCarSettings;
-  readonly #block: ModelBlock;
+  readonly #dynamics: VehicleDynamics;
   readonly #placed: PlacedTrack;
-  readonly #slots: Slots;
+  readonly #block: CarBlock;
   readonly #extra: ExtraCosts | undefined;
   #obstacleLimit: number;
 
@@ -81,7 +74,8 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
     extraOn: (placed: PlacedTrack) => ExtraCosts | undefined,
     earlier?: CarProblem<Own>,
   ) {
-    this.#block = earlier !== undefined && earlier.model === model ? earlier.#block : modelBlock(model);
+    this.#dynamics =
+      earlier !== undefined && earlier.model === model ? earlier.#dynamics : new VehicleDynamics(model);
     if (!(track instanceof Track))
       throw new InputError("track is missing or is no track. Get one with await loadTrack(…).");
     this.#placed = PlacedTrack.of(track);
@@ -90,10 +84,9 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
     this.model = model;
     this.track = track;
     this.settings = resolveCarSettings(given, track.defaultBody);
-    const { params, slots } = carParams(this.#block.params, this.settings);
-    this.#slots = slots;
+    this.#block = new CarBlock(this.#dynamics.block, this.#placed, this.settings);
     this.#extra = extraOn(this.#placed);
-    const data = this.#describe(params);
+    const data = this.#describe();
     this.data = this.#extra?.addTo(data) ?? data;
   }
 
@@ -123,11 +116,10 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
     const {
       model = this.model,
       track = this.track,
-      weights,
       params: own,
-      ...rest
+      ...changes
     } = check(paramsSchema, params, "setParams");
-    const given = over(this.#given, { ...rest, weights: over(this.#given.weights ?? {}, weights) });
+    const given = changeCarSettings(this.#given, changes);
     if (own !== undefined && !this.#extra)
       throw new InputError(
         "setParams: params are those of your own costs, and there are none. Remove the key.",
@@ -136,21 +128,35 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
   }
 
   adapt(params: Float32Array, situation: Situation<CarState>, memory: unknown): CarMemory {
-    const car = {
-      placed: this.#placed,
-      settings: this.settings,
-      slots: this.#slots,
-      obstacleLimit: this.#obstacleLimit,
-    };
-    return adaptCar(params, car, situation, memory as CarMemory | undefined);
+    return this.#block.adapt(params, situation, this.#obstacleLimit, memory as CarMemory | undefined);
   }
 
-  #describe(params: Float32Array): ProblemData {
+  followHidden(
+    hidden: readonly number[] | undefined,
+    values: ArrayLike<number>,
+    held: HeldCommand,
+  ): number[] {
+    const dynamics = this.#dynamics;
+    const [state, command] = [stateFrom(values), { steering: held.command[0], throttle: held.command[1] }];
+    if (hidden === undefined) {
+      dynamics.settle(state, command);
+    } else {
+      dynamics.hidden.set(hidden);
+      dynamics.follow(state, command, held.durationS);
+    }
+    return [...dynamics.hidden];
+  }
+
+  #describe(): ProblemData {
     const { model, settings } = this;
     const { offset, typicalPose } = this.#placed;
+    const { kernel, layout, networks } = this.#dynamics.block;
+    const { params, sums, maps, warnings } = this.#block;
+    const { kind } = model.dynamics;
+    const ranges = KINDS[kind].networkRanges?.(inputRangesOf(model));
     const [lowestThrottle, highestThrottle] = settings.throttleRange;
     return {
-      kernel: this.#block.kernel,
+      kernel,
       states: STATE_NAMES.map((name) => ({
         name,
         offset: name === "x" || name === "y" ? offset[name] : 0,
@@ -161,21 +167,25 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
         { name: "throttle", min: lowestThrottle, max: highestThrottle, sigma: PAPER_SIGMA.throttle },
       ],
       escape: { name: "brake", term: "collision", controls: { throttle: lowestThrottle } },
-      lagsS: [model.lagS.steering, model.lagS.throttle],
-      terms: termNames(settings),
+      hiddenStates: [
+        "steering",
+        "throttle",
+        ...Array.from({ length: layout.ownStates }, (_, at) => `${kind} ${at}`),
+      ],
+      terms: sums,
       hasTerminalCost: false,
       params,
       estimable: [
-        { name: "grip", index: this.#slots.grip, min: 0.4, max: 1 },
-        { name: "steeringOffset", index: this.#slots.steeringOffset, min: -0.4, max: 0.4 },
+        { name: "grip", index: layout.vehicle.grip.at, min: 0.4, max: 1 },
+        { name: "steeringOffset", index: layout.vehicle.steeringOffset.at, min: -0.4, max: 0.4 },
       ],
       watchesModelError: settings.errorMargin > 0 || settings.gustShare > 0,
-      maps: this.#placed.maps(settings),
-      networks: this.#block.networks,
-      networkRanges: this.#block.networks.map(() => inputRangesOf(model)),
+      maps,
+      networks,
+      networkRanges: ranges ? [ranges] : [],
       typicalState: { ...typicalPose, roll: 0, vx: 2, vy: 0, yawRate: 0 },
       defaults: { ...PRESETS[settings.preset].controller, delayS: model.delayS },
-      warnings: [...speedWarnings(model, settings.targetSpeed), ...loopWarnings(this.#placed, settings)],
+      warnings: [...speedWarnings(model, settings.targetSpeed), ...warnings],
     };
   }
 }

@@ -1,59 +1,85 @@
-// One car at a time, from the same native code as the rollouts.
-import type { NativeProblem } from "../addon.js";
-import { lagShare } from "../control/history.js";
+// One car at a time in float64, by the same native step as the rollouts.
+import { loadAddon, type NativeProblem } from "../addon.js";
 import { loadProblem } from "../control/problem.js";
-import { CAR_MAPS, NO_MAP } from "./car-block.js";
 import type { VehicleModel } from "./model.js";
-import { modelBlock } from "./model-block.js";
-import type { CarState, DriveCommand } from "./state.js";
+import { type ModelBlock, modelBlock } from "./model-block.js";
+import { NO_MAP } from "./placed-track.js";
+import { type CarState, CONTROL_NAMES, type DriveCommand, STATE_NAMES, stateFrom } from "./state.js";
 
 /** The rate of change of each. */
 export type CarRates = Pick<CarState, "roll" | "vx" | "vy" | "yawRate">;
 
+/** How the world differs from the model. */
+export interface Mismatch {
+  /** The share of the model's tyre forces that the ground gives. */
+  readonly grip: number;
+  readonly steeringOffset: number;
+  /** Added to the rates of vx, vy and yawRate. */
+  readonly gust: readonly number[];
+}
+
+const AS_MODELLED: Mismatch = { grip: 1, steeringOffset: 0, gust: [0, 0, 0] };
+/** Long enough for any hidden state to settle. */
+const FOR_EVER_S = 1e6;
+
 export class VehicleDynamics {
+  readonly block: ModelBlock;
+  /** The actuators' positions, then the model's own. They are kept from call to call, and may be set. */
+  readonly hidden: Float64Array;
   readonly #problem: NativeProblem;
-  readonly #params: Float32Array;
-  readonly #inputs = new Float32Array(6);
+  readonly #params: Float64Array;
+  readonly #state: Float64Array;
+  readonly #command = new Float64Array(CONTROL_NAMES.length);
   readonly #rates = new Float32Array(4);
 
   constructor(model: VehicleModel) {
-    const { kernel, params, networks } = modelBlock(model);
-    this.#problem = loadProblem({ kernel, networks, maps: new Array(CAR_MAPS).fill(NO_MAP) });
-    this.#params = Float32Array.from(params);
+    this.block = modelBlock(model);
+    const { kernel, layout, params, networks } = this.block;
+    this.#problem = loadProblem({ kernel, networks, maps: layout.maps.map(() => NO_MAP) });
+    this.#params = params.slice();
+    this.#state = new Float64Array(STATE_NAMES.length + CONTROL_NAMES.length + layout.ownStates);
+    this.hidden = this.#state.subarray(STATE_NAMES.length);
   }
 
-  /** `actuators` is where they stand after their lag. Above 25 ms, `dtS` slows what would make Euler diverge. */
-  rates(state: CarRates, actuators: DriveCommand, dtS: number): CarRates {
-    this.#inputs.set([state.roll, state.vx, state.vy, state.yawRate, actuators.steering, actuators.throttle]);
-    this.#problem.rates(this.#params, dtS, this.#inputs, this.#rates);
+  /** The model's rates in the last step, without any mismatch. */
+  get lastRates(): CarRates {
     const rates = this.#rates;
     return { roll: rates[0], vx: rates[1], vy: rates[2], yawRate: rates[3] };
   }
-}
 
-/** Explicit Euler in float64, with every rate taken at the old state. Yaw is not wrapped. */
-export function eulerStep(state: CarState, rates: CarRates, dtS: number): CarState {
-  const cos = Math.cos(state.yaw);
-  const sin = Math.sin(state.yaw);
-  return {
-    x: state.x + dtS * (state.vx * cos - state.vy * sin),
-    y: state.y + dtS * (state.vx * sin + state.vy * cos),
-    yaw: state.yaw + dtS * state.yawRate,
-    roll: state.roll + dtS * rates.roll,
-    vx: state.vx + dtS * rates.vx,
-    vy: state.vy + dtS * rates.vy,
-    yawRate: state.yawRate + dtS * rates.yawRate,
-  };
-}
+  /** The state after `dtS`. Yaw is not wrapped. Above 25 ms, a model slows what would make Euler diverge. */
+  step(state: CarState, command: DriveCommand, dtS: number, mismatch = AS_MODELLED): CarState {
+    const [x, slots] = [this.#state, this.block.layout.vehicle];
+    this.#params[slots.grip.at] = mismatch.grip;
+    this.#params[slots.steeringOffset.at] = mismatch.steeringOffset;
+    this.#params.set(mismatch.gust, slots.gust.at);
+    this.#load(state, command);
+    loadAddon().stepCar(this.#problem, this.#params, dtS, x, this.#command, this.#rates);
+    return stateFrom(x);
+  }
 
-/** Where the actuators stand after following `command` for `dtS`. A step does this first. */
-export function followLag(
-  actuators: DriveCommand,
-  command: DriveCommand,
-  lagS: VehicleModel["lagS"],
-  dtS: number,
-): DriveCommand {
-  const follow = (name: keyof DriveCommand): number =>
-    command[name] + (1 - lagShare(lagS[name], dtS)) * (actuators[name] - command[name]);
-  return { steering: follow("steering"), throttle: follow("throttle") };
+  /** Moves only the hidden states, as a step does first. */
+  follow(state: CarState, command: DriveCommand, dtS: number): void {
+    this.#load(state, command);
+    loadAddon().followCommand(this.#problem, this.#params, dtS, this.#state, this.#command);
+  }
+
+  /** Puts the hidden states where they would be if nothing had ever changed. */
+  settle(state: CarState, command: DriveCommand): void {
+    this.hidden.fill(0);
+    this.follow(state, command, FOR_EVER_S);
+  }
+
+  /** The rates once the hidden states have settled. */
+  rates(state: CarState, command: DriveCommand, dtS: number): CarRates {
+    this.settle(state, command);
+    this.step(state, command, dtS);
+    return this.lastRates;
+  }
+
+  #load({ x, y, yaw, roll, vx, vy, yawRate }: CarState, { steering, throttle }: DriveCommand): void {
+    this.#state.set([x, y, yaw, roll, vx, vy, yawRate]);
+    this.#command[0] = steering;
+    this.#command[1] = throttle;
+  }
 }

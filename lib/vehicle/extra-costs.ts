@@ -12,6 +12,7 @@ import { checkLimits, UserCode } from "../compile/user-code.js";
 import { verify } from "../compile/verify.js";
 import type { ProblemData } from "../control/problem.js";
 import type { VehicleModel } from "./model.js";
+import { nativeTypeOf } from "./model-block.js";
 import type { PlacedTrack } from "./placed-track.js";
 import { type CarState, CONTROL_NAMES, type DriveCommand, STATE_NAMES } from "./state.js";
 import { POSITION_NAMES, positionAt, positionMaps, type TrackPosition } from "./track-position.js";
@@ -42,8 +43,6 @@ const INPUTS: Inputs = {
   derived: POSITION_NAMES,
 };
 
-/** The types of native/core/built_in.hpp. */
-const MODEL_TYPES = { network: "Network", basis: "Basis", bicycle: "Bicycle" } as const;
 /** The period that the car's costs are stated for, as in native/core/car/state.hpp. */
 const REFERENCE_DT_S = 0.025;
 
@@ -66,7 +65,7 @@ interface Compiled extends Pick<ProblemData, "kernel" | "warnings"> {
   readonly code: UserCode;
   /** Which parts of the car's position on the track the terms read. */
   readonly reads: Readonly<Record<keyof TrackPosition, boolean>>;
-  readonly modelKind: keyof typeof MODEL_TYPES;
+  readonly modelKind: string;
   /** Starts each message: the file's name, if there is a file. */
   readonly prefix: string;
 }
@@ -138,7 +137,7 @@ export class ExtraCosts {
     const flags = POSITION_NAMES.map((name) => reads[name]).join(", ");
     return code.source(
       "car/extra_costs.hpp",
-      `car::WithExtraCosts<car::${MODEL_TYPES[modelKind]}, Functions, ${flags}>`,
+      `car::WithExtraCosts<car::${nativeTypeOf(modelKind)}, Functions, ${flags}>`,
     );
   }
 

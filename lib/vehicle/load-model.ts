@@ -3,10 +3,8 @@ import * as path from "node:path";
 import { InputError, show, suggest } from "../base/errors.js";
 import { MEGABYTE, PACKAGE_ROOT, readBytes } from "../base/files.js";
 import { decodeText } from "../base/text.js";
-import { BICYCLE, F1TENTH } from "./built-in.js";
 import { modelFromText } from "./formats/model-file.js";
-import type { VehicleModel } from "./model.js";
-import { BUILT_IN_MODELS } from "./settings.js";
+import { BUILT_IN_MODELS, KINDS, type VehicleModel } from "./model.js";
 
 const MAX_MODEL_BYTES = 32 * MEGABYTE;
 /** Every ONNX file starts with the tag of its format's version. */
@@ -35,9 +33,11 @@ export async function loadModel(source: string): Promise<VehicleModel> {
   if (typeof source !== "string") {
     throw new InputError(`loadModel was given ${show(source)}. Give a path or a built-in's name.`);
   }
-  const physical = [BICYCLE, F1TENTH].find(({ name }) => name === source);
+  const physical = Object.values(KINDS)
+    .flatMap(({ builtIn = [] }) => builtIn)
+    .find(({ name }) => name === source);
   if (physical) return structuredClone(physical);
-  if (BUILT_IN_MODELS.some((name) => name === source)) return readModel(builtInFile(source));
+  if (BUILT_IN_MODELS.includes(source)) return readModel(builtInFile(source));
   if (/^[\w-]*$/.test(source) && !fs.existsSync(source)) {
     throw new InputError(
       `There is no model file or built-in model ${show(source)}. ${suggest(source, BUILT_IN_MODELS)}`,

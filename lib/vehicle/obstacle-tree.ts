@@ -1,7 +1,7 @@
 // Sorts obstacles into nested groups of neighbours, each within a circle, so that a rollout can pass over a far
-// group with one test. ObstacleTree in native/core/car/costs/obstacle_search.hpp has the layout.
+// group with one test. ObstacleTree in native/core/car/obstacle_search.hpp has the layout.
 import { TABLE_FLOATS } from "../addon.js";
-import { MAX_OBSTACLES, type Obstacle } from "./settings.js";
+import { MAX_OBSTACLES, type Obstacle } from "./obstacles.js";
 
 /** In the kernel's frame, at the rollouts' start. */
 export type Circle = Required<Obstacle>;

@@ -1,4 +1,23 @@
-import type { Obstacle } from "./settings.js";
+import { z } from "zod";
+import { section } from "../base/schema.js";
+
+export const MAX_OBSTACLES = 256;
+
+/** Circles in the track's frame, which keep their velocity from the moment that they are given. */
+export const obstaclesSchema = z
+  .array(
+    section({
+      x: z.number(),
+      y: z.number(),
+      radiusM: z.number().min(0).max(1000),
+      vx: z.number().min(-150).max(150).optional(),
+      vy: z.number().min(-150).max(150).optional(),
+    }),
+  )
+  .max(MAX_OBSTACLES)
+  .readonly();
+
+export type Obstacle = z.output<typeof obstaclesSchema>[number];
 
 /** Where the obstacles are after keeping their velocities for this long. */
 export function movedOn(obstacles: readonly Obstacle[], elapsedS: number): Obstacle[] {

@@ -3,11 +3,18 @@ import { InputError } from "../base/errors.js";
 import type { Grid } from "../base/grid.js";
 import { placeMap } from "../control/problem.js";
 import type { Pose, Track } from "../track/track.js";
-import { NO_MAP } from "./car-block.js";
-import { halfWidthOf, progressMaps, raceLineMaps } from "./line-maps.js";
-import type { ResolvedCarSettings } from "./presets.js";
+import { halfWidthOf } from "./line-maps.js";
 
-type RaceLine = NonNullable<ResolvedCarSettings["raceLine"]>;
+/** Fills the place of a map that no cost reads. */
+export const NO_MAP: NativeMap = placeMap({
+  columns: 2,
+  rows: 2,
+  xMin: 0,
+  xMax: 1,
+  yMin: 0,
+  yMax: 1,
+  values: new Float32Array(4),
+});
 
 /** Looks along the middle row only: a map with no loop has no start, and this must be quick between two steps. */
 function cheapPose({ columns, rows, values, xMin, xMax, yMin, yMax }: Grid): Pose {
@@ -28,9 +35,8 @@ export class PlacedTrack {
   readonly offset: { readonly x: number; readonly y: number };
   /** Somewhere on the track, roughly along it. */
   readonly typicalPose: Pose;
-  readonly #costMap: NativeMap;
-  readonly #lineMaps = new WeakMap<RaceLine, readonly NativeMap[]>();
-  #progressMaps: readonly NativeMap[] | undefined;
+  readonly costMap: NativeMap;
+  readonly #maps = new WeakMap<object, readonly NativeMap[]>();
   #halfWidthM: number | null | undefined;
 
   /** The same one each time, so that maps are made once and a solver keeps them across changes. */
@@ -44,7 +50,7 @@ export class PlacedTrack {
     const { map } = track;
     this.offset = { x: (map.xMin + map.xMax) / 2, y: (map.yMin + map.yMax) / 2 };
     this.typicalPose = cheapPose(map);
-    this.#costMap = this.#place(map);
+    this.costMap = placeMap(map, this.offset.x, this.offset.y);
   }
 
   /** Null for a map with no loop, which has no width and no progress. */
@@ -59,41 +65,15 @@ export class PlacedTrack {
     return this.#halfWidthM;
   }
 
-  /** In the kernels' order. */
-  maps({ weights, raceLine }: ResolvedCarSettings): NativeMap[] {
-    const none = [NO_MAP, NO_MAP];
-    return [
-      this.#costMap,
-      ...(weights.progress > 0 ? this.#progress() : none),
-      ...(raceLine ? this.#line(raceLine) : none),
-    ];
-  }
-
-  #place(grid: Grid): NativeMap {
-    return placeMap(grid, this.offset.x, this.offset.y);
-  }
-
-  #progress(): readonly NativeMap[] {
-    const { halfWidthM } = this;
-    this.#progressMaps ??= halfWidthM
-      ? progressMaps(this.track, halfWidthM).map((grid) => this.#place(grid))
-      : [NO_MAP, NO_MAP];
-    return this.#progressMaps;
-  }
-
-  #line(line: RaceLine): readonly NativeMap[] {
-    const known = this.#lineMaps.get(line);
-    if (known) return known;
-    const offTrack =
-      line.x.filter((x, index) => !(this.track.costAt(x, line.y[index]) <= 1.2)).length / line.x.length;
-    if (offTrack > 0.05) {
-      throw new InputError(
-        `raceLine: ${Math.round(100 * offTrack)}% of its points are off the track ${this.track.name}. ` +
-          "Check that it is this track's line, in the same frame and units.",
-      );
-    }
-    const maps = raceLineMaps(this.track, this.halfWidthM ?? 1, line).map((grid) => this.#place(grid));
-    this.#lineMaps.set(line, maps);
+  /** Grids as rollouts read them. They are made once for each `key`, and last as long as it does. */
+  mapsOf(
+    key: object,
+    make: () => readonly Grid[],
+    marks?: Pick<NativeMap, "keepsEstimates">,
+  ): readonly NativeMap[] {
+    const { x, y } = this.offset;
+    const maps = this.#maps.get(key) ?? make().map((grid) => ({ ...placeMap(grid, x, y), ...marks }));
+    this.#maps.set(key, maps);
     return maps;
   }
 }

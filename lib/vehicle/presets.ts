@@ -1,73 +1,44 @@
+// The presets, and the settings that are in use once a user's are laid over one. Each cost term has its own part.
 import type { z } from "zod";
+import { merge } from "../base/merge.js";
 import type { ControllerOptions } from "../control/options.js";
 import type { Body } from "../track/track.js";
-import type { carSettingsSchema } from "./settings.js";
+import { type carSettingsSchema, TERMS, type TermsInUse } from "./settings.js";
 
 export type CheckedCarSettings = z.output<typeof carSettingsSchema>;
-export type Weights = Required<NonNullable<CheckedCarSettings["weights"]>>;
 
-type Tuning = Required<
-  Pick<CheckedCarSettings, "wallStart" | "wallFadeS" | "errorMargin" | "gustShare" | "clearanceM" | "limits">
+type Own = Required<
+  Pick<CheckedCarSettings, "preset" | "targetSpeed" | "throttleRange" | "errorMargin" | "gustShare">
 >;
 
 /** The car's settings with the values in use. */
-export interface ResolvedCarSettings
-  extends Tuning,
-    Required<
-      Pick<CheckedCarSettings, "preset" | "targetSpeed" | "throttleRange" | "direction" | "obstacles">
-    >,
-    Pick<CheckedCarSettings, "autorallyCost" | "raceLine"> {
-  readonly weights: Weights;
-  readonly body: Body;
+export type ResolvedCarSettings = Own & TermsInUse & { readonly body: Body };
+
+interface Preset {
+  readonly car: Own & TermsInUse;
+  readonly controller: ControllerOptions;
 }
 
-interface Preset extends Tuning {
-  readonly weights: Weights;
-  readonly controller: ControllerOptions;
+function withTerms<Base extends object>(base: Base, preset: Own["preset"]): Base & TermsInUse {
+  return Object.values(TERMS).reduce(
+    (all, term) => merge(all, term[preset] ?? {}),
+    base as Base & TermsInUse,
+  );
 }
 
 export const PAPER_SIGMA = { steering: Math.sqrt(0.0306), throttle: Math.sqrt(0.0506) };
 
 const PAPER: Preset = {
-  // The last three act only once a race line, a limit or an obstacle is given.
-  weights: {
-    track: 10,
-    speed: 0.5,
-    stabilizing: 1,
-    wall: 0,
-    progress: 0,
-    raceLine: 50,
-    limits: 1000,
-    obstacles: 100,
-  },
-  wallStart: 0.4,
-  wallFadeS: 1000,
-  errorMargin: 0,
-  gustShare: 0,
-  clearanceM: 0.6,
-  limits: {},
+  car: withTerms<Own>(
+    { preset: "paper", targetSpeed: 6, throttleRange: [-1, 0.65], errorMargin: 0, gustShare: 0 },
+    "paper",
+  ),
   controller: { lambda: 12.5, gamma: 0.1 },
 };
 
 /** docs/racing.md says how these were chosen, and what each part adds. */
 const RACE: Preset = {
-  ...PAPER,
-  weights: {
-    track: 5,
-    speed: 0.46,
-    stabilizing: 0.01,
-    wall: 8000,
-    progress: 40,
-    raceLine: 300,
-    limits: 81,
-    obstacles: 1500,
-  },
-  wallStart: 0.48,
-  wallFadeS: 0.7,
-  errorMargin: 0.05,
-  gustShare: 1,
-  clearanceM: 0.7,
-  limits: { slipRad: 0.42, steering: 0.52 },
+  car: withTerms({ ...PAPER.car, errorMargin: 0.05, gustShare: 1 }, "race"),
   controller: {
     lambda: 400,
     gamma: 0.1,
@@ -81,31 +52,15 @@ const RACE: Preset = {
   },
 };
 
-export const PRESETS: Readonly<Record<ResolvedCarSettings["preset"], Preset>> = { paper: PAPER, race: RACE };
-
-/** A key that is present but undefined keeps the value under it. */
-export function over<Values extends object>(base: Values, changes: Partial<Values> | undefined): Values {
-  return {
-    ...base,
-    ...Object.fromEntries(Object.entries(changes ?? {}).filter(([, value]) => value !== undefined)),
-  };
-}
+export const PRESETS: Readonly<Record<Own["preset"], Preset>> = { paper: PAPER, race: RACE };
 
 export function resolveCarSettings(given: CheckedCarSettings, defaultBody: Body): ResolvedCarSettings {
-  const { controller: _controller, ...preset } = PRESETS[given.preset ?? "paper"];
-  const defaults: ResolvedCarSettings = {
-    ...preset,
-    preset: "paper",
-    targetSpeed: 6,
-    throttleRange: [-1, 0.65],
-    direction: "auto",
-    obstacles: [],
-    body: defaultBody,
-  };
-  return over(defaults, {
-    ...given,
-    weights: over(preset.weights, given.weights),
-    limits: over(preset.limits, given.limits),
-    body: over(defaultBody, given.body),
-  });
+  // A copy, since a problem's settings are open to its user.
+  return merge(structuredClone({ ...PRESETS[given.preset ?? "paper"].car, body: defaultBody }), given);
+}
+
+/** The settings after a checked change by `setParams`, in which null takes a setting away. */
+export function changeCarSettings<Settings extends object>(settings: Settings, changes: object): Settings {
+  const entries = Object.entries(merge(settings, changes));
+  return Object.fromEntries(entries.filter(([, value]) => value !== null)) as Settings;
 }

@@ -19,6 +19,19 @@ export type DriveCommand = {
 export const STATE_NAMES = ["x", "y", "yaw", "roll", "vx", "vy", "yawRate"] as const;
 export const CONTROL_NAMES = ["steering", "throttle"] as const;
 
+/** From values in the order of STATE_NAMES. */
+export function stateFrom(values: ArrayLike<number>): CarState {
+  return {
+    x: values[0],
+    y: values[1],
+    yaw: values[2],
+    roll: values[3],
+    vx: values[4],
+    vy: values[5],
+    yawRate: values[6],
+  };
+}
+
 /** The velocity along the world's axes. */
 export function worldVelocity({ yaw, vx, vy }: CarState): [xMps: number, yMps: number] {
   const [cos, sin] = [Math.cos(yaw), Math.sin(yaw)];

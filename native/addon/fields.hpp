@@ -15,20 +15,30 @@ inline Napi::Float32Array toFloat32Array(Napi::Value value, const char* name) {
   return value.As<Napi::Float32Array>();
 }
 
-inline float* toFloats(Napi::Value value, const char* name, size_t length) {
+inline void* toElements(Napi::Value value, const char* name, size_t length, napi_typedarray_type wanted) {
   // One call in place of the wrapper's four, since a step reads two dozen arrays.
   napi_typedarray_type type;
   size_t found = 0;
   void* data = nullptr;
   const napi_status status =
       napi_get_typedarray_info(value.Env(), value, &type, &found, &data, nullptr, nullptr);
-  if (status != napi_ok || type != napi_float32_array)
-    throw std::invalid_argument(std::string(name) + " must be a Float32Array.");
+  if (status != napi_ok || type != wanted) {
+    throw std::invalid_argument(std::string(name) + " must be a Float" +
+                                (wanted == napi_float32_array ? "32" : "64") + "Array.");
+  }
   if (found != length) {
     throw std::invalid_argument(std::string(name) + " has " + std::to_string(found) +
                                 " values, but must have " + std::to_string(length) + ".");
   }
-  return static_cast<float*>(data);
+  return data;
+}
+
+inline float* toFloats(Napi::Value value, const char* name, size_t length) {
+  return static_cast<float*>(toElements(value, name, length, napi_float32_array));
+}
+
+inline double* toDoubles(Napi::Value value, const char* name, size_t length) {
+  return static_cast<double*>(toElements(value, name, length, napi_float64_array));
 }
 
 inline double toNumber(Napi::Value value, const char* name) {

@@ -1,6 +1,6 @@
 #include "fit_wrap.hpp"
 
-#include "../core/car/basis.hpp"
+#include "../core/car/models/basis.hpp"
 #include "../fit/trainer.hpp"
 #include "fields.hpp"
 

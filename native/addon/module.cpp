@@ -1,6 +1,7 @@
 // The addon's exports. It keeps no state of its own, so any number of worker threads can load it.
 #include "../cpu/instruction_set.hpp"
 #include "../solver/cuda.hpp"
+#include "car_wrap.hpp"
 #include "fit_wrap.hpp"
 #include "probe_wrap.hpp"
 #include "solver_wrap.hpp"
@@ -30,6 +31,7 @@ Napi::Object defineExports(Napi::Env env, Napi::Object exports) {
   exports.Set("cudaStatus", Napi::Function::New(env, describeCuda));
   exports.Set("Problem", ProblemWrap::define(env));
   exports.Set("Solver", SolverWrap::define(env));
+  defineCarExports(env, exports);
   defineProbeExports(env, exports);
   defineFitExports(env, exports);
   defineTerminalExports(env, exports);

@@ -1,6 +1,5 @@
 #include "problem_wrap.hpp"
 
-#include "../core/car/vehicle.hpp"
 #include "requests.hpp"
 
 namespace mppi::addon {
@@ -70,8 +69,7 @@ KeptMaps HeldProblem::mapsSharedWith(const HeldProblem& other) const {
 Napi::Function ProblemWrap::define(Napi::Env env) {
   return DefineClass(
       env, "Problem",
-      {InstanceMethod("trace", &ProblemWrap::trace), InstanceMethod("rates", &ProblemWrap::rates),
-       InstanceMethod("drawSample", &ProblemWrap::drawSample)});
+      {InstanceMethod("trace", &ProblemWrap::trace), InstanceMethod("drawSample", &ProblemWrap::drawSample)});
 }
 
 std::shared_ptr<const HeldProblem> ProblemWrap::from(Napi::Value value) {
@@ -95,16 +93,6 @@ Napi::Value ProblemWrap::trace(const Napi::CallbackInfo& info) {
   float* path = toFloats(info[1], "path", size_t{1} * input.steps * shape.states);
   float* terms = toFloats(info[2], "terms", shape.terms + kCommonTerms);
   problem.table().trace(&problem.resources(), &input, path, terms);
-  return info.Env().Undefined();
-}
-
-Napi::Value ProblemWrap::rates(const Napi::CallbackInfo& info) {
-  const Problem& problem = *held_->get();
-  if (problem.table().rates == nullptr) throw std::invalid_argument("Only a car's problem has rates.");
-  problem.table().rates(&problem.resources(),
-                        toFloats(info[0], "params", sizeof(car::VehicleParams) / sizeof(float)),
-                        static_cast<float>(toNumber(info[1], "dt")),
-                        toFloats(info[2], "inputs", car::kInputs), toFloats(info[3], "rates", car::kRates));
   return info.Env().Undefined();
 }
 

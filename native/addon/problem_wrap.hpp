@@ -35,7 +35,6 @@ class ProblemWrap : public Napi::ObjectWrap<ProblemWrap> {
 
  private:
   Napi::Value trace(const Napi::CallbackInfo& info);
-  Napi::Value rates(const Napi::CallbackInfo& info);
   Napi::Value drawSample(const Napi::CallbackInfo& info);
 
   std::shared_ptr<const HeldProblem> held_;

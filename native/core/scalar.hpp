@@ -27,6 +27,11 @@ MPPI_INLINE float select(bool condition, float whenTrue, float whenFalse) {
 MPPI_INLINE float min(float value, float limit) { return value < limit ? value : limit; }
 MPPI_INLINE float max(float value, float limit) { return value > limit ? value : limit; }
 
+// For the car's step in float64.
+MPPI_INLINE double min(double value, double limit) { return value < limit ? value : limit; }
+MPPI_INLINE double max(double value, double limit) { return value > limit ? value : limit; }
+MPPI_INLINE void sincos(double x, double& sine, double& cosine) { sine = sin(x), cosine = cos(x); }
+
 MPPI_INLINE float abs(float value) { return fabsf(value); }
 MPPI_INLINE float sqrt(float value) { return sqrtf(value); }
 

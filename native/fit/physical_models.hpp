@@ -1,8 +1,8 @@
 // The basis and bicycle models, as back-propagation needs them. See `differentiate` for the interface.
 #pragma once
 
-#include "../core/car/basis.hpp"
-#include "../core/car/bicycle.hpp"
+#include "../core/car/models/basis.hpp"
+#include "../core/car/models/bicycle.hpp"
 #include "dual.hpp"
 #include "kernels.hpp"
 
@@ -38,7 +38,7 @@ struct TrainableBasis : InputTape<car::kRates * car::kBasisTerms> {
 
   void forward(int step, const Real* given, Real* rates) {
     record(step, given);
-    car::Basis(params, 0).rates(*this, given, rates);
+    car::Basis(*reinterpret_cast<const car::Basis::Params*>(params), 0).rates(*this, given, rates);
   }
 
   void backward(int step, const Real* rateSlopes, Real* inputSlopes) {
@@ -66,12 +66,14 @@ struct TrainableBicycle : InputTape<car::kBicycleParams> {
   const car::BicycleOf<Number> differentiable;
 
   TrainableBicycle(const fit::ModelShape&, const float* params, float dt, Real* tape)
-      : InputTape(params, tape), plain(params, dt), differentiable(withVariables(params, dt)) {}
+      : InputTape(params, tape),
+        plain(*reinterpret_cast<const car::Bicycle::Params*>(params), dt),
+        differentiable(withVariables(params, dt)) {}
 
   static car::BicycleOf<Number> withVariables(const float* params, float dt) {
     Number variables[car::kBicycleParams];
     for (int i = 0; i < car::kBicycleParams; ++i) variables[i] = Number(Real(params[i]), car::kInputs + i);
-    return {variables, dt};
+    return {*reinterpret_cast<const car::BicycleParams<Number>*>(variables), dt};
   }
 
   void forward(int step, const Real* given, Real* rates) {

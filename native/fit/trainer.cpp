@@ -4,8 +4,8 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "../core/car/basis.hpp"
-#include "../core/car/bicycle.hpp"
+#include "../core/car/models/basis.hpp"
+#include "../core/car/models/bicycle.hpp"
 #include "../cpu/instruction_set.hpp"
 
 namespace mppi {

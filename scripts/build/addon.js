@@ -4,6 +4,7 @@ const { createHash } = require("node:crypto");
 const fs = require("node:fs");
 const os = require("node:os");
 const path = require("node:path");
+const { listNativeParts } = require("./car-parts.js");
 const { allFiles, filesIn, ROOT } = require("./native.js");
 const {
   architecturesFor,
@@ -87,6 +88,7 @@ function build(flags) {
     withCmake,
     nvcc && [nvcc.path, nvcc.version, architecturesFor(nvcc)],
   ]);
+  listNativeParts();
   const sources = hashSources();
   const stamp = flags.includes("--force") ? {} : readStamp();
   const built = fs.existsSync(path.join(BUILD, "Release/mppi.node"));

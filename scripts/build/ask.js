@@ -1,5 +1,6 @@
 // Answers CMakeLists.txt and binding.gyp, one item a line: `node ask.js QUESTION [ARGUMENT]`.
 const path = require("node:path");
+const { listNativeParts } = require("./car-parts.js");
 const { allFiles, cudaSources, FLAGS, INSTRUCTION_SETS, ROOT, simdSources, sources } = require("./native.js");
 const { cudaLinkFlags, findNvcc } = require("./toolkit.js");
 
@@ -24,4 +25,6 @@ const ANSWERS = {
   },
 };
 
+// For a build that addon.js did not start.
+listNativeParts();
 console.log(ANSWERS[process.argv[2]](process.argv[3]).join("\n"));

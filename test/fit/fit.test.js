@@ -2,7 +2,7 @@ const assert = require("node:assert/strict");
 const { Random } = require("../../dist/base/random.js");
 const { fitModel } = require("../../dist/fit/fit.js");
 const { validateModel } = require("../../dist/fit/validate.js");
-const { eulerStep, VehicleDynamics } = require("../../dist/vehicle/dynamics.js");
+const { VehicleDynamics } = require("../../dist/vehicle/dynamics.js");
 const { loadModel } = require("../../dist/vehicle/load-model.js");
 const { assertNear } = require("../support");
 const { DT, driveToy, load, logOf, settings } = require("./support.js");
@@ -14,7 +14,7 @@ function drive(model, start, seconds, commandAt) {
   const dynamics = new VehicleDynamics(model);
   const path = [start];
   for (let step = 0; step * DT < seconds; step++) {
-    path.push(eulerStep(path[step], dynamics.rates(path[step], commandAt(step), DT), DT));
+    path.push(dynamics.step(path[step], commandAt(step), DT));
   }
   return path;
 }

@@ -35,7 +35,6 @@ function linearProblem(changes = {}) {
         max: limit,
         sigma,
       })),
-      lagsS: [],
       terms: ["state", "effort"],
       hasTerminalCost: true,
       params: Float32Array.from(Object.values(p).flat(2)),

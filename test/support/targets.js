@@ -3,7 +3,8 @@ const { loadAddon } = require("../../dist/addon.js");
 const { VARIANTS } = require("../../dist/control/options.js");
 const { loadProblem } = require("../../dist/control/problem.js");
 const { methodOf } = require("../../dist/control/variants.js");
-const { CAR_MAPS, NO_MAP } = require("../../dist/vehicle/car-block.js");
+const { layoutOf } = require("../../dist/vehicle/model-block.js");
+const { NO_MAP } = require("../../dist/vehicle/placed-track.js");
 const { randomNetworkModel } = require("./problems.js");
 
 const { device, fault, computeCapability } = loadAddon().cudaStatus();
@@ -34,7 +35,7 @@ function unsuitedTo({ method }, { dynamics: { layers } }) {
 function hasShortForm(instructionSet) {
   const networks = [randomNetworkModel([32]).dynamics];
   const problem = loadProblem(
-    { kernel: "car-network", maps: new Array(CAR_MAPS).fill(NO_MAP), networks },
+    { kernel: "car-network", maps: layoutOf("network").maps.map(() => NO_MAP), networks },
     instructionSet,
   );
   const none = new Float32Array(0);

@@ -3,7 +3,7 @@ const fs = require("node:fs");
 const fc = require("fast-check");
 const { loadModel } = require("../../dist/index.js");
 const { writeNpz } = require("../../dist/base/npz.js");
-const { eulerStep, VehicleDynamics } = require("../../dist/vehicle/dynamics.js");
+const { VehicleDynamics } = require("../../dist/vehicle/dynamics.js");
 const { assertNear, dataPath, itWithData, scratchFile } = require("../support/index.js");
 const { modelRates } = require("../support/reference.js");
 
@@ -11,8 +11,7 @@ const REST = { x: 0, y: 0, yaw: 0, roll: 0, vx: 0, vy: 0, yawRate: 0 };
 
 function drive(dynamics, start, command, steps, dt = 0.025) {
   const states = [{ ...REST, ...start }];
-  while (states.length <= steps)
-    states.push(eulerStep(states.at(-1), dynamics.rates(states.at(-1), command, dt), dt));
+  while (states.length <= steps) states.push(dynamics.step(states.at(-1), command, dt));
   return states;
 }
 

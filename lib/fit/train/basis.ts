@@ -1,6 +1,6 @@
 import { CholeskyDecomposition, inverse, Matrix } from "ml-matrix";
 import { loadAddon } from "../../addon.js";
-import { BASIS_TERMS, type BasisDynamics } from "../../vehicle/model.js";
+import { BASIS_TERMS, type BasisDynamics } from "../../vehicle/models/basis.js";
 import { MIRROR_SIGNS } from "../data/coverage.js";
 import { RATES, type Trainable } from "./trainable.js";
 

@@ -1,10 +1,8 @@
 import { clamp, mean } from "../../base/math.js";
-import type { BicycleDynamics } from "../../vehicle/model.js";
-import { BICYCLE_PARAMS } from "../../vehicle/model-block.js";
+import { layoutOf } from "../../vehicle/model-block.js";
+import type { BicycleDynamics, BicycleParam } from "../../vehicle/models/bicycle.js";
 import { type Dataset, rowsOf, thinned, valueAt } from "../data/dataset.js";
 import type { Trainable } from "./trainable.js";
-
-type Name = (typeof BICYCLE_PARAMS)[number];
 
 const GRAVITY_MPS2 = 9.81;
 /** Each parameter stays within this factor of its first guess, whatever the data leave open. */
@@ -51,10 +49,14 @@ export function guessBicycle(data: Dataset, massKg: number | undefined, brakes: 
 export class TrainableBicycle implements Trainable {
   readonly kind = "bicycle";
   readonly hidden = [];
-  readonly values = new Float64Array(BICYCLE_PARAMS.length);
-  readonly decays = new Float64Array(BICYCLE_PARAMS.length).fill(1);
+  /** In the order in which native code takes them. */
+  readonly #names = Object.entries(layoutOf(this.kind).model)
+    .sort(([, a], [, b]) => a.at - b.at)
+    .map(([name]) => name as BicycleParam);
+  readonly values = new Float64Array(this.#names.length);
+  readonly decays = new Float64Array(this.#names.length).fill(1);
   readonly #guess: BicycleDynamics;
-  readonly #fixed: readonly Name[];
+  readonly #fixed: readonly BicycleParam[];
 
   constructor(guess: BicycleDynamics, mirror: boolean) {
     this.#guess = guess;
@@ -62,18 +64,18 @@ export class TrainableBicycle implements Trainable {
   }
 
   writeParams(params: Float32Array): void {
-    params.set(BICYCLE_PARAMS.map((name) => this.#param(name)));
+    params.set(this.#names.map((name) => this.#param(name)));
   }
 
   pullBack(paramSlopes: Float32Array, slopes: Float64Array): void {
-    for (const [index, name] of BICYCLE_PARAMS.entries()) {
+    for (const [index, name] of this.#names.entries()) {
       const byValue = name === "steeringOffsetRad" ? OFFSET_UNIT_RAD : this.#param(name);
       slopes[index] = this.#fixed.includes(name) ? 0 : paramSlopes[index] * byValue;
     }
   }
 
   constrain(): void {
-    for (const [index, name] of BICYCLE_PARAMS.entries()) {
+    for (const [index, name] of this.#names.entries()) {
       const reach = name === "steeringOffsetRad" ? MAX_OFFSET_RAD / OFFSET_UNIT_RAD : Math.log(MAX_FACTOR);
       const high = name === "steeringRangeRad" ? Math.log(MAX_RANGE_RAD / this.#guess[name]) : reach;
       this.values[index] = clamp(this.values[index], -reach, high);
@@ -81,12 +83,12 @@ export class TrainableBicycle implements Trainable {
   }
 
   dynamics(): BicycleDynamics {
-    const fitted = BICYCLE_PARAMS.map((name) => [name, Number(this.#param(name).toPrecision(5))]);
+    const fitted = this.#names.map((name) => [name, Number(this.#param(name).toPrecision(5))]);
     return { ...this.#guess, ...Object.fromEntries(fitted) };
   }
 
-  #param(name: Name): number {
-    const value = this.values[BICYCLE_PARAMS.indexOf(name)];
+  #param(name: BicycleParam): number {
+    const value = this.values[this.#names.indexOf(name)];
     return name === "steeringOffsetRad" ? value * OFFSET_UNIT_RAD : this.#guess[name] * Math.exp(value);
   }
 }

@@ -1,9 +1,10 @@
 import { clamp } from "../../base/math.js";
 import type { Random } from "../../base/random.js";
 import type { Dynamics, InputRanges, VehicleModel } from "../../vehicle/model.js";
+import { BICYCLE } from "../../vehicle/models/bicycle.js";
 import { showsBraking } from "../data/coverage.js";
 import { type Dataset, RATE_NAMES, ratesAt, rowsOf, thinned, valueAt } from "../data/dataset.js";
-import { ActuatorTrace, Predictor, type Timing } from "../predict.js";
+import { Predictor, type Timing } from "../predict.js";
 import { measureErrors } from "../scores.js";
 import type { FitSettings } from "../settings.js";
 import { BasisRegression, type RateSample, TrainableBasis } from "./basis.js";
@@ -104,9 +105,10 @@ function* rateSamples(
   weight: number,
   timing: Timing,
 ): Generator<RateSample> {
-  const actuators = new ActuatorTrace(timing, data);
+  // The actuators move alike in every model.
+  const predictor = new Predictor({ ...BICYCLE, ...timing }, data);
   for (const row of rows) {
-    const { steering, throttle } = actuators.at(row);
+    const { steering, throttle } = predictor.actuators(row);
     const inputs = [...RATE_NAMES.map((name) => valueAt(data, row, name)), steering, throttle];
     yield { inputs, rates: ratesAt(data, row), weight: weight / rows.length };
   }

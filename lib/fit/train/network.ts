@@ -1,5 +1,6 @@
 import type { Random } from "../../base/random.js";
-import { MODEL_INPUTS, type NetworkDynamics } from "../../vehicle/model.js";
+import { MODEL_INPUTS } from "../../vehicle/model.js";
+import type { NetworkDynamics } from "../../vehicle/models/network.js";
 import { MIRROR_SIGNS } from "../data/coverage.js";
 import { RATES, type Trainable } from "./trainable.js";
 

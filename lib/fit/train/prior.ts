@@ -1,5 +1,5 @@
 import type { Random } from "../../base/random.js";
-import { eulerStep, VehicleDynamics } from "../../vehicle/dynamics.js";
+import { VehicleDynamics } from "../../vehicle/dynamics.js";
 import type { InputRanges, VehicleModel } from "../../vehicle/model.js";
 import { type DriveCommand, STATE_NAMES } from "../../vehicle/state.js";
 import {
@@ -69,7 +69,9 @@ export function samplePrior(
     if (episode % 8 === 0) state = { ...state, vx: 0, vy: 0, yawRate: 0 };
     let command = draw();
     for (let step = 0; step * dtS < EPISODE_S && state.vx < SPEED_REACH * ranges.vx[1] + 0.1; step++) {
-      const next = eulerStep(state, dynamics.rates(state, command, dtS), dtS);
+      // The rows hold no history, so the actuators must be at their commands.
+      dynamics.settle(state, command);
+      const next = dynamics.step(state, command, dtS);
       if (step % stepsIn(SAMPLE_EVERY_S, dtS) === 0 && !isNear({ ...state, ...command })) {
         const first = values.length / ROW_LENGTH;
         stretches.push({ first, end: first + 2, startS: 0 });

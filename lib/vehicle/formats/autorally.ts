@@ -2,7 +2,8 @@
 import { InputError } from "../../base/errors.js";
 import { MAX_NETWORK_LAYERS, MAX_NETWORK_WIDTH, type NetworkLayer } from "../../base/network.js";
 import { type NpyArray, readNpz } from "../../base/npz.js";
-import { BASIS_TERMS, type Dynamics, MODEL_INPUTS } from "../model.js";
+import { type Dynamics, MODEL_INPUTS } from "../model.js";
+import { BASIS_TERMS } from "../models/basis.js";
 
 const OUTPUTS = 4;
 const FLIPPED_INPUTS = [MODEL_INPUTS.indexOf("yawRate"), MODEL_INPUTS.indexOf("steering")];
@@ -86,7 +87,7 @@ export function autorallyArrays(dynamics: Dynamics): Map<string, NpyArray> {
     values: Float64Array.from(values),
   });
   if (dynamics.kind === "basis") return new Map([["W", array(dynamics.weights, OUTPUTS, BASIS_TERMS)]]);
-  if (dynamics.kind === "bicycle" || dynamics.activation !== "tanh") return new Map();
+  if (dynamics.kind !== "network" || dynamics.activation !== "tanh") return new Map();
   return new Map(
     flipSigns(dynamics.layers).flatMap(({ weights, biases }, index) => [
       [`dynamics_W${index + 1}`, array(weights, biases.length, weights.length / biases.length)],

@@ -1,7 +1,8 @@
 import { Matrix } from "ml-matrix";
 import { InputError, show } from "../../base/errors.js";
 import { MAX_NETWORK_LAYERS, MAX_NETWORK_WIDTH, type NetworkLayer } from "../../base/network.js";
-import { MODEL_INPUTS, type NetworkDynamics } from "../model.js";
+import { MODEL_INPUTS } from "../model.js";
+import type { NetworkDynamics } from "../models/network.js";
 import { type OnnxGraph, type OnnxNode, readOnnxGraph, type Tensor } from "./onnx-graph.js";
 
 const SHAPE = `It must take (${MODEL_INPUTS.join(", ")}) and give the rates of the first four`;

@@ -2,75 +2,75 @@
 #pragma once
 
 #include "../abi.hpp"
-#include "adaptation.hpp"
-#include "costs/autorally.hpp"
-#include "costs/limits.hpp"
-#include "costs/obstacles.hpp"
-#include "costs/progress.hpp"
-#include "costs/race_line.hpp"
-#include "costs/speed.hpp"
-#include "costs/stabilizing.hpp"
-#include "costs/track.hpp"
-#include "costs/wall.hpp"
+#include "generated.hpp"
+#include "vehicle.hpp"
 
 namespace mppi::car {
 
-enum Term : int {
-  kTrackTerm,
-  kSpeedTerm,
-  kStabilizingTerm,
-  kCrashTerm,
-  kWallTerm,
-  kProgressTerm,
-  kRaceLineTerm,
-  kLimitsTerm,
-  kObstaclesTerm,
-  kCollisionTerm,
-  kTerms
-};
-constexpr int kMaps = 5;
+// The highest h at the body's corners and mid-sides, as the lap verdict takes it.
+template <class Real, class World>
+MPPI_INLINE Real bodyHeight(World& world, const SharedParams& p, const Real* x, Real sine, Real cosine) {
+  if (p.halfLengthM == 0 && p.halfWidthM == 0) return world.map(kTrackMap, x[kX], x[kY]);
+  Real highest(0.0f);
+  for (int probe = 0; probe < 6; ++probe) {
+    const float ahead = static_cast<float>(probe / 2 - 1) * p.halfLengthM;
+    const float left = probe % 2 ? p.halfWidthM : -p.halfWidthM;
+    highest = max(highest, world.map(kTrackMap, x[kX] + cosine * ahead - sine * left,
+                                     x[kY] + sine * ahead + cosine * left));
+  }
+  return highest;
+}
 
-// lib/vehicle/car-block.ts writes these in the same order.
-struct Params {
-  VehicleParams vehicle;
-  AdaptationParams adaptation;
-  TrackCostParams track;
-  SpeedCostParams speed;
-  StabilizingCostParams stabilizing;
-  AutorallyCostParams autorally;
-  WallCostParams wall;
-  ProgressCostParams progress;
-  RaceLineCostParams raceLine;
-  LimitsCostParams limits;
-  ObstacleCostParams obstacles;
+// Its size. Below 1 m/s it is 0: noise alone would look like a slide.
+template <class Real>
+MPPI_INLINE Real slipAngleRad(const Real* x) {
+  return select(square(x[kVx]) + square(x[kVy]) < 1.0f, Real(0.0f), atanOfRatio(abs(x[kVy]), abs(x[kVx])));
+}
+
+struct RolloutParams {
+  float gustFadeS;
+  MPPI_NAMED(gustFadeS)
 };
 
-template <class Model>
+template <class CarModel>
 struct Problem {
-  static constexpr int kCudaThreads = Model::kCudaThreads;
+  using Model = CarModel;
+
+  struct Params {
+    VehicleParams<Model> vehicle;
+    RolloutParams rollout;
+    SharedParams shared;
+    AllCosts::Params<float> costs;
+  };
+
+  static constexpr int kNetworks = Model::kNetworkInputs > 0 ? 1 : 0;
+  static constexpr int kCudaThreads = kNetworks > 0 ? 8 : 1;
+  static constexpr int kAllStates = kStates + Model::kHiddenStates, kParams = sizeof(Params) / sizeof(float);
+  static_assert(kAllStates <= kMaxStates && kParams <= kMaxParams && AllCosts::kSumCount <= kMaxTerms &&
+                    AllCosts::kMapCount <= kMaxMaps,
+                "The car has more states, parameters, sums or maps than abi.hpp allows a problem.");
 
   static MPPI_INLINE constexpr ProblemShape shape() {
-    return {kStates, kControls,        kTerms,    sizeof(Params) / sizeof(float),
-            kMaps,   Model::kNetworks, {kInputs}, {kRates}};
+    return {kAllStates,          kControls, AllCosts::kSumCount,     kParams,
+            AllCosts::kMapCount, kNetworks, {Model::kNetworkInputs}, {Model::kNetworkOutputs}};
   }
 
   // `params` need hold only the VehicleParams.
   template <class World>
   static MPPI_INLINE void rates(World& world, const float* params, float dt, const float* inputs,
                                 float* out) {
-    Vehicle<Model>(*reinterpret_cast<const VehicleParams*>(params), dt).rates(world, inputs, out);
+    const auto& p = *reinterpret_cast<const VehicleParams<Model>*>(params);
+    Guarded<Model>(p.guards, p.model, dt).rates(world, inputs, out);
   }
 
   template <class Real, class World>
   struct Run {
     World& world;
     const Params& p;
-    const Vehicle<Model> vehicle;
-    // With these two, weights mean the same at any rate.
-    const float costScale, fadingPerStep, wallFadingPerStep, gustFadingPerStep;
-    float fading = 1, wallFading = 1, gustShare = 1;
-    AutorallyCost<Real> autorally;
-    ObstacleCost<Real> obstacles;
+    const Vehicle<Guarded<Model>, float> vehicle;
+    const float dt, costScale, gustFadingPerStep;
+    float gustShare = 1;
+    AllCosts::Run<Real> costs;
     Real lateralMps2 = Real(0.0f);
     // Of the latest yaw: the costs and the next step share them.
     Real sine, cosine;
@@ -79,59 +79,29 @@ struct Problem {
     MPPI_INLINE Run(World& world, const float* params, float dt)
         : world(world),
           p(*reinterpret_cast<const Params*>(params)),
-          vehicle(p.vehicle, dt),
+          vehicle(p.vehicle.motion, {p.vehicle.guards, p.vehicle.model, dt / Model::kSubSteps},
+                  dt / Model::kSubSteps),
+          dt(dt),
           costScale(dt / kReferenceDtS),
-          fadingPerStep(exp(costScale * logOfPositive(0.9f))),
-          wallFadingPerStep(exp(-dt / p.wall.fadeS)),
-          gustFadingPerStep(exp(-dt / p.adaptation.gustFadeS)),
-          autorally(p.autorally),
+          gustFadingPerStep(exp(-dt / p.rollout.gustFadeS)),
+          costs(reinterpret_cast<const float*>(&p.costs), dt),
           sine(0.0f),
           cosine(1.0f) {}
 
     MPPI_INLINE void step(Real* x, const Real* u) {
       if (!started) sincos(x[kYaw], sine, cosine);
       started = true;
-      lateralMps2 = adaptedStep(vehicle, p.adaptation, world, x, u, sine, cosine, gustShare);
+      lateralMps2 = vehicle.step(world, x, u, sine, cosine, gustShare);
       gustShare *= gustFadingPerStep;
       sincos(x[kYaw], sine, cosine);
     }
 
-    // A term that is off is skipped, on a condition that is the same for every sample.
     MPPI_INLINE void addCosts(const Real* x, const Real* u, int step, Real* terms) {
-      const Real height = bodyHeight(world, p.track, x, sine, cosine);
-      const Real slipRad = slipAngleRad(x);
-      Real targetMps(p.speed.targetMps);
-      if (p.raceLine.enabled != 0)
-        terms[kRaceLineTerm] += raceLineCost(world, p.raceLine, x, targetMps) * costScale;
-      if (p.autorally.enabled != 0) {
-        addAutorallyCosts(x, targetMps, terms);
-      } else {
-        terms[kTrackTerm] += trackCost(p.track, height, p.wall.margin, fading) * costScale;
-        terms[kSpeedTerm] += speedCost(p.speed, x, targetMps) * costScale;
-        terms[kStabilizingTerm] += stabilizingCost(p.stabilizing, slipRad) * costScale;
-        fading *= fadingPerStep;
-      }
-      if (p.wall.weight != 0) terms[kWallTerm] += wallCost(p.wall, height) * (costScale * wallFading);
-      wallFading *= wallFadingPerStep;
-      if (p.progress.weight != 0)
-        terms[kProgressTerm] += progressCost(world, p.progress, x, sine, cosine, targetMps) * costScale;
-      if (p.limits.weight != 0) {
-        const Real limited[kLimits] = {lateralMps2, x[kRoll], slipRad, u[kSteering]};
-        terms[kLimitsTerm] += limitsCost(p.limits, limited) * costScale;
-      }
-      if (p.obstacles.count != 0) {
-        obstacles.add(world, p.obstacles, p.track, x, sine, cosine, height,
-                      static_cast<float>(step + 1) * vehicle.dt, costScale, terms[kObstaclesTerm],
-                      terms[kCollisionTerm]);
-      }
-    }
-
-    MPPI_INLINE void addAutorallyCosts(const Real* x, Real targetMps, Real* terms) {
-      const Real slip = autorally.slip(x);
-      terms[kTrackTerm] += autorally.track(world, x, sine, cosine) * p.track.weight;
-      terms[kSpeedTerm] += autorally.speed(x, targetMps) * p.speed.weight;
-      terms[kStabilizingTerm] += square(slip) * p.stabilizing.weight;
-      terms[kCrashTerm] += autorally.crash(slip);
+      const Real height = bodyHeight(world, p.shared, x, sine, cosine), targetMps(p.shared.targetMps);
+      const float timeS = static_cast<float>(step + 1) * dt;
+      CarAfterStep<Real, World> car{world,  p.shared,        x,           u,         sine,  cosine,
+                                    height, slipAngleRad(x), lateralMps2, targetMps, timeS, costScale};
+      costs.addAll(car, terms);
     }
 
     // Zero, or NaN for a rollout that diverged: clamps could hide that from the running cost.

@@ -5,7 +5,7 @@
 
 namespace mppi::car {
 
-// The last two are hidden: where the lagging actuators stand.
+// The last two are hidden: where the lagging actuators stand. A model's own hidden states follow them.
 enum State : int { kX, kY, kYaw, kRoll, kVx, kVy, kYawRate, kSteeringLag, kThrottleLag, kStates };
 enum Control : int { kSteering, kThrottle, kControls };
 

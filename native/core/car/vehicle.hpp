@@ -1,86 +1,102 @@
-// What surrounds every model: the actuators' lag, limits on its inputs, the hold at rest, and the Euler step.
+// One step of the car, around any model: the actuators' lag, explicit Euler, grip and gusts.
+// Rollouts take it in float32. The simulator's plant and `fit` take it in float64
+// (native/addon/car_wrap.cpp).
 #pragma once
 
-#include "state.hpp"
+#include "guards.hpp"
 
 namespace mppi::car {
 
-// lib/vehicle/model-block.ts writes these in the same order. Flags are 0 or 1.
-struct VehicleParams {
-  float lagS[kControls];
-  float limitsInputs, inputLow[kInputs], inputHigh[kInputs];
-  float holdsAtRest, restThrottleLow, restThrottleHigh;
-  float model[100];  // the basis weights, or BicycleParams
+template <class Scalar>
+struct MotionParams {
+  Scalar lagS[kControls];
+  Scalar grip;  // the share of the model's tyre forces that the ground gives
+  Scalar steeringOffset;
+  Scalar gust[3];  // added to the rates of vx, vy and yawRate
+  MPPI_NAMED(lagS, grip, steeringOffset, gust)
 };
 
-constexpr float kRestSpeedMps = 0.15f;
-constexpr float kRestYawRate = 0.5f;
+template <class Model>
+struct VehicleParams {
+  MotionParams<float> motion;
+  GuardParams guards;
+  typename Model::Params model;
+};
 
 // The share of the way to its command that an actuator covers in one step.
 MPPI_INLINE float lagShare(float lagS, float dt) { return lagS > 0 ? 1 - exp(-dt / lagS) : 1.0f; }
+MPPI_INLINE double lagShare(double lagS, double dt) { return lagS > 0 ? -expm1(-dt / lagS) : 1.0; }
 
-template <class Model>
+template <class Real>
+MPPI_INLINE Real blend(Real from, Real to, float share) {
+  return to * share + from * (1 - share);
+}
+
+// Rounded as when the first logs were made, so that they replay. `volatile` forbids a fused multiply-add.
+MPPI_INLINE double blend(double from, double to, double share) {
+  const volatile double move = share * (to - from);
+  return from + move;
+}
+
+// `Physics` has the model's `follow` and `rates`, for the number type in use.
+template <class Physics, class Scalar>
 struct Vehicle {
-  const VehicleParams& p;
-  const Model model;
-  const float dt, steeringShare, throttleShare;
+  const MotionParams<Scalar>& p;
+  const Physics physics;
+  const Scalar dt, steeringShare, throttleShare;
 
-  MPPI_INLINE Vehicle(const VehicleParams& params, float dt)
+  // `dt` is that of one sub-step.
+  MPPI_INLINE Vehicle(const MotionParams<Scalar>& params, const Physics& physics, Scalar dt)
       : p(params),
-        model(params.model, dt),
+        physics(physics),
         dt(dt),
         steeringShare(lagShare(params.lagS[kSteering], dt)),
         throttleShare(lagShare(params.lagS[kThrottle], dt)) {}
 
-  template <class Real, class World>
-  MPPI_INLINE void rates(World& world, const Real* inputs, Real* out) const {
-    Real limited[kInputs];
-    MPPI_UNROLL
-    for (int i = 0; i < kInputs; ++i) limited[i] = inputs[i];
-    if (p.limitsInputs != 0) {
-      MPPI_UNROLL
-      for (int i = 0; i < kInputs; ++i) limited[i] = clamp(inputs[i], p.inputLow[i], p.inputHigh[i]);
-    }
-    model.rates(world, limited, out);
-    if (p.limitsInputs != 0) keepWithinLimits(inputs, out);
-    if (p.holdsAtRest != 0) holdAtRest(inputs, out);
+  // Moves only the hidden states.
+  template <class Real>
+  MPPI_INLINE void follow(Real* x, const Real* command) const {
+    x[kSteeringLag] = blend(x[kSteeringLag], command[kSteering], steeringShare);
+    x[kThrottleLag] = blend(x[kThrottleLag], command[kThrottle], throttleShare);
+    physics.follow(x + kRoll, command, x + kStates);
   }
 
-  // Moves the actuators, then takes every rate at the old state. `sine` and `cosine` are of the old yaw.
+  // `sine` and `cosine` are of the old yaw. Gives the lateral acceleration during the last sub-step.
   template <class Real, class World>
-  MPPI_INLINE void step(World& world, Real* x, const Real* u, Real sine, Real cosine, Real* rate) const {
-    x[kSteeringLag] = u[kSteering] * steeringShare + x[kSteeringLag] * (1 - steeringShare);
-    x[kThrottleLag] = u[kThrottle] * throttleShare + x[kThrottleLag] * (1 - throttleShare);
-    x[kX] += (x[kVx] * cosine - x[kVy] * sine) * dt;
-    x[kY] += (x[kVx] * sine + x[kVy] * cosine) * dt;
-    x[kYaw] += x[kYawRate] * dt;
-    rates(world, x + kRoll, rate);
-    MPPI_UNROLL
-    for (int i = 0; i < kRates; ++i) x[kRoll + i] += rate[i] * dt;
+  MPPI_INLINE Real step(World& world, Real* x, const Real* u, Real sine, Real cosine,
+                        Scalar gustShare) const {
+    const Real command[kControls] = {clamp(u[kSteering] + p.steeringOffset, -1.0f, 1.0f), u[kThrottle]};
+    for (int left = Physics::kSubSteps; left > 1; --left) {
+      subStep(world, x, command, sine, cosine, gustShare);
+      sincos(x[kYaw], sine, cosine);
+    }
+    return subStep(world, x, command, sine, cosine, gustShare);
   }
 
  private:
-  // Past a limit the model no longer sees the state, so nothing would pull it back. It may return, but go no
-  // further.
-  template <class Real>
-  MPPI_INLINE void keepWithinLimits(const Real* inputs, Real* out) const {
-    const float perDt = 1 / dt;
+  // Moves the hidden states, then takes every rate at the old state.
+  template <class Real, class World>
+  MPPI_INLINE Real subStep(World& world, Real* x, const Real* command, Real sine, Real cosine,
+                           Scalar gustShare) const {
+    // In any model, the rates less these terms of the turning frame are what the tyres do.
+    const Real turningVx = x[kYawRate] * x[kVy], turningVy = -x[kYawRate] * x[kVx];
+    follow(x, command);
+    x[kX] += (x[kVx] * cosine - x[kVy] * sine) * dt;
+    x[kY] += (x[kVx] * sine + x[kVy] * cosine) * dt;
+    x[kYaw] += x[kYawRate] * dt;
+    Real rate[kRates];
+    physics.rates(world, x + kRoll, rate);
     MPPI_UNROLL
-    for (int i = 0; i < kRates; ++i) {
-      out[i] = clamp(out[i], min((p.inputLow[i] - inputs[i]) * perDt, Real(0.0f)),
-                     max((p.inputHigh[i] - inputs[i]) * perDt, Real(0.0f)));
+    for (int i = 0; i < kRates; ++i) x[kRoll + i] += rate[i] * dt;
+    if (p.grip != 1) {
+      const Scalar lost = (p.grip - 1) * dt;
+      x[kVx] += (rate[kInVx] - turningVx) * lost;
+      x[kVy] += (rate[kInVy] - turningVy) * lost;
+      x[kYawRate] += rate[kInYawRate] * lost;
     }
-  }
-
-  template <class Real>
-  MPPI_INLINE void holdAtRest(const Real* inputs, Real* out) const {
-    const auto resting = square(inputs[kInVx]) + square(inputs[kInVy]) < square(kRestSpeedMps) &&
-                         abs(inputs[kInYawRate]) < kRestYawRate && inputs[kInThrottle] >= p.restThrottleLow &&
-                         inputs[kInThrottle] <= p.restThrottleHigh;
-    const float decay = -1 / settlingTimeS(dt);
-    out[kInRoll] = select(resting, Real(0.0f), out[kInRoll]);
     MPPI_UNROLL
-    for (int i = kInVx; i < kRates; ++i) out[i] = select(resting, inputs[i] * decay, out[i]);
+    for (int i = 0; i < 3; ++i) x[kVx + i] += p.gust[i] * gustShare * dt;
+    return (rate[kInVy] - turningVy) * p.grip;
   }
 };
 

@@ -46,7 +46,6 @@ async function userProblem({ team = 4, hidden = [32, 32], cuda = "cuda.cu" } = {
       kernel,
       states: [{ name: "a" }, { name: "b" }],
       controls: [{ name: "push", min: -2, max: 2, sigma: 1 }],
-      lagsS: [],
       terms: ["maps"],
       hasTerminalCost: true,
       params,

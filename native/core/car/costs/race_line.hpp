@@ -1,21 +1,27 @@
+// The squared distance to a race line, whose speed also caps the target.
 #pragma once
 
-#include "../state.hpp"
+#include "../cost.hpp"
 
 namespace mppi::car {
 
-// Metres from the line, and its speed at the nearest point.
-constexpr int kLineDistanceMap = 3, kLineSpeedMap = 4;
+template <class Real>
+struct RaceLineCost : CostDefaults {
+  // Metres from the line, and its speed at the nearest point.
+  static constexpr Names kMaps = {"lineDistance", "lineSpeed"};
+  static constexpr Names kSums = {"raceLine"};
+  static constexpr bool kLowersTarget = true;
 
-struct RaceLineCostParams {
-  float enabled, weight;
+  struct Params {
+    float weight;
+    MPPI_NAMED(weight)
+  };
+
+  template <class Car, class Map>
+  MPPI_INLINE void add(const Params& p, Car& car, Map distances, Map speeds, Real& raceLine) {
+    car.targetMps = min(speeds.at(car.x[kX], car.x[kY]), car.targetMps);
+    raceLine += square(distances.at(car.x[kX], car.x[kY])) * p.weight * car.scale;
+  }
 };
-
-// Also lowers `targetMps` to the line's speed.
-template <class Real, class World>
-MPPI_INLINE Real raceLineCost(World& world, const RaceLineCostParams& p, const Real* x, Real& targetMps) {
-  targetMps = min(world.map(kLineSpeedMap, x[kX], x[kY]), targetMps);
-  return square(world.map(kLineDistanceMap, x[kX], x[kY])) * p.weight;
-}
 
 }  // namespace mppi::car

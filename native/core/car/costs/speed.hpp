@@ -1,16 +1,23 @@
+// The paper's speed cost.
 #pragma once
 
-#include "../state.hpp"
+#include "../cost.hpp"
 
 namespace mppi::car {
 
-struct SpeedCostParams {
-  float weight, targetMps;
-};
-
 template <class Real>
-MPPI_INLINE Real speedCost(const SpeedCostParams& p, const Real* x, Real targetMps) {
-  return square(x[kVx] - targetMps) * p.weight;
-}
+struct SpeedCost : CostDefaults {
+  static constexpr Names kSums = {"speed"};
+
+  struct Params {
+    float weight;
+    MPPI_NAMED(weight)
+  };
+
+  template <class Car>
+  MPPI_INLINE void add(const Params& p, Car& car, Real& speed) {
+    speed += square(car.x[kVx] - car.targetMps) * p.weight * car.scale;
+  }
+};
 
 }  // namespace mppi::car

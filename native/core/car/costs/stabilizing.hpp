@@ -1,23 +1,25 @@
+// The paper's stabilizing cost: the squared slip angle, and a penalty for a spin.
 #pragma once
 
-#include "../state.hpp"
+#include "../cost.hpp"
 
 namespace mppi::car {
 
-struct StabilizingCostParams {
-  float weight;
+template <class Real>
+struct StabilizingCost : CostDefaults {
+  static constexpr Names kSums = {"stabilizing"};
+
+  struct Params {
+    float weight;
+    MPPI_NAMED(weight)
+  };
+
+  template <class Car>
+  MPPI_INLINE void add(const Params& p, Car& car, Real& stabilizing) {
+    constexpr float kSpinRad = 0.75f;
+    const Real spin = select(car.slipRad > kSpinRad, Real(10000.0f), Real(0.0f));
+    stabilizing += (square(car.slipRad) + spin) * p.weight * car.scale;
+  }
 };
-
-// Its size. Below 1 m/s it is 0: noise alone would look like a slide.
-template <class Real>
-MPPI_INLINE Real slipAngleRad(const Real* x) {
-  return select(square(x[kVx]) + square(x[kVy]) < 1.0f, Real(0.0f), atanOfRatio(abs(x[kVy]), abs(x[kVx])));
-}
-
-template <class Real>
-MPPI_INLINE Real stabilizingCost(const StabilizingCostParams& p, Real slipRad) {
-  constexpr float kSpinRad = 0.75f;
-  return (square(slipRad) + select(slipRad > kSpinRad, Real(10000.0f), Real(0.0f))) * p.weight;
-}
 
 }  // namespace mppi::car

@@ -1,20 +1,31 @@
 // A soft wall, which rises inside the edge so that the car turns away before the hard penalty is near.
 #pragma once
 
-#include "../state.hpp"
+#include "../cost.hpp"
 
 namespace mppi::car {
 
-struct WallCostParams {
-  float weight;
-  float start;   // the h at which it begins
-  float fadeS;   // the time constant with which it fades along the rollout
-  float margin;  // added to h here and in the hard penalty
-};
-
 template <class Real>
-MPPI_INLINE Real wallCost(const WallCostParams& p, Real height) {
-  return square(max(height + (p.margin - p.start), Real(0.0f))) * p.weight;
-}
+struct WallCost : CostDefaults {
+  static constexpr Names kSums = {"wall"};
+
+  struct Params {
+    float weight;
+    float start;  // the h at which it begins
+    float fadeS;  // the time constant with which it fades along the rollout
+    MPPI_NAMED(weight, start, fadeS)
+  };
+
+  float fading = 1, fadingPerStep;
+
+  MPPI_INLINE void start(const Params& p, float dt) { fadingPerStep = exp(-dt / p.fadeS); }
+
+  template <class Car>
+  MPPI_INLINE void add(const Params& p, Car& car, Real& wall) {
+    const Real depth = max(car.height + (car.shared.edgeMargin - p.start), Real(0.0f));
+    wall += square(depth) * p.weight * (car.scale * fading);
+    fading *= fadingPerStep;
+  }
+};
 
 }  // namespace mppi::car

@@ -1,14 +1,14 @@
+// A multilayer perceptron from the six inputs to the four rates.
 #pragma once
 
-#include "state.hpp"
+#include "../model.hpp"
 
 namespace mppi::car {
 
-struct Network {
-  static constexpr int kNetworks = 1;
-  static constexpr int kCudaThreads = 8;
+struct Network : ModelDefaults {
+  static constexpr int kNetworkInputs = kInputs, kNetworkOutputs = kRates;
 
-  MPPI_INLINE Network(const float*, float) {}
+  MPPI_INLINE Network(const Params&, float) {}
 
   template <class Real, class World>
   MPPI_INLINE void rates(World& world, const Real* inputs, Real* out) const {

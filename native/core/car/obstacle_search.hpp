@@ -1,8 +1,8 @@
 // The distance from the car to the nearest obstacle, in a list or in a tree of bounding circles.
 #pragma once
 
-#include "../../abi.hpp"
-#include "../state.hpp"
+#include "../abi.hpp"
+#include "state.hpp"
 
 namespace mppi::car {
 

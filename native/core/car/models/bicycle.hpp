@@ -1,17 +1,19 @@
 // A rear-driven bicycle with brush tyres, which blends into a kinematic one at low speed.
 #pragma once
 
-#include "state.hpp"
+#include "../model.hpp"
 
 namespace mppi::car {
 
-// lib/vehicle/model-block.ts writes these in the same order.
 template <class Scalar>
 struct BicycleParams {
   Scalar massKg, yawInertiaKgM2, frontAxleM, rearAxleM;
   Scalar frontStiffnessNPerRad, rearStiffnessNPerRad, friction;
   Scalar steeringRangeRad, steeringOffsetRad;
   Scalar motorForceN, brakeForceN, rollingForceN, dampingNPerMps, dragNPerMps2;
+  MPPI_NAMED(massKg, yawInertiaKgM2, frontAxleM, rearAxleM, frontStiffnessNPerRad, rearStiffnessNPerRad,
+             friction, steeringRangeRad, steeringOffsetRad, motorForceN, brakeForceN, rollingForceN,
+             dampingNPerMps, dragNPerMps2)
 };
 
 constexpr int kBicycleParams = sizeof(BicycleParams<float>) / sizeof(float);
@@ -27,18 +29,16 @@ MPPI_INLINE Real brushForceN(Real across, Real along, Scalar stiffnessNPerRad, R
 
 // Parameters are floats in a rollout, and dual numbers while they are being fitted.
 template <class Scalar>
-struct BicycleOf {
-  static constexpr int kNetworks = 0;
-  static constexpr int kCudaThreads = 1;
+struct BicycleOf : ModelDefaults {
+  using Params = BicycleParams<Scalar>;
 
-  BicycleParams<Scalar> p;
+  Params p;
   Scalar perMass, perInertia, perWheelbase;
   Scalar frontGripN, rearGripN, tractionN;
   Scalar perBlendSpeed;
   float perSettlingTime;
 
-  MPPI_INLINE BicycleOf(const Scalar* params, float dt)
-      : p(*reinterpret_cast<const BicycleParams<Scalar>*>(params)) {
+  MPPI_INLINE BicycleOf(const Params& params, float dt) : p(params) {
     constexpr float kGravity = 9.81f;
     perMass = 1 / p.massKg;
     perInertia = 1 / p.yawInertiaKgM2;

@@ -1,7 +1,7 @@
 // AutoRally's 25 basis functions. They mix signs, so they are evaluated in AutoRally's own.
 #pragma once
 
-#include "state.hpp"
+#include "../model.hpp"
 
 namespace mppi::car {
 
@@ -51,13 +51,15 @@ MPPI_INLINE void basisTerms(const Real* inputs, Use& use) {
   use(24, square(throttle) * throttle);
 }
 
-struct Basis {
-  static constexpr int kNetworks = 0;
-  static constexpr int kCudaThreads = 1;
+struct Basis : ModelDefaults {
+  struct Params {
+    float weights[kRates * kBasisTerms];
+    MPPI_NAMED(weights)
+  };
 
-  const float* weights;  // kRates × kBasisTerms
+  const float* weights;
 
-  MPPI_INLINE Basis(const float* params, float) : weights(params) {}
+  MPPI_INLINE Basis(const Params& params, float) : weights(params.weights) {}
 
   template <class Real>
   struct WeightedSums {

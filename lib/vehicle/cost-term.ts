@@ -1,0 +1,70 @@
+// What a file in costs/ exports: all that TypeScript knows of the header of its name in native/core/car/costs.
+import { z } from "zod";
+import type { NativeMap } from "../addon.js";
+import type { Situation } from "../control/problem.js";
+import type { NamedValues } from "./named-params.js";
+import type { PlacedTrack } from "./placed-track.js";
+import type { CarState } from "./state.js";
+
+export const weightSchema = z.number().min(0).max(1e9);
+
+/** What a term can read just before a solve. */
+export interface TermSituation extends Situation<CarState> {
+  readonly placed: PlacedTrack;
+  /** To keep from everything, while the model is seen to be wrong. */
+  readonly marginM: number;
+  /** How many of the nearest obstacles to plan around. */
+  readonly obstacleLimit: number;
+  /** Changes some of the term's parameters, for this solve alone. */
+  readonly change: (values: NamedValues) => void;
+}
+
+interface Preset {
+  readonly weights?: Readonly<Record<string, number>>;
+}
+
+/** A term's settings with the values in use: the paper's preset fills in whatever it has. */
+export type TermSettings<Shape, Paper> = {
+  readonly [Key in Exclude<keyof Shape, keyof Paper>]?: z.output<Shape[Key]>;
+} & {
+  readonly [Key in keyof Paper]: Key extends keyof Shape ? NonNullable<z.output<Shape[Key]>> : Paper[Key];
+};
+
+/** A term also sees the weights of the others. */
+type Seen<Shape, Paper> = TermSettings<Shape, Paper> & Required<Preset>;
+
+export interface CostTerm<Shape extends z.ZodRawShape, Live extends z.ZodRawShape, Paper, Memory> {
+  /** Its keys in `carProblem` and in settings files, each optional. Its `weights` need no schema. */
+  readonly settings?: Shape;
+  /** Those that `setParams` takes too. Null, where a schema allows it, takes the setting away. */
+  readonly live?: Live;
+  /** Its defaults, and what the preset `race` changes of them. */
+  readonly paper: Paper;
+  readonly race?: NoInfer<Partial<Seen<Shape, Paper>>>;
+  /** Terms that are off while this one is on. */
+  readonly replaces?: readonly string[];
+  /** A term that is off takes no time, and is not in a step's `costs`. By default it is on. */
+  isOn?(settings: Seen<Shape, Paper>): boolean;
+  /** Each member of the header's `Params`. This and the rest are called only while the term is on. */
+  params(settings: Seen<Shape, Paper>): NamedValues;
+  /** Those of the header's `kMaps`, but for "track". The solver keeps a map that is the same object as before. */
+  maps?(settings: Seen<Shape, Paper>, placed: PlacedTrack): Readonly<Record<string, NativeMap>>;
+  warnings?(settings: Seen<Shape, Paper>, placed: PlacedTrack): string[];
+  /** Called before each solve. `memory` is what it returned for the last good one, if any. */
+  adapt?(settings: Seen<Shape, Paper>, situation: TermSituation, memory: Memory | undefined): Memory;
+}
+
+type None = Record<never, never>;
+
+/** Gives a descriptor its types. */
+export function costTerm<
+  Paper extends object,
+  Shape extends z.ZodRawShape = None,
+  Live extends z.ZodRawShape = None,
+  Memory = undefined,
+>(term: CostTerm<Shape, Live, Paper, Memory>): CostTerm<Shape, Live, Paper, unknown> {
+  return term;
+}
+
+/** Any term, for code that treats them all alike. */
+export type SomeTerm = CostTerm<None, None, Preset, unknown>;

@@ -1,0 +1,51 @@
+import { z } from "zod";
+import { costTerm } from "../cost-term.js";
+import { CIRCLE_FLOATS, type Circle, obstacleTree, writeCircles } from "../obstacle-tree.js";
+import { movedOn, nearest, type Obstacle, obstaclesSchema } from "../obstacles.js";
+
+/** Up to so many are in the parameters. A longer list goes into the solve's table, which costs a GPU a copy. */
+const FEW = 16;
+
+const settings = {
+  obstacles: obstaclesSchema.optional(),
+  /** The gap to an obstacle below which passing it costs. */
+  clearanceM: z.number().min(0.01).max(20).optional(),
+};
+
+/** The list as it was given, and how long ago. */
+interface Given {
+  readonly obstacles: readonly Obstacle[];
+  readonly ageS: number;
+}
+
+function packed(circles: readonly Circle[]): Float32Array {
+  const floats = new Float32Array(FEW * CIRCLE_FLOATS);
+  writeCircles(floats, 0, circles);
+  return floats;
+}
+
+export default costTerm({
+  settings,
+  live: settings,
+  paper: { weights: { obstacles: 100 }, obstacles: [], clearanceM: 0.6 },
+  race: { weights: { obstacles: 1500 }, clearanceM: 0.7 },
+  isOn: ({ obstacles }) => obstacles.length > 0,
+  params: ({ weights, clearanceM }) => ({ weight: weights.obstacles, clearanceM, count: 0, few: packed([]) }),
+
+  adapt({ obstacles }, situation, last: Given | undefined): Given {
+    const { placed, state, elapsedS, delayS, marginM, obstacleLimit, change, useTable } = situation;
+    const ageS = last?.obstacles === obstacles ? last.ageS + elapsedS : 0;
+    const seen = nearest(movedOn(obstacles, ageS + delayS), state, obstacleLimit);
+    const circles = seen.map(({ x, y, vx = 0, vy = 0, radiusM }) => ({
+      x: x - placed.offset.x,
+      y: y - placed.offset.y,
+      vx,
+      vy,
+      radiusM: radiusM + marginM,
+    }));
+    change({ count: circles.length });
+    if (circles.length > FEW) useTable(obstacleTree(circles));
+    else change({ few: packed(circles) });
+    return { obstacles, ageS };
+  },
+});

@@ -1,0 +1,48 @@
+import { z } from "zod";
+import { InputError } from "../../base/errors.js";
+import type { Grid } from "../../base/grid.js";
+import { section } from "../../base/schema.js";
+import { costTerm } from "../cost-term.js";
+import { raceLineMaps } from "../line-maps.js";
+import type { PlacedTrack } from "../placed-track.js";
+
+// Plain arrays, so that a run log holds them as they are.
+const numbers = z.preprocess(
+  (values: ArrayLike<number>) => (ArrayBuffer.isView(values) ? Array.from(values) : values),
+  z.array(z.number()).min(3).max(1_000_000),
+);
+
+/** A closed loop, as `loadRaceLine` gives it. */
+const lineSchema = section({ x: numbers, y: numbers, speed: numbers }).refine(
+  ({ x, y, speed }) => x.length === y.length && x.length === speed.length,
+  "Its x, y and speed must be equally long",
+);
+
+function gridsOf(line: z.output<typeof lineSchema>, { track, halfWidthM }: PlacedTrack): Grid[] {
+  const offTrack =
+    line.x.filter((x, index) => !(track.costAt(x, line.y[index]) <= 1.2)).length / line.x.length;
+  if (offTrack > 0.05) {
+    throw new InputError(
+      `raceLine: ${Math.round(100 * offTrack)}% of its points are off the track ${track.name}. ` +
+        "Check that it is this track's line, in the same frame and units.",
+    );
+  }
+  return raceLineMaps(track, halfWidthM ?? 1, line);
+}
+
+export default costTerm({
+  settings: { raceLine: lineSchema.optional() },
+  live: { raceLine: lineSchema.nullable().optional() },
+  paper: { weights: { raceLine: 50 } },
+  race: { weights: { raceLine: 300 } },
+  isOn: ({ raceLine }) => raceLine !== undefined,
+  params: ({ weights }) => ({ weight: weights.raceLine }),
+
+  maps({ raceLine }, placed) {
+    const line = raceLine as NonNullable<typeof raceLine>;
+    const [lineDistance, lineSpeed] = placed.mapsOf(line, () => gridsOf(line, placed), {
+      keepsEstimates: true,
+    });
+    return { lineDistance, lineSpeed };
+  },
+});

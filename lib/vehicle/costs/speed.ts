@@ -1,0 +1,7 @@
+import { costTerm } from "../cost-term.js";
+
+export default costTerm({
+  paper: { weights: { speed: 0.5 } },
+  race: { weights: { speed: 0.46 } },
+  params: ({ weights }) => ({ weight: weights.speed }),
+});

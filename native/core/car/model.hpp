@@ -1,0 +1,30 @@
+// What a file in models/ defines: single_track.hpp has `struct SingleTrack : ModelDefaults`, with
+//   struct Params;                    floats, ending in MPPI_NAMED
+//   SingleTrack(const Params&, float dt);
+//   template <class Real, class World> void rates(World&, const Real* inputs, Real* out) const;
+// and any of the members below. `inputs` are the six of state.hpp, then the model's own hidden states.
+// `out` gets the mean rates of the first four over a step of `dt`, so a model may integrate as it likes.
+#pragma once
+
+#include "../named.hpp"
+#include "state.hpp"
+
+namespace mppi::car {
+
+struct ModelDefaults {
+  using Params = NoParams;
+
+  // States that no sensor gives, such as the angle of a slow servo, or a memory of recent commands.
+  static constexpr int kHiddenStates = 0;
+  // Each step is taken in so many parts, and the model's `dt` is that of one.
+  static constexpr int kSubSteps = 1;
+  // A model may call one network, as `world.network<kNetworkInputs, kNetworkOutputs>(0, in, out)`.
+  static constexpr int kNetworkInputs = 0, kNetworkOutputs = 0;
+
+  // Moves the hidden states on by `dt`, before the rates are taken. Between two solves `dt` can be any
+  // length, and a very long one must settle them.
+  template <class Real>
+  MPPI_INLINE void follow(const Real* /*inputs*/, const Real* /*command*/, Real* /*hidden*/) const {}
+};
+
+}  // namespace mppi::car
