@@ -7,7 +7,9 @@ const { root } = require("./support/index.js");
 const ROWS = [
   ["base", "addon"],
   ["control", "vehicle", "track", "logs", "compile"],
-  ["sim", "fit", "estimation", "hardware", "safety"],
+  ["fit", "estimation", "safety"],
+  ["pilot"],
+  ["sim", "hardware", "serve", "replay"],
   ["calibration", "survey", "drive", "experiment", "report", "station", "config"],
   ["cli", "testing", "index"],
 ];

@@ -3,8 +3,8 @@ import { Socket } from "node:net";
 import { codeOf } from "../base/errors.js";
 import { afterNextPoll } from "../base/event-loop.js";
 import type { Drive } from "../drive/drive.js";
-import type { RunEvent } from "../drive/journal.js";
 import type { DriveStatus } from "../drive/status.js";
+import type { RunEvent } from "../pilot/journal.js";
 
 const MAX_BACKLOG_BYTES = 64 * 1024;
 const RETRY_MS = 50;

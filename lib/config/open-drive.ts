@@ -1,20 +1,20 @@
 // The package's entry loads this file, so the settings and the devices are loaded only when they are used.
 
-import { InputError } from "../base/errors.js";
 import { checkOutputs, RUN_LOG } from "../base/outputs.js";
 import type { Drive } from "../drive/drive.js";
 import type { DriveOptions } from "../drive/open.js";
+import { Journal } from "../pilot/journal.js";
 import { loadTrack } from "../track/load.js";
 import { loadModel } from "../vehicle/load-model.js";
 import type { Settings } from "./settings.js";
 
-export async function driveWith(settings: Settings, options: DriveOptions): Promise<Drive> {
-  const { drive, controller } = settings;
-  if (!drive) {
-    throw new InputError(
-      "The settings have no drive section. Add one that names the actuator and the state's source.",
-    );
-  }
+export async function driveWith(
+  settings: Settings,
+  options: DriveOptions,
+  journal = new Journal(),
+): Promise<Drive> {
+  const { controller } = settings;
+  const drive = (await import("../drive/settings.js")).withActuator(settings.drive);
   const { carSettingsOf, inputsOf } = await import("./settings.js");
   await checkOutputs(inputsOf(settings), { "drive.log": [drive.log || undefined, RUN_LOG] });
   const model = settings.model === undefined ? undefined : await loadModel(settings.model);
@@ -23,7 +23,7 @@ export async function driveWith(settings: Settings, options: DriveOptions): Prom
   const { startDrive } = await import("../drive/open.js");
   const fusion = { estimation: settings.estimation, origin: track?.origin ?? settings.trackOptions?.origin };
   return startDrive(
-    { drive, model, track, car: await carSettingsOf(settings), controller, fusion, settings },
+    { drive, model, track, car: await carSettingsOf(settings), controller, fusion, settings, journal },
     options,
   );
 }

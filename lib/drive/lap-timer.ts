@@ -1,6 +1,7 @@
-import { LapJudge } from "../sim/lap-judge.js";
-import type { Direction, Track } from "../track/track.js";
-import type { CarState } from "../vehicle/state.js";
+import type { Journal } from "../pilot/journal.js";
+import { LapJudge } from "../pilot/lap-judge.js";
+import type { Pilot } from "../pilot/pilot.js";
+import type { Track } from "../track/track.js";
 
 const POINT = { lengthM: 0, widthM: 0, marginM: 0 };
 
@@ -9,18 +10,22 @@ export class LapTimer {
   readonly timesS: number[] = [];
   #judge: LapJudge | undefined;
 
-  start(track: Track, direction: Direction, state: CarState, timeS: number): void {
-    this.#judge = new LapJudge(track, { direction, body: POINT });
-    this.#judge.restart(state, timeS);
-  }
+  constructor(private readonly journal: Journal) {}
 
-  /** Gives the time of the lap that this state ends, if it ends one. */
-  update(state: CarState, timeS: number): number | undefined {
-    const lap = this.#judge?.update(state, timeS);
-    // Whether the run goes on is for the gate to say.
-    if (lap?.ok === false) this.#judge?.restart(state, timeS);
-    if (!lap?.ok || lap.standingStart) return undefined;
+  /** Call it after each cycle. */
+  follow(track: Track, { mode, state, supervisor }: Pilot): void {
+    if (mode !== "auto") this.#judge = undefined;
+    if (mode !== "auto" || !state || !supervisor?.direction) return;
+    const { value, arrivedS } = state;
+    const lap = this.#judge?.update(value, arrivedS);
+    // Whether a run goes on after a failed lap is for the gate to say.
+    if (!this.#judge || lap?.failure) {
+      this.#judge = new LapJudge(track, { direction: supervisor.direction, body: POINT });
+      this.#judge.restart(value, arrivedS);
+    }
+    if (!lap?.ok || lap.standingStart) return;
     this.timesS.push(lap.timeS);
-    return lap.timeS;
+    this.journal.write("/lap", arrivedS, lap);
+    this.journal.event(arrivedS, "lap", `lap ${this.timesS.length}: ${lap.timeS.toFixed(2)} s`);
   }
 }

@@ -1,14 +1,23 @@
+import { availableParallelism } from "node:os";
 import { InputError } from "../base/errors.js";
+import { MOST_DEFAULT_THREADS } from "../control/resolve-options.js";
+import { type Feed, nowS } from "../hardware/device.js";
 import { Hardware } from "../hardware/hardware.js";
-import { FusedState } from "../hardware/sensors/fused-state.js";
 import { RunLog, type RunLogOptions } from "../logs/run/run-log.js";
-import { Drive } from "./drive.js";
-import { Journal, type RunEvent } from "./journal.js";
-import { ObstacleRelay } from "./obstacles.js";
-import { Pilot } from "./pilot.js";
+import type { Journal, RunEvent } from "../pilot/journal.js";
+import { Planner } from "../pilot/planner.js";
+import { type Job, type Prepared, prepare } from "../pilot/prepare.js";
+import { speedCapMps } from "../safety/settings.js";
+import type { CarState } from "../vehicle/state.js";
+import { ControllerProcess } from "./controller-process.js";
+import { DeviceCar } from "./device-car.js";
+import { Drive, type Logging } from "./drive.js";
+import { FusedState, type FusedStateOptions } from "./fused-state.js";
 import { checkMeaning, checkOdometry, handHeldStopFault, missingInputs } from "./preflight.js";
-import { type DriveJob, prepare } from "./prepare.js";
-import type { StateSource } from "./supervisor.js";
+import type { DriveSettings } from "./settings.js";
+
+/** The speed cap of manual driving follows from this, unless the settings give another. */
+const DEFAULT_TARGET_SPEED = 6;
 
 export interface DriveOptions {
   /** Arm once, as soon as every input is healthy. */
@@ -19,22 +28,66 @@ export interface DriveOptions {
   readonly onEvent?: (event: RunEvent) => void;
 }
 
-function openLog(file: string, header: RunLogOptions, journal: Journal): RunLog | undefined {
-  const onFailure = (error: Error): void => journal.loseLog(error);
+/** All that a run is made from. Without a model it is manual only. */
+export interface DriveJob extends Omit<Job, "model" | "track">, Partial<Pick<Job, "model" | "track">> {
+  readonly drive: DriveSettings;
+  readonly fusion: FusedStateOptions;
+  /** The whole of the settings, for the log. */
+  readonly settings: object;
+  readonly journal: Journal;
+}
+
+/** Leaves a core to the gate and the devices, so that a stop need not wait behind a solve. */
+export function plannerThreads(cores: number): number {
+  return Math.max(1, Math.min(cores - 1, MOST_DEFAULT_THREADS));
+}
+
+/** Works out the limits and the planner's setup, and refuses settings that contradict each other. */
+export function prepareDrive({
+  drive,
+  model,
+  track,
+  car,
+  controller,
+}: DriveJob): Partial<Prepared> & Pick<Prepared, "gate"> {
+  const { safety } = drive;
+  if (!model) {
+    const maxSpeedMps = speedCapMps(safety, car.targetSpeed ?? DEFAULT_TARGET_SPEED);
+    return { gate: { limits: { ...safety, maxSpeedMps } } };
+  }
+  if (!track || !drive.state) {
+    throw new InputError(
+      `The settings name a model but no ${track ? "drive.state" : "track"}, which the controller needs too. ` +
+        "Add it, or remove the model to drive by hand only.",
+    );
+  }
+  const threads = controller.threads ?? plannerThreads(availableParallelism());
+  const prepared = prepare({ model, track, car, controller: { ...controller, threads } }, safety);
+  if (prepared.refusals.length > 0) throw new InputError(prepared.refusals.join("\n"));
+  return prepared;
+}
+
+function openLog(file: string, header: RunLogOptions, journal: Journal): Logging {
+  const logging: Logging = {};
+  const onFailure = ({ message }: Error): void => {
+    logging.failure = message;
+    journal.event(nowS(), "warning", `${message} The run goes on without a log.`);
+  };
   try {
-    return new RunLog(file, { ...header, realTime: true, onFailure });
+    logging.log = new RunLog(file, { ...header, realTime: true, onFailure });
+    journal.listen(logging.log.write);
   } catch (error) {
     // A wrong path is the user's to mend. A full disk is no reason not to drive.
     if (error instanceof InputError) throw error;
     onFailure(error as Error);
-    return undefined;
   }
+  return logging;
 }
 
 function openSource(
   { drive: { state }, fusion }: DriveJob,
   hardware: Hardware,
-): Promise<StateSource> | undefined {
+): Promise<Feed<CarState>> | undefined {
   return state?.type === "fused"
     ? FusedState.open(state, hardware, fusion)
     : state && hardware.openState(state);
@@ -45,13 +98,13 @@ export async function startDrive(
   job: DriveJob,
   { arm, shadow = false, onEvent }: DriveOptions,
 ): Promise<Drive> {
-  const { drive: settings, model, track } = job;
-  const { maxSpeedMps, setup, trackCheck } = prepare(job);
+  const { drive: settings, model, track, journal } = job;
+  const { setup, gate } = prepareDrive(job);
   if (shadow && !setup)
     throw new InputError("A shadow run plans, so it needs a model and a track. Add both.");
-  const pilot = setup && (await Pilot.start(setup, settings.safety.solveTimeoutS));
+  const host = setup && (await ControllerProcess.start(setup));
   let hardware: Hardware | undefined;
-  let source: StateSource | undefined;
+  let source: Feed<CarState> | undefined;
   try {
     hardware = await Hardware.open(settings, { listenOnly: shadow });
     const { actuator, rc } = hardware;
@@ -62,31 +115,29 @@ export async function startDrive(
     warnings.push(...checkOdometry(settings));
     source = await openSource(job, hardware);
     const obstacles = settings.obstacles && (await hardware.openObstacles(settings.obstacles));
-    if (obstacles) pilot?.heed(new ObstacleRelay(obstacles, job.car.obstacles ?? []));
 
-    const journal = new Journal(onEvent);
+    journal.listen({ "/event": (event) => onEvent?.(event as RunEvent) });
     const header = { source: "drive", settings: job.settings, controls: actuator.meaning };
-    if (settings.log !== false) journal.log = openLog(settings.log, header, journal);
-    pilot?.logTo(journal.log);
-    for (const warning of [...(track?.warnings ?? []), ...(pilot?.info.warnings ?? []), ...warnings]) {
-      journal.event("warning", warning);
-    }
-    const limits = { ...settings.safety, maxSpeedMps };
-    const parts = {
+    const logging = settings.log === false ? {} : openLog(settings.log, header, journal);
+    const car = new DeviceCar({ hardware, source, obstacles, shadow, neverArms }, journal);
+    const limits = { timeoutS: settings.safety.solveTimeoutS, ownObstacles: job.car.obstacles };
+    const planner = setup && host && new Planner({ setup, host, journal, clock: car, ...limits });
+    for (const warning of [...(track?.warnings ?? []), ...(host?.info.warnings ?? []), ...warnings])
+      journal.event(nowS(), "warning", warning);
+    const arming = arm && !shadow ? "when ready" : "on request";
+    return new Drive({
+      car,
       hardware,
       source,
-      obstacles,
-      pilot,
+      host,
+      planner,
       track,
-      trackCheck,
+      gate: { ...gate, arming },
       journal,
-      limits,
-      shadow,
-      neverArms,
-    };
-    return new Drive(parts, arm === true && !shadow);
+      logging,
+    });
   } catch (error) {
-    pilot?.close();
+    host?.close();
     await hardware?.close();
     await source?.close();
     throw error;

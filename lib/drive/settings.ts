@@ -1,10 +1,11 @@
 import { z } from "zod";
+import { InputError } from "../base/errors.js";
 import { section, switchablePath } from "../base/schema.js";
 import { fusedStateSchema } from "../hardware/sensors/settings.js";
 import { hardwareShape, obstacleFeedSchema, stateFeedSchema } from "../hardware/settings.js";
 import { safetySettingsSchema } from "../safety/settings.js";
 
-export const driveSettingsSchema = section({
+const withDevices = section({
   /** Only manual driving can do without it. */
   state: z.discriminatedUnion("type", [...stateFeedSchema.options, fusedStateSchema]).optional(),
   /** Once it is set, the controller drives only while lists keep coming. */
@@ -14,4 +15,17 @@ export const driveSettingsSchema = section({
   log: switchablePath("run.mcap"),
 });
 
-export type DriveSettings = z.output<typeof driveSettingsSchema>;
+/** `simulate` and `serve` take its limits, and need no device. */
+export const driveSettingsSchema = withDevices.extend({ actuator: hardwareShape.actuator.optional() });
+
+export type DriveSettings = z.output<typeof withDevices>;
+
+/** The section, for a command that opens the car's devices. */
+export function withActuator(drive: z.output<typeof driveSettingsSchema> | undefined): DriveSettings {
+  if (drive?.actuator) return { ...drive, actuator: drive.actuator };
+  throw new InputError(
+    drive
+      ? "drive.actuator is missing, so there is no car to drive. Add it, or rehearse with mppi simulate."
+      : "The settings have no drive section. Add one that names the actuator and the state's source.",
+  );
+}

@@ -1,6 +1,6 @@
 import { nowS } from "../hardware/device.js";
 import type { Hardware } from "../hardware/hardware.js";
-import type { RunLog } from "../logs/run/run-log.js";
+import type { Journal } from "../pilot/journal.js";
 import { CONTROL_NAMES, type DriveCommand } from "../vehicle/state.js";
 
 const USED_TIMEOUT_S = 0.25;
@@ -20,17 +20,17 @@ export interface ShadowReport {
 
 /** How far the planned commands are from those that really drive the car. */
 export class Shadow {
-  readonly #log: RunLog | undefined;
+  readonly #journal: Journal;
   #used: { readonly command: DriveCommand; readonly atS: number } | undefined;
   #cycles = 0;
   readonly #totals = { steering: { sum: 0, squares: 0, max: 0 }, throttle: { sum: 0, squares: 0, max: 0 } };
 
-  constructor({ actuator, rc }: Hardware, log: RunLog | undefined) {
-    this.#log = log;
+  constructor({ actuator, rc }: Hardware, journal: Journal) {
+    this.#journal = journal;
     let reportsUse = false;
     const record = (command: DriveCommand): void => {
       this.#used = { command, atS: nowS() };
-      log?.command(nowS(), command, "shadow");
+      journal.write("/command", nowS(), { ...command, mode: "shadow" });
     };
     actuator.on("used", (command) => {
       reportsUse = true;
@@ -50,7 +50,7 @@ export class Shadow {
   compare(planned: DriveCommand): void {
     const { used } = this;
     if (!used) return;
-    this.#log?.write("/shadow", nowS(), { planned, used });
+    this.#journal.write("/shadow", nowS(), { planned, used });
     this.#cycles++;
     for (const name of CONTROL_NAMES) {
       const [totals, difference] = [this.#totals[name], planned[name] - used[name]];

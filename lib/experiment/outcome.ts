@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { FAILURES, type LapSummary, summariseLaps } from "../sim/lap-judge.js";
+import { FAILURES, type LapSummary, summariseLaps } from "../pilot/lap-judge.js";
 import { type Interval, meanInterval, standardDeviation, successInterval } from "./statistics.js";
 
 const numbers = z.array(z.number());

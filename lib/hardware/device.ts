@@ -1,4 +1,5 @@
 import type { EventEmitter } from "node:events";
+import type { Sample } from "../pilot/car.js";
 import type { ControlMeaning } from "../vehicle/meaning.js";
 import type { DriveCommand } from "../vehicle/state.js";
 
@@ -45,9 +46,6 @@ export interface ImuReading {
   readonly gyroRadPerS: Vector3;
 }
 
-/** What an actuator's output is for. */
-export type Phase = "driving" | "stopping" | "idle";
-
 export interface ActuatorEvents {
   telemetry: [Telemetry];
   /** A VESC is asked for these only while something listens. */
@@ -77,6 +75,7 @@ export interface Actuator extends Device, EventEmitter<ActuatorEvents> {
   stop(steering?: number): Promise<void>;
   /** What is going out now, during a stop too. */
   readonly output: DriveCommand;
+  readonly braking: boolean;
   /** Pass each trusted state's `vx`: it tells a brake that could reverse the car when to let go. */
   observeSpeed(forwardMps: number): void;
   /** Finishes a stop first. */
@@ -99,13 +98,6 @@ export interface RcInput extends Device, EventEmitter<{ reading: [RcReading] }> 
 
 /** Its `fault()` is set while it is pressed or silent. It emits `change` when pressed or released. */
 export interface RunStopInput extends Device, EventEmitter<{ change: [] }> {}
-
-export interface Sample<Value> {
-  readonly value: Value;
-  /** On the sender's clock, with any epoch. */
-  readonly stampS: number;
-  readonly arrivedS: number;
-}
 
 export interface FeedEvents<Value> {
   /** Finite, and newer than the one before. Of a burst, only the newest is emitted. */

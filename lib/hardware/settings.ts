@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { filePath, section } from "../base/schema.js";
+import { brakeShape } from "../safety/settings.js";
 import { calibrationSchema, F1TENTH_STEERING, type PulseRange, pulseRangeSchema } from "./calibration.js";
 import { WHEEL_DIAMETER_M } from "./codecs/autorally.js";
 
@@ -16,24 +17,13 @@ function calibration(steering?: PulseRange) {
   return z.union([calibrationSchema(steering), filePath()]).prefault({});
 }
 
-const actuatorShape = {
-  allowReverse: z.boolean().default(false),
-  stop: section({
-    /** The share of full braking that a stop uses. */
-    brake: z.number().min(0.05).max(1).default(1),
-    maxS: z.number().min(0.1).max(10).default(3),
-    /** Times the brake when nothing measures the speed. Too low a figure could reverse the car. */
-    decelerationMps2: z.number().min(0.5).max(30).default(7),
-  }).prefault({}),
-};
-
 const frontBrake = z.boolean().default(true);
 const maestroChannel = z.int().min(0).max(23);
 
 const autorallySchema = section({
   type: z.literal("autorally"),
   ...serialShape(115_200),
-  ...actuatorShape,
+  ...brakeShape,
   calibration: calibration(),
   frontBrake,
   wheelDiameterM: z.number().min(0.01).max(2).default(WHEEL_DIAMETER_M),
@@ -42,7 +32,7 @@ const autorallySchema = section({
 const vescSchema = section({
   type: z.literal("vesc"),
   ...serialShape(115_200),
-  ...actuatorShape,
+  ...brakeShape,
   calibration: calibration(F1TENTH_STEERING),
   /** What a throttle of 1 asks for. */
   throttle: z
@@ -65,7 +55,7 @@ const vescSchema = section({
 const maestroSchema = section({
   type: z.literal("maestro"),
   ...serialShape(115_200),
-  ...actuatorShape,
+  ...brakeShape,
   calibration: calibration(),
   channels: section({
     steering: maestroChannel.default(0),
@@ -81,7 +71,7 @@ const maestroSchema = section({
 
 const chassisCommandSchema = section({
   type: z.literal("chassisCommand"),
-  ...actuatorShape,
+  ...brakeShape,
   /** Must be listed in the chassis's priorities. */
   sender: z
     .string()
@@ -92,7 +82,7 @@ const chassisCommandSchema = section({
 
 const ackermannSchema = section({
   type: z.literal("ackermann"),
-  ...actuatorShape,
+  ...brakeShape,
   topic: topicSchema.default("/drive"),
   /** Where the commands that reach the motor are published. */
   usedTopic: topicSchema.default("/ackermann_cmd"),

@@ -11,8 +11,7 @@ export class Encounters {
   /** The meetings under way, by the obstacle's index. */
   readonly #open = new Map<number, { readonly gapM: number; readonly place: number }>();
 
-  /** `last` says that the car goes no further from here. */
-  add(car: Pose, obstacles: readonly Obstacle[], last: boolean): void {
+  add(car: Pick<Pose, "x" | "y">, obstacles: readonly Obstacle[]): void {
     for (const [index, obstacle] of obstacles.entries()) {
       if (!obstacle.vx && !obstacle.vy) continue;
       const gapM = Math.hypot(obstacle.x - car.x, obstacle.y - car.y) - obstacle.radiusM;
@@ -24,6 +23,10 @@ export class Encounters {
         this.#open.set(index, { gapM, place: closest.place });
       }
     }
-    if (last) this.#open.clear();
+  }
+
+  /** The car goes no further from here. */
+  end(): void {
+    this.#open.clear();
   }
 }

@@ -1,6 +1,6 @@
 import * as Plot from "@observablehq/plot";
 import { clamp } from "../base/math.js";
-import type { Lap } from "../sim/lap-judge.js";
+import type { Lap } from "../pilot/lap-judge.js";
 import type { Outline, Polyline } from "../sim/outline.js";
 import type { Obstacle } from "../vehicle/settings.js";
 import { type Html, html } from "./html.js";

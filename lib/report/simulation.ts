@@ -1,10 +1,11 @@
 import * as Plot from "@observablehq/plot";
 import { precisionOf } from "../control/precision.js";
-import { type Lap, summariseLaps } from "../sim/lap-judge.js";
+import { describeFailure, type Lap, summariseLaps } from "../pilot/lap-judge.js";
 import { outlineOf } from "../sim/outline.js";
 import { Recording } from "../sim/recording.js";
 import { conditionsOf } from "../sim/settings.js";
-import type { Simulation, SimulationObserver, SimulationStep } from "../sim/simulation.js";
+import type { Simulation } from "../sim/simulation.js";
+import { KnownObstacles } from "../vehicle/obstacles.js";
 import { slipAngle } from "../vehicle/state.js";
 import { Encounters } from "./encounters.js";
 import type { Html } from "./html.js";
@@ -17,35 +18,42 @@ const MOST_ROWS = 65_536;
 const COST_PREFIX = "cost:";
 const COMPACT = new Intl.NumberFormat("en", { notation: "compact" });
 
-/** Watches a simulation, and makes a page of it. */
-export class SimulationReport implements SimulationObserver {
+/** Follows a simulation's records, and makes a page of them. */
+export class SimulationReport {
   readonly #recording = new Recording(MOST_ROWS);
   readonly #eventTimesS: number[] = [];
   readonly #encounters = new Encounters();
 
-  constructor(private readonly simulation: Simulation) {}
-
-  onStep({ timeS, run, state, applied, solve, events, end }: SimulationStep): void {
-    this.#encounters.add(this.simulation.plant.state, this.simulation.obstacles.now, end !== undefined);
-    if (events.length > 0) this.#eventTimesS.push(timeS);
-    if (solve instanceof Error) return;
-    const row: Record<string, number> = {
-      timeS,
-      run,
-      x: state.x,
-      y: state.y,
-      speed: Math.hypot(state.vx, state.vy),
-      slip: slipAngle(state),
-      ...applied,
-      effectiveSamples: solve.effectiveSamples,
-      solveMs: solve.solveMs,
-    };
-    for (const term in solve.costs) row[COST_PREFIX + term] = solve.costs[term];
-    this.#recording.add(row);
+  constructor(private readonly simulation: Simulation) {
+    const obstacles = new KnownObstacles();
+    let row: Record<string, number> = {};
+    let run = 0;
+    // A cycle's records come in this order.
+    simulation.journal.listen({
+      "/event": ({ t, kind }) => kind === "script" && this.#eventTimesS.push(t),
+      "/state": (state) => {
+        const { t: timeS, x, y, vx, vy } = state;
+        row = { timeS, run, x, y, speed: Math.hypot(vx, vy), slip: slipAngle(state) };
+      },
+      "/change": ({ t, params }) => obstacles.give(params?.obstacles, t),
+      "/solve": ({ costs, effectiveSamples, solveMs }) => {
+        Object.assign(row, { effectiveSamples, solveMs });
+        for (const term in costs) row[COST_PREFIX + term] = costs[term];
+      },
+      "/command": ({ t, steering, throttle }) => {
+        this.#encounters.add({ x: row.x, y: row.y }, obstacles.at(t));
+        this.#recording.add(Object.assign(row, { steering, throttle }));
+      },
+      "/lap": ({ failure }) => {
+        if (!failure) return;
+        run++;
+        this.#encounters.end();
+      },
+    });
   }
 
   render(): string {
-    const { setup, laps, problem, obstacles } = this.simulation;
+    const { setup, laps, problem, car } = this.simulation;
     const [x, y, speed, run] = ["x", "y", "speed", "run"].map((name) => this.#recording.column(name));
     const path = { x, y, speed, run };
     const picture = {
@@ -54,7 +62,7 @@ export class SimulationReport implements SimulationObserver {
       laps,
       topSpeed: topSpeedOf(path),
       raceLine: problem.settings.raceLine,
-      obstacles: obstacles.after(0),
+      obstacles: car.obstacles.after(0),
       encounters: this.#encounters.places,
     };
     return page(
@@ -137,7 +145,7 @@ export class SimulationReport implements SimulationObserver {
 
 function lapRow(lap: Lap, index: number): (string | number)[] {
   const result = lap.failure
-    ? `${lap.failure.cause}${lap.standingStart ? ", from a standing start" : ""}`
+    ? `${describeFailure(lap.failure)}${lap.standingStart ? ", from a standing start" : ""}`
     : "completed";
   return [
     index + 1,

@@ -1,5 +1,5 @@
 import { clamp } from "../base/math.js";
-import type { DriveCommand } from "../vehicle/state.js";
+import { type DriveCommand, NEUTRAL } from "../vehicle/state.js";
 
 export type Mode = "disarmed" | "manual" | "auto";
 
@@ -47,7 +47,6 @@ export interface Stop {
   readonly reason: string;
 }
 
-const NEUTRAL: DriveCommand = { steering: 0, throttle: 0 };
 const STICK_DEADBAND = 0.1;
 /** Past any trim. A trigger that is read as the steering stick rests at full lock. */
 const OFF_CENTRE = 0.6;

@@ -27,6 +27,20 @@ export const safetySettingsSchema = section({
 
 export type SafetySettings = z.output<typeof safetySettingsSchema>;
 
+/** The keys that every actuator has. */
+export const brakeShape = {
+  allowReverse: z.boolean().default(false),
+  stop: section({
+    /** The share of full braking that a stop uses. */
+    brake: z.number().min(0.05).max(1).default(1),
+    maxS: z.number().min(0.1).max(10).default(3),
+    /** Times the brake when nothing measures the speed. Too low a figure could reverse the car. */
+    decelerationMps2: z.number().min(0.5).max(30).default(7),
+  }).prefault({}),
+};
+
+export type BrakeSettings = z.output<z.ZodObject<typeof brakeShape>>;
+
 /** By default there is room for the controller to overshoot its target without meeting the cap. */
 export function speedCapMps({ maxSpeedMps }: SafetySettings, targetSpeed: number): number {
   return maxSpeedMps ?? targetSpeed + Math.max(1, targetSpeed / 3);

@@ -1,12 +1,12 @@
 import { z } from "zod";
 import { filePath, section } from "../base/schema.js";
+import { DEFAULT_STALL } from "../pilot/lap-judge.js";
 import { BUILT_IN_MODELS, MAX_OBSTACLES, obstaclesSchema } from "../vehicle/settings.js";
 
 export const MAX_LAPS = 100_000;
 export const SIMULATION_LAPS = 3;
 export const CONDITIONS = ["ideal", "field"] as const;
 export const DIRECTIONS = ["ccw", "cw"] as const;
-export const DEFAULT_STALL = { distanceM: 0.5, timeS: 5 } as const;
 
 export const lapsSchema = z.int().min(1).max(MAX_LAPS);
 const deviation = z.number().min(0).max(100);

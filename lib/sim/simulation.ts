@@ -1,56 +1,35 @@
 import { setTimeout } from "node:timers/promises";
 import { InputError } from "../base/errors.js";
-import { Controller } from "../control/controller.js";
-import type { ControllerOptions, LiveOptions } from "../control/options.js";
 import { SolveError } from "../control/step.js";
-import type { Track } from "../track/track.js";
-import {
-  type CarController,
-  type CarParams,
-  type CarProblem,
-  type CarStepResult,
-  carProblem,
-} from "../vehicle/car-problem.js";
+import type { Journal } from "../pilot/journal.js";
+import { describeFailure, isAttempt, type Lap } from "../pilot/lap-judge.js";
+import { type DriveRules, LockStep } from "../pilot/lock-step.js";
+import type { Job } from "../pilot/prepare.js";
+import type { CarController, CarProblem, CarStepResult } from "../vehicle/car-problem.js";
 import type { VehicleModel } from "../vehicle/model.js";
-import type { CarSettings } from "../vehicle/settings.js";
 import type { CarState, DriveCommand } from "../vehicle/state.js";
-import { isAttempt, type Lap, LapJudge } from "./lap-judge.js";
-import { SimulatedObstacles } from "./obstacles.js";
 import { Pacer } from "./pacer.js";
-import { Plant } from "./plant.js";
-import { Script } from "./script.js";
-import type { ScriptedEvent, SimulationSettings } from "./settings.js";
+import type { SimulationSettings } from "./settings.js";
+import { VirtualCar } from "./virtual-car.js";
 
 const PAUSE_POLL_MS = 20;
 
-export interface SimulationSetup {
-  readonly track: Track;
-  /** What the controller plans with. */
-  readonly model: VehicleModel;
-  /** The simulated car; `model` when unset. */
+/** The controller's seed also seeds the plant. */
+export interface SimulationSetup extends Job {
+  /** The simulated car; the controller's model when unset. */
   readonly plant?: VehicleModel;
-  readonly car: CarSettings;
-  /** Its seed also seeds the plant. */
-  readonly controller: ControllerOptions;
   readonly simulation: Omit<SimulationSettings, "plant">;
+  /** With these it rehearses `drive`, through the gate. */
+  readonly drive?: DriveRules;
 }
 
-/** A change to the running controller. The simulated car and the rules of a lap stay as they are. */
-export interface LiveChange {
-  readonly params?: Omit<CarParams, "track" | "model">;
-  readonly options?: LiveOptions;
-}
-
+/** The truth of one period, which only a simulation knows. */
 export interface SimulationStep {
   readonly timeS: number;
   /** How many restarts came before. */
   readonly run: number;
-  /** Scripted events that acted just before this step. */
-  readonly events: readonly ScriptedEvent[];
-  /** The true state at `timeS`, and what the controller saw of it. */
   readonly state: CarState;
-  readonly observed: CarState;
-  readonly solve: CarStepResult | SolveError;
+  readonly solve: CarStepResult | undefined;
   /** What was sent, and what reached the actuators until the next step. */
   readonly sent: DriveCommand;
   readonly applied: DriveCommand;
@@ -61,70 +40,58 @@ export interface SimulationStep {
 }
 
 export interface SimulationObserver {
-  onStep?(step: SimulationStep): void;
-  onChange?(timeS: number, change: LiveChange): void;
+  onStep(step: SimulationStep): void;
 }
 
-/** A controller driving a simulated car for a number of laps. The same setup gives the same laps. */
+/** The pilot driving a simulated car for a number of laps, in virtual time. The same setup gives the same laps. */
 export class Simulation {
-  readonly plant: Plant;
-  readonly obstacles: SimulatedObstacles;
+  readonly car: VirtualCar;
+  readonly journal: Journal;
+  readonly problem: CarProblem;
+  readonly controller: CarController;
   /** The attempts so far. */
   readonly laps: Lap[] = [];
   /** While set, `run` takes no steps. */
   paused = false;
 
-  readonly #judge: LapJudge;
-  readonly #script: Script;
   readonly #observers: SimulationObserver[] = [];
   #ticks = 0;
   #run = 0;
-  #newLap = false;
   #stopped = false;
 
   static async create(setup: SimulationSetup): Promise<Simulation> {
-    const problem = carProblem({ ...setup.car, model: setup.model, track: setup.track });
-    const controller: CarController = await Controller.create({ ...setup.controller, problem });
+    const lockStep = await LockStep.create(setup, setup.drive);
     try {
-      return new Simulation(setup, problem, controller);
+      return new Simulation(setup, lockStep);
     } catch (error) {
-      controller.close();
+      lockStep.host.close();
       throw error;
     }
   }
 
   private constructor(
     readonly setup: SimulationSetup,
-    readonly problem: CarProblem,
-    readonly controller: CarController,
+    readonly lockStep: LockStep,
   ) {
+    this.journal = lockStep.journal;
+    this.problem = lockStep.host.problem;
+    this.controller = lockStep.host.controller;
     const { track, simulation } = setup;
-    const { body } = problem.settings;
-    const { direction = "auto" } = setup.car;
+    const { body, obstacles: given, direction } = this.problem.settings;
     if (direction !== "auto" && direction !== simulation.direction) {
       throw new InputError(
         `direction is ${direction}, but the simulated car starts ${simulation.direction}, so it would try to ` +
           `turn round. Set direction to auto, or simulate with --direction ${direction}.`,
       );
     }
-    const start = track.startPose(simulation.direction);
-    if (track.bodyCostAt(start, body) > 1) {
+    if (track.bodyCostAt(track.startPose(simulation.direction), body) > 1) {
       throw new InputError(
         `A car of ${body.lengthM} × ${body.widthM} m with a margin of ${body.marginM} m does not fit on ` +
           `${track.name} at the start. Lower body.lengthM, body.widthM or body.marginM.`,
       );
     }
-    this.obstacles = new SimulatedObstacles({
-      track,
-      direction: simulation.direction,
-      body,
-      given: problem.settings.obstacles,
-      simulated: simulation.obstacles ?? [],
-    });
-    this.plant = new Plant(setup.plant ?? setup.model, { ...simulation, seed: controller.options.seed });
-    this.plant.reset(start);
-    this.#judge = new LapJudge(track, { ...simulation, body });
-    this.#script = new Script(simulation.events, this.plant, track.lengthM);
+    const { seed } = this.controller.options;
+    this.car = new VirtualCar(setup.plant ?? setup.model, track, { ...simulation, body, given, seed });
   }
 
   get timeS(): number {
@@ -156,42 +123,21 @@ export class Simulation {
     return this.laps;
   }
 
-  /** One period: sense, solve, move and judge. */
+  /** One period: the pilot's cycle, and then the car's move. */
   step(): SimulationStep {
-    const { timeS, plant } = this;
-    const events = this.#script.play(timeS, this.#judge.lapDistanceM, this.#newLap);
-    const { state } = plant;
-    const observed = plant.observe();
-    const obstacles = this.obstacles.now;
-    if (obstacles.length > 0) this.change({ params: { obstacles } });
-    const solve = this.#solve(observed);
-    const sent = solve instanceof SolveError ? { steering: 0, throttle: 0 } : solve.control;
-    const applied = plant.step(sent, 1 / this.controller.options.rateHz);
+    const { timeS, car, journal, lockStep } = this;
+    for (const event of car.playScript(timeS)) journal.event(timeS, "script", JSON.stringify(event));
+    const { state } = car.plant;
+    journal.write("/state", timeS, state);
+    const obstacles = car.obstacles.now.length > 0 ? car.obstacles.now : undefined;
+    const sent = lockStep.step({ t: timeS, state: car.plant.observe(), wheelsMps: state.vx, obstacles });
+    const { failure, plan, periodS } = lockStep.planner;
+    if (failure && !(failure instanceof SolveError)) throw failure;
     this.#ticks++;
-    const hit = this.obstacles.advance(this.timeS, state, plant.state);
-    const lap =
-      solve instanceof SolveError
-        ? this.#judge.fail("no finite cost", this.timeS)
-        : this.#judge.update(plant.state, this.timeS, hit);
-    this.#newLap = lap?.ok === true;
-    if (lap && isAttempt(lap)) this.laps.push(lap);
-    const end = lap && (!lap.ok || this.finished) ? { timeS: this.timeS, state: plant.state } : undefined;
-    const step = { timeS, run: this.#run, events, state, observed, solve, sent, applied, lap, end };
-    for (const observer of this.#observers) observer.onStep?.(step);
-    if (lap && !lap.ok) this.#restart();
-    return step;
-  }
-
-  /** Takes effect from the next step. A refused part throws, and changes nothing. */
-  change({ params, options }: LiveChange): void {
-    if (params) {
-      this.controller.setParams(params);
-      this.#announce({ params });
-    }
-    if (options) {
-      this.controller.setOptions(options);
-      this.#announce({ options });
-    }
+    const ended = this.#endedByPilot();
+    const { applied, lap } = car.move(sent, periodS, this.timeS);
+    const solve = failure ? undefined : plan?.solution;
+    return this.#finishStep({ timeS, run: this.#run, state, solve, sent, applied, lap: ended ?? lap });
   }
 
   /** Ends `run` after the current step. The lap under way is not counted. */
@@ -204,27 +150,31 @@ export class Simulation {
     this.controller.close();
   }
 
-  #announce(change: LiveChange): void {
-    for (const observer of this.#observers) observer.onChange?.(this.timeS, change);
+  #endedByPilot(): Lap | undefined {
+    const { stop, planner } = this.lockStep;
+    if (stop) return this.car.judge.fail("stopped by the gate", this.timeS, stop.reason);
+    return planner.failure && this.car.judge.fail("no finite cost", this.timeS);
   }
 
-  #solve(state: CarState): CarStepResult | SolveError {
-    try {
-      return this.controller.step(state);
-    } catch (error) {
-      if (error instanceof SolveError) return error;
-      throw error;
+  #finishStep(taken: SimulationStep): SimulationStep {
+    const { timeS, car, journal, setup } = this;
+    const { lap } = taken;
+    if (lap && isAttempt(lap)) {
+      this.laps.push(lap);
+      journal.write("/lap", timeS, lap);
+      if (lap.failure) journal.event(timeS, "restart", describeFailure(lap.failure));
+      else journal.event(taken.timeS, "lap", `${lap.timeS.toFixed(3)} s`);
     }
-  }
-
-  #restart(): void {
-    // The state that failed keeps its own instant.
-    this.#ticks++;
-    this.#run++;
-    this.plant.reset(this.setup.track.startPose(this.setup.simulation.direction));
-    this.controller.reset();
-    this.#script.restart();
-    this.obstacles.restart(this.timeS);
-    this.#judge.restart(this.plant.state, this.timeS);
+    const step =
+      lap && (!lap.ok || this.finished) ? { ...taken, end: { timeS, state: car.plant.state } } : taken;
+    for (const observer of this.#observers) observer.onStep(step);
+    if (lap?.failure) {
+      // The state that failed keeps its own instant.
+      this.#ticks++;
+      this.#run++;
+      this.lockStep.restart();
+      car.place(setup.track.startPose(setup.simulation.direction), this.timeS);
+    }
+    return step;
   }
 }

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { InputError, suggest } from "../base/errors.js";
 import { merge } from "../base/merge.js";
 import { check, section } from "../base/schema.js";
-import { checkTargetSpeed } from "../drive/prepare.js";
+import { checkTargetSpeed } from "../pilot/prepare.js";
 import { targetSpeedSchema } from "../vehicle/settings.js";
 import type { Tuning } from "./protocol.js";
 import type { Controls } from "./shown-run.js";

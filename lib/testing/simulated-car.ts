@@ -2,13 +2,12 @@ import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import * as path from "node:path";
 import { z } from "zod";
-import { clamp } from "../base/math.js";
 import { check, filePath, section } from "../base/schema.js";
 import { STANDARD_GRAVITY_MPS2 } from "../hardware/codecs/vesc.js";
 import { nowS } from "../hardware/device.js";
-import { type Lap, LapJudge } from "../sim/lap-judge.js";
-import { Plant } from "../sim/plant.js";
+import type { Lap } from "../pilot/lap-judge.js";
 import { CONDITIONS, DIRECTIONS } from "../sim/settings.js";
+import { VirtualCar } from "../sim/virtual-car.js";
 import { loadTrack } from "../track/load.js";
 import { trackSettingsShape } from "../track/settings.js";
 import type { Track } from "../track/track.js";
@@ -35,11 +34,6 @@ type Options = z.output<typeof optionsSchema>;
 const STEP_S = 0.005;
 /** After a longer pause of this process, the car skips the time and does not race to catch up. */
 const MAX_CATCH_UP_S = 1;
-/** Models are seldom fitted near rest, so below this speed the kit's own friction and reverse take over. */
-const CRAWL_MPS = 0.2;
-const CRAWL_FRICTION_MPS2 = 1;
-const REVERSE_MPS2 = 3;
-const FRONT_BRAKE_MPS2 = 2;
 const NEVER_STALLS = { distanceM: 1, timeS: Number.POSITIVE_INFINITY };
 
 /** A car on a track, in real time, behind its devices' real bytes. */
@@ -53,16 +47,14 @@ export class SimulatedCar extends Rig {
   /** The car left the track or turned round. Laps are not counted again until `place`. */
   offTrack = false;
   readonly #options: Options;
-  readonly #plant: Plant;
-  readonly #judge: LapJudge;
+  readonly #car: VirtualCar;
   readonly #runs: DriveRun[] = [];
 
   private constructor(options: Options, model: VehicleModel, track: Track) {
     super();
     this.track = track;
     this.#options = options;
-    this.#plant = new Plant(model, options);
-    this.#judge = new LapJudge(track, { direction: options.direction, stall: NEVER_STALLS });
+    this.#car = new VirtualCar(model, track, { ...options, stall: NEVER_STALLS });
     this.place(track.startPose(options.direction));
   }
 
@@ -75,7 +67,7 @@ export class SimulatedCar extends Rig {
       await loadModel(options.model),
       await loadTrack(options.track, options.trackOptions),
     );
-    await car.connect(options, () => car.#plant.observe());
+    await car.connect(options, () => car.#car.plant.observe());
     car.stateAtS = nowS();
     car.every(1000 * STEP_S, () => car.#catchUp());
     return car;
@@ -83,7 +75,7 @@ export class SimulatedCar extends Rig {
 
   /** The truth. */
   get state(): CarState {
-    return this.#plant.state;
+    return this.#car.plant.state;
   }
 
   /** A whole settings file for `mppi drive` on this car. */
@@ -94,8 +86,7 @@ export class SimulatedCar extends Rig {
 
   /** Moves the car at once. What is not given stays as it is. */
   place(state: Partial<CarState>): void {
-    this.#plant.reset({ ...this.state, ...state });
-    this.#judge.restart(this.state, this.stateAtS);
+    this.#car.place({ ...this.state, ...state }, this.stateAtS);
     this.offTrack = false;
   }
 
@@ -120,38 +111,15 @@ export class SimulatedCar extends Rig {
     this.stateAtS = Math.max(this.stateAtS, untilS - MAX_CATCH_UP_S);
     while (this.stateAtS + STEP_S <= untilS) {
       const before = this.state;
-      this.#move();
+      const { demand } = this;
       this.stateAtS += STEP_S;
+      this.#car.stuck = this.stuck;
+      const moved = this.#car.move(demand, STEP_S, this.stateAtS, demand);
       this.#sense(before);
-      const lap = this.offTrack ? undefined : this.#judge.update(this.state, this.stateAtS);
+      const lap = this.offTrack ? undefined : moved.lap;
       if (lap?.ok) this.laps.push(lap);
       else if (lap) this.offTrack = true;
       this.emit("step", { state: this.state, atS: this.stateAtS, dtS: STEP_S });
-    }
-  }
-
-  #move(): void {
-    const { steering, throttle, brake, frontBrake } = this.demand;
-    const before = this.state;
-    if (this.stuck) {
-      this.#plant.reset({ x: before.x, y: before.y, yaw: before.yaw, roll: before.roll });
-      return;
-    }
-    const rolling = before.vx > CRAWL_MPS;
-    const arrived = this.#plant.step({ steering, throttle: brake > 0 ? -brake : throttle }, STEP_S);
-    const { vx, vy, yawRate } = this.state;
-    const slowed = (speedMps: number, byMps2: number): number =>
-      speedMps - clamp(speedMps, -byMps2 * STEP_S, byMps2 * STEP_S);
-    if (rolling || arrived.throttle > 0) {
-      this.#plant.push({ vx: slowed(vx, frontBrake * FRONT_BRAKE_MPS2) - vx });
-    } else {
-      const frictionMps2 = CRAWL_FRICTION_MPS2 + (brake + frontBrake) * FRONT_BRAKE_MPS2;
-      const crawlMps = slowed(before.vx + Math.min(throttle, 0) * REVERSE_MPS2 * STEP_S, frictionMps2);
-      this.#plant.push({
-        vx: crawlMps - vx,
-        vy: slowed(before.vy, frictionMps2) - vy,
-        yawRate: slowed(before.yawRate, 10 * frictionMps2) - yawRate,
-      });
     }
   }
 

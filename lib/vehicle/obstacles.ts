@@ -37,3 +37,19 @@ export function nearest(
   const gapM = ({ x, y, radiusM }: Obstacle): number => Math.hypot(x - place.x, y - place.y) - radiusM;
   return [...obstacles].sort((a, b) => gapM(a) - gapM(b)).slice(0, count);
 }
+
+/** Where a controller takes its obstacles to be: each keeps its velocity from when its list was given. */
+export class KnownObstacles {
+  #list: readonly Obstacle[] = [];
+  #givenS: number | undefined;
+
+  /** Anything but a list changes nothing. Without a time, the list holds from when it is first asked for. */
+  give(list: unknown, t?: number): void {
+    if (Array.isArray(list)) [this.#list, this.#givenS] = [list, t];
+  }
+
+  at(t: number): Obstacle[] {
+    this.#givenS ??= t;
+    return movedOn(this.#list, t - this.#givenS);
+  }
+}

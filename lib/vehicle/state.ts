@@ -16,6 +16,8 @@ export type DriveCommand = {
   readonly throttle: number;
 };
 
+export const NEUTRAL: DriveCommand = { steering: 0, throttle: 0 };
+
 export const STATE_NAMES = ["x", "y", "yaw", "roll", "vx", "vy", "yawRate"] as const;
 export const CONTROL_NAMES = ["steering", "throttle"] as const;
 

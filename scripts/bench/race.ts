@@ -105,7 +105,7 @@ async function pass(name: string, setup: SimulationSetup, tries: number): Promis
   const simulation = await Simulation.create(setup);
   let [passed, failed, dithered, flips, side, wasAhead] = [0, 0, 0, 0, 0, false];
   while (passed + failed < tries) {
-    const [{ x, y, vx = 0, vy = 0 }] = simulation.obstacles.now;
+    const [{ x, y, vx = 0, vy = 0 }] = simulation.car.obstacles.now;
     const { state, solve, lap } = simulation.step();
     const { headingRad } = setup.track.project(x, y);
     const [cos, sin] = [Math.cos(headingRad), Math.sin(headingRad)];
@@ -114,7 +114,7 @@ async function pass(name: string, setup: SimulationSetup, tries: number): Promis
     const isNear = Math.hypot(x - state.x, y - state.y) < 5;
     const isAhead = isNear && behindM(state, 0) > 0;
     const beside =
-      isAhead && "path" in solve
+      isAhead && solve
         ? solve.path.slice(0, 20).find((at, step) => behindM(at, 0.075 + step / 40) <= 0)
         : undefined;
     if (beside) {

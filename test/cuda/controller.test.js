@@ -3,9 +3,9 @@ const assert = require("node:assert/strict");
 const path = require("node:path");
 const { loadModel, loadTrack } = require("../../dist/index.js");
 const { VARIANTS } = require("../../dist/control/options.js");
-const { replayLog } = require("../../dist/drive/replay.js");
+const { Replay } = require("../../dist/replay/replay.js");
 const { readRunLog } = require("../../dist/logs/run/reader.js");
-const { SimulationLogger } = require("../../dist/sim/logger.js");
+const { RunLog } = require("../../dist/logs/run/run-log.js");
 const { simulationSettingsSchema } = require("../../dist/sim/settings.js");
 const { Simulation } = require("../../dist/sim/simulation.js");
 const { BICYCLE } = require("../../dist/vehicle/models/bicycle.js");
@@ -82,18 +82,22 @@ describe("a controller on cuda", () => {
       controller: SMALL,
       simulation: simulationSettingsSchema.parse({}),
     });
+    const logger = new RunLog(file, { source: "test", settings: {} });
     // As if the GPU had chosen it.
-    simulation.setup.controller = { ...SMALL, variant: "auto" };
-    const logger = new SimulationLogger(file, simulation);
-    simulation.observe(logger);
+    const asChosen = (record) =>
+      record.options ? { ...record, options: { ...SMALL, variant: "auto" } } : record;
+    simulation.journal.listen((record, topic) => logger.write(asChosen(record), topic));
     for (let step = 0; step < 4; step++) simulation.step();
     simulation.close();
     await logger.close();
 
     const { variant, networks } = [...readRunLog(file)].find(({ topic }) => topic === "/controller").message;
     assert.deepEqual([variant, networks], ["fused-128", ["float16"]]);
-    const replayed = new Set();
-    const report = await replayLog(file, { onEntry: (_, controller) => replayed.add(controller?.variant) });
-    assert.deepEqual([report.solves, report.differences, [...replayed]], [4, 0, [undefined, "fused-128"]]);
+    const replay = new Replay();
+    const report = await replay.run(file);
+    assert.deepEqual(
+      [report.solves, report.differences, replay.host.info.record.variant],
+      [4, 0, "fused-128"],
+    );
   });
 });

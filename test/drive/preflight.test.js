@@ -1,7 +1,7 @@
 const assert = require("node:assert/strict");
 const { checkSettings } = require("../../dist/config/settings.js");
 const { checkMeaning } = require("../../dist/drive/preflight.js");
-const { plannerThreads, prepare } = require("../../dist/drive/prepare.js");
+const { plannerThreads, prepareDrive } = require("../../dist/drive/open.js");
 const { loadTrack } = require("../../dist/track/load.js");
 const { loadModel } = require("../../dist/vehicle/load-model.js");
 const { mppi, scratchFile } = require("../support");
@@ -41,7 +41,7 @@ describe("preparing a drive", () => {
   });
   function prepared({ safety, controller, ...car }, others) {
     const settings = checkSettings({ ...car, controller, drive: { ...drive, safety } });
-    return prepare({ ...settings, ...parts, car, ...others });
+    return prepareDrive({ ...settings, ...parts, car, ...others });
   }
 
   it("plans around the given delay, else the model's, else 50 ms", () => {
@@ -57,9 +57,9 @@ describe("preparing a drive", () => {
   });
 
   it("always has a speed cap, above the target", () => {
-    assert.equal(prepared({}).maxSpeedMps, 8);
-    assert.equal(prepared({ targetSpeed: 1 }).maxSpeedMps, 2);
-    assert.equal(prepared({}, { model: undefined }).maxSpeedMps, 8);
+    assert.equal(prepared({}).gate.limits.maxSpeedMps, 8);
+    assert.equal(prepared({ targetSpeed: 1 }).gate.limits.maxSpeedMps, 2);
+    assert.equal(prepared({}, { model: undefined }).gate.limits.maxSpeedMps, 8);
     assert.throws(
       () => prepared({ safety: { maxSpeedMps: 5 } }),
       /targetSpeed is 6 m\/s, past the speed cap of 5/,

@@ -1,8 +1,9 @@
 const assert = require("node:assert/strict");
 const path = require("node:path");
-const { applyChange, createController } = require("../../dist/drive/controller-calls.js");
-const { replayLog } = require("../../dist/drive/replay.js");
-const { readRunLog, SETUP_TOPIC } = require("../../dist/logs/run/reader.js");
+const { LocalController } = require("../../dist/pilot/controller-host.js");
+const { replayLog } = require("../support/replay.js");
+const { CONTROLLER_ATTACHMENT, recordSolution } = require("../../dist/logs/run/messages.js");
+const { readRunLog } = require("../../dist/logs/run/reader.js");
 const { RunLog } = require("../../dist/logs/run/run-log.js");
 const { loadTrack } = require("../../dist/track/load.js");
 const { loadModel } = require("../../dist/vehicle/load-model.js");
@@ -26,11 +27,12 @@ async function record({ forge = (result) => result, logChanges = true } = {}) {
   };
   const file = path.join(scratch(), "run.mcap");
   const log = new RunLog(file, { source: "test", settings: {} });
-  const controller = await createController(setup);
-  log.controller({ ...setup, backend: controller.backend, seed: 9 });
+  const controller = await LocalController.create(setup);
+  log.write({ t: 0, ...setup, ...controller.info.record }, CONTROLLER_ATTACHMENT);
+  log.write({ t: 0, ...controller.info.record }, "/controller");
   for (let step = 0; step < 30; step++) {
-    if (changes[step]) applyChange(controller, changes[step]);
-    if (changes[step] && logChanges) log.change(step, changes[step]);
+    if (changes[step]) controller.change(changes[step]);
+    if (changes[step] && logChanges) log.write({ t: step, ...changes[step] }, "/change");
     const state = { ...track.startPose(), roll: 0, vx: step === 10 ? 1e30 : step / 7, vy: 0, yawRate: 0 };
     const inputs = {
       elapsedS: 0.025 + step / 3000,
@@ -39,9 +41,12 @@ async function record({ forge = (result) => result, logChanges = true } = {}) {
     };
     try {
       const result = controller.step(state, inputs);
-      log.solve(step, state, inputs, step === 20 ? forge(result) : result);
+      log.write(
+        { t: step, state, inputs, ...recordSolution(step === 20 ? forge(result) : result) },
+        "/solve",
+      );
     } catch (error) {
-      log.solve(step, state, inputs, error);
+      log.write({ t: step, state, inputs, error: error.message }, "/solve");
     }
   }
   controller.close();
@@ -106,7 +111,7 @@ describe("replay", () => {
 
   it("opens a version 1 log", async () => {
     const file = path.join(__dirname, "fixtures/run-v1.mcap");
-    assert.equal([...readRunLog(file)].find(({ topic }) => topic === SETUP_TOPIC).message.seed, 3);
+    assert.equal([...readRunLog(file)].find(({ topic }) => topic === CONTROLLER_ATTACHMENT).message.seed, 3);
     const { solves, maxDifference, cutOff } = await replayLog(file);
     assert.deepEqual([solves, cutOff], [3, false]);
     // It may have been made on another instruction set.

@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { TimedPlan } = require("../../dist/drive/pilot.js");
+const { TimedPlan } = require("../../dist/pilot/planner.js");
 const { Ticker } = require("../../dist/drive/ticker.js");
 const { nowS } = require("../../dist/hardware/device.js");
 const { assertNear } = require("../support");

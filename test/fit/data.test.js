@@ -203,8 +203,8 @@ describe("driving logs", () => {
     const file = path.join(scratch(), "run.mcap");
     const log = new RunLog(file, { source: "drive", settings: {}, controls });
     for (const { t, steering, throttle, ...state } of toy) {
-      log.state(t, { ...state, roll: 0 });
-      log.command(t, { steering, throttle }, t < 15 ? "manual" : "stop");
+      log.write({ t, ...state, roll: 0 }, "/state");
+      log.write({ t, steering, throttle, mode: t < 15 ? "manual" : "stop" }, "/command");
     }
     await log.close();
     const data = await load(file);

@@ -1,6 +1,6 @@
 const assert = require("node:assert/strict");
 const fc = require("fast-check");
-const { ObstacleRelay } = require("../../dist/drive/obstacles.js");
+const { ObstacleRelay } = require("../../dist/pilot/obstacles.js");
 const feeds = require("../../dist/hardware/feeds/obstacles.js");
 const { Hardware } = require("../../dist/hardware/hardware.js");
 const { hardwareSchema } = require("../../dist/hardware/settings.js");

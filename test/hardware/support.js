@@ -86,7 +86,7 @@ function useFakeClock() {
     nowMs += ms;
     for (const action of actions) action();
   }
-  return Object.assign(advance, { forgetIntervals: () => actions.clear() });
+  return Object.assign(advance, { forgetIntervals: () => actions.clear(), rewind: () => (nowMs = 1e6) });
 }
 
 module.exports = { AT_REST, hex, itWithPorts, useDevices, useFakeClock };

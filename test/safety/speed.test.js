@@ -2,7 +2,7 @@ const assert = require("node:assert/strict");
 const fc = require("fast-check");
 const { useFakeClock } = require("../hardware/support.js");
 const { freeze, STILL } = require("./support.js");
-const { VirtualCar } = require("./virtual-car.js");
+const { VirtualRun } = require("../pilot/virtual-run.js");
 
 const WHEELS = ["front", "driven", "none"];
 const between = (min, max) => fc.integer({ min: 100 * min, max: 100 * max }).map((value) => value / 100);
@@ -13,7 +13,7 @@ const holding =
 
 describe("the gate, round a car whose sources of speed fail", () => {
   const advance = useFakeClock();
-  const start = (options) => new VirtualCar(advance, options);
+  const start = (options) => new VirtualRun(advance, options);
 
   /** Sees a stop within a second of the fault. */
   function assertStops(car, fault, reason) {
@@ -213,13 +213,13 @@ describe("the gate, round a car whose sources of speed fail", () => {
   });
 
   it("drives on with a warning when the wheels have never had sensors", () => {
-    assert.equal(start().run(2).supervisor.warning, undefined);
+    assert.equal(start().run(2).pilot.supervisor.checks.warning, undefined);
     const car = start();
     car.distortWheels = () => 0;
     assert.equal(car.run(5).reason, undefined);
-    assert.match(car.supervisor.warning, /wheels read zero/);
+    assert.match(car.pilot.supervisor.checks.warning, /wheels read zero/);
     assertStops(car, { distortState: freeze() }, /frozen/);
-    assert.deepEqual(car.supervisor.speeds, { speedMps: undefined });
+    assert.deepEqual(car.pilot.supervisor.checks.speeds(car.car.sense()), { speedMps: undefined });
   });
 
   it("keeps the true speed within 1.5 times the cap, whichever one source is frozen, scaled or offset", () => {

@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { isAttempt, LapJudge, summariseLaps } = require("../../dist/sim/lap-judge.js");
+const { isAttempt, LapJudge, summariseLaps } = require("../../dist/pilot/lap-judge.js");
 const { outlineOf } = require("../../dist/sim/outline.js");
 const { loadTrack } = require("../../dist/track/load.js");
 const { assertNear, scratchFile } = require("../support/index.js");

@@ -70,11 +70,8 @@ describe("simulated obstacles", () => {
     });
     const report = new SimulationReport(simulation);
     const [given, runs] = [[], []];
-    simulation.observe(report);
-    simulation.observe({
-      onChange: (_, { params }) => given.push(params.obstacles),
-      onStep: ({ run }) => runs.push(run),
-    });
+    simulation.journal.listen({ "/change": ({ params }) => params && given.push(params.obstacles) });
+    simulation.observe({ onStep: ({ run }) => runs.push(run) });
     const laps = await simulation.run().finally(() => simulation.close());
     assert.deepEqual(
       laps.map(({ failure }) => failure.cause),

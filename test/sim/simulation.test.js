@@ -54,9 +54,11 @@ describe("a simulation", () => {
   });
 
   it("recovers from a small push", async () => {
-    const { laps, steps } = await run({ simulation: { events: [{ atM: 3, push: { vy: 1, yawRate: 1 } }] } });
-    assert.ok(laps[0].ok);
-    assert.equal(steps.filter((step) => step.events.length > 0).length, 2);
+    const simulation = await create({ simulation: { events: [{ atM: 3, push: { vy: 1, yawRate: 1 } }] } });
+    const kinds = [];
+    simulation.journal.listen({ "/event": ({ kind }) => kinds.push(kind) });
+    assert.ok((await simulation.run())[0].ok);
+    assert.deepEqual(kinds, ["script", "script", "lap"]);
   });
 
   it("ends even if the car never moves", async () => {
@@ -83,7 +85,7 @@ describe("a simulation", () => {
     const speedAfter1s = async (plant) => {
       const simulation = await create({ plant });
       while (simulation.timeS < 1) simulation.step();
-      return simulation.plant.state.vx;
+      return simulation.car.plant.state.vx;
     };
     assert.ok((await speedAfter1s(weak)) < 0.5 * (await speedAfter1s(undefined)));
   });
@@ -92,7 +94,7 @@ describe("a simulation", () => {
     const stateAfter = async (controller) => {
       const simulation = await create({ controller, simulation: { conditions: "field" } });
       while (simulation.timeS < 2) simulation.step();
-      return simulation.plant.state;
+      return simulation.car.plant.state;
     };
     assert.deepEqual(await stateAfter({ threads: 2 }), await stateAfter({ threads: 1 }));
     assert.notDeepEqual(await stateAfter({ seed: 2 }), await stateAfter({ seed: 1 }));
@@ -101,15 +103,17 @@ describe("a simulation", () => {
   it("follows a live change of target speed", async () => {
     const simulation = await create();
     const changes = [];
-    simulation.observe({ onChange: (timeS, change) => changes.push([timeS, change]) });
+    simulation.journal.listen({ "/change": (change) => changes.push(change) });
     while (simulation.timeS < 4) simulation.step();
-    const before = simulation.plant.state.vx;
-    simulation.change({ params: { targetSpeed: 2 } });
-    assert.throws(() => simulation.change({ params: { targetSpeed: -1 } }), { name: "InputError" });
+    const before = simulation.car.plant.state.vx;
+    simulation.lockStep.planner.change({ params: { targetSpeed: 2 } });
+    assert.throws(() => simulation.lockStep.planner.change({ params: { targetSpeed: -1 } }), {
+      name: "InputError",
+    });
     while (simulation.timeS < 8) simulation.step();
     assert.ok(before > 4);
-    assertNear(simulation.plant.state.vx, 2, 0.7);
-    assert.deepEqual(changes, [[4, { params: { targetSpeed: 2 } }]]);
+    assertNear(simulation.car.plant.state.vx, 2, 0.7);
+    assert.deepEqual(changes, [{ t: 3.975, params: { targetSpeed: 2 } }]);
   });
 
   it("pauses, goes on and stops", async () => {

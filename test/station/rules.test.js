@@ -2,7 +2,7 @@ const assert = require("node:assert/strict");
 const { hintsFor } = require("../../dist/station/hints.js");
 const { LiveMan } = require("../../dist/station/live-man.js");
 const { RateLimit } = require("../../dist/station/server/rate-limit.js");
-const { Obstacles } = require("../../dist/station/runs/view.js");
+const { KnownObstacles } = require("../../dist/vehicle/obstacles.js");
 const { merge } = require("../../dist/base/merge.js");
 
 describe("the station's hints", () => {
@@ -64,12 +64,11 @@ describe("the station's rate limit", () => {
 });
 
 describe("the station's obstacles", () => {
-  it("move on from when their list was first given", () => {
-    const obstacles = new Obstacles();
+  it("move on from when their list was given", () => {
+    const obstacles = new KnownObstacles();
     const list = [{ x: 1, y: 2, radiusM: 0.5, vx: 2 }];
     obstacles.give(list, 10);
-    obstacles.give(list, 11);
     obstacles.give(undefined, 12);
-    assert.deepEqual(obstacles.at(13), [{ x: 7, y: 2, radiusM: 0.5 }]);
+    assert.deepEqual(obstacles.at(13), [{ x: 7, y: 2, radiusM: 0.5, vx: 2 }]);
   });
 });

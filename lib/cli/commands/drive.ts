@@ -8,6 +8,7 @@ import type { Precision } from "../../control/options.js";
 import type { Drive } from "../../drive/drive.js";
 import { STOP_SIGNALS } from "../../drive/process-guard.js";
 import type { DriveStatus } from "../../drive/status.js";
+import { Journal } from "../../pilot/journal.js";
 import { CONTROL_NAMES } from "../../vehicle/state.js";
 import { DriveConsole } from "../drive-console.js";
 import { configFlag, jsonFlag, precisionFlag, raceLineFlag } from "../flags.js";
@@ -56,9 +57,10 @@ async function driveToEnd(settings: Settings, flags: Flags, terminal: DriveConso
   const station = await openStation(port, settings.station, (line) => terminal.say(line));
   let drive: Drive | undefined;
   try {
-    drive = await driveWith(settings, { arm, shadow, onEvent: terminal.show });
+    const journal = new Journal();
+    drive = await driveWith(settings, { arm, shadow, onEvent: terminal.show }, journal);
     // With no wait in between, so the live-man check is there before the first cycle can arm.
-    station?.show(showDrive(drive, settings));
+    station?.show(showDrive(drive, journal, settings));
     // The run ends itself on these; listening lets this command finish its report.
     for (const signal of STOP_SIGNALS) process.on(signal, () => {});
     if (demo) terminal.say("a simulated AutoRally car laps the oval, behind a pseudo-terminal");

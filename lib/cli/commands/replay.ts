@@ -1,12 +1,12 @@
 import type { Command } from "commander";
 import { controllerOptionsShape } from "../../control/options.js";
-import type { ReplayOptions, ReplayReport } from "../../drive/replay.js";
+import { Replay, type ReplayOptions, type ReplayReport } from "../../replay/replay.js";
 import { stationSettingsSchema } from "../../station/settings.js";
 import { choice, integerIn, jsonFlag, precisionFlag } from "../flags.js";
 import { note, Progress, printResult, warn } from "../output.js";
 import { openStation, stationFlag } from "../station.js";
 
-interface Flags extends Pick<ReplayOptions, "backend" | "threads" | "precision"> {
+interface Flags extends ReplayOptions {
   readonly station?: number;
   readonly json?: boolean;
 }
@@ -32,23 +32,20 @@ function describe({
   ];
 }
 
-async function recompute(
-  file: string,
-  { json, backend, threads, precision }: Flags,
-  onEntry?: ReplayOptions["onEntry"],
-): Promise<void> {
-  const { replayLog } = await import("../../drive/replay.js");
+function describeDecisions({ decisions, decisionDifferences }: ReplayReport): string[] {
+  if (decisions === 0) return [];
+  const outcome =
+    decisionDifferences === 0
+      ? "no difference"
+      : `${decisionDifferences} differ, as another plan or version would make them`;
+  return [`Made the gate's ${decisions} decisions again: ${outcome}.`];
+}
+
+async function recompute(replay: Replay, file: string, json: boolean | undefined): Promise<void> {
   const progress = new Progress();
   let solves = 0;
-  const report = await replayLog(file, {
-    backend,
-    threads,
-    precision,
-    onEntry: (entry, controller) => {
-      onEntry?.(entry, controller);
-      if (entry.topic === "/solve") progress.update(`recomputing solve ${++solves}`);
-    },
-  }).finally(() => progress.end());
+  replay.journal.listen({ "/solve": () => progress.update(`recomputing solve ${++solves}`) });
+  const report = await replay.run(file).finally(() => progress.end());
   if (report.cutOff)
     warn(`${file} was cut off, as by a power loss or a full disk. What is whole was replayed.`);
   if (report.solvesMissingObstacles > 0) {
@@ -57,16 +54,17 @@ async function recompute(
         "and so did this replay. This version drives with all of them, so it may plan otherwise.",
     );
   }
-  printResult(json, report, () => describe(report));
+  printResult(json, report, () => [...describe(report), ...describeDecisions(report)]);
   if (report.differences > 0) process.exitCode = 1;
 }
 
-async function replay(file: string, flags: Flags): Promise<void> {
+async function replayFile(file: string, flags: Flags): Promise<void> {
   const station = await openStation(flags.station, stationSettingsSchema.parse({}), note);
-  if (!station) return recompute(file, flags);
+  const replay = new Replay(flags);
+  if (!station) return recompute(replay, file, flags.json);
   try {
-    const timeline = new (await import("../../station/runs/replay.js")).Timeline();
-    await recompute(file, flags, (entry, controller) => timeline.add(entry, controller));
+    const timeline = new (await import("../../station/runs/replay.js")).Timeline(replay);
+    await recompute(replay, file, flags.json);
     const ended = new Promise((resolve) => process.once("SIGINT", resolve).once("SIGTERM", resolve));
     station.show(timeline.finish(file));
     note("Press Ctrl-C to end.");
@@ -79,12 +77,12 @@ async function replay(file: string, flags: Flags): Promise<void> {
 export function define(command: Command): void {
   const backends = controllerOptionsShape.backend.unwrap().options;
   command
-    .description("recompute each solve of a run log, and report any difference")
-    .argument("<log>", "an MCAP file from drive or simulate --log")
+    .description("recompute each solve and decision of a run log, and report any difference")
+    .argument("<log>", "an MCAP file from drive, or from --log of simulate or serve")
     .addOption(choice("--backend <name>", "where the rollouts run (default: as logged)", backends))
     .option("--threads <count>", "CPU threads (default: all cores)", integerIn(1, 256))
     .addOption(precisionFlag("as logged"))
     .addOption(stationFlag())
     .addOption(jsonFlag())
-    .action(replay);
+    .action(replayFile);
 }

@@ -7,8 +7,8 @@ import { CSV, checkOutputs, REPORT, RUN_LOG } from "../../base/outputs.js";
 import { INTERRUPTS } from "../../base/temporary.js";
 import { readSettings, type Settings } from "../../config/settings.js";
 import { describePrecision, precisionOf } from "../../control/precision.js";
-import { isAttempt, type Lap, summariseLaps } from "../../sim/lap-judge.js";
-import { SimulationLogger } from "../../sim/logger.js";
+import { RunLog } from "../../logs/run/run-log.js";
+import { describeFailure, isAttempt, type Lap, summariseLaps } from "../../pilot/lap-judge.js";
 import { conditionsOf, DIRECTIONS, SIMULATION_LAPS } from "../../sim/settings.js";
 import { Simulation, type SimulationSetup } from "../../sim/simulation.js";
 import { TraceWriter } from "../../sim/trace.js";
@@ -57,14 +57,13 @@ async function simulate(flags: Flags): Promise<void> {
   const setup = {
     ...(await carFrom(settings, flags)),
     ...(await plantFrom(settings, { ...flags, realTime })),
+    drive: settings.drive,
   };
   const simulation = await Simulation.create(setup);
   let station: OpenStation | undefined;
   try {
     station = await openStation(flags.station, settings.station, note);
-    station?.show(
-      showSimulation(simulation, settingsInUse(settings, flags, setup), settings.drive?.safety.maxSpeedMps),
-    );
+    station?.show(showSimulation(simulation, settingsInUse(settings, flags, setup)));
     await runWithOutputs(simulation, flags);
   } finally {
     await station?.close();
@@ -94,10 +93,10 @@ async function simulate(flags: Flags): Promise<void> {
   if (!simulation.finished) throw new Error(`Stopped after ${laps.length} of ${setup.simulation.laps} laps.`);
 }
 
-function hintAtStall({ laps, problem, obstacles }: Simulation): void {
+function hintAtStall({ laps, problem, car }: Simulation): void {
   if (!laps.some(({ failure }) => failure?.cause === "stalled")) return;
   const preset = problem.settings.preset === "race" ? "" : "--preset race, or ";
-  const blocked = obstacles.now.length > 0 ? " It also stops where obstacles block the track." : "";
+  const blocked = car.obstacles.now.length > 0 ? " It also stops where obstacles block the track." : "";
   note(
     "hint: a car stalls in a very tight corner when no sample steers enough. " +
       `Try ${preset}a larger controller.sigma.steering, such as 0.4.${blocked}`,
@@ -133,26 +132,45 @@ async function runWithOutputs(simulation: Simulation, flags: Flags): Promise<voi
   if (flags.report !== undefined) {
     const file = flags.report;
     const report = new (await import("../../report/simulation.js")).SimulationReport(simulation);
-    simulation.observe(report);
     writeReport = () => writeAtomic(file, report.render());
   }
   const trace = flags.trace === undefined ? undefined : new TraceWriter(flags.trace);
-  let logger: SimulationLogger | undefined;
+  let log: RunLog | undefined;
   try {
     // Last, because it moves an earlier log aside at once.
-    logger = flags.log === undefined ? undefined : new SimulationLogger(flags.log, simulation);
-    for (const observer of [trace, logger]) if (observer) simulation.observe(observer);
+    log = flags.log === undefined ? undefined : openLog(flags.log, simulation.setup);
+    if (log) simulation.journal.listen(log.write);
+    if (trace) simulation.observe(trace);
     introduce(simulation);
     await runWithProgress(simulation);
     trace?.commit();
     writeReport?.();
   } finally {
     trace?.discard();
-    await logger?.close();
+    await log?.close();
   }
 }
 
-function introduce({ setup, controller, problem }: Simulation): void {
+function openLog(file: string, setup: SimulationSetup): RunLog {
+  const { model, plant = model, track, car, controller, simulation, drive } = setup;
+  const names = { model: model.name, track: track.name };
+  const settings = {
+    ...names,
+    ...car,
+    costs: car.costs?.file,
+    controller,
+    simulation: { ...simulation, plant: plant.name },
+    drive,
+  };
+  return new RunLog(file, {
+    source: "simulate",
+    settings,
+    controls: plant.controls,
+    realTime: simulation.realTime,
+  });
+}
+
+function introduce({ setup, controller, problem, lockStep }: Simulation): void {
   const { model, plant, track, simulation } = setup;
   note(
     `${model.name}${plant ? ` driving ${plant.name}` : ""} on ${track.name} (${track.lengthM.toFixed(1)} m, ` +
@@ -162,7 +180,14 @@ function introduce({ setup, controller, problem }: Simulation): void {
   const detail = backendNote ?? variant;
   note(`Back end: ${backend}${detail ? ` (${detail})` : ""}`);
   if (networks.length > 0) note(`Network: ${describePrecision(networks)}`);
-  for (const warning of controller.warnings) warn(warning);
+  const limits = lockStep.gate?.limits;
+  if (limits) {
+    note(
+      `Through the gate, as the drive section has it: at most ${+limits.maxSpeedMps.toFixed(2)} m/s and a throttle ` +
+        `of ${limits.maxThrottle}, planning for a delay of ${controller.options.delayS} s`,
+    );
+  }
+  for (const warning of lockStep.warnings) warn(warning);
 }
 
 /** Ctrl-C ends the run but keeps what it has given. */
@@ -193,5 +218,5 @@ function describeLap({ timeS, failure, standingStart }: Lap, index: number): str
   const time = `${timeS.toFixed(2)} s`;
   if (!failure) return `lap ${index + 1}: ${time}`;
   const place = `(${failure.x.toFixed(1)}, ${failure.y.toFixed(1)})`;
-  return `lap ${index + 1}: failed, ${failure.cause} at ${place} after ${time}${standingStart ? " from rest" : ""}`;
+  return `lap ${index + 1}: failed, ${describeFailure(failure)} at ${place} after ${time}${standingStart ? " from rest" : ""}`;
 }

@@ -1,7 +1,7 @@
 // One candidate in one scenario, and how good the result is.
 import { z } from "zod";
 import { mean } from "../../base/math.js";
-import { isAttempt, summariseLaps } from "../../sim/lap-judge.js";
+import { isAttempt, summariseLaps } from "../../pilot/lap-judge.js";
 import { Simulation, type SimulationSetup } from "../../sim/simulation.js";
 
 export const trialSchema = z.object({

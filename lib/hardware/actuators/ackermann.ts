@@ -1,10 +1,11 @@
 import { clamp } from "../../base/math.js";
+import type { Output } from "../../pilot/output.js";
 import { finiteNumbersAt } from "../codecs/ros.js";
 import { nowS } from "../device.js";
 import { CommandTopic } from "../links/command-topic.js";
 import type { Rosbridge } from "../links/rosbridge.js";
 import type { ActuatorSettings } from "../settings.js";
-import { type ActuatorOptions, BaseActuator, type Output } from "./base.js";
+import { type ActuatorOptions, BaseActuator } from "./base.js";
 import { speedSetPoint } from "./speed-loop.js";
 
 type Settings = ActuatorSettings<"ackermann">;

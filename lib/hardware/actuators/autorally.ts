@@ -1,3 +1,4 @@
+import type { Output } from "../../pilot/output.js";
 import {
   brakeOfPulse,
   brakePulse,
@@ -20,7 +21,7 @@ import { Rc } from "../inputs/rc.js";
 import type { SerialLink } from "../links/serial.js";
 import { Heartbeat } from "../links/timing.js";
 import type { ActuatorSettings } from "../settings.js";
-import { type ActuatorOptions, BaseActuator, type Output, PULSE_MEANING } from "./base.js";
+import { type ActuatorOptions, BaseActuator, PULSE_MEANING } from "./base.js";
 import { MagnetWheels } from "./magnet-wheels.js";
 
 type Settings = ActuatorSettings<"autorally">;

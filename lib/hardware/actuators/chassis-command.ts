@@ -1,4 +1,5 @@
 import { show } from "../../base/errors.js";
+import type { Output } from "../../pilot/output.js";
 import { WHEEL_DIAMETER_M } from "../codecs/autorally.js";
 import { fieldAt } from "../codecs/json.js";
 import { commandOfChassis, finiteNumbersAt } from "../codecs/ros.js";
@@ -9,7 +10,7 @@ import type { Rosbridge } from "../links/rosbridge.js";
 import { Heartbeat } from "../links/timing.js";
 import type { ActuatorSettings } from "../settings.js";
 import { wheelTelemetry } from "./autorally.js";
-import { type ActuatorOptions, BaseActuator, type Output, PULSE_MEANING } from "./base.js";
+import { type ActuatorOptions, BaseActuator, PULSE_MEANING } from "./base.js";
 import { MagnetWheels } from "./magnet-wheels.js";
 
 type Settings = ActuatorSettings<"chassisCommand">;

@@ -1,3 +1,4 @@
+import type { Output } from "../../pilot/output.js";
 import {
   brakePulse,
   type Calibration,
@@ -10,7 +11,7 @@ import { decodeErrors, encodeGetErrors, encodeSetTarget, MAESTRO_SYNC } from "..
 import type { SerialLink } from "../links/serial.js";
 import { Heartbeat } from "../links/timing.js";
 import type { ActuatorSettings } from "../settings.js";
-import { type ActuatorOptions, BaseActuator, type Output, PULSE_MEANING } from "./base.js";
+import { type ActuatorOptions, BaseActuator, PULSE_MEANING } from "./base.js";
 
 type Settings = ActuatorSettings<"maestro">;
 

@@ -1,6 +1,6 @@
+import type { Output } from "../../pilot/output.js";
 import { encodeMotor } from "../codecs/vesc.js";
 import type { ActuatorSettings } from "../settings.js";
-import type { Output } from "./base.js";
 import { speedSetPoint } from "./speed-loop.js";
 
 type Settings = ActuatorSettings<"vesc">;

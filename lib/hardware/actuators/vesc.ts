@@ -1,4 +1,5 @@
 import { clamp } from "../../base/math.js";
+import type { Output } from "../../pilot/output.js";
 import { F1TENTH_STEERING, loadCalibration, type PulseRange, steeringPulse } from "../calibration.js";
 import {
   encodeImuRequest,
@@ -15,7 +16,7 @@ import {
 import type { SerialLink } from "../links/serial.js";
 import { Heartbeat } from "../links/timing.js";
 import type { ActuatorSettings } from "../settings.js";
-import { type ActuatorOptions, BaseActuator, type Output, PULSE_MEANING } from "./base.js";
+import { type ActuatorOptions, BaseActuator, PULSE_MEANING } from "./base.js";
 import { VescThrottle, weakStopWarnings } from "./vesc-throttle.js";
 
 type Settings = ActuatorSettings<"vesc">;

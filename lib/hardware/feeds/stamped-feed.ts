@@ -1,5 +1,6 @@
 import { EventEmitter } from "node:events";
-import { type Device, type Feed, type FeedEvents, nowS, type Sample } from "../device.js";
+import type { Sample } from "../../pilot/car.js";
+import { type Device, type Feed, type FeedEvents, nowS } from "../device.js";
 
 /** Reads one message: its stamp and value, or why it is junk. */
 export type Decoder<Value> = (message: unknown) => { stampS: number; value: Value } | string;

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
+import type { Phase } from "../../pilot/output.js";
 import { fieldAt } from "../codecs/json.js";
-import { nowS, type Phase } from "../device.js";
+import { nowS } from "../device.js";
 import type { Rosbridge } from "./rosbridge.js";
 
 /** The driving commands that a stalled server can deliver late. With one, the rate would hang on each echo. */

@@ -10,6 +10,7 @@ import { type CarSettings, MAX_OBSTACLES } from "../../vehicle/settings.js";
 import { type CarState, type DriveCommand, STATE_NAMES } from "../../vehicle/state.js";
 
 export const RUN_LOG_VERSION = 1;
+/** The name of the attachment that holds a `LoggedController`, and its topic among the records. */
 export const CONTROLLER_ATTACHMENT = "controller.json.gz";
 
 /** The first message, on `/settings`. */
@@ -78,10 +79,19 @@ export interface SolutionRecord extends Omit<Solution, "plan" | "path"> {
 
 /** A message on `/solve`. It has an `error` or a solution. */
 export interface SolveMessage extends Partial<SolutionRecord> {
-  readonly t: number;
   readonly state: CarState;
   readonly inputs: StepInputs;
   readonly error?: string;
+}
+
+/** The messages that a log treats specially. Each also has its time, `t`. */
+export interface LoggedMessages {
+  [CONTROLLER_ATTACHMENT]: LoggedController;
+  /** Marks a new controller: the first, or one that replaced a lost one. */
+  "/controller": ControllerRecord;
+  "/change": ControllerChange;
+  "/state": CarState;
+  "/solve": SolveMessage;
 }
 
 /** Whose command it is. `shadow` is another controller's; `stop` is disarmed, braking or neutral. */

@@ -6,9 +6,6 @@ import { MEGABYTE, openForReading } from "../../base/files.js";
 import { fromExactJson } from "./json.js";
 import { CONTROLLER_ATTACHMENT, RUN_LOG_VERSION } from "./messages.js";
 
-/** The topic under which the reader gives the controller's attachment, a `LoggedController`. */
-export const SETUP_TOPIC = CONTROLLER_ATTACHMENT;
-
 const MAGIC = Buffer.from(MCAP_MAGIC);
 const MAX_SETUP_BYTES = 500 * MEGABYTE;
 
@@ -45,7 +42,7 @@ function* readEntries(descriptor: number): Generator<LogEntry> {
       yield { topic, message: topic === "" ? undefined : fromExactJson(decoder.decode(record.data)) };
     } else if (record.type === "Attachment" && record.name === CONTROLLER_ATTACHMENT) {
       const text = gunzipSync(record.data, { maxOutputLength: MAX_SETUP_BYTES }).toString();
-      yield { topic: SETUP_TOPIC, message: fromExactJson(text) };
+      yield { topic: CONTROLLER_ATTACHMENT, message: fromExactJson(text) };
     }
   }
 }

@@ -1,8 +1,10 @@
+import { KnownObstacles } from "../../vehicle/obstacles.js";
 import type { Obstacle } from "../../vehicle/settings.js";
 import type { CarState } from "../../vehicle/state.js";
-import { rounded } from "./messages.js";
+import { CONTROLLER_ATTACHMENT, type LoggedMessages, rounded } from "./messages.js";
 
 const FRAME = "map";
+const INTERVAL_S = 0.099;
 const PATH_STRIDE = 4;
 const OBSTACLE_LOOK = { heightM: 0.3, color: { r: 0.48, g: 0, b: 0.66, a: 0.8 } };
 /** A few views long, so that obstacles which are gone need no message. */
@@ -20,7 +22,7 @@ const OTHER_PRIMITIVES = {
 type Pose = Pick<CarState, "x" | "y" | "yaw">;
 
 /** A pose as Foxglove and ROS both write it, to the millimetre. */
-export function poseMessage({ x, y, yaw }: Pose): object {
+function poseMessage({ x, y, yaw }: Pose): object {
   return {
     position: { x: rounded(x), y: rounded(y), z: 0 },
     orientation: { x: 0, y: 0, z: rounded(Math.sin(yaw / 2)), w: rounded(Math.cos(yaw / 2)) },
@@ -32,18 +34,16 @@ function header(timeNs: bigint): object {
   return { timestamp, frame_id: FRAME };
 }
 
-/** A `foxglove.PoseInFrame`. */
-export function poseInFrame(timeNs: bigint, pose: Pose): object {
-  return { ...header(timeNs), pose: poseMessage(pose) };
-}
-
-/** A `foxglove.PosesInFrame`, thinned. */
-export function posesInFrame(timeNs: bigint, path: readonly Pose[]): object {
-  return { ...header(timeNs), poses: path.filter((_, index) => index % PATH_STRIDE === 0).map(poseMessage) };
+/** Thinned. Each pose points along the path. */
+function posesAlong({ x, y }: { readonly x: number[]; readonly y: number[] }): object[] {
+  const poses: object[] = [];
+  for (let at = 0; at + 1 < x.length; at += PATH_STRIDE)
+    poses.push(poseMessage({ x: x[at], y: y[at], yaw: Math.atan2(y[at + 1] - y[at], x[at + 1] - x[at]) }));
+  return poses;
 }
 
 /** A `foxglove.SceneUpdate` of cylinders. */
-export function obstacleScene(timeNs: bigint, obstacles: readonly Obstacle[]): object {
+function obstacleScene(timeNs: bigint, obstacles: readonly Obstacle[]): object {
   const cylinders = obstacles.map(({ x, y, radiusM }) => ({
     pose: poseMessage({ x, y, yaw: 0 }),
     size: { x: rounded(2 * radiusM), y: rounded(2 * radiusM), z: OBSTACLE_LOOK.heightM },
@@ -53,4 +53,38 @@ export function obstacleScene(timeNs: bigint, obstacles: readonly Obstacle[]): o
   }));
   const entity = { ...header(timeNs), id: "obstacles", lifetime: OBSTACLE_LIFETIME, frame_locked: false };
   return { deletions: [], entities: [{ ...entity, metadata: [], ...OTHER_PRIMITIVES, cylinders }] };
+}
+
+type View = [topic: string, schema: string, message: object];
+
+/** The car, its planned path and the obstacles for Foxglove's 3D panel, at most ten times a second. */
+export class FoxgloveView {
+  readonly #obstacles = new KnownObstacles();
+  #path: LoggedMessages["/solve"]["path"];
+  #shownS = Number.NEGATIVE_INFINITY;
+
+  /** Gives the messages that this record makes due. */
+  take(message: { readonly t: number }, topic: string, timeNs: bigint): View[] {
+    const { t } = message;
+    const { settings, params, path } = message as Partial<
+      LoggedMessages[typeof CONTROLLER_ATTACHMENT] & LoggedMessages["/change"] & LoggedMessages["/solve"]
+    >;
+    if (topic === CONTROLLER_ATTACHMENT) this.#obstacles.give(settings?.obstacles);
+    else if (topic === "/change") this.#obstacles.give(params?.obstacles, t);
+    else if (topic === "/solve") this.#path = path;
+    if (topic !== "/state" || t - this.#shownS < INTERVAL_S) return [];
+    this.#shownS = t;
+    const pose = poseMessage(message as typeof message & CarState);
+    const views: View[] = [["/view/car", "foxglove.PoseInFrame", { ...header(timeNs), pose }]];
+    if (this.#path)
+      views.push([
+        "/view/path",
+        "foxglove.PosesInFrame",
+        { ...header(timeNs), poses: posesAlong(this.#path) },
+      ]);
+    const obstacles = this.#obstacles.at(t);
+    if (obstacles.length > 0)
+      views.push(["/view/obstacles", "foxglove.SceneUpdate", obstacleScene(timeNs, obstacles)]);
+    return views;
+  }
 }

@@ -1,22 +1,24 @@
-// Turns a run's own data into what the page draws.
+// Turns a run's stream of records into what the page draws: the same for a drive, a simulation and a replay.
 import { InputError } from "../../base/errors.js";
 import { merge } from "../../base/merge.js";
-import type { ResolvedOptions } from "../../control/resolve-options.js";
 import type { SampledRollout } from "../../control/step.js";
-import type { ControllerChange } from "../../logs/run/messages.js";
+import type { SolutionRecord } from "../../logs/run/messages.js";
+import type { PlannerInfo } from "../../pilot/controller-host.js";
+import type { Journal, Messages, Timed } from "../../pilot/journal.js";
+import { describeFailure } from "../../pilot/lap-judge.js";
 import { outlineOf, toMillimetres } from "../../sim/outline.js";
 import type { Track } from "../../track/track.js";
-import type { ResolvedCarSettings } from "../../vehicle/presets.js";
-import type { Obstacle } from "../../vehicle/settings.js";
+import { KnownObstacles } from "../../vehicle/obstacles.js";
 import type { CarState } from "../../vehicle/state.js";
-import type { Frame, LapTime, Polyline, Rollout, Scene, Solve, Tuning } from "../protocol.js";
+import type { Frame, LapTime, Polyline, Rollout, Scene, Solve, Status, Tuning } from "../protocol.js";
 
 export const ROLLOUTS = 20;
 const ROLLOUT_POINTS = 16;
 const PLAN_POINTS = 40;
 const LAPS_SHOWN = 20;
+const STALE_S = 0.3;
 
-export function edgesOf(track: Track | undefined): Polyline[] {
+function edgesOf(track: Track | undefined): Polyline[] {
   try {
     return track ? Object.values(outlineOf(track)) : [];
   } catch (error) {
@@ -26,66 +28,105 @@ export function edgesOf(track: Track | undefined): Polyline[] {
   }
 }
 
-export function controllerOf(car: ResolvedCarSettings, options: ResolvedOptions): Scene["controller"] {
-  const { throttleRange, body } = car;
-  return { samples: options.samples, periodMs: 1000 / options.rateHz, throttleRange, body };
+/** Tracing the track's edges takes a moment, so on a car call it before the first cycle. */
+export function sceneOf(kind: Scene["kind"], track: Track | undefined, info: PlannerInfo | undefined): Scene {
+  const controller = info && {
+    samples: info.options.samples,
+    periodMs: 1000 / info.options.rateHz,
+    throttleRange: info.car.throttleRange,
+    body: info.car.body,
+  };
+  return { kind, title: track?.name ?? "no track", edges: edgesOf(track), controller };
 }
 
-export function tuningOf(
-  { targetSpeed, weights }: ResolvedCarSettings,
-  { lambda, gamma, sigma }: ResolvedOptions,
-): Tuning {
-  return { targetSpeed, weights, lambda, gamma, sigma };
-}
-
-export function tuningAfter(tuning: Tuning, { params, options }: ControllerChange): Tuning {
-  return merge(tuning, { targetSpeed: params?.targetSpeed, weights: params?.weights, ...options });
-}
-
-export function solveOf({ costs, effectiveSamples, solveMs, lambda, estimates, fallback }: Solve): Solve {
+function solveOf({ costs, effectiveSamples, solveMs, lambda, estimates, fallback }: Solve): Solve {
   return { costs, effectiveSamples, solveMs, lambda, estimates, fallback };
 }
 
-function thinned(path: readonly CarState[], points: number): Polyline {
-  const stride = Math.ceil(path.length / points);
-  const kept = path.filter((_, index) => index % stride === 0 || index === path.length - 1);
-  return { x: kept.map(({ x }) => toMillimetres(x)), y: kept.map(({ y }) => toMillimetres(y)) };
-}
-
-export function planOf(path: readonly CarState[]): Polyline {
-  return thinned(path, PLAN_POINTS);
+function thinned({ x, y }: Polyline, points: number): Polyline {
+  const stride = Math.ceil(x.length / points);
+  const thin = (values: readonly number[]): number[] =>
+    values.filter((_, index) => index % stride === 0 || index === x.length - 1).map(toMillimetres);
+  return { x: thin(x), y: thin(y) };
 }
 
 export function sprayOf(rollouts: readonly SampledRollout<CarState>[]): Rollout[] {
-  return rollouts.map(({ weight, path }) => ({ weight, ...thinned(path, ROLLOUT_POINTS) }));
+  return rollouts.map(({ weight, path }) => ({
+    weight,
+    ...thinned({ x: path.map(({ x }) => x), y: path.map(({ y }) => y) }, ROLLOUT_POINTS),
+  }));
 }
 
-export function latestLaps<Lap>(
-  laps: readonly Lap[],
-  describe: (lap: Lap) => Omit<LapTime, "number">,
-): LapTime[] {
-  const from = Math.max(0, laps.length - LAPS_SHOWN);
-  return laps.slice(from).map((lap, index) => ({ number: from + index + 1, ...describe(lap) }));
-}
+export class RunView {
+  readonly #obstacles = new KnownObstacles();
+  #laps: LapTime[] = [];
+  #tuning: Tuning | undefined;
+  #state: Timed<CarState> | undefined;
+  #command: Timed<Messages["/command"]> | undefined;
+  #solve: Timed<Messages["/solve"]> | undefined;
+  #lastStop: Status["lastStop"];
 
-/** Where the controller takes the obstacles to be: each keeps its velocity from when its list was given. */
-export class Obstacles {
-  #list: readonly Obstacle[] = [];
-  #givenS = 0;
-
-  /** A list that is already known keeps its time. */
-  give(list: unknown, timeS: number): void {
-    if (!Array.isArray(list) || list === this.#list) return;
-    this.#list = list;
-    this.#givenS = timeS;
+  constructor(journal: Journal, info: () => PlannerInfo | undefined) {
+    // The first logs have their laps only as text.
+    let hasLapRecords = false;
+    journal.listen({
+      "/state": (state) => (this.#state = state),
+      "/command": (command) => (this.#command = command),
+      "/solve": (solve) => (this.#solve = solve),
+      "/controller": () => this.#begin(info()),
+      "/change": ({ t, params, options }) => {
+        this.#tuning &&= merge(this.#tuning, {
+          targetSpeed: params?.targetSpeed,
+          weights: params?.weights,
+          ...options,
+        });
+        this.#obstacles.give(params?.obstacles, t);
+      },
+      "/lap": ({ timeS, failure }) => {
+        hasLapRecords = true;
+        this.#addLap(timeS, failure && describeFailure(failure));
+      },
+      "/event": ({ kind, text }) => {
+        if (kind === "stop" || kind === "restart")
+          this.#lastStop = { reason: text.replace(/^stopped: /, "") };
+        else if (kind === "lap" && !hasLapRecords) this.#addLap(Number(/([\d.]+) s$/.exec(text)?.[1]));
+      },
+    });
   }
 
-  at(timeS: number): Frame["obstacles"] {
-    const sinceS = timeS - this.#givenS;
-    return this.#list.map(({ x, y, radiusM, vx = 0, vy = 0 }) => ({
-      x: x + vx * sinceS,
-      y: y + vy * sinceS,
-      radiusM,
-    }));
+  /** The run as the records show it at time `t`. `live` is what only a running pilot can add. */
+  frame(t: number, live: Partial<Status> = {}): Frame {
+    const fresh = <Message extends Timed<object>>(message: Message | undefined): Message | undefined =>
+      message && t - message.t <= STALE_S ? message : undefined;
+    const [state, command, solve] = [fresh(this.#state), fresh(this.#command), fresh(this.#solve)];
+    const mode = command?.mode === "auto" || command?.mode === "manual" ? command.mode : "disarmed";
+    const status: Status = {
+      armed: mode !== "disarmed",
+      mode,
+      t,
+      lastStop: this.#lastStop,
+      health: solve ? [{ name: "planner", problem: solve.error }] : [],
+      state,
+      command: command && { steering: command.steering, throttle: command.throttle },
+      solve: solve?.costs && solveOf(solve as SolutionRecord),
+      laps: this.#laps,
+      targetSpeed: this.#tuning?.targetSpeed,
+      tuning: this.#tuning,
+      ...live,
+    };
+    const obstacles = this.#obstacles.at(t).map(({ x, y, radiusM }) => ({ x, y, radiusM }));
+    return { status, plan: solve?.path && thinned(solve.path, PLAN_POINTS), obstacles };
+  }
+
+  #begin(info: PlannerInfo | undefined): void {
+    if (!info) return;
+    const { lambda, gamma, sigma } = info.options;
+    this.#tuning = { targetSpeed: info.car.targetSpeed, weights: info.car.weights, lambda, gamma, sigma };
+    this.#obstacles.give(info.car.obstacles);
+  }
+
+  #addLap(timeS: number, failure?: string): void {
+    const number = (this.#laps.at(-1)?.number ?? 0) + 1;
+    this.#laps = [...this.#laps, { number, timeS, failure }].slice(-LAPS_SHOWN);
   }
 }

@@ -4,7 +4,7 @@ import * as path from "node:path";
 import type { Backend } from "../../../dist/addon.js";
 import { precisionOf } from "../../../dist/control/precision.js";
 import { loadModel, loadTrack } from "../../../dist/index.js";
-import { summariseLaps } from "../../../dist/sim/lap-judge.js";
+import { summariseLaps } from "../../../dist/pilot/lap-judge.js";
 import { simulationSettingsSchema } from "../../../dist/sim/settings.js";
 import { Simulation } from "../../../dist/sim/simulation.js";
 import { DATA } from "../support.js";

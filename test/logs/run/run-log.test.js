@@ -12,16 +12,17 @@ const { itUnless, scratch, scratchFile } = require("../../support");
 
 const HEADER = { source: "test", settings: { targetSpeed: 6 } };
 const stateAt = (t) => ({ x: t, y: 1 / 3, yaw: 0.5, roll: 0, vx: 1, vy: 0, yawRate: 0 });
+const logState = (log, t) => log.write({ t, ...stateAt(t) }, "/state");
 const statesIn = (file, onCutOff) =>
   [...readRunLog(file, onCutOff)].filter(({ topic }) => topic === "/state").map(({ message }) => message);
 
 async function writeLog(count) {
   const file = path.join(scratch(), "run.mcap");
   const log = new RunLog(file, HEADER);
-  log.controller({ model: {}, track: {}, settings: {}, options: {}, backend: "cpu", seed: 7 });
+  log.write({ t: 0, model: {}, track: {}, settings: {}, options: {} }, "controller.json.gz");
+  log.write({ t: 0, path: { x: [0, 1], y: [0, 0] } }, "/solve");
   for (let step = 0; step < count; step++) {
-    log.state(step / 40, stateAt(step / 40));
-    log.view(step / 40, stateAt(step / 40), [stateAt(0)]);
+    logState(log, step / 40);
   }
   await log.close();
   return file;
@@ -84,7 +85,7 @@ describe("run log", () => {
   it("puts a live run's messages on the disk without being closed", async () => {
     const live = path.join(scratch(), "live.mcap");
     const log = new RunLog(live, { ...HEADER, realTime: true });
-    log.state(1, stateAt(1));
+    logState(log, 1);
     while (!fs.readFileSync(live).includes("yawRate")) await sleep(20);
     assert.deepEqual(statesIn(live), [{ t: 1, ...stateAt(1) }]);
     await log.close();
@@ -100,7 +101,7 @@ describe("run log", () => {
         realTime: true,
         onFailure: (error) => failures.push(error.message),
       });
-      for (let step = 0; step < 8000; step++) log.state(step, stateAt(step));
+      for (let step = 0; step < 8000; step++) logState(log, step);
       await log.close();
       assert.deepEqual(failures, ["Cannot write /dev/full: the disk is full. Free some space."]);
       assert.throws(() => new RunLog("/dev/full", HEADER), /disk is full/);

@@ -1,4 +1,4 @@
-import { clamp } from "../../base/math.js";
+import { clamp } from "../base/math.js";
 
 /** Below this the car counts as at rest. */
 const REST_MPS = 0.3;

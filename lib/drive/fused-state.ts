@@ -1,18 +1,19 @@
 import { EventEmitter } from "node:events";
-import { InputError } from "../../base/errors.js";
-import type { Geodetic } from "../../base/geodesy.js";
-import { limitPassed } from "../../estimation/live/limits.js";
-import { EstimatorThread } from "../../estimation/live/thread.js";
-import type { Estimate, Sample as SensorSample } from "../../estimation/samples.js";
-import type { EstimationSettings } from "../../estimation/settings.js";
-import type { CarState } from "../../vehicle/state.js";
-import { type Device, type Feed, type FeedEvents, nowS, type Pose, type Sample } from "../device.js";
-import type { Hardware } from "../hardware.js";
-import { ClockMap } from "./clock-map.js";
-import { GnssReceiver, type GnssStatus } from "./gnss-receiver.js";
-import { imuSample, MipImu } from "./mip-imu.js";
-import type { FusedStateSettings } from "./settings.js";
-import { publishWheelOdometry } from "./wheel-odometry.js";
+import { InputError } from "../base/errors.js";
+import type { Geodetic } from "../base/geodesy.js";
+import { EstimatorThread } from "../estimation/live/thread.js";
+import type { Estimate, Sample as SensorSample } from "../estimation/samples.js";
+import type { EstimationSettings } from "../estimation/settings.js";
+import { type Device, type Feed, type FeedEvents, nowS, type Pose } from "../hardware/device.js";
+import type { Hardware } from "../hardware/hardware.js";
+import { ClockMap } from "../hardware/sensors/clock-map.js";
+import { GnssReceiver, type GnssStatus } from "../hardware/sensors/gnss-receiver.js";
+import { imuSample, MipImu } from "../hardware/sensors/mip-imu.js";
+import type { FusedStateSettings } from "../hardware/sensors/settings.js";
+import { publishWheelOdometry } from "../hardware/sensors/wheel-odometry.js";
+import type { Sample } from "../pilot/car.js";
+import { Fusion } from "../pilot/fusion.js";
+import type { CarState } from "../vehicle/state.js";
 
 export interface FusedStateOptions {
   readonly estimation: EstimationSettings;
@@ -26,10 +27,6 @@ export interface FusedStatus extends Partial<GnssStatus> {
   readonly sigma?: CarState;
 }
 
-/** Long enough for the gate to see it. */
-const RESTART_HOLD_S = 0.5;
-/** Uncertainty rises between fixes, so an estimate that has only just met its limits would soon pass them. */
-const SETTLING_S = 1;
 const POSE_SILENCE_S = 0.2;
 
 /** The car's state from its own sensors. Ports are read on this thread, and all else is done on another. */
@@ -37,22 +34,17 @@ export class FusedState extends EventEmitter<FeedEvents<CarState>> implements Fe
   readonly name = "the estimator";
   /** The raw samples, on the loop's clock. */
   readonly sensors = new EventEmitter<{ sample: [SensorSample] }>();
-  /** Unset until the heading is known. Its `arrivedS` is when it was measured. */
-  latest: Sample<CarState> | undefined;
-  readonly #limits: EstimationSettings["limits"];
+  readonly #fusion: Fusion;
   readonly #thread: EstimatorThread;
   #imu: MipImu | undefined;
   #gnss: GnssReceiver | undefined;
   #pose: Feed<Pose> | undefined;
   /** Names the VESC until its IMU has answered. */
   #silentVesc: Device | undefined;
-  #estimate: Estimate | undefined;
-  #unfitS = Number.NEGATIVE_INFINITY;
-  #restartedS = Number.NEGATIVE_INFINITY;
 
   private constructor(hasImu: boolean, { estimation, origin }: FusedStateOptions) {
     super();
-    this.#limits = estimation.limits;
+    this.#fusion = new Fusion(estimation.limits);
     this.#thread = new EstimatorThread({ hasImu, settings: estimation, origin }, (estimate) =>
       this.#take(estimate),
     );
@@ -88,27 +80,21 @@ export class FusedState extends EventEmitter<FeedEvents<CarState>> implements Fe
     return this.#pose?.latest;
   }
 
-  /** A reason that the controller must not drive. A person still may, which is how heading is found. */
-  get doubt(): string | undefined {
-    const estimate = this.#estimate;
-    if (!estimate)
-      return this.#silentVesc
-        ? `no IMU readings have come from ${this.#silentVesc.name} yet`
-        : this.#fixFault();
-    if (nowS() - this.#restartedS < RESTART_HOLD_S) return "the estimate was lost, and has started again";
-    const passed = limitPassed(estimate, this.#limits);
-    const cause = passed && this.#fixFault();
-    return cause ? `${passed}: ${cause}` : passed;
+  get latest(): Sample<CarState> | undefined {
+    return this.#fusion.state;
   }
 
-  /** A reason only that the controller must not start to drive. */
+  get doubt(): string | undefined {
+    const silentImu = this.#silentVesc && `no IMU readings have come from ${this.#silentVesc.name} yet`;
+    return this.#fusion.doubt(nowS(), silentImu ?? this.#fixFault());
+  }
+
   get notReady(): string | undefined {
-    const settling = this.#estimate && this.#estimate.t - this.#unfitS < SETTLING_S;
-    return this.#gnss?.notReady ?? (settling ? "the estimate is still settling" : undefined);
+    return this.#gnss?.notReady ?? this.#fusion.notReady;
   }
 
   get status(): FusedStatus {
-    const { headingKnown = false, fixAgeS, sigma } = this.#estimate ?? {};
+    const { headingKnown = false, fixAgeS, sigma } = this.#fusion.estimate ?? {};
     return { ...this.#gnss?.status, headingKnown, fixAgeS, sigma };
   }
 
@@ -159,15 +145,9 @@ export class FusedState extends EventEmitter<FeedEvents<CarState>> implements Fe
   }
 
   #take(estimate: Estimate): void {
-    if (this.#estimate && estimate.run !== this.#estimate.run) this.#restartedS = nowS();
-    this.#estimate = estimate;
-    if (limitPassed(estimate, this.#limits)) this.#unfitS = estimate.t;
-    if (!estimate.headingKnown) return;
-    if (!Object.values(estimate.state).every(Number.isFinite)) {
-      this.emit("invalid", "the estimate is not finite");
-      return;
-    }
-    this.latest = { value: estimate.state, stampS: estimate.t, arrivedS: estimate.t };
-    this.emit("sample", this.latest);
+    const before = this.latest;
+    const invalid = this.#fusion.take(nowS(), estimate);
+    if (invalid !== undefined) this.emit("invalid", invalid);
+    else if (this.latest && this.latest !== before) this.emit("sample", this.latest);
   }
 }

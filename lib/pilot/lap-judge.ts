@@ -1,7 +1,8 @@
 import { mean, wrapAngle } from "../base/math.js";
 import type { Body, Direction, Track } from "../track/track.js";
 import { type CarState, STATE_NAMES } from "../vehicle/state.js";
-import { DEFAULT_STALL } from "./settings.js";
+
+export const DEFAULT_STALL = { distanceM: 0.5, timeS: 5 } as const;
 
 export const FAILURES = [
   "left the track",
@@ -9,6 +10,7 @@ export const FAILURES = [
   "turned round",
   "stalled",
   "no finite cost",
+  "stopped by the gate",
 ] as const;
 export type Failure = (typeof FAILURES)[number];
 
@@ -24,8 +26,13 @@ export interface Lap {
   readonly startS: number;
   readonly minSpeed: number;
   readonly maxSpeed: number;
-  /** Why it failed, and where. */
-  readonly failure?: { readonly cause: Failure; readonly x: number; readonly y: number };
+  /** Why it failed, and where. A stop by the gate has its reason. */
+  readonly failure?: {
+    readonly cause: Failure;
+    readonly reason?: string;
+    readonly x: number;
+    readonly y: number;
+  };
 }
 
 export interface LapSummary {
@@ -46,6 +53,11 @@ export function summariseLaps(attempts: readonly Lap[]): LapSummary {
     successRate: attempts.length > 0 ? times.length / attempts.length : null,
     meanLapS: times.length > 0 ? mean(times) : null,
   };
+}
+
+/** Why a lap failed, in words. */
+export function describeFailure({ cause, reason }: NonNullable<Lap["failure"]>): string {
+  return reason === undefined ? cause : `${cause} (${reason})`;
 }
 
 export interface LapRules {
@@ -125,9 +137,14 @@ export class LapJudge {
   }
 
   /** Ends the lap as failed, at the last place seen. */
-  fail(cause: Failure, timeS: number): Lap {
+  fail(cause: Failure, timeS: number, reason?: string): Lap {
     const { x, y } = this.#last.state;
-    return { timeS: timeS - this.#lap.startS, ok: false, ...this.#lap, failure: { cause, x, y } };
+    return {
+      timeS: timeS - this.#lap.startS,
+      ok: false,
+      ...this.#lap,
+      failure: { cause, ...(reason !== undefined && { reason }), x, y },
+    };
   }
 
   #beginLap(startS: number, standingStart: boolean): void {

@@ -1,0 +1,68 @@
+import { once } from "node:events";
+import type { Command } from "commander";
+import { checkOutputs, RUN_LOG } from "../../base/outputs.js";
+import { readSettings } from "../../config/settings.js";
+import { RunLog } from "../../logs/run/run-log.js";
+import { LockStep } from "../../pilot/lock-step.js";
+import { safetySettingsSchema } from "../../safety/settings.js";
+import { LineSplitter } from "../../serve/lines.js";
+import { PROTOCOL, Session } from "../../serve/session.js";
+import { addCarFlags, type CarFlags, carFrom } from "../car.js";
+import { configFlag } from "../flags.js";
+import { warn } from "../output.js";
+import { simulationInputs } from "../simulation.js";
+
+const MAX_LINE_BYTES = 1_000_000;
+const TOO_LONG = { error: "The line is over 1 MB. Send a shorter one, and end each with a newline." };
+
+interface Flags extends CarFlags {
+  readonly config?: string;
+  readonly log?: string;
+}
+
+export function define(command: Command): void {
+  command
+    .description("be another program's pilot, in JSON lines on standard input and output")
+    .addOption(configFlag());
+  addCarFlags(command).option("--log <mcap>", "write a log for replay, fit and Foxglove").action(serve);
+}
+
+async function answerAll(session: Session, lines: Iterable<string | undefined>): Promise<void> {
+  for (const line of lines) {
+    const answer = line === undefined ? TOO_LONG : session.answer(line);
+    if (!process.stdout.write(`${JSON.stringify(answer)}\n`)) await once(process.stdout, "drain");
+  }
+}
+
+async function serve(flags: Flags): Promise<void> {
+  const settings = readSettings(flags.config);
+  await checkOutputs(simulationInputs(settings, flags), { "--log": [flags.log, RUN_LOG] });
+  const job = await carFrom(settings, flags);
+  const { controls } = job.model;
+  const { drive } = settings;
+  const controller = drive ? job.controller : { delayS: job.model.delayS ?? 0, ...job.controller };
+  const rules = drive ?? { safety: safetySettingsSchema.parse({ handoverS: 0 }) };
+  const lockStep = await LockStep.create({ ...job, controller }, rules);
+  const { host, journal, gate, warnings } = lockStep;
+  let log: RunLog | undefined;
+  try {
+    if (flags.log !== undefined) {
+      const onFailure = ({ message }: Error): void => warn(`${message} The run goes on without a log.`);
+      log = new RunLog(flags.log, { source: "serve", settings, controls, realTime: true, onFailure });
+      journal.listen(log.write);
+    }
+    for (const warning of warnings) warn(warning);
+    const { backend, options, car } = host.info;
+    const { rateHz, delayS } = options;
+    const limits = { targetSpeed: car.targetSpeed, maxSpeedMps: gate?.limits.maxSpeedMps };
+    console.log(
+      JSON.stringify({ ready: true, protocol: PROTOCOL, backend, rateHz, delayS, ...limits, controls }),
+    );
+    const [session, splitter] = [new Session(lockStep, controls), new LineSplitter(MAX_LINE_BYTES)];
+    for await (const chunk of process.stdin) await answerAll(session, splitter.push(chunk));
+    await answerAll(session, splitter.end());
+  } finally {
+    host.close();
+    await log?.close();
+  }
+}

@@ -1,0 +1,67 @@
+// The one stream of a run's records. A log stores them as they are, and a replay sends them again.
+import type { CommandMode, LoggedMessages } from "../logs/run/messages.js";
+import type { DriveCommand } from "../vehicle/state.js";
+import type { Lap } from "./lap-judge.js";
+import type { DecisionRecord, GateSetup } from "./supervisor.js";
+
+export interface RunEvent {
+  readonly t: number;
+  readonly kind: "warning" | "notice" | "waiting" | "ready" | "armed" | "mode" | "stop" | "lap";
+  readonly text: string;
+}
+
+export interface Messages extends LoggedMessages {
+  "/command": DriveCommand & { readonly mode: CommandMode };
+  /** A simulation adds its scripted events and restarts. */
+  "/event": { readonly kind: RunEvent["kind"] | "script" | "restart"; readonly text: string };
+  /** An attempt that has ended. */
+  "/lap": Lap;
+  "/gate": GateSetup;
+  "/decision": DecisionRecord;
+}
+
+export type Timed<Message> = Message & { readonly t: number };
+export type Listeners = { readonly [Topic in keyof Messages]?: (message: Timed<Messages[Topic]>) => void };
+type Listener = (message: Timed<object>, topic: string) => void;
+
+const EVERY_TOPIC = "*";
+
+export class Journal {
+  readonly #listeners = new Map<string, Listener[]>();
+  readonly #preamble: [Timed<object>, string][] = [];
+
+  /** Listens to some topics, or with one function to all of them. The preamble comes first. */
+  listen(listeners: Listeners | Listener): void {
+    const byTopic = typeof listeners === "function" ? { [EVERY_TOPIC]: listeners } : listeners;
+    for (const [topic, listener] of Object.entries(byTopic) as [string, Listener][]) {
+      this.#listeners.set(topic, [...(this.#listeners.get(topic) ?? []), listener]);
+      for (const record of this.#preamble) if ([EVERY_TOPIC, record[1]].includes(topic)) listener(...record);
+    }
+  }
+
+  /** Spares the work of a record that nobody would read. */
+  wants(topic: keyof Messages): boolean {
+    return this.#listeners.has(topic) || this.#listeners.has(EVERY_TOPIC);
+  }
+
+  write<Topic extends string>(
+    topic: Topic,
+    t: number,
+    message: Topic extends keyof Messages ? Messages[Topic] : object,
+  ): void {
+    const record = { t, ...message };
+    for (const listener of this.#listeners.get(EVERY_TOPIC) ?? []) listener(record, topic);
+    if (topic !== EVERY_TOPIC)
+      for (const listener of this.#listeners.get(topic) ?? []) listener(record, topic);
+  }
+
+  /** Writes what a run starts from, and keeps it for those who begin to listen before the first cycle. */
+  writePreamble<Topic extends keyof Messages>(topic: Topic, message: Messages[Topic]): void {
+    this.#preamble.push([{ t: 0, ...message }, topic]);
+    this.write<string>(topic, 0, message);
+  }
+
+  event(t: number, kind: Messages["/event"]["kind"], text: string): void {
+    this.write("/event", t, { kind, text });
+  }
+}

@@ -1,0 +1,79 @@
+// The pilot with a car that waits for each command: a simulated one, or another program's.
+import { z } from "zod";
+import type { ControllerSetup } from "../logs/run/messages.js";
+import type { Stop } from "../safety/gate.js";
+import { type BrakeSettings, brakeShape, type SafetySettings } from "../safety/settings.js";
+import type { DriveCommand } from "../vehicle/state.js";
+import { LocalController } from "./controller-host.js";
+import { Journal } from "./journal.js";
+import { Pilot } from "./pilot.js";
+import { Planner } from "./planner.js";
+import { type Job, prepare, setupOf } from "./prepare.js";
+import type { GateSetup } from "./supervisor.js";
+import { type Report, WaitingCar } from "./waiting-car.js";
+
+/** What a `drive` section says that holds without its devices. */
+export interface DriveRules {
+  readonly safety: SafetySettings;
+  readonly actuator?: BrakeSettings;
+}
+
+export class LockStep {
+  readonly journal = new Journal();
+  readonly planner: Planner;
+  readonly pilot: Pilot;
+  readonly #car: WaitingCar;
+
+  /** Without `rules` there is no gate, and the controller is as the job has it. */
+  static async create(job: Job, rules: DriveRules | undefined): Promise<LockStep> {
+    // A car with no devices reports no battery.
+    const prepared = rules && prepare(job, { ...rules.safety, minBatteryV: undefined });
+    const setup = prepared?.setup ?? setupOf(job);
+    const host = await LocalController.create(setup, { track: job.track });
+    const refusals = (prepared?.refusals ?? []).map(
+      (refusal) => `drive would refuse these settings: ${refusal}`,
+    );
+    const brakes = rules?.actuator ?? z.object(brakeShape).parse({ allowReverse: rules === undefined });
+    const gate: GateSetup | undefined = prepared && { ...prepared.gate, arming: "lock-step" };
+    return new LockStep(job, setup, host, brakes, gate, [...refusals, ...host.info.warnings]);
+  }
+
+  private constructor(
+    { track }: Job,
+    setup: ControllerSetup,
+    readonly host: LocalController,
+    brakes: BrakeSettings,
+    readonly gate: GateSetup | undefined,
+    readonly warnings: readonly string[],
+  ) {
+    const { journal } = this;
+    this.#car = new WaitingCar(brakes);
+    this.planner = new Planner({ setup, host, journal, clock: this.#car });
+    this.pilot = new Pilot({ car: this.#car, planner: this.planner, track, gate, journal });
+  }
+
+  /** Why the gate has stopped the car, if it has. */
+  get stop(): Stop | undefined {
+    return this.pilot.supervisor?.gate.lastStop;
+  }
+
+  /** Whether the output is meant to drive the car backwards. Any other negative throttle is the brake. */
+  get reverses(): boolean {
+    const { output, speed } = this.#car.stage;
+    return output.phase === "driving" && output.throttle < 0 && !speed.rollsForward(this.#car.nowS());
+  }
+
+  /** One cycle. Gives what goes to the car. */
+  step(report: Report): DriveCommand {
+    this.#car.take(report);
+    this.pilot.tick();
+    const { steering, throttle } = this.#car.stage.output;
+    return { steering, throttle };
+  }
+
+  /** The next report is that of a car which has been put somewhere else, and it arms the gate again. */
+  restart(): void {
+    this.#car.reset();
+    this.pilot.restart();
+  }
+}

@@ -1,0 +1,195 @@
+import { messageOf } from "../base/errors.js";
+import { merge } from "../base/merge.js";
+import {
+  CONTROLLER_ATTACHMENT,
+  type ControllerChange,
+  type ControllerSetup,
+  recordSolution,
+  type Solution,
+  type StepInputs,
+} from "../logs/run/messages.js";
+import type { Obstacle } from "../vehicle/settings.js";
+import type { CarState, DriveCommand } from "../vehicle/state.js";
+import type { Car, Sample } from "./car.js";
+import { type ControllerHost, ControllerLostError } from "./controller-host.js";
+import type { Journal } from "./journal.js";
+import { ObstacleRelay } from "./obstacles.js";
+
+/** A tick that comes a little early still reads its own step of the plan. */
+const EARLY_PERIODS = 0.2;
+/** Two times that differ by a period to within this are taken to do so exactly. */
+const ROUNDING_S = 1e-6;
+
+/** A solution, and the time from which its plan runs. */
+export class TimedPlan {
+  constructor(
+    readonly solution: Solution,
+    readonly startS: number,
+    readonly periodS: number,
+  ) {}
+
+  /** Past the plan's end, its last control. */
+  at(t: number): DriveCommand {
+    const { plan } = this.solution;
+    const step = Math.floor((t - this.startS) / this.periodS + EARLY_PERIODS);
+    return plan[Math.min(step, plan.length - 1)];
+  }
+}
+
+export interface PlannerParts {
+  /** What the host was made from. */
+  readonly setup: ControllerSetup;
+  readonly host: ControllerHost;
+  readonly journal: Journal;
+  readonly clock: Pick<Car, "nowS">;
+  /** How long a call may take. Without it, nothing is ever late. */
+  readonly timeoutS?: number;
+  /** To add to each list of obstacles that the car senses. */
+  readonly ownObstacles?: readonly Obstacle[];
+}
+
+function rethrow(error: Error | undefined): void {
+  if (error) throw error;
+}
+
+/** Holds the newest plan, and records each call on the controller so that a replay can repeat it. */
+export class Planner {
+  readonly host: ControllerHost;
+  readonly periodS: number;
+  readonly #journal: Journal;
+  readonly #clock: PlannerParts["clock"];
+  readonly #timeoutS: number;
+  readonly #obstacles: ObstacleRelay;
+  #plan: TimedPlan | undefined;
+  #solvingSinceS: number | undefined;
+  #tookS = 0;
+  #solvesSinceReset = 0;
+  #failure: Error | undefined;
+  #obstaclesRefused: string | undefined;
+  #changes: ControllerChange = {};
+
+  constructor({
+    setup,
+    host,
+    journal,
+    clock,
+    timeoutS = Number.POSITIVE_INFINITY,
+    ownObstacles = [],
+  }: PlannerParts) {
+    this.host = host;
+    this.periodS = 1 / host.info.options.rateHz;
+    this.#journal = journal;
+    this.#clock = clock;
+    this.#timeoutS = timeoutS;
+    this.#obstacles = new ObstacleRelay(ownObstacles);
+    journal.writePreamble(CONTROLLER_ATTACHMENT, { ...setup, ...host.info.record });
+    journal.writePreamble("/controller", host.info.record);
+  }
+
+  get plan(): TimedPlan | undefined {
+    return this.#plan;
+  }
+
+  /** Why the last solve gave no plan. */
+  get failure(): Error | undefined {
+    return this.#failure;
+  }
+
+  /** Every change that the controller has accepted, merged. */
+  get changes(): ControllerChange {
+    return this.#changes;
+  }
+
+  get idle(): boolean {
+    return this.#solvingSinceS === undefined && this.host.fault === undefined;
+  }
+
+  /** Why the plan must not be driven at time `t`. */
+  fault(t: number): string | undefined {
+    if (this.host.fault !== undefined) return this.host.fault;
+    const startS = this.#plan?.startS ?? Number.NaN;
+    if (t - (this.#solvingSinceS ?? t) > this.#timeoutS || this.#tookS > this.#timeoutS)
+      return `the planner is late: a solve has taken over ${this.#timeoutS} s (drive.safety.solveTimeoutS)`;
+    if (this.#failure) return `a solve failed: ${this.#failure.message}`;
+    if (this.#obstaclesRefused !== undefined) return this.#obstaclesRefused;
+    return t - startS <= 2 * (this.#timeoutS + this.periodS) ? undefined : "there is no recent plan";
+  }
+
+  /** Plans from `sample`, with the obstacles that the car last sensed. */
+  solve(t: number, sample: Sample<CarState>, { applied, obstacles }: Car, done: () => void): void {
+    const noteRefusal = (error: unknown): void => {
+      this.#obstaclesRefused = error
+        ? `the planner did not take the obstacles: ${messageOf(error)}`
+        : undefined;
+    };
+    try {
+      const list = this.#obstacles.take(obstacles, t);
+      if (list) this.change({ params: { obstacles: list } }, noteRefusal);
+    } catch (error) {
+      noteRefusal(error);
+    }
+    const sinceS = this.#plan ? t - this.#plan.startS : this.periodS;
+    const elapsedS = Math.abs(sinceS - this.periodS) < ROUNDING_S ? this.periodS : sinceS;
+    this.step(t, sample.value, { elapsedS, ageS: Math.max(0, t - sample.arrivedS), applied }, done);
+  }
+
+  /** One call of the controller's `step`, which a replay makes with the logged inputs. */
+  step(t: number, state: CarState, inputs: StepInputs, done?: () => void): void {
+    this.#solvingSinceS = t;
+    this.#solvesSinceReset++;
+    this.host.call("step", [state, inputs], (outcome) => {
+      this.#solvingSinceS = undefined;
+      if (outcome instanceof ControllerLostError) return;
+      const failed = outcome instanceof Error;
+      this.#tookS = this.#clock.nowS() - t;
+      this.#failure = failed ? outcome : undefined;
+      if (!failed) this.#plan = new TimedPlan(outcome, t, this.periodS);
+      if (this.#journal.wants("/solve")) {
+        const result = failed ? { error: outcome.message } : recordSolution(outcome);
+        this.#journal.write("/solve", t, { state, inputs, ...result });
+      }
+      done?.();
+    });
+  }
+
+  /** If the controller refuses, nothing has changed and `done` gets the error. By default it is thrown. */
+  change(change: ControllerChange, done: (error?: Error) => void = rethrow): void {
+    const t = this.#clock.nowS();
+    this.host.call("change", [change], (outcome) => {
+      if (outcome instanceof Error) return done(outcome);
+      this.#changes = merge(this.#changes, { params: change.params, options: change.options });
+      this.#journal.write("/change", t, change);
+      done();
+    });
+  }
+
+  /** Drops what the controller built up while it was not the one driving. The newest plan serves until the next. */
+  takeOver(): void {
+    if (this.#solvesSinceReset > 1) this.#send({ reset: true });
+  }
+
+  /** Forgets the plan too, for a car that has been put somewhere else. */
+  reset(): void {
+    this.#forget();
+    this.#send({ reset: true });
+  }
+
+  /** Brings a controller that has replaced a lost one up to date. */
+  resume(): void {
+    this.#forget();
+    this.#journal.write("/controller", this.#clock.nowS(), this.host.info.record);
+    this.#send(this.#changes);
+  }
+
+  #forget(): void {
+    this.#plan = this.#failure = undefined;
+    this.#tookS = 0;
+  }
+
+  /** For a change that only a lost controller can refuse, which `fault` reports. */
+  #send(change: ControllerChange): void {
+    this.#solvesSinceReset = 0;
+    this.#obstacles.repeat();
+    this.change(change, () => {});
+  }
+}

@@ -1,0 +1,78 @@
+import type { BrakeSettings } from "../safety/settings.js";
+import type { Obstacle } from "../vehicle/settings.js";
+import type { CarState, DriveCommand } from "../vehicle/state.js";
+import type { Car, ObstacleSample, Senses } from "./car.js";
+import { type Output, OutputStage } from "./output.js";
+
+/** What the car reports at one moment. */
+export interface Report {
+  readonly t: number;
+  readonly state: CarState;
+  readonly wheelsMps?: number;
+  /** All of them. Without a list, the controller keeps those that it has. */
+  readonly obstacles?: readonly Obstacle[];
+}
+
+const NO_CHECKS: Senses["checks"] = [];
+const SOURCE = { name: "the car" };
+
+/** A car with no devices, whose time is that of its last report. */
+export class WaitingCar implements Car {
+  obstacles: ObstacleSample | undefined;
+  applied: DriveCommand | undefined;
+  stage!: OutputStage;
+  #senses: Senses = { t: 0, checks: NO_CHECKS, throttle: 0 };
+
+  constructor(private readonly brakes: BrakeSettings) {
+    this.reset();
+  }
+
+  get braking(): boolean {
+    return this.stage.output.phase === "stopping";
+  }
+
+  /** Forgets its speed and its last command. */
+  reset(): void {
+    const put = ({ steering, throttle }: Output): boolean => {
+      this.applied = { steering, throttle };
+      return true;
+    };
+    this.applied = undefined;
+    this.stage = new OutputStage(this.brakes, { brakeReverses: true, put });
+  }
+
+  take({ t, state, wheelsMps, obstacles }: Report): void {
+    const times = { stampS: t, arrivedS: t };
+    this.obstacles = obstacles && { value: { obstacles }, ...times };
+    if (wheelsMps !== undefined) this.stage.speed.observeWheels(Math.abs(wheelsMps), t);
+    this.#senses = {
+      t,
+      checks: NO_CHECKS,
+      source: SOURCE,
+      state: { value: state, ...times },
+      wheelsMps: wheelsMps === undefined ? undefined : { value: wheelsMps, atS: t },
+      throttle: this.stage.output.throttle,
+    };
+  }
+
+  nowS(): number {
+    return this.#senses.t;
+  }
+
+  sense(): Senses {
+    return this.#senses;
+  }
+
+  send(command: DriveCommand): void {
+    this.stage.send(this.nowS(), command);
+  }
+
+  stop(steering: number | undefined): void {
+    this.stage.stop(this.nowS(), steering);
+    this.stage.repeat(this.nowS());
+  }
+
+  observeSpeed(forwardMps: number): void {
+    this.stage.speed.observeState(forwardMps, this.nowS());
+  }
+}

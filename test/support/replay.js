@@ -1,0 +1,3 @@
+const { Replay } = require("../../dist/replay/replay.js");
+
+module.exports = { replayLog: (file, options) => new Replay(options).run(file) };
