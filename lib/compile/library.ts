@@ -75,13 +75,29 @@ function store(folder: string, prefix: string, bytes: Buffer): string {
   return file;
 }
 
+/** Stands in for a cache that cannot be written, until this process ends. Its children inherit the name. */
+function spareFolder(): string {
+  process.env.MPPI_SPARE_CACHE ||= temporaryFolder("mppi-cache-");
+  return process.env.MPPI_SPARE_CACHE;
+}
+
+/** Call it before starting processes that compile, so that each finds what the last one made: a planner may restart. */
+export function shareCache(): void {
+  try {
+    makeFolder(cacheFolder());
+    fs.accessSync(cacheFolder(), fs.constants.W_OK);
+  } catch {
+    spareFolder();
+  }
+}
+
 /** A read-only disk must not stop a car that has a compiler. */
 function storeAnywhere(folder: string, prefix: string, bytes: Buffer): string {
   try {
     return store(folder, prefix, bytes);
   } catch (error) {
     process.stderr.write(`warning: ${messageOf(error)} Set MPPI_CACHE, or every start compiles again.\n`);
-    return store(temporaryFolder("mppi-cache-"), prefix, bytes);
+    return store(spareFolder(), prefix, bytes);
   }
 }
 
@@ -117,9 +133,9 @@ export async function libraryFor(
     );
   }
   const prefix = `${anyToolchain}${digest(toolchain.identity)}-`;
-  return (
-    findIntact(folder, prefix) ?? save(folder, prefix, await buildOnce(source, target, toolchain, prefix))
-  );
+  const spare = save === storeAnywhere ? process.env.MPPI_SPARE_CACHE : undefined;
+  const found = findIntact(folder, prefix) ?? (spare && findIntact(spare, prefix));
+  return found || save(folder, prefix, await buildOnce(source, target, toolchain, prefix));
 }
 
 /** The library for this machine. If its CUDA part cannot be had, it has none, and a warning says why. */

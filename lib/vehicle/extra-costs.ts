@@ -53,6 +53,12 @@ export function checkCosts(extras: unknown, source: string): { functions: Functi
   return { functions: { ...INPUTS, helpers, terms }, params: checkParams(params, `${source}: params`) };
 }
 
+export function checkTermNames(names: readonly string[], own: ProblemData["terms"], prefix = ""): void {
+  const taken = names.find((name) => own.includes(name));
+  if (taken === undefined) return;
+  throw new InputError(`${prefix}extraCosts.${taken} has the name of one of the car's own terms. Rename it.`);
+}
+
 /** What `setParams` takes, with the user's `params` as plain data: for a run log, or for another process. */
 export function plainChange(change: Readonly<Record<string, unknown>>): Readonly<Record<string, unknown>> {
   const { params } = change;
@@ -126,7 +132,7 @@ export class ExtraCosts {
     this.#values = values;
     this.#placed = placed;
     this.#data = {
-      params: reads.progressM || reads.lengthM ? Float32Array.of(...params, track.lengthM) : params,
+      params: reads.progressM || reads.lengthM ? Float32Array.from([...params, track.lengthM]) : params,
       maps: [...maps, ...own.map((name) => positionMaps(placed)[name])],
       networks,
     };
@@ -145,11 +151,7 @@ export class ExtraCosts {
   addTo(car: ProblemData): ProblemData {
     const { code, kernel, warnings, prefix } = this.#compiled;
     const terms = code.functions.terms.map(({ key }) => key);
-    const taken = terms.find((name) => car.terms.includes(name));
-    if (taken !== undefined)
-      throw new InputError(
-        `${prefix}extraCosts.${taken} has the name of one of the car's own terms. Rename it.`,
-      );
+    checkTermNames(terms, car.terms, prefix);
     const { params, maps, networks } = this.#data;
     return checkLimits(
       {

@@ -57,10 +57,12 @@ describe("the cache of compiled problems", function () {
     assert.equal(await runCompiles({ ...env, CXX: "c++ -g0" }), true);
   });
 
-  it("is done without when it cannot be written", async () => {
-    const { stdout, stderr } = await node(["main.js"], { MPPI_CACHE: path.join(project, "main.js/cache") });
-    assert.equal(stdout, "true\n");
-    assert.match(stderr, /warning: .*MPPI_CACHE/);
+  it("is done without when it cannot be written, and a planner that restarts still compiles nothing", async () => {
+    const twice = `require("./node_modules/mppi/dist/compile/library.js").shareCache();
+      for (const _ of "12") child_process.execFileSync(process.execPath, ["main.js"], { stdio: "inherit" });`;
+    const { stdout, stderr } = await node(["-e", twice], { MPPI_CACHE: path.join(project, "main.js/cache") });
+    assert.equal(stdout, "true\ntrue\n");
+    assert.match(stderr, /^Compiling.*\nwarning: .*MPPI_CACHE.*\n$/);
   });
 
   it("can be filled ahead of time for a machine without a compiler", async () => {

@@ -2,6 +2,7 @@
 const assert = require("node:assert/strict");
 const { localLibrary } = require("../../dist/compile/library.js");
 const { checkMath, checkRandomPrograms, checkRollouts } = require("../compile/agreement.js");
+const { checkCircle, positionReader } = require("../compile/track-position.js");
 const { noTensorCores, TARGETS } = require("../support/targets.js");
 
 async function compile(problem) {
@@ -21,4 +22,6 @@ describe("code compiled for cuda agrees with JavaScript", () => {
   for (const target of noTensorCores ? targets.slice(0, 1) : targets)
     it(`on whole rollouts with maps and networks, in ${target.name}`, () =>
       checkRollouts({ ...target, compile }));
+  it(`on the car's position on a track, in ${targets[0].name}`, async () =>
+    checkCircle(await positionReader(await import("../compile/fixtures/costs.mjs"), targets[0])));
 });

@@ -2,7 +2,9 @@
 import { availableParallelism } from "node:os";
 import * as path from "node:path";
 import { mean } from "../../base/math.js";
+import { Controller } from "../../control/controller.js";
 import type { SimulationSetup } from "../../sim/simulation.js";
+import { carProblem } from "../../vehicle/car-problem.js";
 import { WorkerPool } from "../pool.js";
 import { fingerprint, ResultStore } from "../store.js";
 import type { TuneSettings } from "./settings.js";
@@ -88,6 +90,9 @@ export async function tune(job: TuneJob, onProgress: (progress: TuneProgress) =>
   const firstSeed = scenarios[0].controller.seed ?? 0;
   const space = new SearchSpace(scenarios[0], settings.search);
   const strategy = new EvolutionStrategy(space.start, firstSeed);
+  // Here, or every worker would compile the user's costs at once.
+  for (const { car, model, track, controller } of scenarios.filter(({ car }) => car.costs))
+    (await Controller.create({ ...controller, problem: carProblem({ ...car, model, track }) })).close();
   const trials = new Trials(job);
 
   const allLaps = scenarios.length * (generations * population * laps + FINALISTS * confirmLaps);
