@@ -38,6 +38,8 @@ function reachedFrom(starts, next) {
 }
 
 const filesOf = (folder) => [...imports.keys()].filter((file) => folderOf(file) === folder);
+const codeOf = (file) =>
+  fs.readFileSync(path.join(lib, file), "utf8").replace(/\/\*[\s\S]*?\*\/|\/\/.*/g, "");
 const importsOf = (file) => imports.get(file) ?? [];
 
 describe("the layers of lib/", () => {
@@ -67,6 +69,13 @@ describe("the layers of lib/", () => {
       [...imports.keys()].filter((file) => reachedFrom([file], importsOf).has(file)),
       [],
     );
+  });
+
+  it("keep clocks, timers and I/O out of pilot/ and safety/", () => {
+    const forbidden = /"node:|\b(performance|Date|process|console)\.|\bset(Timeout|Interval|Immediate)\b/;
+    const offenders = (folder) => filesOf(folder).filter((file) => forbidden.test(codeOf(file)));
+    assert.deepEqual([...offenders("pilot"), ...offenders("safety")], []);
+    assert.ok(offenders("drive").length > 0);
   });
 
   it("keep safety/ clear of the planner, the compiler and the addon, even through other files", () => {
