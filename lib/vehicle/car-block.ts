@@ -20,10 +20,19 @@ export interface CarMemory {
 }
 
 type Settings = Parameters<SomeTerm["params"]>[0];
-type LiveTerm = CarLayout["terms"][string] & { name: string; owner: string; descriptor: SomeTerm };
 
-function termsInUse({ terms }: CarLayout, settings: Settings): LiveTerm[] {
-  const unpaired = Object.keys({ ...TERMS, ...terms }).find((name) => !(name in TERMS && name in terms));
+interface TermInUse {
+  readonly name: string;
+  /** Starts the message of an error. */
+  readonly owner: string;
+  readonly descriptor: SomeTerm;
+  readonly native: CarLayout["terms"][string];
+}
+
+function termsInUse({ terms }: CarLayout, settings: Settings): TermInUse[] {
+  const unpaired = [...Object.keys(TERMS), ...Object.keys(terms)].find(
+    (name) => !(name in TERMS && name in terms),
+  );
   if (unpaired !== undefined) {
     throw new Error(
       `The cost term ${unpaired} needs both a header in native/core/car/costs and a descriptor in ` +
@@ -33,7 +42,7 @@ function termsInUse({ terms }: CarLayout, settings: Settings): LiveTerm[] {
   const on = Object.entries(TERMS).filter(([, descriptor]) => descriptor.isOn?.(settings) ?? true);
   return on
     .filter(([name]) => !on.some(([, { replaces }]) => replaces?.includes(name)))
-    .map(([name, descriptor]) => ({ ...terms[name], name, owner: `The cost term ${name}`, descriptor }));
+    .map(([name, descriptor]) => ({ name, owner: `The cost term ${name}`, descriptor, native: terms[name] }));
 }
 
 export class CarBlock {
@@ -45,7 +54,7 @@ export class CarBlock {
   readonly #layout: CarLayout;
   readonly #placed: PlacedTrack;
   readonly #settings: ResolvedCarSettings & Settings;
-  readonly #terms: readonly LiveTerm[];
+  readonly #terms: readonly TermInUse[];
 
   constructor({ layout, params }: ModelBlock, placed: PlacedTrack, settings: ResolvedCarSettings) {
     this.#layout = layout;
@@ -56,7 +65,7 @@ export class CarBlock {
     this.params.set(params);
     this.#writeParams();
     this.sums = layout.sums.map((name) =>
-      this.#terms.some(({ sums }) => sums.includes(name)) ? name : null,
+      this.#terms.some(({ native }) => native.sums.includes(name)) ? name : null,
     );
     this.maps = this.#gatherMaps();
     this.warnings = this.#terms.flatMap(({ descriptor }) => descriptor.warnings?.(settings, placed) ?? []);
@@ -85,9 +94,9 @@ export class CarBlock {
     }
 
     const terms: Record<string, unknown> = {};
-    for (const { name, owner, descriptor, params: slots } of this.#terms) {
+    for (const { name, owner, descriptor, native } of this.#terms) {
       if (descriptor.adapt === undefined) continue;
-      const change = (values: NamedValues): void => changeNamed(params, slots, values, owner);
+      const change = (values: NamedValues): void => changeNamed(params, native.params, values, owner);
       // Not a spread, which makes Node 20 keep a new hidden class for each call.
       const seen = Object.assign({ placed, marginM, obstacleLimit, change }, situation);
       terms[name] = descriptor.adapt(settings, seen, memory?.terms[name]);
@@ -105,21 +114,25 @@ export class CarBlock {
       gustFadeS: GUST_FADE_S,
     };
     writeNamed(this.params, this.#layout.shared, shared, "The car");
-    for (const { isOn, params, descriptor, owner } of this.#terms) {
-      this.params[isOn.at] = 1;
-      writeNamed(this.params, params, descriptor.params(this.#settings), owner);
+    for (const { native, descriptor, owner } of this.#terms) {
+      this.params[native.isOn.at] = 1;
+      writeNamed(this.params, native.params, descriptor.params(this.#settings), owner);
     }
   }
 
   #gatherMaps(): NativeMap[] {
     const found = new Map([["track", this.#placed.costMap]]);
-    for (const { maps, descriptor, owner } of this.#terms) {
-      const given = { track: this.#placed.costMap, ...descriptor.maps?.(this.#settings, this.#placed) };
-      const [names, wanted] = [Object.keys(given), [...new Set(["track", ...maps])]].map((list) =>
-        list.sort().join(", "),
+    for (const {
+      native: { maps },
+      descriptor,
+      owner,
+    } of this.#terms) {
+      const given = descriptor.maps?.(this.#settings, this.#placed) ?? {};
+      const odd = [...maps, ...Object.keys(given)].find(
+        (name) => name !== "track" && maps.includes(name) !== name in given,
       );
-      if (names !== wanted)
-        throw new Error(`${owner} has the maps ${names}, but its native code takes ${wanted}.`);
+      if (odd !== undefined)
+        throw new Error(`${owner} has the map ${odd} in only one of its header and its descriptor.`);
       for (const [name, map] of Object.entries(given)) found.set(name, map);
     }
     return this.#layout.maps.map((name) => found.get(name) ?? NO_MAP);

@@ -46,7 +46,10 @@ export function coarseGrid({ xMin, xMax, yMin, yMax }: Grid, halfWidthM: number,
   return { columns, rows, xMin, xMax, yMin, yMax, values: new Float32Array(columns * rows).fill(fill) };
 }
 
-/** Calls `use` whenever a point is the nearest so far to a cell within reach, with the offset from the point. */
+/**
+ * Calls `use` for cells within reach, with the offset from a point. A cell's last call is for its nearest point.
+ * Each point tries only the thin strip of cells to which neither of its neighbours is clearly nearer.
+ */
 function spread(
   grid: Grid,
   line: Line,
@@ -56,15 +59,35 @@ function spread(
   const { columns, rows, xMin, yMin } = grid;
   const [cellX, cellY] = [(grid.xMax - xMin) / columns, (grid.yMax - yMin) / rows];
   const nearest = new Float32Array(columns * rows).fill(reachM ** 2);
-  const span = (atM: number, cellM: number, count: number): number[] =>
-    [atM - reachM, atM + reachM].map((edgeM) => clamp(Math.floor(edgeM / cellM), 0, count - 1));
-  for (let point = 0; point < line.x.length; point++) {
-    const [x, y] = [line.x[point] - xMin, line.y[point] - yMin];
-    const [[left, right], [bottom, top]] = [span(x, cellX, columns), span(y, cellY, rows)];
-    for (let row = bottom; row <= top; row++) {
-      for (let column = left; column <= right; column++) {
+  const index = (atM: number, cellM: number, count: number): number =>
+    clamp(Math.floor(atM / cellM), 0, count - 1);
+  // Far more than float32 rounds off a squared distance, so that no tie is left out.
+  const slack = 1e-5 * reachM ** 2;
+  const count = line.x.length;
+  // This runs between two solves when the race line changes, so it makes no arrays.
+  for (let point = 0; point < count; point++) {
+    const x = line.x[point] - xMin;
+    const y = line.y[point] - yMin;
+    const left = index(x - reachM, cellX, columns);
+    const right = index(x + reachM, cellX, columns);
+    const top = index(y + reachM, cellY, rows);
+    for (let row = index(y - reachM, cellY, rows); row <= top; row++) {
+      const dy = (row + 0.5) * cellY - y;
+      let first = left;
+      let last = right;
+      for (let side = -1; side <= 1 && first <= last; side += 2) {
+        const neighbour = (point + count + side) % count;
+        const toX = line.x[neighbour] - line.x[point];
+        const toY = line.y[neighbour] - line.y[point];
+        // The strip ends where dx·toX passes this.
+        const limit = (toX * toX + toY * toY + slack) / 2 - dy * toY;
+        const column = (x + limit / toX) / cellX - 0.5;
+        if (toX > 0) last = Math.floor(clamp(column, -1, last));
+        else if (toX < 0) first = Math.ceil(clamp(column, first, columns));
+        else if (limit < 0) last = -1;
+      }
+      for (let column = first; column <= last; column++) {
         const dx = (column + 0.5) * cellX - x;
-        const dy = (row + 0.5) * cellY - y;
         const cell = row * columns + column;
         if (dx * dx + dy * dy >= nearest[cell]) continue;
         nearest[cell] = dx * dx + dy * dy;
