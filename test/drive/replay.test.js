@@ -23,7 +23,14 @@ async function record({ forge = (result) => result, logChanges = true } = {}) {
     5: { params: { targetSpeed: 2, weights: { track: 30 } } },
     8: { options: { lambda: 5, sigma: { steering: 0.1 } } },
     12: { reset: true },
+    13: {
+      params: {
+        raceLine: { ...track.centreLine, speed: track.centreLine.x.map(() => 1) },
+        limits: { steering: 0.1 },
+      },
+    },
     15: { params: { model: { ...model, lagS: { steering: 0.1, throttle: 0 } }, track: track.toData() } },
+    24: { params: { raceLine: null, clearanceM: 1 } },
   };
   const file = path.join(scratch(), "run.mcap");
   const log = new RunLog(file, { source: "test", settings: {} });

@@ -1,23 +1,16 @@
 // The racing costs on every back end, against float64, and their maps against the oval's closed form.
 const assert = require("node:assert/strict");
 const { sampleGrid } = require("../../dist/base/grid.js");
+const { evenPositions, lineOf, pointsAt } = require("../../dist/track/geometry/line.js");
 const { halfWidthOf, progressMaps, raceLineMaps } = require("../../dist/vehicle/line-maps.js");
 const { CAR_JOB, compare, tolerancesOf } = require("../support/comparison.js");
 const { CRUISING, carController, ovalProblem } = require("../support/controllers.js");
 const { assertNear } = require("../support/index.js");
 const { gapOf } = require("../support/obstacles.js");
 const { randomNetworkModel } = require("../support/problems.js");
+const { ovalLine } = require("../support/race-lines.js");
 const reference = require("../support/reference.js");
 const { TARGETS, unsuitedTo } = require("../support/targets.js");
-
-/** Round the oval at this distance from its spine, at 4 m/s on the left and faster to the right. */
-function ovalLine(radius) {
-  const points = Array.from({ length: 200 }, (_, index) => {
-    const angle = (2 * Math.PI * (index + 0.5)) / 200;
-    return [7 * Math.sign(Math.cos(angle)) + radius * Math.cos(angle), radius * Math.sin(angle)];
-  });
-  return { x: points.map(([x]) => x), y: points.map(([, y]) => y), speed: points.map(([x]) => 5 + x / 13) };
-}
 
 const ADAPTED = { grip: 0.8, steeringOffset: 0.1, modelError: 1.5, delayS: 0.05 };
 
@@ -161,6 +154,23 @@ describe("the racing costs", () => {
       assertNear(sampleGrid(alongX, x, y), expected[0], 0.03, `x at ${x}, ${y}`);
       assertNear(sampleGrid(alongY, x, y), expected[1], 0.03, `y at ${x}, ${y}`);
     }
+  });
+
+  it("read the nearest point of a line that doubles back, in every cell within reach", async () => {
+    const { track } = await ovalProblem();
+    const line = { x: [-9, 9, 9, 0, 0, -9], y: [-6, -6, -4, -5, 3, 3], speed: [1, 1, 1, 1, 1, 1] };
+    const [{ values, columns, rows, xMin, xMax, yMin, yMax }] = raceLineMaps(track, 1.65, line);
+    const loop = lineOf(line.x, line.y);
+    const points = pointsAt(loop, evenPositions(loop, 1.65 / 12));
+    values.forEach((found, cell) => {
+      const x = xMin + (((cell % columns) + 0.5) * (xMax - xMin)) / columns;
+      const y = yMin + ((Math.floor(cell / columns) + 0.5) * (yMax - yMin)) / rows;
+      const least = points.x.reduce(
+        (best, _, at) => Math.min(best, (points.x[at] - x) ** 2 + (points.y[at] - y) ** 2),
+        4.95 ** 2,
+      );
+      assertNear(found, Math.sqrt(least), 1e-5);
+    });
   });
 
   it("read a race line's distance and speed, and refuse another track's line", async () => {
