@@ -39,8 +39,8 @@ describe("own problems", function () {
     "nvcc compiles every example, and extra costs on a network",
     async () => {
       const [model, track] = [await loadModel("network"), await loadTrack("oval")];
-      const cost = (x, u, p) =>
-        Math.tan(p.model.run([x.x, x.vx, 0, 0, u.steering, 0])[1]) % p.track.at(x.x, x.y);
+      const cost = (x, u, p, _t, { progressM, offsetM }) =>
+        Math.tan(p.model.run([x.x, x.vx, progressM, offsetM, u.steering, 0])[1]) % p.track.at(x.x, x.y);
       const problems = [carProblem({ model, track, params: { model, track }, extraCosts: { cost } })];
       for (const name of EXAMPLES)
         problems.push((await import(`../../examples/own-problems/${name}.mjs`)).problem);
