@@ -40,7 +40,7 @@ function plannerPid() {
     .trim()
     .split(" ");
   return Number(
-    children.findLast((pid) => fs.readFileSync(`/proc/${pid}/cmdline`, "utf8").includes("planner")),
+    children.findLast((pid) => fs.readFileSync(`/proc/${pid}/cmdline`, "utf8").includes("dist/drive/")),
   );
 }
 
@@ -102,6 +102,23 @@ describe("a costs file", () => {
     fs.writeFileSync(costs, "process.exit(9);");
     const { solves, differences } = mppiJson(["replay", log]);
     assert.deepEqual([solves > 1000, differences], [true, 0]);
+  });
+
+  it("steers what mppi serve answers, as its parameters are set", () => {
+    const { inFolder, config } = project();
+    const state = { x: 0, y: -6, yaw: 0, vx: 2, vy: 0, yawRate: 0 };
+    const steps = (from) => Array.from({ length: 20 }, (_, step) => ({ t: from + step / 40, state }));
+    const set = (offset) => ({ set: { params: { gain: { offset } } } });
+    const input = [set(-50), ...steps(0), set(50), { reset: {} }, ...steps(1)].map((line) =>
+      JSON.stringify(line),
+    );
+    const { stdout, stderr } = mppi(["serve", ...config, "--log", inFolder("run.mcap")], {
+      input: input.join("\n"),
+    });
+    const answers = stdout.trim().split("\n").map(JSON.parse);
+    // A reward for a positive offset turns the car left, towards the infield.
+    assert.ok(answers[21].steering > 0.05 && answers.at(-1).steering < -0.05, stdout + stderr);
+    assert.equal(mppiJson(["replay", inFolder("run.mcap")]).differences, 0);
   });
 
   it("is never an output", () => {
