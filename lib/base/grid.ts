@@ -1,13 +1,32 @@
 import { clamp } from "./math.js";
 
-/** Values over a rectangle of the plane, in metres. Row 0 is at `yMin`; a value belongs to its cell's centre. */
-export interface Grid {
-  readonly columns: number;
-  readonly rows: number;
+/** A rectangle of the plane, in metres. */
+export interface Bounds {
   readonly xMin: number;
   readonly xMax: number;
   readonly yMin: number;
   readonly yMax: number;
+}
+
+/** The rectangle that holds every finite point of the paths, with a margin on each side. */
+export function boundsOf(paths: readonly Record<"x" | "y", ArrayLike<number>>[], marginM = 0): Bounds {
+  const bounds = { xMin: Infinity, xMax: -Infinity, yMin: Infinity, yMax: -Infinity };
+  for (const { x, y } of paths) {
+    for (let index = 0; index < x.length; index++) {
+      if (!Number.isFinite(x[index] + y[index])) continue;
+      bounds.xMin = Math.min(bounds.xMin, x[index] - marginM);
+      bounds.xMax = Math.max(bounds.xMax, x[index] + marginM);
+      bounds.yMin = Math.min(bounds.yMin, y[index] - marginM);
+      bounds.yMax = Math.max(bounds.yMax, y[index] + marginM);
+    }
+  }
+  return bounds.xMin <= bounds.xMax ? bounds : { xMin: -1, xMax: 1, yMin: -1, yMax: 1 };
+}
+
+/** Values over a rectangle. Row 0 is at `yMin`; a value belongs to its cell's centre. */
+export interface Grid extends Bounds {
+  readonly columns: number;
+  readonly rows: number;
   /** Index `row * columns + column`. */
   readonly values: Float32Array;
 }

@@ -21,3 +21,18 @@ export function quantile(values: ArrayLike<number>, share: number): number {
   const below = Math.floor(position);
   return sorted[below] + (position - below) * (sorted[Math.ceil(position)] - sorted[below]);
 }
+
+export function median(values: ArrayLike<number>): number {
+  return quantile(values, 0.5);
+}
+
+/** The last index of rising values whose value is at most `limit`; −1 when there is none. */
+export function indexAt(rising: ArrayLike<number>, limit: number): number {
+  let [low, high] = [-1, rising.length];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (rising[middle] <= limit) low = middle;
+    else high = middle;
+  }
+  return low;
+}

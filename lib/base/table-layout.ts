@@ -1,5 +1,5 @@
 import { InputError } from "./errors.js";
-import { quantile } from "./math.js";
+import { median } from "./math.js";
 import {
   type Column,
   describeColumn,
@@ -93,7 +93,7 @@ export function detectLayout(file: string): Layout {
   const separator = chooseSeparator(lines);
   const rows = uncommentedRows(lines, separator);
   const counts = rows.map((row) => row.numbers).filter((count) => count > 0);
-  const usualNumbers = quantile(counts, 0.5);
+  const usualNumbers = median(counts);
   const data = rows.find((row) => row.numbers * 2 > usualNumbers);
 
   const candidates = headerCandidates(lines, separator, data);

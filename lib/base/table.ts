@@ -27,21 +27,26 @@ export class Row {
     return this.#cells[column.index]?.trim() ?? "";
   }
 
-  /** The finite number in a cell, as written: see `Column.toSi`. */
+  /** The finite number in a cell, as written. */
   number(column: Column): number {
     const value = this.optionalNumber(column);
     if (Number.isNaN(value)) throw this.fault(column, "Give it a number, or remove the row.");
     return value;
   }
 
+  /** As `number`, in SI units and radians. */
+  si(column: Column): number {
+    return this.number(column) * column.toSi;
+  }
+
   /** As `number`, but NaN for a cell that is empty or says that it has no value. */
   optionalNumber(column: Column): number {
     const text = this.text(column);
-    const plain = this.#table.decimalMark === "." && isPlainNumber(text);
+    const plain = this.#table.layout.decimalMark === "." && isPlainNumber(text);
     if (!plain) {
       if (MISSING.test(text)) return Number.NaN;
       const mark = THOUSANDS_OR_DECIMAL.exec(text)?.[1];
-      if (mark !== undefined && mark !== this.#table.decimalMark) {
+      if (mark !== undefined && mark !== this.#table.layout.decimalMark) {
         throw this.fault(
           column,
           `Its "${mark}" may mark decimals or thousands. Write it as the other rows do.`,
@@ -65,24 +70,14 @@ export class Row {
 
 /** A CSV file as people save it. Its layout is worked out from the first lines; the rows are streamed. */
 export class Table {
-  readonly file: string;
-  readonly #layout: Layout;
+  readonly columns: readonly Column[];
+  readonly hasHeader: boolean;
+  readonly layout: Layout;
 
-  constructor(file: string) {
-    this.file = file;
-    this.#layout = detectLayout(file);
-  }
-
-  get columns(): readonly Column[] {
-    return this.#layout.columns;
-  }
-
-  get hasHeader(): boolean {
-    return this.#layout.hasHeader;
-  }
-
-  get decimalMark(): "." | "," {
-    return this.#layout.decimalMark;
+  constructor(readonly file: string) {
+    this.layout = detectLayout(file);
+    this.columns = this.layout.columns;
+    this.hasHeader = this.layout.hasHeader;
   }
 
   /** The column of the first of `names` that is there, whatever its case, spacing and unit. */
@@ -132,7 +127,7 @@ export class Table {
 
   /** The cells of each record and its first line. A quoted cell may run over several lines. */
   *#records(): Generator<[line: number, cells: string[]], void> {
-    const { separator, skippedLines } = this.#layout;
+    const { separator, skippedLines } = this.layout;
     let [line, firstLine, record] = [0, 0, ""];
     for (const text of readLines(this.file)) {
       if (++line <= skippedLines || (record === "" && COMMENT.test(text))) continue;

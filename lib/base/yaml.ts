@@ -1,16 +1,9 @@
 import * as path from "node:path";
 import { isMap, isNode, isScalar, LineCounter, parseDocument } from "yaml";
-import type { z } from "zod";
 import { InputError, messageOf } from "./errors.js";
 import { MEGABYTE } from "./files.js";
-import { check, type Source } from "./schema.js";
+import type { Source } from "./schema.js";
 import { readText } from "./text.js";
-
-export interface YamlFile {
-  readonly value: unknown;
-  /** For `check`, so that its messages give the line. */
-  readonly source: Source;
-}
 
 /** Undoes what pasting from a web page or typing in an editor adds. Every line keeps its number. */
 function tidy(text: string): string {
@@ -20,8 +13,8 @@ function tidy(text: string): string {
     .replace(/^\t+/gm, (tabs) => "  ".repeat(tabs.length));
 }
 
-/** Reads a YAML or JSON file. An empty one is an empty set of keys. */
-export function readYaml(file: string): YamlFile {
+/** Reads a YAML or JSON file. An empty one is an empty set of keys. `source` lets `check` name the lines. */
+export function readYaml(file: string): { value: unknown; source: Source } {
   const lineCounter = new LineCounter();
   const document = parseDocument(tidy(readText(file, MEGABYTE)), {
     lineCounter,
@@ -49,9 +42,4 @@ export function readYaml(file: string): YamlFile {
   } catch (error) {
     throw new InputError(`${file}: ${messageOf(error)}. Write the values out instead of using aliases.`);
   }
-}
-
-export function readCheckedYaml<Schema extends z.ZodType>(file: string, schema: Schema): z.output<Schema> {
-  const { value, source } = readYaml(file);
-  return check(schema, value, source);
 }

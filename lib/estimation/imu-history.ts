@@ -134,13 +134,7 @@ export class ImuHistory {
   }
 
   #firstFrom(t: number): number {
-    let [low, high] = [0, this.#readings.length - 1];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (this.#readings[middle].t < t) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return Math.min(this.#readings.findLastIndex((reading) => reading.t < t) + 1, this.#readings.length - 1);
   }
 }
 

@@ -112,13 +112,8 @@ export class InertialEstimator implements Estimator {
     this.#window.update(this.#judge.varianceFactor);
     if (onFix) {
       const point = this.#window.smoother.pointAt(-1);
-      onFix({
-        t: aid.t,
-        x: fix.position[0],
-        y: fix.position[1],
-        ...judged,
-        biases: { accel: vectorAt(point, ACCEL_BIAS), gyro: vectorAt(point, GYRO_BIAS) },
-      });
+      const biases = { accel: vectorAt(point, ACCEL_BIAS), gyro: vectorAt(point, GYRO_BIAS) };
+      onFix({ t: aid.t, x: fix.position[0], y: fix.position[1], ...judged, biases });
     }
     if (this.#judge.lost) this.#start(fix);
   }

@@ -131,12 +131,8 @@ export class InertialWindow {
       0.05 +
       0.3 * Math.abs(reading.rate[2]) +
       speedOf(this.#newest.point) * (0.1 + 0.1 * Math.abs(reading.force[1]));
-    this.smoother.observe(this.smoother.length - 1, {
-      kind: "rolling",
-      lever: this.#carLever,
-      reading,
-      sigma,
-    });
+    const rolling: Observation = { kind: "rolling", lever: this.#carLever, reading, sigma };
+    this.smoother.observe(this.smoother.length - 1, rolling);
   }
 
   /** Judged with hindsight, so that the start of a motion is not mistaken for a bias. */

@@ -55,11 +55,6 @@ interface Elimination {
 const MAX_STEPS = 3;
 
 class ChainNode<Link, Observation> {
-  readonly t: number;
-  /** Where the factors are linearised; `filtered` and `smoothed` are steps from it. */
-  point: Point;
-  /** From the node before. The first node has the prior instead. */
-  link: Link | undefined;
   observations: { readonly observation: Observation; readonly weight: number }[] = [];
   eliminations: Elimination[] = [];
   readonly jacobian: Square;
@@ -67,9 +62,14 @@ class ChainNode<Link, Observation> {
   readonly filtered: Vector;
   smoothed: Vector;
 
-  constructor(t: number, point: Point, size: number) {
-    this.t = t;
-    this.point = point;
+  constructor(
+    readonly t: number,
+    /** Where the factors are linearised; `filtered` and `smoothed` are steps from it. */
+    public point: Point,
+    size: number,
+    /** From the node before. The first node has the prior instead. */
+    public link?: Link,
+  ) {
     this.jacobian = new Square(size);
     this.covariance = new Square(size);
     this.filtered = zeros(size);
@@ -157,8 +157,7 @@ export class Smoother<Link, Observation> {
     if (this.timeAt(before) === t) return before;
     const link = this.#model.link(this.timeAt(before), t);
     const point = this.#model.predict(this.pointAt(before), link, this.#trial, this.#noise);
-    const node = new ChainNode<Link, Observation>(t, point, this.#size);
-    node.link = link;
+    const node = new ChainNode<Link, Observation>(t, point, this.#size, link);
     const next = this.#nodes.at(before + 1);
     if (next) next.link = this.#model.link(t, next.t);
     this.#nodes.splice(before + 1, 0, node);
@@ -226,8 +225,7 @@ export class Smoother<Link, Observation> {
   variant(model: Model<Link, Observation>, move: (point: Point) => Point): Smoother<Link, Observation> {
     const other = new Smoother(model, this.timeAt(0), this.#prior);
     other.#nodes = this.#nodes.map(({ t, link, observations }, index) => {
-      const node = new ChainNode<Link, Observation>(t, move(this.pointAt(index)), this.#size);
-      node.link = link;
+      const node = new ChainNode<Link, Observation>(t, move(this.pointAt(index)), this.#size, link);
       node.observations = [...observations];
       return node;
     });

@@ -1,5 +1,5 @@
 import { InputError } from "../base/errors.js";
-import { mean, quantile, wrapAngle } from "../base/math.js";
+import { mean, median, wrapAngle } from "../base/math.js";
 
 /** How far the configured wheel size and gearing may be out, as a share. */
 export const WHEEL_SCALE_SIGMA = 0.1;
@@ -40,7 +40,7 @@ export class WheelCheck {
       this.#scales.push(wheelMps / forwardMps) < CHORDS
     )
       return;
-    const scale = quantile(this.#scales, 0.5);
+    const scale = median(this.#scales);
     if (scale >= PLAUSIBLE_SCALES[0] && scale <= PLAUSIBLE_SCALES[1]) return;
     throw new InputError(
       `The wheels read ${scale.toFixed(1)} times the speed that the poses show. Correct the actuator's ` +

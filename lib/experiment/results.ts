@@ -41,17 +41,9 @@ export function percent(share: number): string {
 export function resultTable(results: readonly ScenarioResult[]): { headers: string[]; rows: string[][] } {
   const range = (interval: Interval | null, digits: number): string =>
     interval?.map((end) => end.toFixed(digits)).join(" to ") ?? "-";
-  const settings = Object.keys(results[0]?.scenario ?? {});
+  const figures = ["success", "95% interval", "mean lap (s)", "95% interval", "SD (s)", "speeds (m/s)"];
   return {
-    headers: [
-      ...settings,
-      "success",
-      "95% interval",
-      "mean lap (s)",
-      "95% interval",
-      "SD (s)",
-      "speeds (m/s)",
-    ],
+    headers: [...Object.keys(results[0]?.scenario ?? {}), ...figures],
     rows: results.map(({ scenario, summary }) => [
       ...Object.values(scenario).map(showSetting),
       percent(summary.successRate ?? 0),
@@ -65,16 +57,12 @@ export function resultTable(results: readonly ScenarioResult[]): { headers: stri
 }
 
 export function writeResultsCsv(file: string, manifest: Manifest, results: readonly ScenarioResult[]): void {
+  const cellOf = (value: unknown) => (typeof value === "number" ? value : showSetting(value));
   const rows = results.map(({ scenario, summary }) => ({
     track: manifest.track,
     plant: manifest.plant ?? scenario.model,
     conditions: manifest.conditions,
-    ...Object.fromEntries(
-      Object.entries(scenario).map(([key, value]) => [
-        key,
-        typeof value === "number" ? value : showSetting(value),
-      ]),
-    ),
+    ...Object.fromEntries(Object.entries(scenario).map(([key, value]) => [key, cellOf(value)])),
     attempts: summary.attempts,
     successRate: summary.successRate,
     successLow: summary.successInterval[0],

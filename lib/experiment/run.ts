@@ -38,12 +38,6 @@ export async function checkScenarios(
   return warnings;
 }
 
-export interface ExperimentProgress {
-  /** Scenarios done in this run, and the share of its work, from 0 to 1. */
-  readonly done: number;
-  readonly share: number;
-}
-
 /**
  * Runs the scenarios at `indices`, and keeps each in the folder as it ends. The cores go to separate scenarios,
  * which wastes less than sharing each solve; a result does not depend on the number of threads.
@@ -52,7 +46,7 @@ export async function runScenarios(
   setup: ExperimentSetup,
   folder: ExperimentFolder,
   indices: readonly number[],
-  onProgress: (progress: ExperimentProgress) => void,
+  onProgress: (scenariosDone: number, shareDone: number) => void,
 ): Promise<void> {
   const cores = setup.controller.threads ?? availableParallelism();
   const workers = Math.min(cores, indices.length);
@@ -61,17 +55,14 @@ export async function runScenarios(
     track: setup.track.toData(),
     controller: { ...setup.controller, threads: Math.floor(cores / workers) },
   };
-  const pool = new WorkerPool<SharedSetup, Scenario, Outcome>(
-    path.join(__dirname, "worker.js"),
-    shared,
-    workers,
-  );
+  const script = path.join(__dirname, "worker.js");
+  const pool = new WorkerPool<SharedSetup, Scenario, Outcome>(script, shared, workers);
   const shares = indices.map(() => 0);
   let done = 0;
   const runOne = async (index: number, position: number): Promise<void> => {
     const report = (share: number): void => {
       shares[position] = share;
-      onProgress({ done, share: mean(shares) });
+      onProgress(done, mean(shares));
     };
     folder.put(index, await pool.run(folder.manifest.scenarios[index], report));
     done++;

@@ -8,13 +8,8 @@ export function figures(value: number): string {
   return Number.isFinite(value) ? String(Number(value.toPrecision(3))) : "-";
 }
 
-export function modelFacts({
-  dynamics,
-  lagS,
-  delayS,
-  dataRange,
-  controls,
-}: VehicleModel): Record<string, string> {
+export function modelFacts(model: VehicleModel): Record<string, string> {
+  const { dynamics, lagS, delayS, dataRange, controls } = model;
   const ms = (seconds: number): string => `${Math.round(seconds * 1000)} ms`;
   return {
     Model: KINDS[dynamics.kind].describe?.(dynamics) ?? dynamics.kind,

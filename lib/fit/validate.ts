@@ -1,4 +1,4 @@
-import { indexAt } from "../logs/driving/series.js";
+import { indexAt } from "../base/math.js";
 import type { VehicleModel } from "../vehicle/model.js";
 import { type Dataset, rowsOf, type Stretch, thinned } from "./data/dataset.js";
 import { movingTest } from "./data/split.js";

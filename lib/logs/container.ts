@@ -18,12 +18,9 @@ export interface RawMessage {
   readonly data: Uint8Array;
 }
 
-export type Metadata = ReadonlyMap<string, ReadonlyMap<string, string>>;
-
 /** One file of messages, still encoded. */
 export interface Container {
   readonly channels: readonly Channel[];
-  readonly metadata?: Metadata;
   readonly cutOff?: boolean;
   read(topics: ReadonlySet<string>): AsyncIterable<RawMessage> | Iterable<RawMessage>;
   close(): Promise<void> | void;

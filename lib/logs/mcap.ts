@@ -1,7 +1,7 @@
 import { type FileHandle, open } from "node:fs/promises";
 import { McapIndexedReader, McapStreamReader, type McapTypes } from "@mcap/core";
 import { FileHandleReadable } from "@mcap/nodejs";
-import { type Channel, type Container, type Metadata, secondsOf } from "./container.js";
+import { type Channel, type Container, secondsOf } from "./container.js";
 import { loadDecompressors } from "./decompress.js";
 
 const READ_BYTES = 256 * 1024;
@@ -10,7 +10,6 @@ interface Contents {
   readonly channels: ReadonlyMap<number, McapTypes.Channel>;
   readonly schemas: ReadonlyMap<number, McapTypes.Schema>;
   readonly counts: ReadonlyMap<number, number | bigint>;
-  readonly metadata: Metadata;
   readonly cutOff: boolean;
 }
 
@@ -48,28 +47,22 @@ async function readSummary(handle: FileHandle): Promise<Contents | undefined> {
   const full =
     channels.size === statistics.channelCount &&
     schemas.size === statistics.schemaCount &&
-    reader.metadataIndexes.length === statistics.metadataCount &&
     statistics.channelMessageCounts.size > 0;
-  if (!full) return undefined;
-  const metadata = new Map<string, Map<string, string>>();
-  for await (const record of reader.readMetadata()) metadata.set(record.name, record.metadata);
-  return { channels, schemas, counts: statistics.channelMessageCounts, metadata, cutOff: false };
+  return full ? { channels, schemas, counts: statistics.channelMessageCounts, cutOff: false } : undefined;
 }
 
 async function scan(handle: FileHandle): Promise<Contents> {
   const channels = new Map<number, McapTypes.Channel>();
   const schemas = new Map<number, McapTypes.Schema>();
   const counts = new Map<number, number>();
-  const metadata = new Map<string, Map<string, string>>();
   let cutOff = true;
   for await (const record of streamRecords(handle)) {
     if (record.type === "Channel") channels.set(record.id, record);
     else if (record.type === "Schema") schemas.set(record.id, { ...record, data: record.data.slice() });
     else if (record.type === "Message") counts.set(record.channelId, (counts.get(record.channelId) ?? 0) + 1);
-    else if (record.type === "Metadata") metadata.set(record.name, record.metadata);
     else if (record.type === "Footer") cutOff = false;
   }
-  return { channels, schemas, counts, metadata, cutOff };
+  return { channels, schemas, counts, cutOff };
 }
 
 function channelsOf({ channels, schemas, counts }: Contents): Map<number, Channel> {
@@ -78,10 +71,8 @@ function channelsOf({ channels, schemas, counts }: Contents): Map<number, Channe
       const schema = schemas.get(schemaId);
       const isMsgText = schema?.encoding === "ros1msg" || schema?.encoding === "ros2msg";
       const definition = isMsgText ? new TextDecoder().decode(schema.data) : undefined;
-      return [
-        id,
-        { topic, type: schema?.name ?? "", encoding, definition, count: Number(counts.get(id) ?? 0) },
-      ];
+      const count = Number(counts.get(id) ?? 0);
+      return [id, { topic, type: schema?.name ?? "", encoding, definition, count }];
     }),
   );
 }
@@ -93,7 +84,6 @@ export async function openMcap(file: string): Promise<Container> {
     const channels = channelsOf(contents);
     return {
       channels: [...channels.values()],
-      metadata: contents.metadata,
       cutOff: contents.cutOff,
       async *read(topics) {
         for await (const record of streamRecords(handle)) {

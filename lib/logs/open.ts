@@ -3,7 +3,7 @@ import * as path from "node:path";
 import { InputError, messageOf } from "../base/errors.js";
 import { logKind } from "../base/log-kind.js";
 import { heedInterrupts, interruptsAreDue } from "../base/temporary.js";
-import type { Channel, Container, Metadata, Warn } from "./container.js";
+import type { Channel, Container, Warn } from "./container.js";
 import { type Decoder, decoderFor } from "./decode.js";
 import { plainType } from "./definitions.js";
 import { openPacked, unpackMessage } from "./zstd.js";
@@ -26,8 +26,6 @@ export interface LogMessage {
 /** A recording of messages: a ROS 1 bag, an MCAP file, or a ROS 2 bag's folder or SQLite file. */
 export interface MessageLog {
   readonly topics: readonly Topic[];
-  /** MCAP metadata records, by name. */
-  readonly metadata: Metadata;
   /** Streams the messages of these topics in the order they were written. It can be called again. */
   messages(topics: readonly string[]): AsyncGenerator<LogMessage, void>;
   close(): Promise<void>;
@@ -122,10 +120,8 @@ export async function openLog(log: string, { warn }: { warn?: Warn } = {}): Prom
       throw damaged(file, error);
     }
   }
-  const containers = [...parts.values()];
   return {
-    topics: topicsOf(containers),
-    metadata: new Map(containers.flatMap(({ metadata }) => [...(metadata ?? [])])),
+    topics: topicsOf([...parts.values()]),
     async *messages(topics) {
       for (const [file, container] of parts) yield* decoded(file, container, new Set(topics));
     },

@@ -7,7 +7,7 @@ export class Html {
 /** `false` and `undefined` show nothing, so that a part can be conditional. */
 export type Content = Html | string | number | false | undefined | readonly Content[];
 
-export function escapeHtml(text: string): string {
+function escapeHtml(text: string): string {
   return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 

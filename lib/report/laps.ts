@@ -1,10 +1,11 @@
 import * as Plot from "@observablehq/plot";
+import { boundsOf } from "../base/grid.js";
 import { clamp } from "../base/math.js";
 import type { Lap } from "../pilot/lap-judge.js";
 import type { Outline, Polyline } from "../sim/outline.js";
 import type { Obstacle } from "../vehicle/settings.js";
 import { type Html, html } from "./html.js";
-import { boundsOf, figure, planView } from "./plot.js";
+import { figure, planView } from "./plot.js";
 
 /** Viridis, from slow to fast: it reads in grey and to colour-blind eyes, and leaves red for failures. */
 const SPEED_COLOURS = [
@@ -70,7 +71,7 @@ function linesBySpeed({ x, y, speed, run }: DrivenPath, topSpeed: number): Point
   return lines;
 }
 
-/** To scale, which a dot is not. */
+/** Outlines in metres, since a dot's radius is in pixels. */
 function circles(obstacles: readonly Obstacle[]): Point[] {
   return obstacles.flatMap(({ x, y, radiusM }): Point[] => [
     ...Array.from({ length: CIRCLE_SIDES + 1 }, (_, side): Point => {
@@ -95,12 +96,8 @@ function obstacleMarks({ obstacles = [], encounters = [] }: LapPicture): Plot.Ma
   ];
 }
 
-export function lapLegend({
-  topSpeed,
-  raceLine,
-  obstacles = [],
-  encounters = [],
-}: Omit<LapPicture, "outline" | "path" | "laps">): Html {
+export function lapLegend(picture: Omit<LapPicture, "outline" | "path" | "laps">): Html {
+  const { topSpeed, raceLine, obstacles = [], encounters = [] } = picture;
   const key = (colour: string, sign: string, meaning: string): Html =>
     html` &emsp; <b style="color: ${colour}">${sign}</b> ${meaning}`;
   const keys = [

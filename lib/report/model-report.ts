@@ -1,4 +1,5 @@
 import * as Plot from "@observablehq/plot";
+import { clamp } from "../base/math.js";
 import { type Dataset, rowsOf, stateAt, thinned } from "../fit/data/dataset.js";
 import { errorTable, figures, modelFacts, scoreTable } from "../fit/summary.js";
 import type { Validation } from "../fit/validate.js";
@@ -33,13 +34,8 @@ function paths({ predictor, startRows, byTime }: Validation): Html {
   });
   const pairs = Array.from(thinned(startRows, DRAWN_PATHS), (start) => {
     const predicted = predictor.path(start, byTime.length);
-    return [
-      line(
-        "driven",
-        predicted.map((_, step) => stateAt(predictor.data, start + step)),
-      ),
-      line("predicted", predicted),
-    ];
+    const driven = predicted.map((_, step) => stateAt(predictor.data, start + step));
+    return [line("driven", driven), line("predicted", predicted)];
   });
   const starts = Plot.dot(
     pairs.map(([{ x, y }]) => [x[0], y[0]]),
@@ -63,7 +59,7 @@ function coverageBins(data: Dataset): { bins: Bin[][]; speedBinMps: number } {
   );
   for (const row of rows) {
     const slip = Math.round((slipAngle(stateAt(data, row)) * 180) / Math.PI / SLIP_BIN_DEG);
-    const column = Math.min(Math.max(slip + SLIP_BINS_EACH_SIDE, 0), 2 * SLIP_BINS_EACH_SIDE);
+    const column = clamp(slip + SLIP_BINS_EACH_SIDE, 0, 2 * SLIP_BINS_EACH_SIDE);
     bins[Math.floor(speedAt(row) / speedBinMps)][column].seconds += data.dtS;
   }
   return { bins, speedBinMps };
@@ -125,14 +121,8 @@ export function modelReport(
     x: [0, ...byTime.map(({ timeS }) => timeS)],
     y: [0, ...byTime.map((error) => error[key])],
   });
-  const errors = lineChart(
-    "RMS position error",
-    [over("model", "positionM"), over("constant velocity", "constantVelocityM")],
-    {
-      xLabel: "prediction time (s)",
-      yLabel: "m",
-    },
-  );
+  const lines = [over("model", "positionM"), over("constant velocity", "constantVelocityM")];
+  const errors = lineChart("RMS position error", lines, { xLabel: "prediction time (s)", yLabel: "m" });
   return page(
     `Model ${model.name}`,
     facts({

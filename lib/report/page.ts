@@ -12,7 +12,7 @@ dd { margin: 0; font-size: 17px; font-weight: 600; overflow-wrap: anywhere }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: 5px 14px; text-align: left; vertical-align: top; border-bottom: 1px solid #e4e8ec }
 th { position: sticky; top: 0; background: #f3f5f7 }
-.columns { display: grid; gap: 8px 24px }
+.columns { display: grid; gap: 8px 24px; grid-template-columns: repeat(auto-fill, minmax(min(440px, 100%), 1fr)) }
 figure { margin: 0 0 12px; min-width: 0; break-inside: avoid }
 figcaption { font-weight: 600; overflow-wrap: anywhere }
 figure figure { margin: 0 }
@@ -60,8 +60,7 @@ export function table(headers: readonly Content[], rows: readonly (readonly Cont
   return html`<div class="scroll"><table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>\n`;
 }
 
-/** Figures side by side, as many to a row as fit at `leastWidthPx`. */
-export function columns(items: readonly Content[], leastWidthPx = 440): Html {
-  const tracks = `repeat(auto-fill, minmax(min(${leastWidthPx}px, 100%), 1fr))`;
-  return html`<div class="columns" style="grid-template-columns: ${tracks}">${items}</div>\n`;
+/** Figures side by side, as many to a row as fit. */
+export function columns(items: readonly Content[]): Html {
+  return html`<div class="columns">${items}</div>\n`;
 }

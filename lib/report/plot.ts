@@ -1,5 +1,6 @@
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
+import { type Bounds, boundsOf } from "../base/grid.js";
 import { Html, html } from "./html.js";
 
 /** Okabe and Ito's colours, which stay apart for colour-blind readers. */
@@ -87,13 +88,6 @@ export function lineChart(caption: string, series: readonly Series[], options: C
   });
 }
 
-export interface Bounds {
-  readonly xMin: number;
-  readonly xMax: number;
-  readonly yMin: number;
-  readonly yMax: number;
-}
-
 /** A plot's size and scales for a view from above, with a metre as long in x as in y. */
 export function planView(bounds: Bounds, widthPx: number, mostHeightPx: number): Plot.PlotOptions {
   const margins = { marginLeft: 56, marginRight: 16, marginTop: 24, marginBottom: 36 };
@@ -113,28 +107,10 @@ export function planView(bounds: Bounds, widthPx: number, mostHeightPx: number):
   };
 }
 
-export function boundsOf(paths: readonly Pick<Series, "x" | "y">[]): Bounds {
-  const bounds = { xMin: Infinity, xMax: -Infinity, yMin: Infinity, yMax: -Infinity };
-  for (const { x, y } of paths) {
-    for (let index = 0; index < x.length; index++) {
-      if (!Number.isFinite(x[index] + y[index])) continue;
-      bounds.xMin = Math.min(bounds.xMin, x[index]);
-      bounds.xMax = Math.max(bounds.xMax, x[index]);
-      bounds.yMin = Math.min(bounds.yMin, y[index]);
-      bounds.yMax = Math.max(bounds.yMax, y[index]);
-    }
-  }
-  return bounds.xMin <= bounds.xMax ? bounds : { xMin: -1, xMax: 1, yMin: -1, yMax: 1 };
-}
-
 const MOST_PATH_POINTS = 10_000;
 
 /** Paths seen from above, to scale. Series of one name share a colour. */
-export function pathChart(
-  caption: string,
-  paths: readonly Series[],
-  marks: readonly Plot.Markish[] = [],
-): Html {
+export function pathChart(caption: string, paths: readonly Series[], marks: readonly Plot.Markish[]): Html {
   const base = lines(paths, ({ x, y }) => {
     const stride = Math.ceil(x.length / MOST_PATH_POINTS);
     return Array.from({ length: x.length }, (_, index) => index).filter(

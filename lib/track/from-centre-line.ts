@@ -1,5 +1,5 @@
-import type { Grid } from "../base/grid.js";
-import { quantile } from "../base/math.js";
+import { boundsOf, type Grid } from "../base/grid.js";
+import { median, quantile } from "../base/math.js";
 import { POINTS_PER_HALF_WIDTH } from "./geometry/centre-line.js";
 import {
   type Build,
@@ -12,7 +12,6 @@ import {
 } from "./geometry/cost-grid.js";
 import {
   blur,
-  boundsOf,
   counterClockwise,
   distanceToSegment,
   evenPositions,
@@ -36,8 +35,8 @@ export interface WidenedLine extends Line {
 
 /** h as the distance from a centre line in half-widths. Stretches that overlap get a wall between them. */
 export function sweep(centreLine: Line, halfWidthsM: Float64Array, build: Build): Grid {
-  const usualM = quantile(halfWidthsM, 0.5);
-  const map = blankMap(boundsOf(centreLine, MAX_COST * quantile(halfWidthsM, 1)), usualM, build);
+  const usualM = median(halfWidthsM);
+  const map = blankMap(boundsOf([centreLine], MAX_COST * quantile(halfWidthsM, 1)), usualM, build);
   const { values } = map;
   const owners = new Int32Array(values.length);
   // Every other point halves the work, and moves the line by under 1% of the width.
@@ -47,7 +46,7 @@ export function sweep(centreLine: Line, halfWidthsM: Float64Array, build: Build)
   for (let segment = 0; segment < positions.length; segment++) {
     const ends = [segment, segment + 1];
     const reachM = MAX_COST * Math.max(...valuesAt(halfWidths, ends));
-    forEachCell(map, boundsOf(pointsAt(loop, ends), reachM), (cell, x, y) => {
+    forEachCell(map, boundsOf([pointsAt(loop, ends)], reachM), (cell, x, y) => {
       const apartM = distanceToSegment(loop, segment, x, y);
       if (apartM * MAX_COST >= values[cell] * reachM) return;
       const cost = apartM / valueAt(halfWidths, segment + footOnSegment(loop, segment, x, y));
@@ -69,8 +68,8 @@ export function sweep(centreLine: Line, halfWidthsM: Float64Array, build: Build)
 /** A track from a line with widths. Where the two sides differ, the centre line is midway between the edges. */
 export function fromCentreLine(input: WidenedLine, build: Build): TrackShape {
   const widths = input.leftM.map((leftM, at) => leftM + input.rightM[at]);
-  const widthM = quantile(widths, 0.5);
-  layOutMap(boundsOf(input), widthM / 2, build);
+  const widthM = median(widths);
+  layOutMap(boundsOf([input]), widthM / 2, build);
   const lap = oneLap(input, widthM, `${build.name}: the centre line`);
   const spacingM = widthM / 2 / POINTS_PER_HALF_WIDTH;
   const { curve, positions } = curveThrough(pointsAt(input, lap), spacingM);

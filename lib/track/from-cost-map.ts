@@ -1,5 +1,5 @@
 import { type Grid, sampleGrid } from "../base/grid.js";
-import { quantile } from "../base/math.js";
+import { median } from "../base/math.js";
 import { alongCorridor } from "./from-occupancy.js";
 import { cellsFrom, type FoundLine, findCentreLine } from "./geometry/centre-line.js";
 import { findCorridors } from "./geometry/corridors.js";
@@ -33,7 +33,7 @@ function profileOutside(map: Grid, { line, halfWidthM }: FoundLine): number[] {
     while (first < 2 * steps && costAt(first) < 1) first++;
     for (let step = 0; step < steps; step++) samples[step].push(costAt(first + step));
   }
-  return samples.map((costs) => quantile(costs, 0.5));
+  return samples.map((costs) => median(costs));
 }
 
 /** Some maps add a steep ramp, several cells wide, that tops out at the track's edge. Gives the cost there. */

@@ -1,6 +1,6 @@
 import { InputError } from "../base/errors.js";
 import { sampleGrid } from "../base/grid.js";
-import { quantile } from "../base/math.js";
+import { median } from "../base/math.js";
 import { sweep } from "./from-centre-line.js";
 import { type Blob, takeBlob, takeBlobs } from "./geometry/cells.js";
 import { startOnStraight, tidy } from "./geometry/centre-line.js";
@@ -100,7 +100,7 @@ function chooseThroughSpeckle(picture: Picture, start: Point | undefined): Choic
 
 /** The track that a disc sweeps out as it rolls between the walls. A disc cannot leak through a gap in one. */
 export function alongCorridor(walls: Picture, corridor: Corridor, build: Build): Required<TrackShape> {
-  const halfWidthM = quantile(corridor.clearance, 0.5) * walls.cellM;
+  const halfWidthM = median(corridor.clearance) * walls.cellM;
   const centreLine = startOnStraight(counterClockwise(tidy(toWorld(walls, corridor.line), halfWidthM)));
   const halfWidthsM = centreLine.x.map((x, at) => clearanceAt(walls, x, centreLine.y[at]));
   const map = sweep(centreLine, halfWidthsM, build);

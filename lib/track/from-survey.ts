@@ -1,6 +1,6 @@
 import { InputError } from "../base/errors.js";
-import { type Grid, sampleGrid } from "../base/grid.js";
-import { quantile } from "../base/math.js";
+import { type Bounds, boundsOf, type Grid, sampleGrid } from "../base/grid.js";
+import { median, quantile } from "../base/math.js";
 import { findCentreLine } from "./geometry/centre-line.js";
 import {
   type Build,
@@ -12,7 +12,7 @@ import {
   place,
   separateStretches,
 } from "./geometry/cost-grid.js";
-import { type Bounds, boundsOf, type Line, lineOf, pointsAt, resample, smooth } from "./geometry/line.js";
+import { type Line, lineOf, pointsAt, resample, smooth } from "./geometry/line.js";
 import { signedDistance } from "./geometry/signed-distance.js";
 import { SplineSurface } from "./geometry/spline.js";
 import {
@@ -51,10 +51,6 @@ function edgeLoop(trace: Line, widthM: number, label: string): Line {
 
 function overlap(one: Bounds, other: Bounds): boolean {
   return one.xMin <= other.xMax && other.xMin <= one.xMax && one.yMin <= other.yMax && other.yMin <= one.yMax;
-}
-
-function joined(one: Line, other: Line): Line {
-  return lineOf([...one.x, ...other.x], [...one.y, ...other.y]);
 }
 
 /** The grids hold the signed distance from each edge. */
@@ -117,13 +113,13 @@ function regress(trend: Grid, inner: Line, outer: Line, widthM: number): SplineS
  */
 export function fromSurvey(innerTrace: Line, outerTrace: Line, build: Build): TrackShape {
   const { name } = build;
-  if (!overlap(boundsOf(innerTrace), boundsOf(outerTrace)))
+  if (!overlap(boundsOf([innerTrace]), boundsOf([outerTrace])))
     throw new InputError(
       `${name}: the two edges are in different places. Check that both have the same origin, units and ` +
         "order of columns.",
     );
   const widths = widthsBetween(innerTrace, outerTrace);
-  const widthM = quantile(widths, 0.5);
+  const widthM = median(widths);
   if (widthM < LEAST_WIDTH_M)
     throw new InputError(
       `${name}: the edges lie on each other, ${widthM.toFixed(3)} m apart. Give two different edges, in metres.`,
@@ -133,12 +129,12 @@ export function fromSurvey(innerTrace: Line, outerTrace: Line, build: Build): Tr
   );
   const spikes = innerTrace.x.length + outerTrace.x.length - innerPoints.x.length - outerPoints.x.length;
   if (spikes > 0) build.warn(`left out ${spikes} of the points, which lie far from their neighbours.`);
-  for (const points of [innerPoints, outerPoints]) layOutMap(boundsOf(points), widthM / 2, build);
+  for (const points of [innerPoints, outerPoints]) layOutMap(boundsOf([points]), widthM / 2, build);
   const inner = edgeLoop(innerPoints, widthM, `${name}: the inner edge`);
   const outer = edgeLoop(outerPoints, widthM, `${name}: the outer edge`);
 
   const wideM = quantile(widths, 0.9);
-  const map = blankMap(boundsOf(joined(inner, outer), wideM), widthM / 2, build);
+  const map = blankMap(boundsOf([inner, outer], wideM), widthM / 2, build);
   const fromInner = signedDistance(map, inner, 2 * wideM);
   const fromOuter = signedDistance(map, outer, 2 * wideM);
   checkNesting(name, inner, outer, fromInner.distance, fromOuter.distance);

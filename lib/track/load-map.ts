@@ -1,11 +1,11 @@
 import { z } from "zod";
 import { InputError } from "../base/errors.js";
-import type { Grid } from "../base/grid.js";
+import { boundsOf, type Grid } from "../base/grid.js";
 import { check, section } from "../base/schema.js";
 import { formatOf } from "./formats/detect.js";
 import { cellDistance, nearestMarked } from "./geometry/cells.js";
 import { cellWidth, checkMapSize, forEachCell } from "./geometry/cost-grid.js";
-import { boundsOf, lineOf } from "./geometry/line.js";
+import { lineOf } from "./geometry/line.js";
 import { cellAt, FREE, type Picture, toWorld } from "./geometry/picture.js";
 
 const mapOptionsSchema = section({
@@ -18,7 +18,7 @@ export type MapOptions = z.input<typeof mapOptionsSchema>;
 /** A grid's rows run along x, so a map that is turned is sampled afresh. What lies outside it is unknown. */
 function occupancy(file: string, picture: Picture): Grid {
   const [right, top] = [picture.columns - 0.5, picture.rows - 0.5];
-  const bounds = boundsOf(toWorld(picture, lineOf([-0.5, right, right, -0.5], [-0.5, -0.5, top, top])));
+  const bounds = boundsOf([toWorld(picture, lineOf([-0.5, right, right, -0.5], [-0.5, -0.5, top, top]))]);
   const { xMin, yMin } = bounds;
   const { cellM } = picture;
   const [columns, rows] = [bounds.xMax - xMin, bounds.yMax - yMin].map((sideM) => Math.round(sideM / cellM));

@@ -149,11 +149,8 @@ export async function readTrack(
   const found = await read(files, job);
   checkOrigin(found, job);
   const track = Track.fromData({ ...found, name, origin: found.origin ?? job.origin, warnings });
-  return {
-    track: job.start ? startingAt(track, job.start) : track,
-    kind: found.kind,
-    input: found.input ?? (() => []),
-  };
+  const { kind, input = () => [] } = found;
+  return { track: job.start ? startingAt(track, job.start) : track, kind, input };
 }
 
 /** Loads `"oval"`, a survey, a centre line with widths, a ROS occupancy map or an AutoRally cost map. */

@@ -1,6 +1,6 @@
 import { InputError } from "../base/errors.js";
 import { type Geodetic, LocalFrame } from "../base/geodesy.js";
-import { quantile } from "../base/math.js";
+import { median, quantile } from "../base/math.js";
 import type { Points } from "./formats/points.js";
 import { type Line, lineOf } from "./geometry/line.js";
 import { widthsBetween } from "./geometry/trace.js";
@@ -10,7 +10,7 @@ const MAX_FROM_ORIGIN_M = 50_000;
 
 /** Medians, so that a receiver's glitch does not move it. */
 function middleOf({ x, y }: Points, alt: number): Geodetic {
-  return { lat: quantile(y, 0.5), lon: quantile(x, 0.5), alt };
+  return { lat: median(y), lon: median(x), alt };
 }
 
 function isNear(frame: LocalFrame, place: Geodetic): boolean {

@@ -1,6 +1,6 @@
 import { InputError } from "../base/errors.js";
 import type { Column, Table } from "../base/table.js";
-import { type Points, quantity, readPoints } from "./formats/points.js";
+import { readPoints } from "./formats/points.js";
 import { type Line, lineOf, loopLength, pointsAt, valuesAt } from "./geometry/line.js";
 import { oneLap } from "./geometry/trace.js";
 
@@ -15,13 +15,6 @@ function speedColumn(table: Table): Column {
   return table.require(["speed", "vx", "v", "velocity"], "A race line has the columns x, y and speed.");
 }
 
-function inMetres(file: string, points: Points): Line {
-  if (!points.geodetic) return lineOf(points.x, points.y);
-  throw new InputError(
-    `${file} is in latitude and longitude. Give a race line as x and y in the track's metres.`,
-  );
-}
-
 /** Loads a race line of F1TENTH or TUM, or any table of x, y and speed. */
 export async function loadRaceLine(file: string): Promise<RaceLine> {
   const { Table } = await import("../base/table.js");
@@ -30,10 +23,14 @@ export async function loadRaceLine(file: string): Promise<RaceLine> {
   const speeds: number[] = [];
   const points = readPoints(table, (row) => {
     if (row.number(column) < 0) throw row.fault(column, "A speed cannot be negative.");
-    speeds.push(quantity(row, column));
+    speeds.push(row.si(column));
   });
-  const line = inMetres(file, points);
-  // A race line has no width to judge its seam by; a hundredth of a lap is about that of a small track.
+  if (points.geodetic)
+    throw new InputError(
+      `${file} is in latitude and longitude. Give a race line as x and y in the track's metres.`,
+    );
+  const line = lineOf(points.x, points.y);
+  // `oneLap` needs the track's width, which a race line lacks. A small track's is about a hundredth of a lap.
   const lap = oneLap(line, Math.min(loopLength(line) / 100, 2), `${file}: the race line`);
   return { ...pointsAt(line, lap), speed: valuesAt(Float64Array.from(speeds), lap) };
 }

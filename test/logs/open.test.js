@@ -87,7 +87,7 @@ describe("openLog", () => {
       async (cut, zeros) => {
         const warnings = [];
         const file = scratchFile("cut.mcap", Buffer.concat([bytes.subarray(0, cut), Buffer.alloc(zeros)]));
-        const { messages, metadata } = await readAll(file, { warn: (text) => warnings.push(text) });
+        const { messages } = await readAll(file, { warn: (text) => warnings.push(text) });
         const whole = bytes
           .toString("latin1", 0, cut)
           .match(/\{"n":\d+\}/g)
@@ -96,7 +96,6 @@ describe("openLog", () => {
           messages.map(({ value }) => value),
           whole,
         );
-        assert.equal(metadata.get("car").get("colour"), "red");
         assert.match(warnings.join(), /is cut off/);
       },
     );

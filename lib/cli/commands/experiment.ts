@@ -128,7 +128,7 @@ async function run(flags: Flags): Promise<Results> {
   const progress = new Progress();
   const beganMs = performance.now();
   try {
-    await runScenarios(setup, folder, toRun, ({ done, share }) => {
+    await runScenarios(setup, folder, toRun, (done, share) => {
       progress.update(`${kept + done} of ${indices.length} scenarios done${timeLeft(beganMs, share)}`);
     });
   } finally {

@@ -66,7 +66,7 @@ async function run(flags: Flags): Promise<void> {
   const progress = new Progress();
   const beganMs = performance.now();
   const job = { scenarios, folder, settings: merge(settings.tune, { laps, generations }) };
-  const finalists = await tune(job, ({ stage, share, keptShare }) => {
+  const finalists = await tune(job, (stage, share, keptShare) => {
     progress.update(`${stage}${timeLeft(beganMs, (share - keptShare) / (1 - keptShare) || 0)}`);
   }).finally(() => progress.end());
 

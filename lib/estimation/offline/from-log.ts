@@ -119,10 +119,8 @@ export async function readSensorLog(
           if (topic === commands?.topic) commands.read(value);
           for (const kind of SENSOR_KINDS) {
             if (sources[kind] !== topic) continue;
-            const sample =
-              topic === sensorTopic(kind)
-                ? fromOwn(kind, value)
-                : fromRos(kind, stampOf(value) ?? timeS, value);
+            const isOwn = topic === sensorTopic(kind);
+            const sample = isOwn ? fromOwn(kind, value) : fromRos(kind, stampOf(value) ?? timeS, value);
             if (sample && isFiniteSample(sample)) yield sample;
           }
         }

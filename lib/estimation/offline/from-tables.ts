@@ -4,9 +4,6 @@ import { type Column, type Row, Table } from "../../base/table.js";
 import type { Sample } from "../samples.js";
 import { SENSOR_KINDS, type SensorRecording, type SensorSources } from "./recording.js";
 
-/** Gives nothing for a row that holds no measurement. */
-type RowReader = (row: Row, t: number) => Sample | undefined;
-
 const ALIASES: Readonly<Record<string, readonly string[]>> = {
   t: ["time", "timestamp", "stamp"],
   lat: ["latitude"],
@@ -23,62 +20,38 @@ const HEADERS = {
 /** A row may be this much older than the one above it, as a fix that arrived late is. */
 const MAX_STEP_BACK_S = 2;
 
-function columnsOf(table: Table, kind: Sample["kind"]): Column[] {
-  const advice = `Its header must have ${HEADERS[kind]}.`;
-  return HEADERS[kind].split(",").map((name) => table.require([name, ...(ALIASES[name] ?? [])], advice));
+function gnssSample(row: Row, t: number, [lat, lon, alt, sigma]: readonly Column[]): Sample | undefined {
+  // Loggers write blanks or zeros while the receiver has no fix.
+  if (!row.optionalNumber(lat) && !row.optionalNumber(lon) && !row.optionalNumber(alt)) return undefined;
+  const place = { lat: row.number(lat), lon: row.number(lon), alt: row.si(alt) };
+  if (Math.abs(place.lat) > 90) throw row.fault(lat, "It must be in decimal degrees, within ±90.");
+  if (Math.abs(place.lon) > 180) throw row.fault(lon, "It must be in decimal degrees, within ±180.");
+  if (!isGeodetic(place)) throw row.fault(alt, "It must be in metres.");
+  if (row.si(sigma) < 0) throw row.fault(sigma, "It must be a standard deviation in metres, such as 0.02.");
+  return { kind: "gnss", t, ...place, sigma: row.si(sigma) };
 }
-
-function si(row: Row, column: Column): number {
-  return row.number(column) * column.toSi;
-}
-
-function imuReader(table: Table, columns: readonly Column[]): RowReader {
-  const angles = ["roll", "pitch", "yaw"].map((name) => table.find(name));
-  return (row, t) => {
-    const [ax, ay, az, gx, gy, gz] = columns.map((column) => si(row, column));
-    const [roll, pitch, yaw] = angles.map((column) =>
-      column ? row.optionalNumber(column) * column.toSi : 0,
-    );
-    const attitude =
-      angles[2] && Number.isFinite(roll + pitch + yaw) ? ([roll, pitch, yaw] as const) : undefined;
-    return { kind: "imu", t, ax, ay, az, gx, gy, gz, attitude };
-  };
-}
-
-function gnssReader(_table: Table, [lat, lon, alt, sigma]: readonly Column[]): RowReader {
-  return (row, t) => {
-    // Loggers write blanks or zeros while the receiver has no fix.
-    if (!row.optionalNumber(lat) && !row.optionalNumber(lon) && !row.optionalNumber(alt)) return undefined;
-    const place = { lat: row.number(lat), lon: row.number(lon), alt: si(row, alt) };
-    if (Math.abs(place.lat) > 90) throw row.fault(lat, "It must be in decimal degrees, within ±90.");
-    if (Math.abs(place.lon) > 180) throw row.fault(lon, "It must be in decimal degrees, within ±180.");
-    if (!isGeodetic(place)) throw row.fault(alt, "It must be in metres.");
-    if (si(row, sigma) < 0)
-      throw row.fault(sigma, "It must be a standard deviation in metres, such as 0.02.");
-    return { kind: "gnss", t, ...place, sigma: si(row, sigma) };
-  };
-}
-
-function poseReader(_table: Table, [x, y, yaw]: readonly Column[]): RowReader {
-  return (row, t) =>
-    Number.isNaN(row.optionalNumber(x))
-      ? undefined
-      : { kind: "pose", t, x: si(row, x), y: si(row, y), yaw: si(row, yaw) };
-}
-
-function wheelReader(_table: Table, [speed]: readonly Column[]): RowReader {
-  return (row, t) => ({ kind: "wheel", t, speedMps: si(row, speed) });
-}
-
-const READERS = { imu: imuReader, gnss: gnssReader, pose: poseReader, wheel: wheelReader };
 
 function* samplesOf(file: string, kind: Sample["kind"]): Generator<Sample, undefined> {
   const table = new Table(file);
-  const [time, ...columns] = columnsOf(table, kind);
-  const read = READERS[kind](table, columns);
+  const [time, ...columns] = HEADERS[kind]
+    .split(",")
+    .map((name) => table.require([name, ...(ALIASES[name] ?? [])], `Its header must have ${HEADERS[kind]}.`));
+  const angles = kind === "imu" ? ["roll", "pitch", "yaw"].map((name) => table.find(name)) : [];
+  /** Gives nothing for a row that holds no measurement. */
+  const read = (row: Row, t: number): Sample | undefined => {
+    if (kind === "gnss") return gnssSample(row, t, columns);
+    if (kind === "pose" && Number.isNaN(row.optionalNumber(columns[0]))) return undefined;
+    const values = columns.map((column) => row.si(column));
+    if (kind === "pose") return { kind, t, x: values[0], y: values[1], yaw: values[2] };
+    if (kind === "wheel") return { kind, t, speedMps: values[0] };
+    const [ax, ay, az, gx, gy, gz] = values;
+    const [roll, pitch, yaw] = angles.map((angle) => (angle ? row.optionalNumber(angle) * angle.toSi : 0));
+    const hasAttitude = angles[2] && Number.isFinite(roll + pitch + yaw);
+    return { kind, t, ax, ay, az, gx, gy, gz, attitude: hasAttitude ? [roll, pitch, yaw] : undefined };
+  };
   let latestS = Number.NEGATIVE_INFINITY;
   for (const row of table.rows()) {
-    const t = si(row, time);
+    const t = row.si(time);
     if (t < latestS - MAX_STEP_BACK_S) {
       throw row.fault(time, `Time goes back from ${latestS} s. Sort the rows, or split the file here.`);
     }

@@ -30,12 +30,8 @@ export interface Finalist {
   readonly score: number;
 }
 
-export interface TuneProgress {
-  readonly stage: string;
-  /** Of all laps, and of those that had to be driven rather than read from the folder. */
-  readonly share: number;
-  readonly keptShare: number;
-}
+/** Both shares are of all the search's laps: those that are done, and those of them that were read from the folder. */
+type OnProgress = (stage: string, share: number, keptShare: number) => void;
 
 const FINALISTS = 3;
 
@@ -43,7 +39,7 @@ const FINALISTS = 3;
 class Trials {
   readonly #pool: WorkerPool<readonly SharedScenario[], TrialJob, Trial>;
   readonly #store: ResultStore<Trial>;
-  readonly #prints: readonly string[];
+  readonly #fingerprints: readonly string[];
 
   constructor({ scenarios, folder }: TuneJob) {
     const shared = scenarios.map(({ track, controller: { threads: _, ...controller }, ...rest }) => ({
@@ -54,15 +50,15 @@ class Trials {
     const workers = scenarios[0].controller.threads ?? availableParallelism();
     this.#pool = new WorkerPool(path.join(__dirname, "worker.js"), shared, workers);
     this.#store = new ResultStore(folder, trialSchema);
-    this.#prints = shared.map(({ track, simulation, ...rest }) =>
+    this.#fingerprints = shared.map(({ track, simulation, ...rest }) =>
       fingerprint([track.map, { ...simulation, laps: 0 }, rest]),
     );
   }
 
   run(job: Omit<TrialJob, "scenario">, onDone: (wasKept: boolean) => void): Promise<Trial[]> {
-    const trials = this.#prints.map(async (print, scenario) => {
+    const trials = this.#fingerprints.map(async (setup, scenario) => {
       const own = { ...job, seed: job.seed + scenario };
-      const name = `trial-${fingerprint([print, own])}`;
+      const name = `trial-${fingerprint([setup, own])}`;
       const kept = this.#store.get(name);
       const trial = kept ?? (await this.#pool.run({ ...own, scenario }));
       if (!kept) this.#store.put(name, trial);
@@ -78,7 +74,7 @@ class Trials {
 }
 
 /** Gives the finalists, the winner first. The same job gives the same result on any number of cores. */
-export async function tune(job: TuneJob, onProgress: (progress: TuneProgress) => void): Promise<Finalist[]> {
+export async function tune(job: TuneJob, onProgress: OnProgress): Promise<Finalist[]> {
   const { scenarios, settings } = job;
   const { generations, population, laps, confirmLaps } = settings;
   const demands: Demands[] = settings.scenarios.map(({ maxSteeringChange }) => ({
@@ -107,7 +103,7 @@ export async function tune(job: TuneJob, onProgress: (progress: TuneProgress) =>
     const onDone = (wasKept: boolean): void => {
       share += count / allLaps;
       if (wasKept) keptShare += count / allLaps;
-      onProgress({ stage, share, keptShare });
+      onProgress(stage, share, keptShare);
     };
     const seed = firstSeed + round * scenarios.length;
     return Promise.all(candidates.map((candidate) => trials.run({ candidate, seed, laps: count }, onDone)));

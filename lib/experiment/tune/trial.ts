@@ -25,10 +25,8 @@ export async function runTrial(setup: SimulationSetup): Promise<Trial> {
     let [peak, steering, squares, steps] = [0, 0, 0, 0];
     simulation.observe({
       onStep: ({ state, sent, lap, end }) => {
-        peak = Math.max(
-          peak,
-          setup.track.bodyCostAt(end?.state ?? state, simulation.problem.settings.body) || 0,
-        );
+        const { body } = simulation.problem.settings;
+        peak = Math.max(peak, setup.track.bodyCostAt(end?.state ?? state, body) || 0);
         squares += (sent.steering - steering) ** 2;
         steering = sent.steering;
         steps++;
@@ -59,7 +57,7 @@ export function meets(trial: Trial, { successRate, maxSteeringChange = Infinity 
   return trial.successRate >= successRate && trial.steeringChange <= maxSteeringChange;
 }
 
-/** Lower is better. A few laps cannot show a rare failure, so the spread of their near misses stands for it. */
+/** Lower is better. A few laps cannot show a rare failure, so its chance is judged from the mean and spread of their peaks. */
 export function scoreOf(trial: Trial, { successRate, maxSteeringChange = Infinity }: Demands): number {
   const usual = mean(trial.peaks);
   const spread = Math.sqrt(mean(trial.peaks.map((peak) => (peak - usual) ** 2)));

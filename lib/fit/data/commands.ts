@@ -1,5 +1,5 @@
-import { clamp, quantile } from "../../base/math.js";
-import { indexAt, intervalsOf, type Series } from "../../logs/driving/series.js";
+import { clamp, indexAt, quantile } from "../../base/math.js";
+import { intervalsOf, type Series } from "../../logs/driving/series.js";
 
 /** A command is taken to hold this long, or several of its usual intervals, before it counts as unknown. */
 const MIN_HOLD_S = 0.5;

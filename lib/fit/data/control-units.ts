@@ -1,9 +1,9 @@
 import { InputError } from "../../base/errors.js";
-import { quantile } from "../../base/math.js";
+import { indexAt, median } from "../../base/math.js";
 import type { Warn } from "../../logs/container.js";
 import { type ColumnChoices, correctingFlag } from "../../logs/driving/columns.js";
 import type { Recording } from "../../logs/driving/recording.js";
-import { indexAt, type Series } from "../../logs/driving/series.js";
+import type { Series } from "../../logs/driving/series.js";
 import type { ControlMeaning } from "../../vehicle/meaning.js";
 import { CONTROL_NAMES } from "../../vehicle/state.js";
 import type { Chord } from "./travel.js";
@@ -36,7 +36,7 @@ export function followsSpeed(throttle: Series | undefined, chords: readonly Chor
   const ratios = chords.map(
     ({ timeS, speedMps }) => Math.abs(throttle.columns[0][indexAt(throttle.t, timeS)]) / speedMps,
   );
-  const ratio = quantile(ratios.filter(Number.isFinite), 0.5);
+  const ratio = median(ratios.filter(Number.isFinite));
   return ratio > 0.6 && ratio < 1.7;
 }
 

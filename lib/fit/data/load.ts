@@ -38,15 +38,10 @@ function assemble(
   return { dtS, rows, stretches, sharp: sharpValues > 0.9 * rows.length };
 }
 
-/** Refuses a log whose steering or throttle works against the motion. Only its owner knows which is at fault. */
-function checkSigns(
-  file: string,
-  data: Dataset,
-  stretches: readonly Stretch[],
-  choices: ColumnChoices,
-): void {
+/** Refuses a log whose steering or throttle works against the motion. It cannot be corrected here, since the poses may be what is mirrored. */
+function checkSigns(file: string, data: Dataset, choices: ColumnChoices): void {
   const later = stepsIn(RESPONSE_S, data.dtS);
-  const rows = rowsOf(stretches, later).filter((row) => Math.abs(valueAt(data, row, "vx")) > 0.2);
+  const rows = rowsOf(data.stretches, later).filter((row) => Math.abs(valueAt(data, row, "vx")) > 0.2);
   if (rows.length * data.dtS < MIN_EVIDENCE_S) return;
   const opposed = (cause: (row: number) => number, effect: (row: number) => number): boolean => {
     let [both, causes, effects] = [0, 0, 0];
@@ -96,23 +91,17 @@ export async function loadDataset(files: readonly string[], options: DataOptions
     said.add(message);
   };
   const read = await readRecordings(files, columns, warn);
+  const ofFile = (name: string): Recording[] => read.filter(({ file }) => file === name);
   const recordings = [...new Set(read.map(({ file }) => file))].flatMap((name) =>
-    checked(
-      read.filter(({ file }) => file === name),
-      columns,
-    ),
+    checked(ofFile(name), columns),
   );
   const { controls, divisors } = settleControls(recordings, options, columns, warn);
   const pieces = recordings.map((recording, index) => resample(recording, divisors[index], 1 / rateHz, warn));
   const data = { ...assemble(pieces.flat(), 1 / rateHz), name: files.join(", "), controls };
   const owners = pieces.flatMap((each, index) => each.map(() => recordings[index].file));
   for (const file of new Set(owners)) {
-    checkSigns(
-      file,
-      data,
-      data.stretches.filter((_, index) => owners[index] === file),
-      columns,
-    );
+    const stretches = data.stretches.filter((_, index) => owners[index] === file);
+    checkSigns(file, { ...data, stretches }, columns);
   }
   return data;
 }

@@ -1,5 +1,5 @@
-import { clamp, quantile, wrapAngle } from "../../base/math.js";
-import { indexAt, intervalsOf, pick, type Series } from "../../logs/driving/series.js";
+import { clamp, indexAt, median, wrapAngle } from "../../base/math.js";
+import { intervalsOf, pick, type Series } from "../../logs/driving/series.js";
 
 /** A pose that repeats briefly and then leaps was copied by a faster logger. Otherwise the car stood still. */
 const COPIED_POSE = { withinS: 0.3, leapM: 0.002 };
@@ -29,7 +29,7 @@ export function noiseOf(values: Float64Array): number {
     if (size > 0) sizes.push(size);
   }
   const medianOfUnitNoise = 0.6745 * Math.sqrt(20);
-  return sizes.length > 0 ? quantile(sizes, 0.5) / medianOfUnitNoise : 0;
+  return sizes.length > 0 ? median(sizes) / medianOfUnitNoise : 0;
 }
 
 export interface PoseRuns {
@@ -46,7 +46,7 @@ export function splitPoses(given: Series): PoseRuns {
   const [x, y] = columns;
   const yaw = columns[2].slice();
   for (let at = 1; at < t.length; at++) yaw[at] = yaw[at - 1] + wrapAngle(yaw[at] - yaw[at - 1]);
-  const intervalS = quantile(intervalsOf(t), 0.5);
+  const intervalS = median(intervalsOf(t));
   const gapS = Math.max(MIN_GAP_S, 2.5 * intervalS);
   const leaps = (values: Float64Array, floor: number): ((at: number) => boolean) => {
     const allowed = floor + JUMP.noiseFactor * noiseOf(values);

@@ -1,5 +1,5 @@
 import { InputError } from "../../base/errors.js";
-import { quantile, wrapAngle } from "../../base/math.js";
+import { median, wrapAngle } from "../../base/math.js";
 import { type ColumnChoices, correctingFlag } from "../../logs/driving/columns.js";
 import type { Series } from "../../logs/driving/series.js";
 
@@ -54,10 +54,7 @@ function agreement(chords: readonly Chord[], scale: number): { strength: number;
 /** Refuses positions and headings whose units or signs disagree with the motion, and says how to correct them. */
 export function checkTravel(file: string, chords: readonly Chord[], choices: ColumnChoices): void {
   if (chords.length < MIN_CHORDS) return;
-  const speedMps = quantile(
-    chords.map((chord) => chord.speedMps),
-    0.5,
-  );
+  const speedMps = median(chords.map((chord) => chord.speedMps));
   if (speedMps > MAX_SPEED_MPS) {
     const flags = `${correctingFlag(choices, "x", 1e-3)} ${correctingFlag(choices, "y", 1e-3)}`;
     throw new InputError(

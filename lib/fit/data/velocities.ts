@@ -1,7 +1,7 @@
-import { quantile } from "../../base/math.js";
+import { indexAt, median } from "../../base/math.js";
 import type { Warn } from "../../logs/container.js";
 import type { Recording } from "../../logs/driving/recording.js";
-import { indexAt, intervalsOf, type Series } from "../../logs/driving/series.js";
+import { intervalsOf, type Series } from "../../logs/driving/series.js";
 import { FIELD, ROW_LENGTH } from "./dataset.js";
 import { interpolate } from "./poses.js";
 
@@ -68,7 +68,7 @@ function isSharp({ t, columns: [values] }: Series, dtS: number): boolean {
     products += (values[at] - values[at - 1]) * (values[at - 1] - values[at - 2]);
     squares += (values[at] - values[at - 1]) ** 2;
   }
-  return quantile(intervalsOf(t), 0.5) < 1.3 * dtS && products >= 0.5 * squares;
+  return median(intervalsOf(t)) < 1.3 * dtS && products >= 0.5 * squares;
 }
 
 /** Replaces velocities worked out from poses by the log's own, where the two agree. Tells whether all are now sharp. */

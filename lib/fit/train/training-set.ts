@@ -100,14 +100,8 @@ export class TrainingSet {
 
   /** The squared error of the rates, as in the paper. */
   singleSteps(batch: number): Term {
-    return {
-      data: this.data,
-      starts: this.stepStarts,
-      batch,
-      steps: 1,
-      weights: this.#rateWeights(),
-      robustness: 0,
-    };
+    const { data, stepStarts: starts } = this;
+    return { data, starts, batch, steps: 1, weights: this.#rateWeights(), robustness: 0 };
   }
 
   /** A faint pull toward the rates in `prior`. None when the logs cover all that it would. */
@@ -115,25 +109,12 @@ export class TrainingSet {
     if (prior.stretches.length === 0) return [];
     // The bicycle knows nothing of roll.
     const weights = this.#rateWeights().with(3, 0);
-    return [
-      {
-        data: prior,
-        starts: rowsOf(prior.stretches, 1),
-        batch: 32,
-        steps: 1,
-        weights,
-        robustness: 10,
-        gain: PRIOR_WEIGHT,
-      },
-    ];
+    const starts = rowsOf(prior.stretches, 1);
+    return [{ data: prior, starts, batch: 32, steps: 1, weights, robustness: 10, gain: PRIOR_WEIGHT }];
   }
 
   #rateWeights(): number[] {
-    return [
-      0,
-      0,
-      0,
-      ...this.scaling.rateScales.map((scale) => (scale === 0 ? 0 : 1 / (scale * this.data.dtS) ** 2)),
-    ];
+    const { data, scaling } = this;
+    return [0, 0, 0, ...scaling.rateScales.map((scale) => (scale === 0 ? 0 : 1 / (scale * data.dtS) ** 2))];
   }
 }

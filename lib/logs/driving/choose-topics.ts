@@ -49,7 +49,7 @@ export class TopicChooser {
     this.#topics = log.topics.filter((topic) => topic.count > 0);
   }
 
-  /** With `commandsOnly`, the poses are another file's. */
+  /** With `commandsOnly`, the poses come from another file and are not looked for. */
   async choose(commandsOnly: boolean): Promise<Sources> {
     const named: Sources = {};
     for (const signal of commandsOnly ? COMMAND_SIGNALS : SIGNALS) {
@@ -134,10 +134,8 @@ export class TopicChooser {
       const topic = text
         ? this.#split(text).topic
         : this.#only(applied.length > 0 ? applied : typed, "the commands that the car got", "command=TOPIC");
-      return sourcesOf(
-        topic,
-        COMMAND_TYPES.get(topic.type) ?? { steering: "steering", throttle: "throttle" },
-      );
+      const fields = COMMAND_TYPES.get(topic.type) ?? { steering: "steering", throttle: "throttle" };
+      return sourcesOf(topic, fields);
     }
     const sources: Sources = {};
     for (const signal of ["steering", "throttle"] as const) {
@@ -146,15 +144,13 @@ export class TopicChooser {
         ({ type, name }) => SCALAR_TYPE.test(type) && SCALAR_NAMES[signal].test(name),
       );
       const candidates = alike.length > 1 ? await this.#varying(alike) : alike;
-      sources[signal] = {
-        topic: this.#only(candidates, `the ${signal}`, `${signal}=TOPIC[:FIELD]`),
-        field: "data",
-      };
+      const topic = this.#only(candidates, `the ${signal}`, `${signal}=TOPIC[:FIELD]`);
+      sources[signal] = { topic, field: "data" };
     }
     return sources;
   }
 
-  /** Those whose number ever changes. */
+  /** The topics whose number ever changes. */
   async #varying(topics: readonly Topic[]): Promise<Topic[]> {
     const first = new Map<string, number>();
     const varying = new Set<string>();
@@ -169,10 +165,8 @@ export class TopicChooser {
   #only(candidates: readonly Topic[], what: string, flag: string): Topic {
     if (candidates.length === 1) return candidates[0];
     const cause = candidates.length === 0 ? "no topic is known to hold" : "several topics could hold";
-    throw this.#fault(
-      `${cause} ${what}. Choose with --column ${flag}.`,
-      candidates.length ? candidates : this.#topics,
-    );
+    const listed = candidates.length > 0 ? candidates : this.#topics;
+    throw this.#fault(`${cause} ${what}. Choose with --column ${flag}.`, listed);
   }
 
   #fault(message: string, topics: readonly Topic[]): InputError {

@@ -1,5 +1,5 @@
 import { InputError, show } from "../../base/errors.js";
-import { quantile } from "../../base/math.js";
+import { median, quantile } from "../../base/math.js";
 import type { Warn } from "../container.js";
 import { fieldAt, numberAt, stampOf } from "../fields.js";
 import type { MessageLog } from "../open.js";
@@ -67,10 +67,7 @@ class TopicReader {
   /** How far arrival trails the stamps, and how much that varies. NaN for a topic without stamps. */
   latency(): { usualS: number; spreadS: number } {
     const latenciesS = this.#stamped ? this.#latenciesS : [];
-    return {
-      usualS: quantile(latenciesS, 0.5),
-      spreadS: quantile(latenciesS, 0.9) - quantile(latenciesS, 0.1),
-    };
+    return { usualS: median(latenciesS), spreadS: quantile(latenciesS, 0.9) - quantile(latenciesS, 0.1) };
   }
 
   byStamp(): SeriesSet {

@@ -1,5 +1,5 @@
 import { InputError, show } from "../../base/errors.js";
-import { quantile } from "../../base/math.js";
+import { median } from "../../base/math.js";
 import { type Column, Table } from "../../base/table.js";
 import type { Warn } from "../container.js";
 import {
@@ -82,12 +82,7 @@ function timeFactor(table: Table, column: Column, choices: ColumnChoices): numbe
   // A count since 1970 gives its unit away by its size.
   const sinceEpoch = [1e-3, 1e-6, 1e-9].find((unit) => times[0] * unit > 5e8 && times[0] * unit < 5e9);
   const factor = given === 1 ? (sinceEpoch ?? 1) : given;
-  const intervalS =
-    factor *
-    quantile(
-      times.slice(1).map((time, index) => Math.abs(time - times[index])),
-      0.5,
-    );
+  const intervalS = factor * median(times.slice(1).map((time, index) => Math.abs(time - times[index])));
   if (intervalS > MAX_INTERVAL_S) {
     throw new InputError(
       `${table.file}: column ${show(column.header)} advances ${Number(intervalS.toPrecision(3))} s a row, too ` +

@@ -49,17 +49,6 @@ export function pick({ t, columns }: Series, indices: Uint32Array): Series {
   return { t: picked(t), columns: columns.map(picked) };
 }
 
-/** The last index whose time is at or before `time`; −1 when there is none. */
-export function indexAt(t: ArrayLike<number>, time: number): number {
-  let [low, high] = [-1, t.length];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (t[middle] <= time) low = middle;
-    else high = middle;
-  }
-  return low;
-}
-
 export function intervalsOf(t: Float64Array): Float64Array {
   return t.subarray(1).map((time, index) => time - t[index]);
 }

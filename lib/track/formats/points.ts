@@ -14,26 +14,15 @@ export interface Points {
   readonly alt: number[];
 }
 
-interface PositionColumns {
-  readonly geodetic: boolean;
-  readonly x: Column;
-  readonly y: Column;
-  readonly alt?: Column;
-}
-
-function positionColumns(table: Table): PositionColumns {
+function positionColumns(table: Table): { geodetic: boolean; x: Column; y: Column; alt?: Column } {
   if (!table.hasHeader && table.columns.length >= 2)
     return { geodetic: false, x: table.columns[0], y: table.columns[1] };
   const xNames = ["x", "east", "easting", "pos_x", "x_ref"];
   const latitude = table.find("lat", "latitude");
   if (latitude && !table.find(...xNames)) {
     const longitude = table.require(["lon", "longitude", "lng", "long"]);
-    return {
-      geodetic: true,
-      x: longitude,
-      y: latitude,
-      alt: table.find("alt", "altitude", "height", "elevation"),
-    };
+    const alt = table.find("alt", "altitude", "height", "elevation");
+    return { geodetic: true, x: longitude, y: latitude, alt };
   }
   const advice = "Name the columns x and y for metres, or lat and lon for degrees.";
   const x = table.require(xNames, advice);
@@ -46,11 +35,6 @@ function degrees(row: Row, column: Column, limit: number): number {
   return value;
 }
 
-/** In SI units. */
-export function quantity(row: Row, column: Column): number {
-  return row.number(column) * column.toSi;
-}
-
 /** Reads a table's points into `groups` lists. `visit` sees each row, and says which list it is for. */
 function readGroups(table: Table, groups: number, visit: (row: Row) => number): Points[] {
   const { geodetic, x, y, alt } = positionColumns(table);
@@ -60,8 +44,8 @@ function readGroups(table: Table, groups: number, visit: (row: Row) => number): 
     if (++count > MAX_POINTS)
       throw new InputError(`${table.file} has more than ${MAX_POINTS} points. Keep only every tenth.`);
     const points = lists[visit(row)];
-    points.x.push(geodetic ? degrees(row, x, 180) : quantity(row, x));
-    points.y.push(geodetic ? degrees(row, y, 90) : quantity(row, y));
+    points.x.push(geodetic ? degrees(row, x, 180) : row.si(x));
+    points.y.push(geodetic ? degrees(row, y, 90) : row.si(y));
     if (alt) points.alt.push(row.optionalNumber(alt) * alt.toSi);
   }
   return lists;
@@ -127,7 +111,7 @@ export function readCentreLine(table: Table): { points: Points; rightM: number[]
   const points = readPoints(table, (row) => {
     const [first, second] = columns.map((column) => {
       if (row.number(column) < 0) throw row.fault(column, "A width cannot be negative.");
-      return quantity(row, column);
+      return row.si(column);
     });
     if (first + (second ?? 0) < 0.01) throw row.fault(columns[0], "The track must be at least 0.01 m wide.");
     rightM.push(second === undefined ? first / 2 : first);

@@ -1,5 +1,5 @@
 import { type Grid, sampleGrid } from "../../base/grid.js";
-import { quantile, wrapAngle } from "../../base/math.js";
+import { median, wrapAngle } from "../../base/math.js";
 import type { Mask } from "./cells.js";
 import { findCorridors } from "./corridors.js";
 import { cellHeight, cellWidth } from "./cost-grid.js";
@@ -62,7 +62,7 @@ export interface FoundLine {
 export function findCentreLine(map: Grid): FoundLine | undefined {
   const [corridor] = findCorridors(cellsFrom(map, 1), 1);
   if (corridor === undefined) return undefined;
-  const halfWidthM = quantile(corridor.clearance, 0.5) * cellWidth(map);
+  const halfWidthM = median(corridor.clearance) * cellWidth(map);
   const traced = {
     x: corridor.line.x.map((column) => map.xMin + (column + 0.5) * cellWidth(map)),
     y: corridor.line.y.map((row) => map.yMin + (row + 0.5) * cellHeight(map)),

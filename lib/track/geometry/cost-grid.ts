@@ -1,7 +1,7 @@
 import { InputError } from "../../base/errors.js";
-import { type Grid, MAX_GRID_CELLS, MAX_GRID_SIDE } from "../../base/grid.js";
+import { type Bounds, type Grid, MAX_GRID_CELLS, MAX_GRID_SIDE } from "../../base/grid.js";
 import { clamp } from "../../base/math.js";
-import { type Bounds, headingAt, type Line } from "./line.js";
+import { headingAt, type Line } from "./line.js";
 
 /** h far from the track. */
 export const MAX_COST = 2.5;

@@ -6,13 +6,6 @@ export interface Line {
   readonly y: Float64Array;
 }
 
-export interface Bounds {
-  readonly xMin: number;
-  readonly xMax: number;
-  readonly yMin: number;
-  readonly yMax: number;
-}
-
 export function lineOf(x: ArrayLike<number>, y: ArrayLike<number>): Line {
   return { x: Float64Array.from(x), y: Float64Array.from(y) };
 }
@@ -40,17 +33,11 @@ export function loopLength(loop: Line): number {
 }
 
 /** Positive for a counter-clockwise loop. */
-export function signedArea({ x, y }: Line): number {
+function signedArea({ x, y }: Line): number {
   let twice = 0;
   for (let index = 1; index + 1 < x.length; index++)
     twice += (x[index] - x[0]) * (y[index + 1] - y[0]) - (x[index + 1] - x[0]) * (y[index] - y[0]);
   return twice / 2;
-}
-
-export function boundsOf({ x, y }: Line, marginM = 0): Bounds {
-  const least = (values: Float64Array): number => values.reduce((a, b) => Math.min(a, b)) - marginM;
-  const most = (values: Float64Array): number => values.reduce((a, b) => Math.max(a, b)) + marginM;
-  return { xMin: least(x), xMax: most(x), yMin: least(y), yMax: most(y) };
 }
 
 /** The direction of a loop at one of its points. */

@@ -1,4 +1,5 @@
-import type { Bounds, Line } from "./line.js";
+import type { Bounds } from "../../base/grid.js";
+import type { Line } from "./line.js";
 
 const ITERATIONS = 30;
 

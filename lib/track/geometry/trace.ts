@@ -1,5 +1,5 @@
 import { InputError } from "../../base/errors.js";
-import { quantile } from "../../base/math.js";
+import { clamp, indexAt, median, quantile } from "../../base/math.js";
 import { place } from "./cost-grid.js";
 import {
   arcLengths,
@@ -33,7 +33,7 @@ export function noiseOf({ x, y }: Line): number {
     .map((at) => Math.hypot(x[at - 1] - 2 * x[at] + x[at + 1], y[at - 1] - 2 * y[at] + y[at + 1]))
     .filter((bend) => bend > 0);
   // Each component has 6 times the noise's variance, and their length has a Rayleigh distribution.
-  return quantile(bends, 0.5) / Math.sqrt(6 * 2 * Math.LN2) || 0;
+  return median(bends) / Math.sqrt(6 * 2 * Math.LN2) || 0;
 }
 
 /** Marks the short runs that start with a jump and end with the jump back, as when a receiver loses its fix. */
@@ -64,18 +64,18 @@ export function withoutSpikes(trace: Line, toleranceM: number): Line {
   const steps = trace.x.map((_, at) => distanceBetween(trace, at, (at + 1) % count));
   const window = new Float64Array(2 * reach + 1);
   const isSpike = (at: number): boolean => {
-    const first = Math.min(Math.max(at - reach, 0), count - window.length);
+    const first = clamp(at - reach, 0, count - window.length);
     const last = first + window.length - 1;
     if (Math.max(distanceBetween(trace, at, first), distanceBetween(trace, at, last)) < toleranceM)
       return false;
-    const median = (values: Float64Array): number => {
+    const middleOf = (values: Float64Array): number => {
       for (let tap = 0; tap < window.length; tap++) window[tap] = values[first + tap];
       return window.sort()[reach];
     };
-    const strayM = Math.hypot(trace.x[at] - median(trace.x), trace.y[at] - median(trace.y));
+    const strayM = Math.hypot(trace.x[at] - middleOf(trace.x), trace.y[at] - middleOf(trace.y));
     // At the trace's ends the window is off centre, so its median is further from an honest point.
     return (
-      strayM > toleranceM && strayM > toleranceM + (4 + 2 * Math.abs(first + reach - at)) * median(steps)
+      strayM > toleranceM && strayM > toleranceM + (4 + 2 * Math.abs(first + reach - at)) * middleOf(steps)
     );
   };
   const astray = excursions(trace, steps, toleranceM);
@@ -109,15 +109,6 @@ export function thin({ x, y }: Line, radiusM: number): Line {
 function findOverlap(trace: Line, widthM: number): [first: number, last: number] | undefined {
   const count = trace.x.length;
   const along = arcLengths(trace);
-  const firstBeyond = (alongM: number): number => {
-    let [low, high] = [0, count];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (along[middle] > alongM) high = middle;
-      else low = middle + 1;
-    }
-    return low;
-  };
   const toleranceM = widthM / 3;
   let best: [number, number] | undefined;
   let leastM = toleranceM;
@@ -132,7 +123,7 @@ function findOverlap(trace: Line, widthM: number): [first: number, last: number]
         if (apartM < leastM) [best, leastM] = [[first, last + passed], apartM];
       } else if (rejoined && apartM > widthM) break;
       // The trace cannot come back in less than its distance from here.
-      last = Math.max(last + 1, firstBeyond(along[last + 1] + apartM - toleranceM) - 1);
+      last = Math.max(last + 1, indexAt(along, along[last + 1] + apartM - toleranceM));
     }
   }
   return best;
@@ -236,20 +227,16 @@ export function withoutCurls(loop: Line, reach: number): Line {
       for (let step = 1; step <= ahead; step++) curled[(from + step) % count] = 1;
     }
   }
-  return pointsAt(
-    loop,
-    indices(0, count).filter((at) => curled[at] === 0),
-  );
+  const kept = indices(0, count).filter((at) => curled[at] === 0);
+  return pointsAt(loop, kept);
 }
 
 /** Distances from up to 300 points spread along one edge to the other edge. */
 export function widthsBetween(one: Line, other: Line): Float64Array {
   const spread = (line: Line, most: number): Line => {
     const count = Math.min(line.x.length, most);
-    return pointsAt(
-      line,
-      indices(0, count).map((step) => Math.floor((step * line.x.length) / count)),
-    );
+    const picked = indices(0, count).map((step) => Math.floor((step * line.x.length) / count));
+    return pointsAt(line, picked);
   };
   const from = spread(one, 300);
   const to = spread(other, 10_000);
