@@ -54,7 +54,10 @@ function archiveContent(file: string): Content {
   return keys.length > 0 ? { kind: "NumPy arrays", keys } : { kind: "binary data" };
 }
 
-/** Most rows have the same number of cells. Under another name than CSV's, it takes a header over numbers too. */
+/**
+ * Most rows must have the same number of cells. Unless named .csv or .tsv, it must also have a header above
+ * numbers.
+ */
 function isTable(file: string, lines: readonly string[]): boolean {
   const isNamedSo = /\.[ct]sv$/i.test(file);
   if (isNamedSo && lines.length > 1 && lines.every((line) => /^[\w.+-]+$/.test(line))) return true;

@@ -19,8 +19,8 @@ const CAUSES: Readonly<Record<string, string>> = {
   ENOSPC: "the disk is full. Free some space",
 };
 
-/** Why a path that leads nowhere may not be what its writer meant. */
-function misreading(file: string): string {
+/** A hint for a missing file whose name looks like a switch, or holds a `$` or `~` that was not expanded. */
+function pathHint(file: string): string {
   if (switchWord(path.basename(file)) !== undefined)
     return " To do without the file, remove its key or flag.";
   return /\$[\w{]|(^|\/)~/.test(file) ? " Only a leading ~/ is expanded, and no variable." : "";
@@ -29,7 +29,7 @@ function misreading(file: string): string {
 /** Words a failed file operation for the user. */
 export function fileError(action: "read" | "write", file: string, error: unknown): Error {
   const code = codeOf(error) ?? "";
-  const message = `Cannot ${action} ${file}: ${CAUSES[code] ?? messageOf(error)}.${code === "ENOENT" ? misreading(file) : ""}`;
+  const message = `Cannot ${action} ${file}: ${CAUSES[code] ?? messageOf(error)}.${code === "ENOENT" ? pathHint(file) : ""}`;
   return code in CAUSES && code !== "ENOSPC" ? new InputError(message) : new Error(message);
 }
 

@@ -23,7 +23,7 @@ export const REPORT: OutputKind = { name: "report", example: "report.html", cont
 export const PLOT: OutputKind = { name: "plot", example: "plot.svg", content: "an SVG picture" };
 export const MODEL: OutputKind = { name: "model", example: "car.json", content: "a model" };
 export const COST_MAP: OutputKind = { name: "cost map", example: "map.npz", content: "a cost map" };
-/** It replaces nothing, since `RunLog` moves the earlier one aside. */
+/** An earlier log is never overwritten: it is moved aside when the new one opens. */
 export const RUN_LOG: OutputKind = { name: "log", example: "run.mcap", content: "an MCAP log" };
 
 export function yamlOutput(name: string, example: string, keys: readonly string[]): OutputKind {
@@ -36,7 +36,7 @@ export type Outputs = Readonly<Record<string, readonly [file: string | undefined
 
 type NamedOutput = readonly [flag: string, file: string, kind: OutputKind];
 
-/** The same text for every name of one file, made yet or not. Undefined for a device, which many may share. */
+/** A key that is equal for all paths to one file, existing or not. Undefined for a device, which outputs may share. */
 function identityOf(file: string): string | undefined {
   try {
     const stats = fs.statSync(file, { bigint: true, throwIfNoEntry: false });
@@ -63,7 +63,7 @@ function checkSeparate(inputs: Inputs, outputs: readonly NamedOutput[]): void {
   }
 }
 
-/** Refuses a value that was hardly meant as a name: `no`, or the next flag, taken for this one's value. */
+/** Refuses a value that cannot be meant as a path, such as `no`, or the next flag when the value was left out. */
 export function checkOutputName(flag: string, name: string): void {
   if (name.trim() === "") throw new InputError(`${flag} is empty. Give it a name, or leave it out.`);
   if (switchWord(name) === undefined && !/^-(-|$)/.test(name)) return;

@@ -1,4 +1,4 @@
-// What people mean by the paths that they type.
+// Interprets the paths that users type.
 import * as fs from "node:fs";
 import { homedir } from "node:os";
 import * as path from "node:path";
@@ -22,7 +22,7 @@ export function switchWord(text: string): boolean | undefined {
 export function realPlace(file: string): string {
   let place = file;
   for (let links = 0; links < MAX_LINKS; links++) {
-    // Only the system's own call follows a link before the `..` after it.
+    // Node's own realpath would drop `link/..` without following the link; the system's follows it.
     const folder = fs.realpathSync.native(path.dirname(place));
     place = path.join(folder, path.basename(place));
     if (!fs.lstatSync(place, { throwIfNoEntry: false })?.isSymbolicLink()) break;

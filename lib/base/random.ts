@@ -9,7 +9,7 @@ export class Random {
     this.#a = seed | 0;
     this.#b = Math.floor(seed / 2 ** 32) ^ 0x9e3779b9;
     this.#c = stream ^ 0x243f6a88;
-    // Nearby seeds start alike; these rounds part them.
+    // Similar seeds give similar first numbers, so those are thrown away.
     for (let round = 0; round < 16; round++) this.uniform();
   }
 

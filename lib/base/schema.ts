@@ -161,7 +161,7 @@ export function check<Schema extends z.ZodType>(
   currentFolder = from.folder;
   try {
     let result = schema.safeParse(value, { reportInput: true });
-    // A mended `type` can uncover more in its section.
+    // Correcting a `type` selects its section's schema, which may find more to correct.
     while (!result.success && from.folder !== undefined && mend(value, result.error.issues))
       result = schema.safeParse(value, { reportInput: true });
     if (result.success) return result.data;

@@ -97,7 +97,7 @@ export function detectLayout(file: string): Layout {
   const data = rows.find((row) => row.numbers * 2 > usualNumbers);
 
   const candidates = headerCandidates(lines, separator, data);
-  // A first row of data with a bad cell can pass for a header, but it has some number in it.
+  // A first row of data with a bad cell can look like a header, so rows with no number at all are preferred.
   const wordsOnly = candidates.filter((row) => row.numbers === 0);
   const named = (wordsOnly.length > 0 ? wordsOnly : candidates).filter(
     (row, position) => position === 0 || !isUnitsRow(row),

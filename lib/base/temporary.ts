@@ -8,7 +8,7 @@ import { afterNextPoll } from "./event-loop.js";
 /** Ctrl-C, `kill` and a closed terminal. */
 export const INTERRUPTS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-/** How long `interruptsAreDue` lets work go on unbroken. */
+/** The longest that a busy loop may keep a signal waiting. */
 const BUSY_MS = 50;
 
 const temporaries = new Set<string>();
@@ -29,7 +29,7 @@ function removeAll(): void {
 process.once("exit", removeAll);
 
 function onInterrupt(signal: NodeJS.Signals): void {
-  // Whoever else listens decides how the run ends: a car must brake first.
+  // If another listener exists, it decides how the run ends: a car must brake first.
   if (process.listenerCount(signal) > 1) return;
   removeAll();
   listen(false);
@@ -39,21 +39,21 @@ function onInterrupt(signal: NodeJS.Signals): void {
 function listen(wanted: boolean): void {
   if (wanted === isListening) return;
   isListening = wanted;
-  // First in line, so that a listener added with `once` is still there to be counted.
+  // Ours must run first, or a listener added with `once` would be gone before `onInterrupt` counts it.
   for (const signal of INTERRUPTS) {
     if (wanted) process.prependListener(signal, onInterrupt);
     else process.off(signal, onInterrupt);
   }
 }
 
-/** For the command line alone: a program that uses the library keeps its signals to itself. */
+/** Only the command line calls this, so that the library never takes over a program's signals. */
 export function cleanUpOnInterrupt(): void {
   mayListen = true;
 }
 
 /**
- * While there is a temporary, and until the event loop next turns, an interrupt waits for that loop.
- * Await this between a temporary's end and long work that never yields, or Ctrl-C would wait for the work.
+ * Lets a waiting signal be handled. While we listen for signals, Ctrl-C acts only when the event loop turns,
+ * so await this after removing a temporary and before long work that never yields.
  */
 export async function heedInterrupts(): Promise<void> {
   if (!isListening) return;
@@ -67,7 +67,7 @@ export function interruptsAreDue(): boolean {
   return isListening && performance.now() - heededAtMs > BUSY_MS;
 }
 
-/** Calls `make`, which creates `place`, so that no interrupt can come between that and its being known here. */
+/** Calls `make`, which creates `place`, and registers it for removal. No signal can strike between the two. */
 export function makeTemporary<Made>(place: string, make: () => Made): Made {
   listen(mayListen);
   try {

@@ -1,4 +1,4 @@
-// The build scripts' view of this machine. They are plain JavaScript, because they run before any compiler has.
+// Types for scripts/build/toolkit.js, which finds compilers and GPUs. It is plain JavaScript, as it runs before tsc.
 import * as path from "node:path";
 import { PACKAGE_ROOT } from "./files.js";
 
@@ -12,7 +12,6 @@ export interface Gpu {
   readonly architecture: number | undefined;
 }
 
-/** See scripts/build/toolkit.js. */
 export interface Toolkit {
   versionOf(program: string): string | undefined;
   findNvcc(): Nvcc | undefined;

@@ -37,7 +37,7 @@ export class FixJudge {
   #rejectedSinceS = 0;
   #lost = false;
 
-  /** `patienceS` is how long the estimate may hold out against every fix. */
+  /** `patienceS` is how long every fix may be rejected before the estimate counts as lost. */
   constructor(patienceS: number) {
     this.#patienceS = patienceS;
   }
@@ -75,7 +75,7 @@ export class FixJudge {
     return { verdict: verdictFor(weight), innovationM };
   }
 
-  /** Blames the fixes for large innovations that look like noise. Smooth ones are the model's fault. */
+  /** Raises the fixes' assumed noise when innovations are large and random. Smooth ones come from the model instead. */
   #adapt([x, y]: FixOutcome["innovationM"]): void {
     const [lastX, lastY] = this.#lastInnovationM;
     this.#lastInnovationM = [x, y];
@@ -97,7 +97,7 @@ export class FixJudge {
       this.believedS = Math.max(this.believedS, t);
     } else {
       if (this.#rejectedInRow++ === 0) this.#rejectedSinceS = t;
-      // Outvoted means that the first fixes were the outliers.
+      // More rejections in a row than fixes ever believed mean that the first fixes were the outliers.
       const outvoted = this.#rejectedInRow > this.#believed;
       this.#lost =
         this.#rejectedInRow >= MIN_REJECTIONS && (outvoted || t - this.#rejectedSinceS >= this.#patienceS);

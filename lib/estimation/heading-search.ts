@@ -8,16 +8,16 @@ import type { Belief, Point } from "./smoother.js";
 
 const STARTS = [0, Math.PI / 2, Math.PI, -Math.PI / 2];
 const MAX_STEPS = 6;
-/** Starts need only be told apart; the winner is polished later. */
+/** Loosens the test for convergence: the starts need only be ranked, and the best is solved further later. */
 const SLACK = 5;
 const YAW = TURN + 2;
-/** From within this, one solution can be left to converge by itself. */
+/** A heading known this well converges by itself, so the search can end. */
 const FOUND_SIGMA_RAD = 0.15;
 /** The lead in cost that the winner needs over every other heading: odds of 150 to 1. */
 const LEAD = 10;
 /** Cars mostly set off forwards, so that wins unless the IMU clearly says otherwise. */
 const REVERSE_PENALTY = 15;
-/** A gentle start can have passed for this much tilt while heading was unknown. */
+/** While heading was unknown, gentle acceleration may have been mistaken for this much tilt. */
 const TILT_SIGMA_RAD = 0.01;
 
 export function headingOf(point: Point): number {
@@ -31,7 +31,7 @@ export function facing({ point, covariance }: Belief, yaw: number, sigma: number
   change.setIdentity();
   change.setBlock(TURN, TURN, exp([0, 0, angle]));
   change.set(YAW, YAW, 0);
-  // Ties between the body's errors and the path's held only for the old heading.
+  // The correlations of velocity and position with the rest held only for the old heading.
   const path = [VELOCITY, VELOCITY + 1, POSITION, POSITION + 1];
   for (const index of path) change.set(index, index, 0);
   const result = new Square(SIZE).copy(covariance);
@@ -49,7 +49,7 @@ interface Solution {
   readonly sigma: number;
 }
 
-/** Motion that leaves the first start's heading vague leaves them all so, and one step shows it. */
+/** Gives "vague" after one step if the first start's heading is too uncertain, since the others' would be too. */
 function solveFrom(
   turn: number,
   isFirst: boolean,

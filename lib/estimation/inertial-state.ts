@@ -3,7 +3,7 @@ import { MOTION_SIZE, TURN } from "./preintegration.js";
 import { exp, log, type Matrix3, plus, product, transposed, type Vector3, vectorAt } from "./rotation.js";
 import type { Point } from "./smoother.js";
 
-// A step starts with the IMU's turn, velocity and position in the world's axes. Then come:
+// The layout of a step (a small change of state): the IMU's turn, velocity and position in the world's axes, then:
 export const GYRO_BIAS = MOTION_SIZE;
 export const ACCEL_BIAS = 12;
 /** What the wheels read, over the true speed. */

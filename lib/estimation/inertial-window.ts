@@ -25,7 +25,7 @@ const LOOSE_YAW_RAD = 0.05;
 /** A heading that was found is announced when it is this good, or else after `SETTLING_S`. */
 const SETTLED_YAW_RAD = 0.025;
 const SETTLING_S = 2;
-/** A given heading that so much motion has neither confirmed nor replaced is believed. */
+/** After this long in motion, a given heading is believed even if the search has not confirmed it. */
 const TRUST_AFTER_S = 5;
 const STILL_MPS = 0.05;
 const STILL_S = 0.5;
@@ -135,7 +135,7 @@ export class InertialWindow {
     this.smoother.observe(this.smoother.length - 1, rolling);
   }
 
-  /** Judged with hindsight, so that the start of a motion is not mistaken for a bias. */
+  /** Observes the gyro's bias at rest. It waits `STILL_S`, so that the start of a motion is not mistaken for a bias. */
   #observeStill(t: number): void {
     const fromS = this.#stillCheckedS;
     if (t - fromS < 2 * STILL_S) return;

@@ -8,7 +8,7 @@ export type LocalGnssSample = GnssSample & LocalPoint;
 const MAX_RANGE_M = 50_000;
 const MAX_STRAYS = 5;
 
-/** Puts fixes in the track's frame. A stray far from the origin is dropped, unless all of them are. */
+/** Puts fixes in the track's frame. One far from the origin is dropped; if the first few all are, it throws. */
 export class Localiser {
   readonly #frame: LocalFrame | undefined;
   #straysLeft = MAX_STRAYS;

@@ -36,8 +36,9 @@ export interface Belief {
   readonly covariance: Square;
 }
 
-/** How an observation compares with all that came before it. */
+/** How far an observation lies from its prediction. */
 export interface Innovation {
+  /** Measured less predicted, for each row. */
   readonly innovations: readonly number[];
   /** The squared Mahalanobis distance per row: 1 on average, when the model is right. */
   readonly ratio: number;
@@ -165,7 +166,7 @@ export class Smoother<Link, Observation> {
     return before + 1;
   }
 
-  /** Tries an observation on a node without keeping it. */
+  /** Compares an observation with what a node predicts, without adding it. */
   innovationOf(index: number, observation: Observation, weight = 1): Innovation {
     this.#eliminateTo(index + 1);
     const node = this.#node(index);

@@ -27,7 +27,7 @@ export type Manifest = z.output<typeof manifestSchema>;
 
 export function manifestOf(setup: ExperimentSetup, scenarios: Scenario[]): Manifest {
   const { track, plant } = setup;
-  // Machines may differ in these, and in where the files are.
+  // Shards on other machines may differ in these, and in the files' names, so none is in a fingerprint.
   const { backend, threads, variant, ...controller } = setup.controller;
   const { laps, direction, realTime, ...simulation } = setup.simulation;
   const conditions = conditionsOf(simulation);
@@ -65,7 +65,7 @@ export class ExperimentFolder {
     this.#id = idOf(manifest);
   }
 
-  /** With no name, the inputs give one. */
+  /** The folder is named after the inputs' fingerprint, unless `name` is given. */
   static pathFor(manifest: Manifest, name: string | undefined): string {
     return name ?? `experiment-${idOf(manifest)}`;
   }

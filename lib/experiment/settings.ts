@@ -19,7 +19,7 @@ function axis<Value extends z.ZodType>(value: Value): z.ZodType<z.output<Value>[
   );
 }
 
-// Where it runs is no part of an experiment, and the other three have axes of their own.
+// The first three do not change the results, so they are no axes. The next three get axes with defaults below.
 const { backend, threads, variant, algorithm, targetSpeed, direction, ...otherSettings } = {
   ...controllerOptionsShape,
   ...carSettingsShape,

@@ -5,7 +5,7 @@ export type Interval = readonly [low: number, high: number];
 /** The normal distribution's 97.5th percentile. */
 const Z = 1.959964;
 
-/** The 95% Wilson score interval of a success rate. Unlike the usual one, it has a width at 0% and 100%. */
+/** The 95% Wilson score interval of a success rate. Unlike the normal approximation, it is not empty at 0% or 100%. */
 export function successInterval(successes: number, attempts: number): Interval {
   const middle = successes + Z ** 2 / 2;
   const half = Z * Math.sqrt((successes * (attempts - successes)) / attempts + Z ** 2 / 4);

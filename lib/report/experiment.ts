@@ -4,7 +4,7 @@ import { describeScenario } from "../experiment/scenarios.js";
 import { lapFigure, lapLegend, topSpeedOf } from "./laps.js";
 import { chapter, columns, facts, page, paragraph, table } from "./page.js";
 
-/** Over all pictures: every lap of 24 scenarios, and about as much as a browser draws with ease. */
+/** The limit for all pictures together. It holds every lap of 24 scenarios, and a browser still draws it with ease. */
 const MOST_POINTS = 720_000;
 
 /** The paper's table, and a picture of each scenario's laps. */

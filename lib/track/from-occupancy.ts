@@ -39,10 +39,10 @@ const SPECKLE: readonly Speckle[] = [
   { extentM: 0, areaM2: 0, unseenExtentM: 0 },
 ];
 
-/** How much better a loop must be to win when it needs more of the speckle to be real. */
+/** How much better a loop must score to win, when it was found by erasing less speckle. */
 const CLEARLY_BETTER = 1.5;
 
-/** A loop of so even a width needs no second look. */
+/** A loop with this evenness of width is taken at once, without trying the other limits on speckle. */
 const PLAINLY_A_TRACK = 0.99;
 
 type Point = readonly [x: number, y: number];

@@ -94,7 +94,7 @@ function regress(trend: Grid, inner: Line, outer: Line, widthM: number): SplineS
     for (let at = 0; at < edge.x.length; at += stride) {
       const error = target - sampleGrid(trend, edge.x[at], edge.y[at]);
       if (Math.abs(error) > limit) continue;
-      // Each error goes to its point's foot on the edge. Spread across it, they would flatten h there.
+      // Each error is placed at the nearest point of the edge. Scattered on both sides, errors would flatten h there.
       const [slopeX, slopeY] = slopeAt(trend, edge.x[at], edge.y[at]);
       const reach = error / Math.max(slopeX ** 2 + slopeY ** 2, 1 / widthM ** 2);
       x.push(edge.x[at] + reach * slopeX);

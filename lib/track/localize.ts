@@ -40,8 +40,8 @@ function unevenness([inner, outer]: readonly Points[]): number {
 }
 
 /**
- * Swapped degrees can be a real place. It is then polar, or the track is squashed, so that its width depends
- * on its direction.
+ * Swapped latitude and longitude can still be a valid place. The signs are that it is near a pole, or that
+ * the track is squashed, so that its width depends on its direction.
  */
 function looksSwapped(lists: readonly Points[]): boolean {
   const { lat, lon } = middleOf(lists[0], 0);

@@ -10,7 +10,7 @@ const placeSchema = section({ lat: z.number(), lon: z.number(), alt: z.number() 
 );
 
 export const trackOptionsSchema = section({
-  /** The place on Earth of (0, 0). Points in latitude and longitude default to their first. */
+  /** The place on Earth of (0, 0). For a file in latitude and longitude, its first point by default. */
   origin: z.union([originSchema, placeSchema]).optional(),
   /** A point on the track, in metres. Laps start beside it, and it picks the loop of an occupancy map. */
   start: z.tuple([z.number(), z.number()]).optional(),

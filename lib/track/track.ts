@@ -82,7 +82,7 @@ export class Track {
 
   /**
    * A closed, counter-clockwise, evenly spaced line from the start. A controller can use a cost map that has
-   * no loop, so it is only asking for this, or for what follows from it, that throws on one.
+   * no loop, so such a map loads, and only this getter and what uses it throw.
    */
   get centreLine(): Line {
     this.#centreLine ??= findCentreLine(this.map)?.line;

@@ -10,7 +10,7 @@ const RUN_LOG_TOPIC = "/command";
 /** Holds the command in force as a log is read, so that each state can carry it to `mppi fit`. */
 export class CommandColumns {
   readonly topic: string;
-  /** They tell `mppi fit` the units. */
+  /** The columns' names, from which `mppi fit` tells the units. */
   readonly headers: readonly string[];
   /** NaN while it is not known. */
   values: readonly number[] = [Number.NaN, Number.NaN];

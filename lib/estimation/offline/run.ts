@@ -28,7 +28,7 @@ export interface RunSummary {
 
 /** Slower than this, the IMU's times cannot be seconds, or it is too slow for a car. */
 const MAX_IMU_INTERVAL_S = 0.2;
-/** Past this share of fixes in doubt, the fault is not the receiver's. */
+/** If more of the fixes than this are doubted or rejected, the set-up is more likely wrong than the receiver. */
 const MAX_DOUBTED_SHARE = 0.15;
 
 /** The times that one sensor's samples cover. */

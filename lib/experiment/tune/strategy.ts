@@ -19,7 +19,7 @@ export class EvolutionStrategy {
     this.#random = new Random(seed, 7);
   }
 
-  /** Its best guess. As a mean of good points, it is less often a lucky one than the best seen. */
+  /** The best guess so far. It averages many good points, so noise flatters it less than the best single one. */
   get centre(): readonly number[] {
     return this.#centre;
   }

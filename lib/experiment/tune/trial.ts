@@ -57,7 +57,10 @@ export function meets(trial: Trial, { successRate, maxSteeringChange = Infinity 
   return trial.successRate >= successRate && trial.steeringChange <= maxSteeringChange;
 }
 
-/** Lower is better. A few laps cannot show a rare failure, so its chance is judged from the mean and spread of their peaks. */
+/**
+ * Lower is better. A few laps cannot show a rare failure, so its chance is judged from the mean and spread of
+ * their peaks.
+ */
 export function scoreOf(trial: Trial, { successRate, maxSteeringChange = Infinity }: Demands): number {
   const usual = mean(trial.peaks);
   const spread = Math.sqrt(mean(trial.peaks.map((peak) => (peak - usual) ** 2)));

@@ -34,7 +34,7 @@ export class HeldCommand {
   }
 }
 
-/** The throttle that passed the gate, changing whenever either does. */
+/** The throttle, set to 0 wherever the log's `gate` signal is. It has a sample at each time that either has. */
 export function gated(throttle: Series, gate: Series): Series {
   const all = new Float64Array(throttle.t.length + gate.t.length);
   all.set(throttle.t);

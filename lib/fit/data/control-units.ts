@@ -19,7 +19,7 @@ const PHYSICAL = {
 export interface ControlUnits {
   /** What a command of 1 means on this car, where the logs do not say. */
   readonly controls?: ControlMeaning;
-  /** Each says that the logs' command is in radians or m/s, and how many of them make 1. */
+  /** When set, the logs' command is in radians or m/s, and this value becomes a command of 1. */
   readonly maxSteering?: number;
   readonly maxSpeed?: number;
 }

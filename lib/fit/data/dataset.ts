@@ -17,7 +17,7 @@ export const FIELD = {
 export type Field = keyof typeof FIELD;
 export const ROW_LENGTH = 9;
 
-/** Each stretch follows this long a run of rows that hold only commands, for the delay and lag to draw on. */
+/** Before each stretch come rows for this long that hold only commands, which the delay and lag need. */
 export const HISTORY_S = 1;
 
 /** Rows `first` to `end - 1`: unbroken driving, evenly sampled, with yaw unwrapped. */

@@ -38,7 +38,10 @@ function assemble(
   return { dtS, rows, stretches, sharp: sharpValues > 0.9 * rows.length };
 }
 
-/** Refuses a log whose steering or throttle works against the motion. It cannot be corrected here, since the poses may be what is mirrored. */
+/**
+ * Refuses a log whose steering or throttle works against the motion. It cannot be corrected here, since the
+ * poses may be what is mirrored.
+ */
 function checkSigns(file: string, data: Dataset, choices: ColumnChoices): void {
   const later = stepsIn(RESPONSE_S, data.dtS);
   const rows = rowsOf(data.stretches, later).filter((row) => Math.abs(valueAt(data, row, "vx")) > 0.2);

@@ -4,7 +4,7 @@ import { intervalsOf, pick, type Series } from "../../logs/driving/series.js";
 /** A pose that repeats briefly and then leaps was copied by a faster logger. Otherwise the car stood still. */
 const COPIED_POSE = { withinS: 0.3, leapM: 0.002 };
 const MIN_GAP_S = 0.15;
-/** No car strays this far from its own last velocity in one sample; its localisation has jumped. */
+/** A pose further than this from where its last velocity leads is a jump of the localisation, not motion. */
 const JUMP = { positionM: 0.2, yawRad: 0.4, accelerationMps2: 30, noiseFactor: 10, topRate: 30 };
 
 function withoutCopies(poses: Series): Series {

@@ -63,7 +63,7 @@ export function checkTravel(file: string, chords: readonly Chord[], choices: Col
   }
   const reading = (scale: number) => ({ scale, ...agreement(chords, scale) });
   const asGiven = reading(1);
-  // Yaw read as degrees hardly changes, which suits any straight path, so it needs stronger evidence.
+  // Scaled as degrees, any yaw is nearly constant and so fits a straight path. That is tried only if radians fit badly.
   const scales = asGiven.strength < 0.5 ? [-1, Math.PI / 180, -Math.PI / 180] : [-1];
   const best = scales
     .map(reading)

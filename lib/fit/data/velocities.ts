@@ -61,7 +61,10 @@ function adopt(pieces: readonly Piece[], dtS: number, fields: number[], candidat
   return index;
 }
 
-/** White noise makes each change the opposite of the last, where real motion makes it the same. */
+/**
+ * Whether a signal is fast and clean: successive changes correlate positively in real motion, and negatively
+ * in noise.
+ */
 function isSharp({ t, columns: [values] }: Series, dtS: number): boolean {
   let [products, squares] = [0, 0];
   for (let at = 2; at < values.length; at++) {

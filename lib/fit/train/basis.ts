@@ -23,7 +23,7 @@ function mirrored(values: readonly number[]): number[] {
   return values.map((value, index) => value * MIRROR_SIGNS[index]);
 }
 
-/** For each term, −1 if it changes sign with left and right, and else 1. Any unremarkable input shows it. */
+/** For each term, −1 if it changes sign with left and right, and else 1. One input with no zeros is enough to tell. */
 function termSigns(): number[] {
   const probe = [0.1, 3, 0.2, 0.7, 0.3, 0.4];
   const image = termsOf(mirrored(probe));

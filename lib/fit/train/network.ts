@@ -57,7 +57,7 @@ export class TrainableNetwork implements Trainable {
           const gain = level === 0 && input >= 0 ? scaling.gains[input] : 1;
           this.#factors[index] = gain * (isLast ? scaling.rateScales[output] : 1);
           this.decays[index] = input < 0 ? 0 : 1;
-          // A quiet last layer keeps the first rollouts near constant velocity.
+          // Small weights in the last layer keep the first rollouts near constant velocity.
           this.values[index] = (random.normal() * (isLast ? 0.1 : 1)) / Math.sqrt(inputs);
           const [[twinInput, inputSign], [twinOutput, outputSign]] = [
             twinOf(level, input),

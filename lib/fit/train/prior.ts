@@ -22,7 +22,7 @@ const COMPARED = ["vx", "vy", "yawRate", "steering", "throttle"] as const;
 
 type Point = Readonly<Record<(typeof COMPARED)[number], number>>;
 
-/** Tells whether the logs have something like a point, in which case they are the better teacher. */
+/** Tells whether the logs have a sample near a point. If so, the prior is not needed there. */
 function nearnessTest(data: Dataset, rows: Uint32Array, ranges: InputRanges): (point: Point) => boolean {
   const top = (name: keyof Point): number => Math.max(0.1, ...ranges[name].map(Math.abs));
   const reaches = [0.25 * top("vx"), 0.15 * top("vx"), 0.5 * top("yawRate"), 0.5, 0.2];

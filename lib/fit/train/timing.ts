@@ -1,7 +1,7 @@
 import { clamp } from "../../base/math.js";
 import type { Timing } from "../predict.js";
 
-/** Both fit within a dataset's history, with time for the lag to settle. */
+/** Both must fit within `HISTORY_S`, with time for the lag to settle. */
 const MAX_DELAY_S = 0.35;
 const MAX_LAG_S = 0.5;
 /** The delay's value counts this many seconds, so that it learns about as fast as the lags. */

@@ -11,7 +11,10 @@ export type Signal = (typeof SIGNALS)[number];
 export const COLUMN_NAMES = ["t", ...SIGNALS, "run", "pose", "command"] as const;
 export type ColumnName = (typeof COLUMN_NAMES)[number];
 
-/** A value is `source × scale + offset`. A source that is the value's own name is whatever is found unaided. */
+/**
+ * A value is `source × scale + offset`. With the value's own name as its source, the column is found as if
+ * there were no flag.
+ */
 export interface ColumnChoice {
   readonly source: string;
   readonly scale: number;

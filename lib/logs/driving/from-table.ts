@@ -79,7 +79,7 @@ function timeFactor(table: Table, column: Column, choices: ColumnChoices): numbe
   }
   if (times.length === 0) throw new InputError(`${table.file} has no rows of data. Export it again.`);
   const given = unitFactor(column, choices.t) * (choices.t?.scale ?? 1);
-  // A count since 1970 gives its unit away by its size.
+  // The size of a Unix timestamp shows whether it counts milli-, micro- or nanoseconds.
   const sinceEpoch = [1e-3, 1e-6, 1e-9].find((unit) => times[0] * unit > 5e8 && times[0] * unit < 5e9);
   const factor = given === 1 ? (sinceEpoch ?? 1) : given;
   const intervalS = factor * median(times.slice(1).map((time, index) => Math.abs(time - times[index])));

@@ -70,7 +70,7 @@ export async function readRecordings(
   const tables = files.map((file) =>
     isTable(file) ? readTable(file, choices, files.length > 1, warn) : undefined,
   );
-  // Poses with no commands were estimated from a recording, and are better than any that it has itself.
+  // A table of poses alone comes from `mppi estimate` or the like, so the bags beside it supply only commands.
   const commandsOnly = tables.some((table) => table?.every(lacksCommands));
   const recordings: Recording[][] = [];
   for (const [index, file] of files.entries()) {

@@ -6,7 +6,10 @@ export type Format = "npz" | "ros-map" | "text-map" | "table";
 
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 
-/** A cost map's first line has its five numbers, or only one, or is all there is. No table of points is so. */
+/**
+ * A cost map starts with five or more numbers on a line, or one a line, or is a single line. No table of
+ * points does.
+ */
 function isTextMap(text: string): boolean {
   const lines = text.trim().split("\n");
   const words = lines[0].trim().split(/\s+/);

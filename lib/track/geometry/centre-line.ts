@@ -17,7 +17,7 @@ export function startOnStraight(loop: Line): Line {
   return restart(loop, nearby.indexOf(nearby.reduce((a, b) => Math.min(a, b))));
 }
 
-/** Moves each point sideways to where the cost is lowest; on a flat floor it stays. */
+/** Moves each point sideways to where the cost is lowest; where the cost is level, it stays. */
 function settle(loop: Line, map: Grid, reachM: number): Line {
   const steps = 24;
   const x = loop.x.slice();
@@ -58,7 +58,7 @@ export interface FoundLine {
   readonly halfWidthM: number;
 }
 
-/** The evenly spaced, counter-clockwise line along the floor of a cost map's loop, if it has one. */
+/** The evenly spaced, counter-clockwise line along the lowest costs of a map's loop, if it has one. */
 export function findCentreLine(map: Grid): FoundLine | undefined {
   const [corridor] = findCorridors(cellsFrom(map, 1), 1);
   if (corridor === undefined) return undefined;

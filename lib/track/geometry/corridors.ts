@@ -33,7 +33,10 @@ function framed({ columns, rows, cells }: Mask): Mask {
 /** The plane, divided among its walls by which is nearest. */
 class Territories {
   readonly #columns: number;
-  /** A free cell holds the nearest wall cell, and a wall cell ~ its wall: one array, since maps are large. */
+  /**
+   * A free cell holds the index of the nearest wall cell; a wall cell holds `~wall`, which is negative. One
+   * array saves memory.
+   */
   readonly #table: Int32Array;
   readonly extents: number[];
 

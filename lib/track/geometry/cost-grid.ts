@@ -42,7 +42,10 @@ function defaultResolution(areaM2: number, halfWidthM: number): number {
   return clamp(Math.floor(Math.sqrt(USUAL_MAX_CELLS / areaM2)), cellsPerM(5), wanted);
 }
 
-/** The layout of a map over `bounds`, if one can be held. Its own are whole metres, which float32 keeps exact. */
+/**
+ * The layout of a map that covers `bounds`, rounded out to whole metres, which float32 keeps exact. Refuses
+ * one too large.
+ */
 export function layOutMap(bounds: Bounds, halfWidthM: number, build: Build): Omit<Grid, "values"> {
   const [xMin, yMin] = [Math.floor(bounds.xMin), Math.floor(bounds.yMin)];
   const [xMax, yMax] = [Math.ceil(bounds.xMax), Math.ceil(bounds.yMax)];

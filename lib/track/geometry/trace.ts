@@ -73,7 +73,7 @@ export function withoutSpikes(trace: Line, toleranceM: number): Line {
       return window.sort()[reach];
     };
     const strayM = Math.hypot(trace.x[at] - middleOf(trace.x), trace.y[at] - middleOf(trace.y));
-    // At the trace's ends the window is off centre, so its median is further from an honest point.
+    // At the trace's ends the window is off centre, so its median is further from a good point.
     return (
       strayM > toleranceM && strayM > toleranceM + (4 + 2 * Math.abs(first + reach - at)) * middleOf(steps)
     );
