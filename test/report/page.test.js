@@ -25,7 +25,7 @@ describe("report pages", () => {
   it("keep the names in a chart as text", () => {
     const name = `"><script>alert(1)</script>&lt;`;
     const series = [name, "other"].map((label) => ({ name: label, x: [0, 1], y: [1, 2] }));
-    const charts = [lineChart(name, series, { xLabel: name, yLabel: name }), pathChart(name, series)];
+    const charts = [lineChart(name, series, { xLabel: name, yLabel: name }), pathChart(name, series, [])];
     const markup = page("charts", charts);
     const { document } = parseHTML(markup);
     assert.equal(document.querySelector("script"), null);

@@ -1,3 +1,4 @@
+import { isAscii } from "node:buffer";
 import { InputError, show } from "../../base/errors.js";
 import { MEGABYTE, readBytes } from "../../base/files.js";
 import type { Grid } from "../../base/grid.js";
@@ -77,8 +78,8 @@ function parseNumber(text: Buffer, start: number, end: number): number {
 /** AutoRally's `track_data.txt`: five numbers of header, then the costs. */
 export function readTextMap(file: string): Grid {
   const bytes = readBytes(file, MAX_TEXT_BYTES);
-  const isAscii = bytes.subarray(0, 2).every((byte) => byte > 0 && byte < 0x80);
-  const text = isAscii ? bytes : Buffer.from(decodeText(bytes));
+  // A map can be hundreds of megabytes, so plain ASCII is read in place.
+  const text = isAscii(bytes) && !bytes.includes(0) ? bytes : Buffer.from(decodeText(bytes));
   const header: number[] = [];
   const words = forEachWord(text, (start, end, index) => {
     if (index < 5) header.push(parseNumber(text, start, end));
