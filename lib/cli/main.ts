@@ -1,3 +1,4 @@
+import { Console } from "node:console";
 import { readdirSync, readFileSync } from "node:fs";
 import * as path from "node:path";
 import { Command, CommanderError } from "commander";
@@ -43,6 +44,8 @@ export async function main(args: readonly string[]): Promise<void> {
       if (codeOf(error) !== "EPIPE") throw error;
     });
   }
+  // Standard output is for results alone, whatever a user's module prints.
+  globalThis.console = new Console(process.stderr);
   cleanUpOnInterrupt();
   try {
     await createProgram(args[0]).parseAsync(args.map(withHome), { from: "user" });

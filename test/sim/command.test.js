@@ -128,3 +128,16 @@ describe("mppi simulate", () => {
     assert.equal(fs.readFileSync(trace, "utf8"), "old");
   });
 });
+
+describe("a command's standard output", () => {
+  it("holds none of what a costs file prints", () => {
+    const costs = scratchFile("costs.mjs", 'console.log("loading");');
+    const { stdout, stderr } = mppi([
+      "simulate",
+      "--json",
+      "--config",
+      scratchFile("car.json", JSON.stringify({ costs })),
+    ]);
+    assert.deepEqual([stdout, /^loading\n.*extraCosts/s.test(stderr)], ["", true]);
+  });
+});

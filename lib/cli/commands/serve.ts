@@ -55,9 +55,8 @@ async function serve(flags: Flags): Promise<void> {
     const { backend, options, car } = host.info;
     const { rateHz, delayS } = options;
     const limits = { targetSpeed: car.targetSpeed, maxSpeedMps: gate?.limits.maxSpeedMps };
-    console.log(
-      JSON.stringify({ ready: true, protocol: PROTOCOL, backend, rateHz, delayS, ...limits, controls }),
-    );
+    const ready = { ready: true, protocol: PROTOCOL, backend, rateHz, delayS, ...limits, controls };
+    process.stdout.write(`${JSON.stringify(ready)}\n`);
     const [session, splitter] = [new Session(lockStep, controls), new LineSplitter(MAX_LINE_BYTES)];
     for await (const chunk of process.stdin) await answerAll(session, splitter.push(chunk));
     await answerAll(session, splitter.end());

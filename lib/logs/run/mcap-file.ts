@@ -43,11 +43,7 @@ export class McapFile {
     this.#records.writeHeader({ profile: "", library: "mppi" });
   }
 
-  hasChannel(topic: string): boolean {
-    return this.#channelIds.has(topic);
-  }
-
-  addChannel(topic: string, jsonSchema: JsonSchema): void {
+  #addChannel(topic: string, jsonSchema: JsonSchema): number {
     const id = this.#channelIds.size + 1;
     const data = Buffer.from(JSON.stringify(jsonSchema));
     const schema = { id, name: jsonSchema.title, encoding: "jsonschema", data };
@@ -58,11 +54,12 @@ export class McapFile {
     this.#summary.schemas.writeSchema(schema);
     this.#summary.channels.writeChannel(channel);
     this.#statistics.schemaCount = this.#statistics.channelCount = id;
+    return id;
   }
 
-  addMessage(topic: string, timeNs: bigint, json: string): void {
-    const channelId = this.#channelIds.get(topic);
-    if (channelId === undefined) throw new Error(`The log has no channel ${topic}.`);
+  /** `schema` is asked for with a topic's first message. */
+  addMessage(topic: string, schema: () => JsonSchema, timeNs: bigint, json: string): void {
+    const channelId = this.#channelIds.get(topic) ?? this.#addChannel(topic, schema());
     const statistics = this.#statistics;
     const count = statistics.channelMessageCounts.get(channelId) ?? 0n;
     const data = Buffer.from(json);

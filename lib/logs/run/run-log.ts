@@ -70,11 +70,7 @@ export class RunLog {
   }
 
   #add(topic: string, schemaName: string, timeNs: bigint, message: object): void {
-    if (!this.#file.hasChannel(topic)) this.#file.addChannel(topic, schemaOf(schemaName, message));
-    this.#file.addMessage(
-      topic,
-      timeNs,
-      topic === "/change" ? toExactJson(message) : JSON.stringify(message),
-    );
+    const json = topic === "/change" ? toExactJson(message) : JSON.stringify(message);
+    this.#file.addMessage(topic, () => schemaOf(schemaName, message), timeNs, json);
   }
 }
