@@ -4,7 +4,7 @@ const { z } = require("zod");
 const { WorkerPool } = require("../../dist/experiment/pool.js");
 const { meanInterval, successInterval } = require("../../dist/experiment/statistics.js");
 const { fingerprint, ResultStore } = require("../../dist/experiment/store.js");
-const { assertNear, scratch } = require("../support/index.js");
+const { assertNear, scratch, scratchFile } = require("../support/index.js");
 
 describe("the worker pool", () => {
   let pool;
@@ -31,6 +31,11 @@ describe("the worker pool", () => {
     assert.match(settled[0].reason.message, /code: 3/);
     assert.equal(settled[2].reason.name, "InputError");
     assert.equal(settled[3].value.value, 109);
+  });
+
+  it("fails a job when its workers cannot start", async () => {
+    pool = new WorkerPool(scratchFile("worker.js", 'throw new Error("no addon");'), 0, 2);
+    await assert.rejects(pool.run(1), /no addon/);
   });
 
   it("rejects running and waiting jobs when it closes", async () => {

@@ -41,13 +41,14 @@ class Trials {
   readonly #store: ResultStore<Trial>;
   readonly #fingerprints: readonly string[];
 
-  constructor({ scenarios, folder }: TuneJob) {
+  constructor({ scenarios, settings, folder }: TuneJob) {
     const shared = scenarios.map(({ track, controller: { threads: _, ...controller }, ...rest }) => ({
       ...rest,
       controller,
       track: track.toData(),
     }));
-    const workers = scenarios[0].controller.threads ?? availableParallelism();
+    const cores = scenarios[0].controller.threads ?? availableParallelism();
+    const workers = Math.min(cores, settings.population * scenarios.length);
     this.#pool = new WorkerPool(path.join(__dirname, "worker.js"), shared, workers);
     this.#store = new ResultStore(folder, trialSchema);
     this.#fingerprints = shared.map(({ track, simulation, ...rest }) =>
