@@ -1,6 +1,7 @@
 // The pilot with a car that waits for each command: a simulated one, or another program's.
 import { z } from "zod";
-import type { ControllerSetup } from "../logs/run/messages.js";
+import { merge } from "../base/merge.js";
+import type { ControllerChange, ControllerSetup } from "../logs/run/messages.js";
 import type { Stop } from "../safety/gate.js";
 import { type BrakeSettings, brakeShape, type SafetySettings } from "../safety/settings.js";
 import type { DriveCommand } from "../vehicle/state.js";
@@ -18,11 +19,14 @@ export interface DriveRules {
   readonly actuator?: BrakeSettings;
 }
 
+export type Change = Pick<ControllerChange, "params" | "options"> & Partial<Pick<Job, "model" | "track">>;
+
 export class LockStep {
   readonly journal = new Journal();
   readonly planner: Planner;
   readonly pilot: Pilot;
   readonly #car: WaitingCar;
+  readonly #givenBody: Job["car"]["body"];
 
   /** Without `rules` there is no gate, and the controller is as the job has it. */
   static async create(job: Job, rules: DriveRules | undefined): Promise<LockStep> {
@@ -39,7 +43,7 @@ export class LockStep {
   }
 
   private constructor(
-    { track }: Job,
+    { track, car }: Job,
     setup: ControllerSetup,
     readonly host: LocalController,
     brakes: BrakeSettings,
@@ -47,6 +51,7 @@ export class LockStep {
     readonly warnings: readonly string[],
   ) {
     const { journal } = this;
+    this.#givenBody = car.body;
     this.#car = new WaitingCar(brakes);
     this.planner = new Planner({ setup, host, journal, clock: this.#car });
     this.pilot = new Pilot({ car: this.#car, planner: this.planner, track, gate, journal });
@@ -69,6 +74,17 @@ export class LockStep {
     this.pilot.tick();
     const { steering, throttle } = this.#car.stage.output;
     return { steering, throttle };
+  }
+
+  /** If any part is refused, nothing changes. A new track restarts the pilot, and so clears a stop. */
+  change({ params = {}, options, model, track }: Change): void {
+    this.pilot.checkParams(params);
+    // The gate needs a centre line, and this throws if there is none.
+    track?.startPose();
+    this.planner.change({ params: merge(params, { model, track: track?.toData() }), options });
+    if (!track) return;
+    const body = merge(track.defaultBody, this.#givenBody ?? {});
+    this.pilot.restart({ track, gate: this.gate && { ...this.gate, body } });
   }
 
   /** The next report is that of a car which has been put somewhere else, and it arms the gate again. */

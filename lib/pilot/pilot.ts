@@ -40,7 +40,7 @@ export interface PilotStatus {
  * car, calls `tick` once a period, and `watch` whenever something may have happened in between.
  */
 export class Pilot {
-  readonly #parts: PilotParts;
+  #parts: PilotParts;
   readonly #announcer: Announcer;
   #supervisor: Supervisor | undefined;
   #evidence: Evidence | undefined;
@@ -113,7 +113,8 @@ export class Pilot {
   }
 
   /** Forgets the plan, any stop and all that was sensed, for a car that has been put somewhere else. */
-  restart(): void {
+  restart(place?: Pick<PilotParts, "track" | "gate">): void {
+    this.#parts = { ...this.#parts, ...place };
     const { car, planner, gate, track, journal } = this.#parts;
     planner?.reset();
     this.#supervisor = gate && new Supervisor(gate, track);

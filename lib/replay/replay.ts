@@ -15,7 +15,7 @@ import { withChangedKeys } from "../pilot/decisions.js";
 import { Journal, type Messages, type Timed } from "../pilot/journal.js";
 import { Planner } from "../pilot/planner.js";
 import { type DecisionRecord, type Evidence, Supervisor } from "../pilot/supervisor.js";
-import { Track } from "../track/track.js";
+import { Track, type TrackData } from "../track/track.js";
 import { CONTROL_NAMES } from "../vehicle/state.js";
 
 export interface ReplayReport {
@@ -88,6 +88,8 @@ export class Replay {
     cutOff: false,
   };
   #logged: LoggedController | undefined;
+  /** The last that a change gave, in place of the first. */
+  #newTrack: Track | undefined;
   #planner: Planner | undefined;
   #solvedAgain: SolveMessage | undefined;
   #supervisor: Supervisor | undefined;
@@ -120,11 +122,16 @@ export class Replay {
       this.#logged = message as LoggedController;
       this.track = Track.fromData(this.#logged.track);
     } else if (topic === "/controller") await this.#createController(message);
-    else if (topic === "/change") present(this.#planner).change(message);
+    else if (topic === "/change") this.#change(message);
     else if (topic === "/solve") this.#solve(message);
     else if (topic === "/decision") this.#decide(message);
     else if (topic === "/gate")
-      [this.#supervisor, this.#evidence] = [new Supervisor(message, this.track), undefined];
+      [this.#supervisor, this.#evidence] = [new Supervisor(message, this.#newTrack ?? this.track), undefined];
+  }
+
+  #change(change: Messages["/change"]): void {
+    present(this.#planner).change(change);
+    if (change.params?.track) this.#newTrack = Track.fromData(change.params.track as TrackData);
   }
 
   async #createController(record: ControllerRecord): Promise<void> {

@@ -2,10 +2,11 @@
 import { z } from "zod";
 import { InputError, messageOf, show } from "../base/errors.js";
 import { check, section } from "../base/schema.js";
-import { liveOptionsSchema } from "../control/options.js";
 import type { LockStep } from "../pilot/lock-step.js";
+import type { TrackOptions } from "../track/settings.js";
 import type { ControlMeaning } from "../vehicle/meaning.js";
 import type { CarState } from "../vehicle/state.js";
+import { readChange } from "./changes.js";
 
 export const PROTOCOL = 1;
 
@@ -22,8 +23,6 @@ const stepSchema = section({
   state: section({ ...pose, roll: rate.default(0), vx: rate, vy: rate, yawRate: rate }),
 });
 const resetSchema = section({ reset: section({ pose: section(pose).optional() }) });
-const setSchema = section({ set: z.looseObject({}) });
-const OPTION_NAMES = Object.keys(liveOptionsSchema.shape);
 
 export interface Command {
   readonly steering: number;
@@ -38,26 +37,34 @@ export interface Command {
 
 export type Answer = Command | { readonly error?: string };
 
+interface Context {
+  readonly controls: ControlMeaning | undefined;
+  readonly trackOptions: TrackOptions | undefined;
+  warn(warning: string): void;
+}
+
 export class Session {
   readonly #lockStep: LockStep;
-  readonly #controls: ControlMeaning | undefined;
+  readonly #context: Context;
+  #controls: ControlMeaning | undefined;
   /** The last message's `t`, unless a reset followed it. */
   #lastS: number | undefined;
   /** The pilot's time runs on through a reset, so that its log is in order. It was `pilotS` when `t` was `atS`. */
   #epoch = { atS: 0, pilotS: 0 };
   #nextStartS = 0;
 
-  constructor(lockStep: LockStep, controls: ControlMeaning | undefined) {
+  constructor(lockStep: LockStep, context: Context) {
     this.#lockStep = lockStep;
-    this.#controls = controls;
+    this.#context = context;
+    this.#controls = context.controls;
   }
 
   /** A message that gets an error has changed nothing. */
-  answer(line: string): Answer {
+  async answer(line: string): Promise<Answer> {
     try {
       const message = parse(line);
       if ("reset" in message) this.#reset(message);
-      else if ("set" in message) this.#set(message);
+      else if ("set" in message) await this.#set(message);
       else return this.#step(message);
       return {};
     } catch (error) {
@@ -72,14 +79,13 @@ export class Session {
     this.#lastS = undefined;
   }
 
-  #set(message: object): void {
-    const entries = Object.entries(check(setSchema, message, "set").set);
-    const [options, params] = [true, false].map((wanted) => {
-      const chosen = entries.filter(([name]) => OPTION_NAMES.includes(name) === wanted);
-      return chosen.length > 0 ? Object.fromEntries(chosen) : undefined;
-    });
-    this.#lockStep.pilot.checkParams(params ?? {});
-    this.#lockStep.planner.change({ params, options });
+  async #set(message: object): Promise<void> {
+    const change = await readChange(message, this.#context.trackOptions);
+    if (change.track && this.#lastS !== undefined)
+      throw new InputError("set: the track cannot change under a car that is driving. Send a reset first.");
+    this.#lockStep.change(change);
+    if (change.model) this.#controls = change.model.controls;
+    for (const warning of change.track?.warnings ?? []) this.#context.warn(warning);
   }
 
   #step(message: object): Command {

@@ -27,11 +27,12 @@ export function define(command: Command): void {
   addCarFlags(command).option("--log <mcap>", "write a log for replay, fit and Foxglove").action(serve);
 }
 
+async function print(answer: object): Promise<void> {
+  if (!process.stdout.write(`${JSON.stringify(answer)}\n`)) await once(process.stdout, "drain");
+}
+
 async function answerAll(session: Session, lines: Iterable<string | undefined>): Promise<void> {
-  for (const line of lines) {
-    const answer = line === undefined ? TOO_LONG : session.answer(line);
-    if (!process.stdout.write(`${JSON.stringify(answer)}\n`)) await once(process.stdout, "drain");
-  }
+  for (const line of lines) await print(line === undefined ? TOO_LONG : await session.answer(line));
 }
 
 async function serve(flags: Flags): Promise<void> {
@@ -55,9 +56,11 @@ async function serve(flags: Flags): Promise<void> {
     const { backend, options, car } = host.info;
     const { rateHz, delayS } = options;
     const limits = { targetSpeed: car.targetSpeed, maxSpeedMps: gate?.limits.maxSpeedMps };
-    const ready = { ready: true, protocol: PROTOCOL, backend, rateHz, delayS, ...limits, controls };
-    process.stdout.write(`${JSON.stringify(ready)}\n`);
-    const [session, splitter] = [new Session(lockStep, controls), new LineSplitter(MAX_LINE_BYTES)];
+    const start = job.track.startPose(car.direction === "cw" ? "cw" : "ccw");
+    const about = { backend, rateHz, delayS, ...limits, controls, start };
+    await print({ ready: true, protocol: PROTOCOL, ...about });
+    const session = new Session(lockStep, { controls, trackOptions: settings.trackOptions, warn });
+    const splitter = new LineSplitter(MAX_LINE_BYTES);
     for await (const chunk of process.stdin) await answerAll(session, splitter.push(chunk));
     await answerAll(session, splitter.end());
   } finally {
