@@ -6,7 +6,7 @@ import json
 import math
 import os
 from collections.abc import Iterator, Mapping
-from typing import Literal, TypedDict
+from typing import TypedDict
 
 from ._errors import RefusedError
 
@@ -32,7 +32,8 @@ class State(_PlanarState, total=False):
 class _Controls(TypedDict):
     steering: float
     throttle: float
-    mode: Literal["auto", "disarmed"]
+    #: "racing" or "stopped".
+    mode: str
     opponents: list[dict[str, float]]
 
 
