@@ -46,8 +46,8 @@ export async function openStation(
   const given = givenToken();
   const token = given ?? randomBytes(TOKEN_BYTES).toString("base64url");
   const warn = (message: string): void => say(`warning: ${message}`);
-  const { Station } = await import("../station/station.js");
-  const station = await Station.open({ ...settings, port, token }, warn);
+  const { startStation } = await import("../station/station.js");
+  const station = await startStation({ ...settings, port, token }, warn);
   return {
     show(run) {
       station.show(run);

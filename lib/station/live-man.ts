@@ -3,14 +3,12 @@
  * a page left open in the pits must not keep the car going.
  */
 export class LiveMan {
-  readonly #timeoutS: number;
-  readonly #isArmed: () => boolean;
   #held: { readonly viewer: number; readonly stampMs: number } | undefined;
 
-  constructor(timeoutS: number, isArmed: () => boolean) {
-    this.#timeoutS = timeoutS;
-    this.#isArmed = isArmed;
-  }
+  constructor(
+    private readonly timeoutS: number,
+    private readonly isArmed: () => boolean,
+  ) {}
 
   get holder(): number | undefined {
     return this.#held?.viewer;
@@ -18,19 +16,19 @@ export class LiveMan {
 
   /** A beat is as old as the frame that it answers, so one that was held up on the way does not count. */
   beat(viewer: number, stampMs: number, nowMs: number): void {
-    if (viewer === this.holder || (this.fault(nowMs) !== undefined && !this.#isArmed()))
+    if (viewer === this.holder || (this.fault(nowMs) !== undefined && !this.isArmed()))
       this.#held = { viewer, stampMs };
   }
 
   /** For the viewer that is about to arm. */
   handTo(viewer: number, stampMs: number): void {
-    if (!this.#isArmed()) this.#held = { viewer, stampMs };
+    if (!this.isArmed()) this.#held = { viewer, stampMs };
   }
 
   fault(nowMs: number): string | undefined {
     if (!this.#held) return "no station page is open to give a heartbeat";
-    return nowMs - this.#held.stampMs > 1000 * this.#timeoutS
-      ? `the station page has given no heartbeat for over ${this.#timeoutS} s`
+    return nowMs - this.#held.stampMs > 1000 * this.timeoutS
+      ? `the station page has given no heartbeat for over ${this.timeoutS} s`
       : undefined;
   }
 }

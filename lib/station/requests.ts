@@ -1,20 +1,26 @@
+import type { Remote } from "comlink";
 import { InputError } from "../base/errors.js";
+import { merge } from "../base/merge.js";
 import { LiveMan } from "./live-man.js";
 import type { LiveFrame, Moment, Rollout, Scene, Status, Tuning } from "./protocol.js";
 import type { Controls, ShownRun } from "./shown-run.js";
-import { retune, settingsWith } from "./tuning.js";
+import { retune } from "./tuning.js";
 
 /** A request to arm must come from a page that shows the car as it is. */
 const ARM_WITHIN_MS = 1000;
 
+/** `Requests` as the server's thread holds it. Calls begin in the order in which they are made. */
+export type RemoteRun = Remote<Requests>;
+
 /** All that the server's thread may ask of the run's. */
 export class Requests {
-  readonly #run: ShownRun;
   readonly #liveMan: LiveMan | undefined;
   #stoppedAtMs = Number.NEGATIVE_INFINITY;
 
-  constructor(run: ShownRun, heartbeatS: number | undefined) {
-    this.#run = run;
+  constructor(
+    private readonly run: ShownRun,
+    heartbeatS: number | undefined,
+  ) {
     if (heartbeatS === undefined) return;
     const liveMan = new LiveMan(heartbeatS, () => this.status().armed);
     run.controls?.addCheck("station", () => liveMan.fault(performance.now()));
@@ -22,28 +28,28 @@ export class Requests {
   }
 
   scene(): Scene {
-    return this.#run.scene;
+    return this.run.scene;
   }
 
   status(): Status {
-    return this.#run.frame().status;
+    return this.run.frame().status;
   }
 
   frame(): LiveFrame {
-    return { ...this.#run.frame(), stampMs: performance.now(), liveMan: this.#liveMan?.holder };
+    return { ...this.run.frame(), stampMs: performance.now(), liveMan: this.#liveMan?.holder };
   }
 
   async rollouts(): Promise<readonly Rollout[] | undefined> {
-    return this.#run.controls?.rollouts();
+    return this.run.controls?.rollouts();
   }
 
   momentAt(timeS: number): Moment {
-    if (!this.#run.momentAt) throw new InputError("Only a replay has other times than the present.");
-    return this.#run.momentAt(timeS);
+    if (!this.run.momentAt) throw new InputError("Only a replay has other times than the present.");
+    return this.run.momentAt(timeS);
   }
 
   stop(reason = "a stop came from the station"): Status {
-    this.#run.controls?.stop(reason);
+    this.run.controls?.stop(reason);
     this.#stoppedAtMs = performance.now();
     return this.status();
   }
@@ -62,16 +68,18 @@ export class Requests {
   }
 
   async tune(change: unknown): Promise<Tuning> {
-    await retune(this.#controls, change, this.#tuning, this.#run.scene.maxSpeedMps);
+    await retune(this.#controls, change, this.#tuning, this.run.scene.maxSpeedMps);
     return this.#tuning;
   }
 
   settings(): object {
-    return settingsWith(this.#controls.settings, this.#tuning);
+    const { settings } = this.#controls;
+    const { targetSpeed, weights, ...controller } = this.#tuning;
+    return merge(settings, { targetSpeed, weights, controller });
   }
 
   get #controls(): Controls {
-    if (this.#run.controls) return this.#run.controls;
+    if (this.run.controls) return this.run.controls;
     throw new InputError("This is a replay, so there is no car to command.");
   }
 

@@ -15,3 +15,4 @@ export const stationSettingsSchema = section({
 });
 
 export type StationSettings = z.output<typeof stationSettingsSchema>;
+export type ServerSetup = StationSettings & { readonly port: number; readonly token: string };

@@ -1,6 +1,5 @@
 import { z } from "zod";
 import { InputError, suggest } from "../base/errors.js";
-import { merge } from "../base/merge.js";
 import { check, section } from "../base/schema.js";
 import { checkTargetSpeed } from "../pilot/prepare.js";
 import { targetSpeedSchema } from "../vehicle/settings.js";
@@ -35,8 +34,4 @@ export async function retune(
   // The options go first, as only the controller can still refuse them.
   if (hasAny(options)) await controls.setOptions(options);
   if (hasAny({ targetSpeed, weights })) await controls.setParams({ targetSpeed, weights });
-}
-
-export function settingsWith(settings: object, { targetSpeed, weights, ...controller }: Tuning): object {
-  return merge(settings, { targetSpeed, weights, controller });
 }

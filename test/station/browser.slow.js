@@ -2,7 +2,7 @@ const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const path = require("node:path");
 const { readSettings } = require("../../dist/config/settings.js");
-const { Station } = require("../../dist/station/station.js");
+const { startStation } = require("../../dist/station/station.js");
 const { describeLive, Session } = require("../hil/support.js");
 const { itUnless, lacking, mppi, mppiJson, scratch, scratchFile } = require("../support");
 const { itInBrowser, withPage } = require("../support/browser.js");
@@ -211,7 +211,7 @@ describeLive("the station's page", () => {
         solve: { costs: { [markup]: 1, mine: 2 }, effectiveSamples: 5, solveMs: 1, fallback: "brake" },
         tuning: { targetSpeed: 3, lambda: 1, gamma: 0, sigma: {}, weights: { mine: 7 } },
       };
-      const station = await Station.open(
+      const station = await startStation(
         { host: "127.0.0.1", allowedHosts: [], port: 0, token: TOKEN },
         assert.fail,
       );

@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { Station } = require("../../dist/station/station.js");
+const { startStation } = require("../../dist/station/station.js");
 const { BEARER, Client, TOKEN, until } = require("./support.js");
 
 /** A run that only counts what is asked of it. */
@@ -30,7 +30,7 @@ function countingRun() {
 
 function open(settings) {
   const setup = { host: "127.0.0.1", allowedHosts: ["Car.local"], port: 0, token: TOKEN, ...settings };
-  return Station.open(setup, assert.fail);
+  return startStation(setup, assert.fail);
 }
 
 describe("the station's server", () => {

@@ -45,7 +45,7 @@ export class Link {
     this.#send({ type: "stop" });
   }
 
-  /** A refusal comes as a message, also when it is this page's own. */
+  /** A refusal, by the station or by this page, goes to `onMessage`. */
   arm(): void {
     if (this.state === "live" && this.#newest) this.#send({ type: "arm", stampMs: this.#newest.stampMs });
     else this.onMessage({ type: "refusal", reason: "what the page showed was old" });
@@ -91,14 +91,14 @@ export class Link {
   #receive(message: ServerMessage): void {
     this.#awaitMessage();
     if (message.type === "frame") {
-      this.#date(message.frame);
+      this.#noteAge(message.frame);
       this.#answer();
     }
     this.onMessage(message);
   }
 
   /** A frame that was held up is as old as its stamp says, reckoned from the quickest one so far. */
-  #date({ stampMs }: LiveFrame): void {
+  #noteAge({ stampMs }: LiveFrame): void {
     const cameMs = performance.now();
     const before = this.#newest;
     const dueMs = before && before.madeMs + stampMs - before.stampMs + DRIFT * (cameMs - before.cameMs);

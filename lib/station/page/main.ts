@@ -12,13 +12,13 @@ import { Link } from "./link.js";
 import { TrackMap } from "./map.js";
 import { showPanels } from "./panels.js";
 import { Player } from "./player.js";
-import { Plots } from "./plots.js";
+import { drawPlots } from "./plots.js";
 import { RunStop } from "./run-stop.js";
 import { offerLogin } from "./token.js";
 import { TuningForm } from "./tuning-form.js";
 
 const WATCH_MS = 100;
-/** Plots are the dear part of drawing, and a press of the stop button waits for what is being drawn. */
+/** Plots are slow to draw, and a press of the stop button has to wait for them. So they are drawn less often. */
 const PLOTS_MS = 200;
 /** Samples further apart than this are not joined. */
 const GAP_S = 0.5;
@@ -31,7 +31,6 @@ let plottedAtMs = Number.NEGATIVE_INFINITY;
 
 const link = new Link(receive);
 const runStop = new RunStop(link);
-const plots = new Plots();
 const tuning = new TuningForm();
 const player = new Player((moment) => {
   ({ frame, history } = moment);
@@ -79,7 +78,7 @@ function draw(): void {
   tuning.update(frame.status.tuning, !isReplay);
   if (!isReplay && performance.now() - plottedAtMs < PLOTS_MS) return;
   plottedAtMs = performance.now();
-  plots.draw(history);
+  drawPlots(history);
 }
 
 /** Also runs on a timer, since the absence of frames is what it has to show. */

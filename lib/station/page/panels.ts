@@ -49,12 +49,9 @@ function laps({ laps }: Status): HTMLElement[] {
 }
 
 export function showPanels(scene: Scene, status: Status, history: readonly Sample[]): void {
-  const hints = scene.controller ? hintsFor(history, scene.controller) : [];
+  const hints = scene.controller ? hintsFor(history, scene.controller).map((hint) => item(hint)) : [];
   setChildren("figures", figures(status, scene));
-  setChildren(
-    "hints",
-    hints.map((hint) => item(hint)),
-  );
+  setChildren("hints", hints);
   setChildren("health", health(status));
   setChildren("laps", laps(status));
 }

@@ -28,7 +28,7 @@ export class Player {
     setInterval(() => this.#tick(), STEP_MS);
   }
 
-  /** Takes no span for a live run. */
+  /** `spanS` is undefined for a live run. */
   open(spanS: readonly [number, number] | undefined): void {
     byId("player", HTMLElement).hidden = !spanS;
     if (spanS && spanS.join() !== this.#spanS?.join())

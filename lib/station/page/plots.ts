@@ -89,12 +89,10 @@ class Plot {
   }
 }
 
-export class Plots {
-  readonly #plots = PLOTS.map((spec) => new Plot(spec));
+const plots = PLOTS.map((spec) => new Plot(spec));
 
-  draw(history: readonly Sample[]): void {
-    const nowS = history[history.length - 1]?.t ?? 0;
-    const agesS = history.map(({ t }) => t - nowS);
-    for (const plot of this.#plots) plot.draw(history, agesS);
-  }
+export function drawPlots(history: readonly Sample[]): void {
+  const nowS = history[history.length - 1]?.t ?? 0;
+  const agesS = history.map(({ t }) => t - nowS);
+  for (const plot of plots) plot.draw(history, agesS);
 }

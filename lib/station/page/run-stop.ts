@@ -28,7 +28,7 @@ export class RunStop {
     });
   }
 
-  /** Takes no status while the link is down. */
+  /** `status` is undefined while the link is down. */
   update(status: Status | undefined): void {
     this.#arm.disabled = !status || status.armed || status.refusal !== undefined;
     if (this.#arm.disabled) this.#offer(false);
@@ -47,7 +47,7 @@ export class RunStop {
     if (event.type === "keydown" && !event.repeat) void this.#stop();
   }
 
-  /** Goes both ways, since either may be the one that still works. */
+  /** Goes by the WebSocket and by HTTP, since either may be the one that still works. */
   async #stop(): Promise<void> {
     this.link.stop();
     this.#offer(false);

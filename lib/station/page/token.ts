@@ -6,7 +6,7 @@ const KEY = "mppi-token";
 export function currentToken(): string {
   const given = /[#?&]token=([^&#]+)/.exec(location.href)?.[1];
   if (given !== undefined) {
-    // As a query's value, which never fails to decode; but a plus sign stays one.
+    // URLSearchParams decodes without ever throwing, but would read a plus sign as a space.
     sessionStorage.setItem(KEY, new URLSearchParams(`t=${given.replaceAll("+", "%2B")}`).get("t") ?? "");
     history.replaceState(null, "", location.pathname);
   }

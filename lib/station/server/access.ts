@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import { TOKEN_PROTOCOL } from "../protocol.js";
-import type { ServerSetup } from "../thread-messages.js";
+import type { ServerSetup } from "../settings.js";
 
 const LOOPBACK_NAMES = ["localhost", "127.0.0.1", "::1"];
 const HOST_HEADER = /^(?:\[([\da-f:.]+)\]|([\w.-]+))(?::\d+)?$/;
@@ -37,10 +37,10 @@ export class Access {
     this.#names = [...LOOPBACK_NAMES, host, ...allowedHosts].map((name) => name.toLowerCase());
   }
 
-  /** Keeps out other sites' pages, also one whose own name has been pointed at this machine. */
+  /** Keeps out other sites' pages, even one whose name has been pointed at this machine (DNS rebinding). */
   checkSite({ headers, socket }: IncomingMessage): void {
     const host = headers.host?.toLowerCase() ?? "";
-    // The port is free, since a tunnel may change it.
+    // The port is not checked, since a tunnel may change it.
     const [, address, name = address] = HOST_HEADER.exec(host) ?? [];
     const reachedAt = socket.localAddress?.replace(/^::ffff:/, "");
     if (name === undefined || (name !== reachedAt && !this.#names.includes(name)))

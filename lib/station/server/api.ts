@@ -2,7 +2,7 @@ import type { IncomingMessage } from "node:http";
 import { stringify } from "yaml";
 import { InputError } from "../../base/errors.js";
 import type { Status } from "../protocol.js";
-import type { Ask } from "../thread-messages.js";
+import type { RemoteRun } from "../requests.js";
 import { Refusal } from "./access.js";
 import type { Content } from "./page-files.js";
 import { RateLimit } from "./rate-limit.js";
@@ -44,7 +44,7 @@ function timeOf(query: URLSearchParams): number {
 }
 
 /** The routes under `/api`, for requests that have shown the token. */
-export function apiRoutes(ask: Ask): (request: IncomingMessage, url: URL) => Promise<Content> {
+export function apiRoutes(run: RemoteRun): (request: IncomingMessage, url: URL) => Promise<Content> {
   const limit = new RateLimit(REQUESTS_PER_S);
   let latest: { readonly atMs: number; readonly status: Promise<Status> } | undefined;
   const remember = (status: Promise<Status>): Promise<Status> => {
@@ -52,23 +52,23 @@ export function apiRoutes(ask: Ask): (request: IncomingMessage, url: URL) => Pro
     return status;
   };
   const status = (): Promise<Status> =>
-    latest && performance.now() - latest.atMs < STATUS_REUSE_MS ? latest.status : remember(ask("status"));
+    latest && performance.now() - latest.atMs < STATUS_REUSE_MS ? latest.status : remember(run.status());
   const tune = async (request: IncomingMessage): Promise<Content> => {
-    const tuning = await ask("tune", await readJson(request));
+    const tuning = await run.tune(await readJson(request));
     latest = undefined;
     return json(tuning);
   };
   const settings = async (): Promise<Content> => ({
     type: "application/yaml",
-    body: stringify(await ask("settings"), { aliasDuplicateObjects: false }),
+    body: stringify(await run.settings(), { aliasDuplicateObjects: false }),
   });
 
   const routes: Readonly<Record<string, Route | undefined>> = {
     "/api/status": { method: "GET", unlimited: true, answer: () => status().then(json) },
-    "/api/stop": { method: "POST", unlimited: true, answer: () => remember(ask("stop")).then(json) },
+    "/api/stop": { method: "POST", unlimited: true, answer: () => remember(run.stop()).then(json) },
     "/api/tuning": { method: "POST", answer: tune },
     "/api/settings": { method: "GET", answer: settings },
-    "/api/replay": { method: "GET", answer: (_, query) => ask("momentAt", timeOf(query)).then(json) },
+    "/api/replay": { method: "GET", answer: (_, query) => run.momentAt(timeOf(query)).then(json) },
   };
 
   return async (request, { pathname, searchParams }) => {

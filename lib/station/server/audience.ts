@@ -1,33 +1,33 @@
 import { once } from "node:events";
 import type { WebSocket } from "ws";
 import { type Rollout, RUN_ENDED, type ServerMessage } from "../protocol.js";
-import type { Ask } from "../thread-messages.js";
+import type { RemoteRun } from "../requests.js";
 import { Viewer } from "./viewer.js";
 
 export const MAX_VIEWERS = 32;
 const FRAME_MS = 50;
-const FRAMES_PER_SPRAY = 2;
+const FRAMES_PER_ROLLOUTS = 2;
 /** Older rollouts would start from where the car no longer is. */
-const SPRAY_LIFE_MS = 250;
+const ROLLOUTS_LIFE_MS = 250;
 
-/** Fetches each frame once for all viewers, and nothing while none is ready for one. */
+/** All the open pages. It fetches each frame once for all viewers, and nothing while none is ready for one. */
 export class Audience {
   readonly #viewers = new Set<Viewer>();
   #joined = 0;
   #frames = 0;
   #timer: NodeJS.Timeout | undefined;
   #fetchingFrame = false;
-  #fetchingSpray = false;
-  #spray: { readonly rollouts: readonly Rollout[] | undefined; readonly askedAtMs: number } | undefined;
+  #fetchingRollouts = false;
+  #fetched: { readonly rollouts: readonly Rollout[] | undefined; readonly askedAtMs: number } | undefined;
 
   constructor(
-    private readonly ask: Ask,
+    private readonly run: RemoteRun,
     private readonly needsHeartbeat: boolean,
   ) {}
 
   async add(socket: WebSocket): Promise<void> {
-    const viewer = new Viewer(++this.#joined, socket, this.ask, this.needsHeartbeat);
-    viewer.send({ type: "scene", scene: await this.ask("scene"), viewer: viewer.id });
+    const viewer = new Viewer(++this.#joined, socket, this.run, this.needsHeartbeat);
+    viewer.send({ type: "scene", scene: await this.run.scene(), viewer: viewer.id });
     if (socket.readyState !== socket.OPEN) return;
     this.#viewers.add(viewer);
     this.#timer ??= setInterval(() => void this.#tick(), FRAME_MS);
@@ -35,7 +35,7 @@ export class Audience {
       this.#viewers.delete(viewer);
       if (this.#viewers.size > 0) return;
       clearInterval(this.#timer);
-      this.#timer = this.#spray = undefined;
+      this.#timer = this.#fetched = undefined;
     });
   }
 
@@ -55,25 +55,26 @@ export class Audience {
     this.#fetchingFrame = true;
     await this.#sendFrame(ready);
     this.#fetchingFrame = false;
-    if (this.#frames++ % FRAMES_PER_SPRAY === 0) await this.#fetchSpray();
+    if (this.#frames++ % FRAMES_PER_ROLLOUTS === 0) await this.#fetchRollouts();
   }
 
   async #sendFrame(viewers: readonly Viewer[]): Promise<void> {
-    const present = await this.ask("frame");
-    const spray = this.#spray;
-    this.#spray = undefined;
-    const rollouts = spray && (performance.now() - spray.askedAtMs < SPRAY_LIFE_MS ? spray.rollouts : []);
+    const present = await this.run.frame();
+    const fetched = this.#fetched;
+    this.#fetched = undefined;
+    const rollouts =
+      fetched && (performance.now() - fetched.askedAtMs < ROLLOUTS_LIFE_MS ? fetched.rollouts : []);
     const frame = { ...present, rollouts };
     const encoded = Buffer.from(JSON.stringify({ type: "frame", frame } satisfies ServerMessage));
     for (const viewer of viewers) viewer.sendFrame(frame.stampMs, encoded);
   }
 
-  /** Apart from the frames, which must go on when the planner hangs or dies. */
-  async #fetchSpray(): Promise<void> {
-    if (this.#fetchingSpray) return;
-    this.#fetchingSpray = true;
+  /** They are fetched separately, since frames must go on when the planner hangs or dies. */
+  async #fetchRollouts(): Promise<void> {
+    if (this.#fetchingRollouts) return;
+    this.#fetchingRollouts = true;
     const askedAtMs = performance.now();
-    this.#spray = { askedAtMs, rollouts: await this.ask("rollouts").catch(() => []) };
-    this.#fetchingSpray = false;
+    this.#fetched = { askedAtMs, rollouts: await this.run.rollouts().catch(() => []) };
+    this.#fetchingRollouts = false;
   }
 }

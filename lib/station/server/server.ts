@@ -11,7 +11,8 @@ import type { Duplex } from "node:stream";
 import { WebSocketServer } from "ws";
 import { codeOf, InputError, messageOf } from "../../base/errors.js";
 import { LIVE_PATH } from "../protocol.js";
-import type { Ask, ServerSetup } from "../thread-messages.js";
+import type { RemoteRun } from "../requests.js";
+import type { ServerSetup } from "../settings.js";
 import { Access, Refusal } from "./access.js";
 import { apiRoutes, json, MAX_MESSAGE_BYTES } from "./api.js";
 import { Audience, MAX_VIEWERS } from "./audience.js";
@@ -35,7 +36,8 @@ function urlOf({ url = "" }: IncomingMessage): URL {
 
 function statusOf(error: unknown): number {
   if (error instanceof Refusal) return error.status;
-  return error instanceof InputError ? 400 : 500;
+  // One from the run's thread has kept its name, but not its class.
+  return (error as Error).name === InputError.name ? 400 : 500;
 }
 
 function send(response: ServerResponse, status: number, { type, body }: Content): void {
@@ -62,11 +64,14 @@ async function listen(server: Server, { host, port }: ServerSetup): Promise<numb
 }
 
 /** Serves the page, which holds no data, to anyone, and all else only with the token. */
-export async function serve(setup: ServerSetup, ask: Ask): Promise<{ port: number; close(): Promise<void> }> {
+export async function serve(
+  setup: ServerSetup,
+  run: RemoteRun,
+): Promise<{ port: number; close(): Promise<void> }> {
   const files = readPageFiles();
   const access = new Access(setup);
-  const api = apiRoutes(ask);
-  const audience = new Audience(ask, setup.heartbeatS !== undefined);
+  const api = apiRoutes(run);
+  const audience = new Audience(run, setup.heartbeatS !== undefined);
   const sockets = new WebSocketServer({ noServer: true, maxPayload: MAX_MESSAGE_BYTES });
 
   async function answer(request: IncomingMessage): Promise<Content> {

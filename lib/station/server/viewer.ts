@@ -1,11 +1,11 @@
 import type { WebSocket } from "ws";
 import { messageOf } from "../../base/errors.js";
 import type { PageMessage, ServerMessage } from "../protocol.js";
-import type { Ask } from "../thread-messages.js";
+import type { RemoteRun } from "../requests.js";
 import { RateLimit } from "./rate-limit.js";
 
 /** Frames that may be on their way. A slow viewer skips frames, so nothing queues up for it. */
-const WINDOW = 6;
+const MAX_UNSEEN = 6;
 const MESSAGES_PER_S = 60;
 const SILENCE_MS = 10_000;
 const POLICY_VIOLATION = 1008;
@@ -30,7 +30,7 @@ export class Viewer {
   constructor(
     readonly id: number,
     readonly socket: WebSocket,
-    private readonly ask: Ask,
+    private readonly run: RemoteRun,
     private readonly givesHeartbeat: boolean,
   ) {
     socket.on("message", (data) => this.#receive(parse(String(data))));
@@ -40,7 +40,7 @@ export class Viewer {
   }
 
   get wantsFrame(): boolean {
-    return this.#unseen.length < WINDOW && this.socket.bufferedAmount === 0;
+    return this.#unseen.length < MAX_UNSEEN && this.socket.bufferedAmount === 0;
   }
 
   get silent(): boolean {
@@ -61,7 +61,7 @@ export class Viewer {
     if (this.socket.readyState !== this.socket.OPEN) return;
     const allowed = this.#limit.allows();
     // A stop counts even as the message that passes the limit.
-    if (message?.type === "stop") void this.ask("stop");
+    if (message?.type === "stop") void this.run.stop();
     if (!allowed) this.socket.close(POLICY_VIOLATION, "too many messages");
     else if (!message) this.socket.close(POLICY_VIOLATION, "an unknown message");
     else if (message.type === "seen") this.#see(message.stampMs);
@@ -72,11 +72,11 @@ export class Viewer {
     const answered = this.#unseen.splice(0, this.#unseen.indexOf(stampMs) + 1);
     if (answered.length === 0) return;
     this.#seenAtMs = performance.now();
-    if (this.givesHeartbeat) void this.ask("beat", this.id, stampMs);
+    if (this.givesHeartbeat) void this.run.beat(this.id, stampMs);
   }
 
   async #arm(stampMs: number): Promise<void> {
-    const reason = await this.ask("arm", this.id, stampMs).catch(messageOf);
+    const reason = await this.run.arm(this.id, stampMs).catch(messageOf);
     if (reason !== undefined) this.send({ type: "refusal", reason });
   }
 }

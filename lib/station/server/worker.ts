@@ -1,40 +1,11 @@
-// The entry point of the server's thread.
-import { type MessagePort, parentPort, workerData } from "node:worker_threads";
-import {
-  type Ask,
-  type FromServer,
-  type ServerSetup,
-  type ToServer,
-  toError,
-  toFailure,
-} from "../thread-messages.js";
+// The entry point of the server's thread. Its one message is its port's number, and the one that it gets ends it.
+import { parentPort, workerData } from "node:worker_threads";
+import { wrap } from "comlink";
 import { serve } from "./server.js";
 
-const run = parentPort as MessagePort;
-const waiting = new Map<number, { resolve(value: unknown): void; reject(error: Error): void }>();
-let calls = 0;
-
-function post(message: FromServer): void {
-  run.postMessage(message);
-}
-
-const ask: Ask = (method, ...args) =>
-  new Promise((resolve, reject) => {
-    waiting.set(++calls, { resolve, reject });
-    post({ type: "call", id: calls, method, args });
-  });
-
-serve(workerData as ServerSetup, ask).then(
-  ({ port, close }) => {
-    run.on("message", (message: ToServer) => {
-      // In a worker, `exit` ends only the thread.
-      if (message.type === "close") return void close().finally(() => process.exit());
-      const call = waiting.get(message.id);
-      waiting.delete(message.id);
-      if (message.failure) call?.reject(toError(message.failure));
-      else call?.resolve(message.value);
-    });
-    post({ type: "listening", port });
-  },
-  (error: unknown) => post({ type: "failed", failure: toFailure(error) }),
-);
+// A failure to start is left unhandled, which makes it the worker's error.
+void serve(workerData.setup, wrap(workerData.serverEnd)).then(({ port, close }) => {
+  // In a worker, `exit` ends only the thread.
+  parentPort?.once("message", () => void close().finally(() => process.exit()));
+  parentPort?.postMessage(port);
+});
