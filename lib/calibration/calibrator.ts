@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../base/errors.js";
 import { clamp } from "../base/math.js";
 import { check } from "../base/schema.js";
+import type { Actuator } from "../hardware/actuators/actuator.js";
 import { brakeWarnings } from "../hardware/actuators/autorally.js";
 import { VESC_SERVO_RANGE_US } from "../hardware/actuators/vesc.js";
 import {
@@ -15,7 +16,6 @@ import {
   PULSE_LIMITS_US,
   type PulseRange,
 } from "../hardware/calibration.js";
-import type { Actuator } from "../hardware/device.js";
 import { Hardware } from "../hardware/hardware.js";
 import type { ActuatorSettings } from "../hardware/settings.js";
 
@@ -28,7 +28,6 @@ export interface Dialogue {
 type Settings = ActuatorSettings<"autorally" | "vesc" | "maestro">;
 type Channel = "steering" | "throttle" | "frontBrake";
 type FullCalibration = Calibration & { frontBrake: PulseRange };
-type Range = readonly [lowUs: number, highUs: number];
 
 const NUDGE_US = 10;
 /** Ends are approached from here, well short of any linkage's stop. */
@@ -40,7 +39,7 @@ const BLIPS_US = [100, 150, 200];
 const BLIP_MS = 700;
 const ANSWER_WAIT_MS = 3000;
 
-/** `+`, `--`, `+25` or `1520`. NaN for anything else. */
+/** The pulse after an answer such as `+`, `--`, `+25` or `1520`. NaN for anything else. */
 function adjusted(pulseUs: number, answer: string): number {
   if (/^(\++|-+)$/.test(answer)) return pulseUs + (answer[0] === "+" ? 1 : -1) * NUDGE_US * answer.length;
   if (/^[+-]\d+$/.test(answer)) return pulseUs + Number(answer);
@@ -49,80 +48,53 @@ function adjusted(pulseUs: number, answer: string): number {
 
 /** Walks a person through each channel. */
 class Calibrator {
-  readonly #actuator: Actuator;
-  readonly #dialogue: Dialogue;
-  /** The actuator is never commanded. It repeats the centres of this calibration, so moving one moves a servo. */
-  readonly #live: FullCalibration;
+  constructor(
+    private readonly actuator: Actuator,
+    /** The actuator is never commanded. It repeats the centres of this calibration, so moving one moves a servo. */
+    private readonly live: FullCalibration,
+    private readonly dialogue: Dialogue,
+  ) {}
 
-  constructor(actuator: Actuator, live: FullCalibration, dialogue: Dialogue) {
-    this.#actuator = actuator;
-    this.#live = live;
-    this.#dialogue = dialogue;
-  }
-
-  async steering([lowUs, highUs]: Range): Promise<PulseRange> {
-    const from = this.#live.steering.center;
-    const center = await this.#tune("steering", "Point the wheels straight ahead", from, [
+  async steering([lowUs, highUs]: readonly [number, number]): Promise<PulseRange> {
+    const from = this.live.steering.center;
+    const center = await this.#tune(
+      "Point the wheels straight ahead",
+      from,
       lowUs + 1,
       highUs - 1,
-    ]);
+      "steering",
+    );
     try {
       const end = "Turn the wheels as far as they go without the servo straining";
-      const max = await this.#tune("steering", `${end}, with +`, center + FIRST_SWING_US, [
-        center + 1,
-        highUs,
-      ]);
+      const max = await this.#tune(`${end}, with +`, center + FIRST_SWING_US, center + 1, highUs, "steering");
       const way = await this.#choose("Which way would the car turn, seen from behind it?", ["left", "right"]);
-      const min = await this.#tune("steering", `${end}, with -`, center - FIRST_SWING_US, [
-        lowUs,
-        center - 1,
-      ]);
+      const min = await this.#tune(`${end}, with -`, center - FIRST_SWING_US, lowUs, center - 1, "steering");
       return { center, min, max, reverse: way === "left" };
     } finally {
-      this.#live.steering.center = center;
+      this.live.steering.center = center;
     }
   }
 
   async throttle(old: PulseRange): Promise<PulseRange> {
-    const around: Range = [old.center - NEUTRAL_SWING_US, old.center + NEUTRAL_SWING_US];
-    const center = await this.#tune(
-      "throttle",
-      "Find the neutral, where the ESC arms and the motor rests",
-      old.center,
-      around,
-    );
+    const neutral = "Find the neutral, where the ESC arms and the motor rests";
+    const [lowUs, highUs] = [old.center - NEUTRAL_SWING_US, old.center + NEUTRAL_SWING_US];
+    const center = await this.#tune(neutral, old.center, lowUs, highUs, "throttle");
     const reverse = await this.#runsBackward(center);
     const end = "pulse that the ESC was set up with (it is not sent)";
-    const max = await this.#tune(undefined, `Give the longest ${end}`, old.max, [
-      center + 1,
-      PULSE_LIMITS_US[1],
-    ]);
-    const min = await this.#tune(undefined, `Give the shortest ${end}`, old.min, [
-      PULSE_LIMITS_US[0],
-      center - 1,
-    ]);
+    const max = await this.#tune(`Give the longest ${end}`, old.max, center + 1, PULSE_LIMITS_US[1]);
+    const min = await this.#tune(`Give the shortest ${end}`, old.min, PULSE_LIMITS_US[0], center - 1);
     return { center, min, max, reverse };
   }
 
   async frontBrake(): Promise<PulseRange> {
-    const from = this.#live.frontBrake.center;
-    const released = await this.#tune(
-      "frontBrake",
-      "Release the front brake, so that the wheels just spin freely",
-      from,
-      PULSE_LIMITS_US,
-    );
+    const tune = (goal: string, fromUs: number) => this.#tune(goal, fromUs, ...PULSE_LIMITS_US, "frontBrake");
+    const from = this.live.frontBrake.center;
+    const released = await tune("Release the front brake, so that the wheels just spin freely", from);
     let applied = released;
-    while (applied === released) {
-      applied = await this.#tune(
-        "frontBrake",
-        "Move it from there until it is fully applied",
-        released,
-        PULSE_LIMITS_US,
-      );
-    }
+    while (applied === released)
+      applied = await tune("Move it from there until it is fully applied", released);
     const [min, max] = [Math.min(released, applied), Math.max(released, applied)];
-    this.#live.frontBrake.center = released;
+    this.live.frontBrake.center = released;
     return { center: min, min, max, reverse: applied < released };
   }
 
@@ -131,9 +103,9 @@ class Calibrator {
       await this.#ask(
         `Stand clear, and press Enter to run the motor at ${neutralUs + blipUs} µs for a moment.`,
       );
-      this.#live.throttle.center = neutralUs + blipUs;
+      this.live.throttle.center = neutralUs + blipUs;
       await sleep(BLIP_MS);
-      this.#live.throttle.center = neutralUs;
+      this.live.throttle.center = neutralUs;
       const way = await this.#choose("Which way did the wheels turn?", ["forward", "backward", "neither"]);
       if (way !== "neither") return way === "backward";
     }
@@ -141,8 +113,8 @@ class Calibrator {
   }
 
   async #ask(question: string): Promise<string> {
-    const answer = await this.#dialogue.ask(question);
-    const fault = this.#actuator.fault();
+    const answer = await this.dialogue.ask(question);
+    const fault = this.actuator.fault();
     if (fault) throw new Error(`Calibration stopped, and nothing was saved: ${fault}.`);
     return answer.trim().toLowerCase();
   }
@@ -155,22 +127,23 @@ class Calibrator {
     }
   }
 
-  /** Sends each pulse that is tried on `channel`, until one is accepted. */
+  /** Asks for pulses until one is accepted. With a `channel`, each is sent as it is tried. */
   async #tune(
-    channel: Channel | undefined,
     goal: string,
     fromUs: number,
-    [lowUs, highUs]: Range,
+    lowUs: number,
+    highUs: number,
+    channel?: Channel,
   ): Promise<number> {
-    this.#dialogue.say(`${goal}.`);
+    this.dialogue.say(`${goal}.`);
     let pulseUs = clamp(fromUs, lowUs, highUs);
     for (;;) {
-      if (channel) this.#live[channel].center = pulseUs;
+      if (channel) this.live[channel].center = pulseUs;
       const answer = await this.#ask(`  ${pulseUs} µs:`);
       if (answer === "") return pulseUs;
       const next = adjusted(pulseUs, answer);
       if (next >= lowUs && next <= highUs) pulseUs = next;
-      else this.#dialogue.say(`  Type + or -, or a pulse from ${lowUs} to ${highUs}. Enter alone accepts.`);
+      else this.dialogue.say(`  Type + or -, or a pulse from ${lowUs} to ${highUs}. Enter alone accepts.`);
     }
   }
 }

@@ -8,12 +8,12 @@ import { type Device, type Feed, type FeedEvents, nowS, type Pose } from "../har
 import type { Hardware } from "../hardware/hardware.js";
 import { ClockMap } from "../hardware/sensors/clock-map.js";
 import { GnssReceiver, type GnssStatus } from "../hardware/sensors/gnss-receiver.js";
-import { imuSample, MipImu } from "../hardware/sensors/mip-imu.js";
+import { imuSample, type MipImu, openMipImu } from "../hardware/sensors/mip-imu.js";
 import type { FusedStateSettings } from "../hardware/sensors/settings.js";
-import { publishWheelOdometry } from "../hardware/sensors/wheel-odometry.js";
 import type { Sample } from "../pilot/car.js";
 import { Fusion } from "../pilot/fusion.js";
 import type { CarState } from "../vehicle/state.js";
+import { publishWheelOdometry } from "./wheel-odometry.js";
 
 export interface FusedStateOptions {
   readonly estimation: EstimationSettings;
@@ -114,7 +114,7 @@ export class FusedState extends EventEmitter<FeedEvents<CarState>> implements Fe
       this.sensors.emit("sample", sample);
     };
     await this.#thread.ready;
-    if (imu?.type === "mip") this.#imu = (await MipImu.open(imu)).on("sample", add);
+    if (imu?.type === "mip") this.#imu = await openMipImu(imu, add);
     if (gnss) this.#gnss = (await GnssReceiver.open(gnss)).on("sample", add);
     if (pose) {
       const clock = new ClockMap();

@@ -1,5 +1,5 @@
 import { InputError } from "../base/errors.js";
-import type { RcInput } from "../hardware/device.js";
+import type { Rc } from "../hardware/inputs/rc.js";
 import type { ControlMeaning } from "../vehicle/meaning.js";
 import type { VehicleModel } from "../vehicle/model.js";
 import { CONTROL_NAMES } from "../vehicle/state.js";
@@ -35,7 +35,7 @@ export function checkMeaning({ name, controls }: VehicleModel, actual: ControlMe
 /** Why the car may never arm with these settings, if that is so. */
 export function handHeldStopFault(
   { runStops, safety }: DriveSettings,
-  rc: RcInput | undefined,
+  rc: Rc | undefined,
 ): string | undefined {
   if (rc || runStops.some(({ type }) => type === "box") || safety.allowNoHandHeldStop) return undefined;
   return (
@@ -65,10 +65,7 @@ export function checkOdometry({ state, actuator }: DriveSettings): string[] {
 }
 
 /** A warning for each safety input that the car goes without. */
-export function missingInputs(
-  { runStops, state, actuator }: DriveSettings,
-  rc: RcInput | undefined,
-): string[] {
+export function missingInputs({ runStops, state, actuator }: DriveSettings, rc: Rc | undefined): string[] {
   const reportsBattery = actuator.type === "autorally" || actuator.type === "vesc";
   return [
     !rc && "There is no RC link or gamepad (drive.rc), so nobody can take over by hand.",

@@ -5,7 +5,7 @@ import { clamp } from "../base/math.js";
 import { check, section } from "../base/schema.js";
 import { readYaml } from "../base/yaml.js";
 
-export const CALIBRATION_VERSION = 1;
+const CALIBRATION_VERSION = 1;
 
 /** Servos and ESCs take nothing outside this range, in µs. */
 export const PULSE_LIMITS_US = [500, 2500] as const;
@@ -18,13 +18,13 @@ export interface PulseRange {
   readonly reverse: boolean;
 }
 
-export const STANDARD_PULSES: PulseRange = { center: 1500, min: 1000, max: 2000, reverse: false };
+const STANDARD_PULSES: PulseRange = { center: 1500, min: 1000, max: 2000, reverse: false };
 /** As in AutoRally's template: a longer pulse applies the brake. */
 export const FRONT_BRAKE_PULSES: PulseRange = { ...STANDARD_PULSES, min: 1500 };
 /** The chassis's firmware assumes the opposite of that template. */
 export const CHASSIS_BRAKE_PULSES: PulseRange = { ...FRONT_BRAKE_PULSES, reverse: true };
 
-/** F1TENTH's stock servo: 0.5304, limited to 0.15–0.85. */
+/** F1TENTH's stock servo. Its settings give these as shares of 1000–2000 µs: 0.5304, from 0.15 to 0.85. */
 export const F1TENTH_STEERING: PulseRange = { center: 1530, min: 1150, max: 1850, reverse: false };
 
 export function pulseRangeSchema(defaults: PulseRange = STANDARD_PULSES) {

@@ -1,13 +1,13 @@
 import { check } from "../base/schema.js";
 import type { CarState } from "../vehicle/state.js";
 import { Ackermann } from "./actuators/ackermann.js";
+import type { Actuator, ActuatorOptions } from "./actuators/actuator.js";
 import { AutorallyChassis } from "./actuators/autorally.js";
-import type { ActuatorOptions } from "./actuators/base.js";
 import { ChassisCommand } from "./actuators/chassis-command.js";
 import { Maestro } from "./actuators/maestro.js";
 import { Vesc } from "./actuators/vesc.js";
 import { rosPath } from "./codecs/ros.js";
-import { type Actuator, type Feed, nowS, type Pose, type RcInput, type RunStopInput } from "./device.js";
+import { type Feed, nowS, type Pose } from "./device.js";
 import {
   decodePoseDatagram,
   decodeStateDatagram,
@@ -24,12 +24,13 @@ import {
 } from "./feeds/obstacles.js";
 import { type Decoder, StampedFeed } from "./feeds/stamped-feed.js";
 import { joyInput, joystickInput } from "./inputs/gamepad.js";
+import type { Rc } from "./inputs/rc.js";
 import { RECEIVERS, receiverInput } from "./inputs/receiver.js";
-import { rosRunStop, runStopBox } from "./inputs/run-stop.js";
+import { type RunStop, rosRunStop, runStopBox } from "./inputs/run-stop.js";
 import { JoystickLink } from "./links/joystick.js";
 import { Rosbridge } from "./links/rosbridge.js";
 import { SerialLink } from "./links/serial.js";
-import { UdpListener } from "./links/udp.js";
+import { listenUdp } from "./links/udp.js";
 import {
   type ActuatorSettings,
   type HardwareSettings,
@@ -53,8 +54,8 @@ interface Closable {
 export class Hardware {
   actuator!: Actuator;
   /** The configured input, else the actuator's own receiver. */
-  rc: RcInput | undefined;
-  readonly runStops: RunStopInput[] = [];
+  rc: Rc | undefined;
+  readonly runStops: RunStop[] = [];
   readonly #rosSettings: RosbridgeSettings;
   readonly #opened: Closable[] = [];
   #ros: Promise<Rosbridge> | undefined;
@@ -93,42 +94,21 @@ export class Hardware {
 
   openState(settings: StateFeedSettings): Promise<Feed<CarState>> {
     return settings.type === "udp"
-      ? this.openUdpFeed(settings, decodeStateDatagram)
-      : this.openRosFeed(settings.topic, odometryStates(settings.twistFrame));
+      ? this.#openUdpFeed(settings, decodeStateDatagram)
+      : this.#openRosFeed(settings.topic, odometryStates(settings.twistFrame));
   }
 
   openPose(settings: PoseFeedSettings): Promise<Feed<Pose>> {
     return settings.type === "udp"
-      ? this.openUdpFeed(settings, decodePoseDatagram)
-      : this.openRosFeed(settings.topic, ROS_POSES[settings.type]);
+      ? this.#openUdpFeed(settings, decodePoseDatagram)
+      : this.#openRosFeed(settings.topic, ROS_POSES[settings.type]);
   }
 
   openObstacles(settings: ObstacleFeedSettings): Promise<Feed<ObstacleList>> {
     if (settings.type === "udp")
-      return this.openUdpFeed(settings, decodeObstacleDatagram, OBSTACLE_DATAGRAM_BYTES);
+      return this.#openUdpFeed(settings, decodeObstacleDatagram, OBSTACLE_DATAGRAM_BYTES);
     const decoderIn = settings.type === "markerArray" ? markerObstacles : detectorObstacles;
-    return this.openRosFeed(settings.topic, decoderIn(this.#rosSettings.frame));
-  }
-
-  async openUdpFeed<Value extends object>(
-    address: { port: number; host: string },
-    decode: Decoder<Value>,
-    mostBytes?: number,
-  ): Promise<Feed<Value>> {
-    const listener = this.#own(await UdpListener.open(address, mostBytes));
-    const feed = this.#own(new StampedFeed(listener.name, listener, decode));
-    listener.on("message", (message) => feed.receive(message));
-    return feed;
-  }
-
-  async openRosFeed<Value extends object>(
-    topic: string,
-    { type, decode }: RosDecoder<Value>,
-  ): Promise<Feed<Value>> {
-    const ros = await this.ros();
-    const feed = this.#own(new StampedFeed(topic, ros, decode));
-    ros.subscribe(topic, type, (message) => feed.receive(message));
-    return feed;
+    return this.#openRosFeed(settings.topic, decoderIn(this.#rosSettings.frame));
   }
 
   /** For display in ROS, so it is thinned in time and space. Does nothing without rosbridge. */
@@ -140,7 +120,7 @@ export class Hardware {
     this.#publishPath(rosPath(poses, this.#rosSettings.frame));
   }
 
-  /** The stop ends first, while the feeds still tell it the speed. */
+  /** The actuator finishes its stop first, while the feeds still report the speed. */
   async close(): Promise<void> {
     await this.actuator?.close();
     await Promise.all(this.#opened.splice(0).map((opened) => opened.close()));
@@ -151,11 +131,31 @@ export class Hardware {
     return opened;
   }
 
+  async #openUdpFeed<Value extends object>(
+    address: { port: number; host: string },
+    decode: Decoder<Value>,
+    mostBytes?: number,
+  ): Promise<Feed<Value>> {
+    const feed = this.#own(new StampedFeed(`UDP ${address.host}:${address.port}`, decode));
+    this.#own(await listenUdp(feed.name, address, (message) => feed.receive(message), mostBytes));
+    return feed;
+  }
+
+  async #openRosFeed<Value extends object>(
+    topic: string,
+    { type, decode }: RosDecoder<Value>,
+  ): Promise<Feed<Value>> {
+    const ros = await this.ros();
+    const feed = this.#own(new StampedFeed(topic, decode, ros));
+    ros.subscribe(topic, type, (message) => feed.receive(message));
+    return feed;
+  }
+
   async #serial(...what: Parameters<typeof SerialLink.open>): Promise<SerialLink> {
     return this.#own(await SerialLink.open(...what));
   }
 
-  /** The server works through a connection's requests in order, so on the shared one a stop could wait for others. */
+  /** Commands get a connection of their own: the server works through each in order, so a stop could wait on a shared one. */
   async #commandLink({ listenOnly }: ActuatorOptions): Promise<Rosbridge> {
     return listenOnly ? this.ros() : this.#own(await Rosbridge.open(this.#rosSettings.url));
   }
@@ -175,7 +175,7 @@ export class Hardware {
     }
   }
 
-  async #openRc(settings: RcSettings): Promise<RcInput> {
+  async #openRc(settings: RcSettings): Promise<Rc> {
     if (settings.type === "joy") return joyInput(await this.ros(), settings);
     if (settings.type === "joystick")
       return joystickInput(this.#own(new JoystickLink(settings.path)), settings);
@@ -183,7 +183,7 @@ export class Hardware {
     return receiverInput(await this.#serial(device, { ...settings, ...line }), settings);
   }
 
-  async #openRunStop(settings: RunStopSettings): Promise<RunStopInput> {
+  async #openRunStop(settings: RunStopSettings): Promise<RunStop> {
     return settings.type === "ros"
       ? rosRunStop(await this.ros(), settings.topic)
       : runStopBox(await this.#serial("the run-stop box", settings));

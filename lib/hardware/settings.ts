@@ -9,12 +9,18 @@ export function serialShape(baudRate: number) {
   return { path: filePath(), baudRate: z.int().min(300).max(12_000_000).default(baudRate) };
 }
 
-export const udpShape = { port: z.int().min(1).max(65_535), host: z.string().min(1).default("127.0.0.1") };
-
 export const topicSchema = z.string().regex(/^[~/]?[A-Za-z][\w/]*$/, "It must be a ROS topic, such as /odom");
 
 function calibration(steering?: PulseRange) {
   return z.union([calibrationSchema(steering), filePath()]).prefault({});
+}
+
+/** Numbers of channels, axes or buttons, none of which may be used twice. `what` is such as "a channel". */
+function distinct<Shape extends z.ZodRawShape>(what: string, shape: Shape) {
+  return section(shape).refine((numbers) => {
+    const used = Object.values(numbers).filter((value) => typeof value === "number");
+    return new Set(used).size === used.length;
+  }, `Each needs ${what} of its own`);
 }
 
 const frontBrake = z.boolean().default(true);
@@ -57,13 +63,11 @@ const maestroSchema = section({
   ...serialShape(115_200),
   ...brakeShape,
   calibration: calibration(),
-  channels: section({
+  channels: distinct("a channel", {
     steering: maestroChannel.default(0),
     throttle: maestroChannel.default(1),
     frontBrake: maestroChannel.optional(),
-  })
-    .refine(allDifferent, "Each needs a channel of its own")
-    .prefault({}),
+  }).prefault({}),
   /** Selects the Pololu protocol, for a shared line. */
   deviceNumber: z.int().min(0).max(127).optional(),
   crc: z.boolean().default(false),
@@ -100,42 +104,30 @@ export const actuatorSchema = z.discriminatedUnion("type", [
   ackermannSchema,
 ]);
 
-function allDifferent(numbers: Readonly<Record<string, number | false | undefined>>): boolean {
-  const used = Object.values(numbers).filter((value) => typeof value === "number");
-  return new Set(used).size === used.length;
-}
-
 function receiverSchema<Type extends string>(type: Type, baudRate: number, channelCount: number) {
   const channel = z.int().min(1).max(channelCount);
   return section({
     type: z.literal(type),
     ...serialShape(baudRate),
     /** Counted from 1, as transmitters do. */
-    channels: section({
+    channels: distinct("a channel", {
       steering: channel.default(1),
       throttle: channel.default(2),
       mode: channel.default(5),
       liveMan: z.union([channel, z.literal(false)]).default(6),
-    })
-      .refine(allDifferent, "Each needs a channel of its own")
-      .prefault({}),
+    }).prefault({}),
     steering: pulseRangeSchema(),
     throttle: pulseRangeSchema(),
   });
 }
 
 const control = z.int().min(0).max(255);
+const inverted = z.boolean().default(false);
 const gamepadShape = {
-  axes: section({ steering: control.default(3), throttle: control.default(1) })
-    .refine(allDifferent, "Each needs an axis of its own")
-    .prefault({}),
+  axes: distinct("an axis", { steering: control.default(3), throttle: control.default(1) }).prefault({}),
   /** Hold one to drive by hand, or the other to let the controller drive. */
-  buttons: section({ manual: control.default(4), autonomous: control.default(5) })
-    .refine(allDifferent, "Each needs a button of its own")
-    .prefault({}),
-  invert: section({ steering: z.boolean().default(false), throttle: z.boolean().default(false) }).prefault(
-    {},
-  ),
+  buttons: distinct("a button", { manual: control.default(4), autonomous: control.default(5) }).prefault({}),
+  invert: section({ steering: inverted, throttle: inverted }).prefault({}),
 };
 
 export const rcSchema = z.discriminatedUnion("type", [
@@ -151,15 +143,15 @@ export const runStopSchema = z.discriminatedUnion("type", [
   section({ type: z.literal("ros"), topic: topicSchema.default("/runstop") }),
 ]);
 
-export const udpFeedSchema = section({ type: z.literal("udp"), ...udpShape });
+const udpFeedSchema = section({
+  type: z.literal("udp"),
+  port: z.int().min(1).max(65_535),
+  host: z.string().min(1).default("127.0.0.1"),
+});
 
 export const stateFeedSchema = z.discriminatedUnion("type", [
   udpFeedSchema,
-  section({
-    type: z.literal("odometry"),
-    topic: topicSchema,
-    twistFrame: z.enum(["body", "world"]),
-  }),
+  section({ type: z.literal("odometry"), topic: topicSchema, twistFrame: z.enum(["body", "world"]) }),
 ]);
 
 export const poseFeedSchema = z.discriminatedUnion("type", [
@@ -199,7 +191,7 @@ export const hardwareSchema = section(hardwareShape);
 export type HardwareSettings = z.output<typeof hardwareSchema>;
 export type ActuatorSettings<Type = string> = Extract<z.output<typeof actuatorSchema>, { type: Type }>;
 export type RcSettings<Type = string> = Extract<z.output<typeof rcSchema>, { type: Type }>;
-export type RunStopSettings<Type = string> = Extract<z.output<typeof runStopSchema>, { type: Type }>;
+export type RunStopSettings = z.output<typeof runStopSchema>;
 export type StateFeedSettings = z.output<typeof stateFeedSchema>;
 export type PoseFeedSettings = z.output<typeof poseFeedSchema>;
 export type ObstacleFeedSettings = z.output<typeof obstacleFeedSchema>;

@@ -13,7 +13,7 @@ export interface DriveOptions {
 }
 
 /** Longer than any stop, after which a process that has not ended is killed. */
-const PATIENCE_MS = 15_000;
+const KILL_AFTER_MS = 15_000;
 
 /** `undefined` removes a key, and a device of another `type` keeps none of the old one's keys. */
 function replaces(value: unknown, old: unknown): boolean {
@@ -38,9 +38,7 @@ export class DriveRun {
     const command = [path.join(PACKAGE_ROOT, "bin/mppi.js"), "drive", "--config", config, ...args];
     this.process = spawn(process.execPath, command, { env: { ...process.env, ...env } });
     for (const stream of ["stdout", "stderr"] as const) {
-      this.process[stream].setEncoding("utf8").on("data", (text: string) => {
-        this[stream] += text;
-      });
+      this.process[stream].setEncoding("utf8").on("data", (text: string) => (this[stream] += text));
     }
     this.process.stdin.on("error", () => {});
     this.exited = new Promise((resolve) => this.process.once("close", resolve));
@@ -49,9 +47,7 @@ export class DriveRun {
   /** Signals the process, and gives its exit status. */
   async stop(signal: NodeJS.Signals = "SIGINT"): Promise<number | null> {
     this.process.kill(signal);
-    const impatience = setTimeout(() => this.process.kill("SIGKILL"), PATIENCE_MS);
-    const status = await this.exited;
-    clearTimeout(impatience);
-    return status;
+    setTimeout(() => this.process.kill("SIGKILL"), KILL_AFTER_MS).unref();
+    return this.exited;
   }
 }

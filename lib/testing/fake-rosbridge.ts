@@ -2,7 +2,6 @@ import { EventEmitter, once } from "node:events";
 import type { AddressInfo } from "node:net";
 import { type WebSocket, WebSocketServer } from "ws";
 import { fieldAt, parseJson } from "../hardware/codecs/json.js";
-import type { SimulatedLink } from "./link.js";
 
 /** How the node that publishes a message has set its topic up. */
 export interface RosPublisherOptions {
@@ -26,10 +25,8 @@ function inFloat32(message: object): object {
  * A rosbridge server on a free local port. `message` is what a client published. Like the real one, it tells
  * a client nothing of a request that failed.
  */
-export class FakeRosbridge
-  extends EventEmitter<{ message: [topic: string, message: unknown] }>
-  implements SimulatedLink
-{
+export class FakeRosbridge extends EventEmitter<{ message: [topic: string, message: unknown] }> {
+  /** While set, it publishes nothing but goes on listening. */
   muted = false;
   /** The type under which each topic was subscribed to or advertised. */
   readonly types = new Map<string, string>();
@@ -40,7 +37,7 @@ export class FakeRosbridge
   readonly #clients = new Map<WebSocket, Subscriptions>();
   readonly #bestEffortTopics = new Set<string>();
   readonly #latched = new Map<string, string>();
-  /** All that is left undone, during a stall. */
+  /** What has been put off during a stall. */
   #backlog: (() => void)[] | undefined;
   #replays = 0;
   #pluggedIn = true;
@@ -52,15 +49,15 @@ export class FakeRosbridge
       host: "127.0.0.1",
       port: 0,
       autoPong: false,
-      verifyClient: (_, accept) => this.#inTurn(() => accept(this.#pluggedIn)),
+      verifyClient: (_, accept) => this.#unlessStalled(() => accept(this.#pluggedIn)),
     });
     this.#server.on("connection", (socket) => {
       const subscriptions: Subscriptions = new Map();
       this.#clients.set(socket, subscriptions);
       socket.on("message", (data) =>
-        this.#inTurn(() => this.#receive(socket, subscriptions, parseJson(data.toString()))),
+        this.#unlessStalled(() => this.#receive(socket, subscriptions, parseJson(data.toString()))),
       );
-      socket.on("ping", (data) => this.#inTurn(() => socket.pong(data)));
+      socket.on("ping", (data) => this.#unlessStalled(() => socket.pong(data)));
       socket.on("close", () => this.#clients.delete(socket));
       socket.on("error", () => {});
     });
@@ -94,7 +91,8 @@ export class FakeRosbridge
     if (latched) this.#latched.set(topic, text);
     for (const [socket, subscriptions] of this.#clients) {
       const subscription = subscriptions.get(topic);
-      if (subscription && (subscription.bestEffort || !unreliable)) this.#inTurn(() => socket.send(text));
+      if (subscription && (subscription.bestEffort || !unreliable))
+        this.#unlessStalled(() => socket.send(text));
     }
   }
 
@@ -130,7 +128,7 @@ export class FakeRosbridge
     await new Promise((resolve) => this.#server.close(resolve));
   }
 
-  #inTurn(action: () => void): void {
+  #unlessStalled(action: () => void): void {
     if (this.#backlog) this.#backlog.push(action);
     else action();
   }

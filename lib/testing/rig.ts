@@ -42,7 +42,7 @@ export interface WireCommand extends Demand {
   readonly braking: boolean;
 }
 
-export interface RigEvents {
+interface RigEvents {
   command: [WireCommand];
   /** Each step of the physics, with the true state. */
   step: [{ state: CarState; atS: number; dtS: number }];

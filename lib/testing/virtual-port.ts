@@ -5,7 +5,6 @@ import * as path from "node:path";
 import type { Readable, Writable } from "node:stream";
 import { messageOf } from "../base/errors.js";
 import { removeTemporary, temporaryFolder } from "../base/temporary.js";
-import type { SimulatedLink } from "./link.js";
 import { until } from "./until.js";
 
 type Socat = ChildProcessByStdio<Writable, Readable, null>;
@@ -17,9 +16,10 @@ process.once("exit", () => {
 });
 
 /** A pseudo-terminal, of which this is the device's end. `data` is what the program under test wrote. */
-export class VirtualPort extends EventEmitter<{ data: [Buffer] }> implements SimulatedLink {
+export class VirtualPort extends EventEmitter<{ data: [Buffer] }> {
   /** What the program under test opens. It stays the same when the port is plugged in again. */
   readonly path = path.join(temporaryFolder("mppi-port-"), "tty");
+  /** While set, the device sends nothing but goes on listening. */
   muted = false;
   #socat: Socat | undefined;
 

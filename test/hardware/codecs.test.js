@@ -177,8 +177,7 @@ describe("serial codecs", () => {
 
   describe("AutoRally chassis", () => {
     it("writes all nine bytes, zeros included", () => {
-      const encode = (steeringUs) =>
-        autorally.encodeChassisCommand({ steeringUs, throttleUs: 1650, frontBrakeUs: 1500 });
+      const encode = (steeringUs) => autorally.encodeChassisCommand(steeringUs, 1650, 1500);
       assert.deepEqual(encode(1600), hex("2373 0640 0672 05DC 0A"));
       assert.deepEqual(encode(1536), hex("2373 0600 0672 05DC 0A"));
     });
@@ -293,11 +292,9 @@ describe("serial codecs", () => {
     });
 
     it("skips CRSF's link statistics without losing its place", () => {
-      const parser = new FrameParser(scanCrsf);
-      const frames = parser.push(
-        Buffer.of(...hex("C8 0C 14 3C 41 64 09 00 02 03 3E 62 FD D0"), 0xc8, ...CRSF.subarray(1)),
-      );
-      assert.deepEqual([frames.length, parser.junkBytes], [1, 0]);
+      const statistics = hex("C8 0C 14 3C 41 64 09 00 02 03 3E 62 FD D0");
+      assert.deepEqual(scanCrsf(statistics), { length: statistics.length });
+      assert.equal(parse(scanCrsf, Buffer.of(...statistics, 0xc8, ...CRSF.subarray(1))).length, 1);
     });
 
     it("masks the top nibble of an iBUS channel", () => {

@@ -24,7 +24,7 @@ function assertSame(actual, expected) {
 
 describe("a feed of states", () => {
   const advance = useFakeClock();
-  const newFeed = () => new StampedFeed("the test", { fault() {} }, decoders.decodeStateDatagram);
+  const newFeed = () => new StampedFeed("the test", decoders.decodeStateDatagram);
 
   /** The stamps that count as fresh, of these that arrive `gapMs` apart. */
   function accepted(stamps, gapMs = 10) {

@@ -2,13 +2,13 @@ const assert = require("node:assert/strict");
 const { EventEmitter } = require("node:events");
 const fc = require("fast-check");
 const { check } = require("../../dist/base/schema.js");
-const { BaseActuator, PULSE_MEANING } = require("../../dist/hardware/actuators/base.js");
+const { Actuator, PULSE_MEANING } = require("../../dist/hardware/actuators/actuator.js");
 const { actuatorSchema } = require("../../dist/hardware/settings.js");
 const { useFakeClock } = require("./support.js");
 
 const STEP_S = 0.01;
 
-class Esc extends BaseActuator {
+class Esc extends Actuator {
   written = [];
 
   constructor(settings = {}, link = Object.assign(new EventEmitter(), { fault: () => undefined })) {

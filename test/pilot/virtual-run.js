@@ -6,7 +6,7 @@ const { Journal } = require("../../dist/pilot/journal.js");
 const { Pilot } = require("../../dist/pilot/pilot.js");
 const { Planner } = require("../../dist/pilot/planner.js");
 const { ControllerLostError } = require("../../dist/pilot/controller-host.js");
-const { BaseActuator, PULSE_MEANING } = require("../../dist/hardware/actuators/base.js");
+const { Actuator, PULSE_MEANING } = require("../../dist/hardware/actuators/actuator.js");
 const { MagnetWheels } = require("../../dist/hardware/actuators/magnet-wheels.js");
 const { WHEEL_DIAMETER_M } = require("../../dist/hardware/codecs/autorally.js");
 const { wheelSensor } = require("../../dist/testing/devices/wheel-sensor.js");
@@ -63,7 +63,7 @@ class ScriptedController {
   }
 }
 
-class Esc extends BaseActuator {
+class Esc extends Actuator {
   constructor(brakeReverses) {
     const link = device("the link");
     const settings = check(actuatorSchema, { type: "maestro", path: "none" }, "test");

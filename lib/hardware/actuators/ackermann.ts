@@ -5,7 +5,7 @@ import { nowS } from "../device.js";
 import { CommandTopic } from "../links/command-topic.js";
 import type { Rosbridge } from "../links/rosbridge.js";
 import type { ActuatorSettings } from "../settings.js";
-import { type ActuatorOptions, BaseActuator } from "./base.js";
+import { Actuator, type ActuatorOptions } from "./actuator.js";
 import { speedSetPoint } from "./speed-loop.js";
 
 type Settings = ActuatorSettings<"ackermann">;
@@ -15,7 +15,7 @@ const TYPE = "ackermann_msgs/AckermannDriveStamped";
 const LEAST_SPEED_MPS = 0.25;
 
 /** A car that takes a speed and a steering angle, as F1TENTH's stack does. It brakes for a speed of 0. */
-export class Ackermann extends BaseActuator<Settings> {
+export class Ackermann extends Actuator<Settings> {
   readonly #ros: Rosbridge;
   readonly #commands: CommandTopic | undefined;
 

@@ -16,12 +16,11 @@ import {
   encodeChassisCommand,
   scanChassis,
 } from "../codecs/autorally.js";
-import type { Telemetry } from "../device.js";
 import { Rc } from "../inputs/rc.js";
 import type { SerialLink } from "../links/serial.js";
 import { Heartbeat } from "../links/timing.js";
 import type { ActuatorSettings } from "../settings.js";
-import { type ActuatorOptions, BaseActuator, PULSE_MEANING } from "./base.js";
+import { Actuator, type ActuatorOptions, PULSE_MEANING, type Telemetry } from "./actuator.js";
 import { MagnetWheels } from "./magnet-wheels.js";
 
 type Settings = ActuatorSettings<"autorally">;
@@ -50,9 +49,8 @@ export function wheelTelemetry(wheelSpeedsMps: readonly number[], atS: number): 
 }
 
 /** AutoRally's chassis on its serial port. */
-export class AutorallyChassis extends BaseActuator<Settings> {
-  readonly rc: Rc;
-  readonly #link: SerialLink;
+export class AutorallyChassis extends Actuator<Settings, SerialLink> {
+  override readonly rc: Rc;
   readonly #calibration: Calibration;
   readonly #wheels: MagnetWheels;
   readonly #heartbeat = new Heartbeat(0.25);
@@ -62,32 +60,23 @@ export class AutorallyChassis extends BaseActuator<Settings> {
   constructor(link: SerialLink, settings: Settings, options: ActuatorOptions) {
     const calibration = loadCalibration(settings.calibration);
     super(link, settings, options, {
-      name: link.name,
       meaning: PULSE_MEANING,
       repeatMs: 10,
       brakeReverses: true,
       warnings: brakeWarnings(settings, calibration),
     });
-    this.#link = link;
     this.#calibration = calibration;
     this.#wheels = new MagnetWheels(settings.wheelDiameterM, settings.stop.decelerationMps2);
-    this.rc = new Rc(link, {
-      name: "the chassis's RC receiver",
-      hasLiveMan: true,
-      hint: "switch the transmitter on",
-    });
+    this.rc = new Rc(link, { name: "the chassis's RC receiver" });
     link.onFrame(scanChassis, (frame, atS) => this.#receive(frame, atS));
   }
 
   protected write(output: Output): void {
     const { steering, throttle, frontBrake = CHASSIS_BRAKE_PULSES } = this.#calibration;
-    this.#link.write(
-      encodeChassisCommand({
-        steeringUs: steeringPulse(output.steering, steering),
-        throttleUs: pulseOf(output.throttle, throttle),
-        frontBrakeUs: brakePulse(this.settings.frontBrake ? this.frontBrake(output) : 0, frontBrake),
-      }),
-    );
+    const steeringUs = steeringPulse(output.steering, steering);
+    const throttleUs = pulseOf(output.throttle, throttle);
+    const frontBrakeUs = brakePulse(this.settings.frontBrake ? this.frontBrake(output) : 0, frontBrake);
+    this.link.write(encodeChassisCommand(steeringUs, throttleUs, frontBrakeUs));
   }
 
   protected deviceFault(): string | undefined {

@@ -9,8 +9,8 @@ import { CommandTopic } from "../links/command-topic.js";
 import type { Rosbridge } from "../links/rosbridge.js";
 import { Heartbeat } from "../links/timing.js";
 import type { ActuatorSettings } from "../settings.js";
+import { Actuator, type ActuatorOptions, PULSE_MEANING } from "./actuator.js";
 import { wheelTelemetry } from "./autorally.js";
-import { type ActuatorOptions, BaseActuator, PULSE_MEANING } from "./base.js";
 import { MagnetWheels } from "./magnet-wheels.js";
 
 type Settings = ActuatorSettings<"chassisCommand">;
@@ -20,14 +20,14 @@ const NO_CLAIM = -5;
 const TYPE = "autorally_msgs/chassisCommand";
 
 /** AutoRally's chassis through its own ROS driver, which holds the port and the calibration. */
-export class ChassisCommand extends BaseActuator<Settings> {
-  readonly rc: Rc;
+export class ChassisCommand extends Actuator<Settings> {
+  override readonly rc: Rc;
   readonly #ros: Rosbridge;
   readonly #commands: CommandTopic | undefined;
   readonly #heartbeat = new Heartbeat(0.3);
   #switches = { autonomous: false, liveMan: false };
   #motionEnabled = false;
-  /** The sender that the driver obeys in our place. One late command is enough for that, so it must last. */
+  /** The sender that the driver obeys in our place. One late command of ours causes that, so only a lasting one is a fault. */
   #rival: string | undefined;
   readonly #unrivalled = new Heartbeat(0.3);
 
@@ -39,11 +39,7 @@ export class ChassisCommand extends BaseActuator<Settings> {
       repeatMs: 20,
       brakeReverses: true,
     });
-    this.rc = new Rc(ros, {
-      name: "the RC receiver on /RC/chassisCommand",
-      hasLiveMan: true,
-      hint: "switch the transmitter on",
-    });
+    this.rc = new Rc(ros, { name: "the RC receiver on /RC/chassisCommand" });
     this.#ros = ros;
     if (!this.listenOnly)
       this.#commands = new CommandTopic(commandLink, `/${settings.sender}/chassisCommand`, TYPE);

@@ -11,7 +11,7 @@ import { decodeErrors, encodeGetErrors, encodeSetTarget, MAESTRO_SYNC } from "..
 import type { SerialLink } from "../links/serial.js";
 import { Heartbeat } from "../links/timing.js";
 import type { ActuatorSettings } from "../settings.js";
-import { type ActuatorOptions, BaseActuator, PULSE_MEANING } from "./base.js";
+import { Actuator, type ActuatorOptions, PULSE_MEANING } from "./actuator.js";
 
 type Settings = ActuatorSettings<"maestro">;
 
@@ -20,56 +20,44 @@ const REPEATS_PER_POLL = 3;
 const FORGIVEN_REPLIES = 3;
 
 /** A Pololu Maestro. Asking for its errors is the only way to tell that it is listening. */
-export class Maestro extends BaseActuator<Settings> {
-  readonly #link: SerialLink;
+export class Maestro extends Actuator<Settings, SerialLink> {
   readonly #calibration: Calibration;
   readonly #heartbeat = new Heartbeat(0.3);
   #reply: number[] = [];
   #repeats = 0;
-  /** Errors from before the port was opened, such as a time-out, are no fault of this run. */
+  /** A reply has shown no error. Errors before that, such as a time-out, date from before the port was opened. */
   #cleared = false;
   #repliesBeforeClear = 0;
 
   constructor(link: SerialLink, settings: Settings, options: ActuatorOptions) {
     const calibration = loadCalibration(settings.calibration);
-    super(link, settings, options, {
-      name: link.name,
-      meaning: PULSE_MEANING,
-      repeatMs: 20,
-      brakeReverses: true,
-    });
-    this.#link = link;
+    super(link, settings, options, { meaning: PULSE_MEANING, repeatMs: 20, brakeReverses: true });
     this.#calibration = calibration;
     link.on("data", (bytes) => this.#receive(bytes));
-    link.prependListener("reopened", () => this.#greet());
-    this.#greet();
+    link.prependListener("reopened", () => this.#beginSession());
+    this.#beginSession();
   }
 
   protected write(output: Output): void {
-    const { settings } = this;
+    const { channels } = this.settings;
     const { steering, throttle, frontBrake = FRONT_BRAKE_PULSES } = this.#calibration;
-    const frames = [
-      encodeSetTarget(settings.channels.throttle, pulseOf(output.throttle, throttle), settings),
-      encodeSetTarget(settings.channels.steering, steeringPulse(output.steering, steering), settings),
-    ];
-    if (settings.channels.frontBrake !== undefined) {
-      frames.push(
-        encodeSetTarget(
-          settings.channels.frontBrake,
-          brakePulse(this.frontBrake(output), frontBrake),
-          settings,
-        ),
-      );
-    }
-    this.#link.write(Buffer.concat(frames));
+    const target = (channel: number | undefined, pulseUs: number): Buffer =>
+      channel === undefined ? Buffer.alloc(0) : encodeSetTarget(channel, pulseUs, this.settings);
+    this.link.write(
+      Buffer.concat([
+        target(channels.throttle, pulseOf(output.throttle, throttle)),
+        target(channels.steering, steeringPulse(output.steering, steering)),
+        target(channels.frontBrake, brakePulse(this.frontBrake(output), frontBrake)),
+      ]),
+    );
   }
 
   protected override poll(): void {
-    // Even this restarts the Maestro's time-out, so it is not sent when only listening.
+    // A request restarts the Maestro's time-out too, so it is not sent when only listening.
     if (this.listenOnly || this.#repeats++ % REPEATS_PER_POLL !== 0) return;
     // Replies have no framing: starting afresh at each request is what recovers from a lost byte.
     this.#reply = [];
-    this.#link.write(encodeGetErrors(this.settings));
+    this.link.write(encodeGetErrors(this.settings));
   }
 
   protected deviceFault(): string | undefined {
@@ -80,13 +68,13 @@ export class Maestro extends BaseActuator<Settings> {
     );
   }
 
-  #greet(): void {
+  #beginSession(): void {
     this.#cleared = false;
     this.#repliesBeforeClear = 0;
     this.#heartbeat.reset();
     // Commands of the Pololu protocol start with this byte anyway.
     if (!this.listenOnly && this.settings.deviceNumber === undefined)
-      this.#link.write(Uint8Array.of(MAESTRO_SYNC));
+      this.link.write(Uint8Array.of(MAESTRO_SYNC));
   }
 
   #receive(bytes: Buffer): void {

@@ -18,18 +18,19 @@ interface Wheel {
  */
 export class MagnetWheels {
   readonly #spacingM: number;
-  readonly #decelerationMps2: number;
   #wheels: readonly Wheel[] = [];
   #atS = 0;
 
-  constructor(diameterM: number, decelerationMps2: number) {
+  constructor(
+    diameterM: number,
+    private readonly decelerationMps2: number,
+  ) {
     this.#spacingM = (Math.PI * diameterM) / WHEEL_MAGNETS;
-    this.#decelerationMps2 = decelerationMps2;
   }
 
   /** The readings, less what the throttle has braked away since each was true. */
   speedsNow(readingsMps: readonly number[], throttle: number, atS: number): number[] {
-    const brakingMps2 = Math.max(0, -throttle) * this.#decelerationMps2;
+    const brakingMps2 = Math.max(0, -throttle) * this.decelerationMps2;
     const dtS = atS - this.#atS;
     this.#atS = atS;
     this.#wheels = readingsMps.map((readMps, index) => {

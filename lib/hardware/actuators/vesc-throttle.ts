@@ -29,21 +29,18 @@ export function weakStopWarnings(settings: Settings): string[] {
 export class VescThrottle {
   /** The motor's last reported speed, positive forward. */
   measuredErpm = 0;
-  readonly #settings: Settings;
   #inSpeedLoop = false;
 
-  constructor(settings: Settings) {
-    this.#settings = settings;
-  }
+  constructor(private readonly settings: Settings) {}
 
   /** Call it when the last frames did not reach the VESC. */
-  forget(): void {
+  framesLost(): void {
     this.#inSpeedLoop = false;
   }
 
   frames({ throttle, phase }: Output, rollsForward: boolean): Buffer {
-    const { allowReverse } = this.#settings;
-    const { kind, scale } = this.#settings.throttle;
+    const { allowReverse } = this.settings;
+    const { kind, scale } = this.settings.throttle;
     if (phase === "driving" && kind === "speed") return this.#speedFrames(throttle * scale, rollsForward);
     this.#inSpeedLoop = false;
     if (phase === "idle") return COAST;
@@ -52,11 +49,11 @@ export class VescThrottle {
       // A duty of 0 already brakes with all the current there is, so a share of the brake current would let go.
       if (kind === "duty") return SHORT_CIRCUIT;
     }
-    return encodeMotor("brakeCurrent", -throttle * brakeCurrentOf(this.#settings));
+    return encodeMotor("brakeCurrent", -throttle * brakeCurrentOf(this.settings));
   }
 
   #speedFrames(speedMps: number, rollsForward: boolean): Buffer {
-    const { allowReverse, erpmPerMps, erpmOffset, minErpm } = this.#settings;
+    const { allowReverse, erpmPerMps, erpmOffset, minErpm } = this.settings;
     // An offset must not turn a light throttle round.
     const sign = Math.sign(speedMps);
     const wanted = sign * Math.max(1, sign * (speedMps * erpmPerMps + erpmOffset));

@@ -16,14 +16,14 @@ import {
 import type { SerialLink } from "../links/serial.js";
 import { Heartbeat } from "../links/timing.js";
 import type { ActuatorSettings } from "../settings.js";
-import { type ActuatorOptions, BaseActuator, PULSE_MEANING } from "./base.js";
+import { Actuator, type ActuatorOptions, PULSE_MEANING } from "./actuator.js";
 import { VescThrottle, weakStopWarnings } from "./vesc-throttle.js";
 
 type Settings = ActuatorSettings<"vesc">;
 
 export const VESC_SERVO_RANGE_US = [1000, 2000] as const;
 
-/** By code. Later ones are shown as numbers. */
+/** By the firmware's fault code. Higher codes are shown as numbers. */
 const FAULTS = [
   "",
   "over-voltage",
@@ -43,9 +43,8 @@ function versionText({ major, minor }: Firmware): string {
   return `${major}.${String(minor).padStart(2, "0")}`;
 }
 
-/** A VESC with the steering servo on its servo output. It is never sent "alive", which keeps a stale throttle going. */
-export class Vesc extends BaseActuator<Settings> {
-  readonly #link: SerialLink;
+/** A VESC with the steering servo on its servo output. COMM_ALIVE is never sent: it would keep a stale throttle going. */
+export class Vesc extends Actuator<Settings, SerialLink> {
   readonly #steering: PulseRange;
   readonly #throttle: VescThrottle;
   readonly #heartbeat = new Heartbeat(0.25);
@@ -56,13 +55,11 @@ export class Vesc extends BaseActuator<Settings> {
     const { steering } = loadCalibration(settings.calibration, F1TENTH_STEERING);
     const meaning = { steering: PULSE_MEANING.steering, throttle: settings.throttle };
     super(link, settings, options, {
-      name: link.name,
       meaning,
       repeatMs: 10,
       brakeReverses: false,
       warnings: weakStopWarnings(settings),
     });
-    this.#link = link;
     this.#steering = steering;
     this.#throttle = new VescThrottle(settings);
     link.onFrame(scanVesc, (reply, atS) => this.#receive(reply, atS));
@@ -70,7 +67,7 @@ export class Vesc extends BaseActuator<Settings> {
       // It may come back reflashed, or as another VESC.
       this.#firmware = undefined;
       this.#heartbeat.reset();
-      this.#throttle.forget();
+      this.#throttle.framesLost();
     });
   }
 
@@ -78,18 +75,18 @@ export class Vesc extends BaseActuator<Settings> {
     const id = this.#firmware && servoId(this.#firmware);
     if (id === undefined) {
       // With no steering there is no driving, but the brake is the same on every firmware.
-      if (output.phase === "stopping") this.#link.write(this.#throttle.frames(output, this.rollsForward));
+      if (output.phase === "stopping") this.link.write(this.#throttle.frames(output, this.rollsForward));
       return;
     }
     const pulseUs = clamp(steeringPulse(output.steering, this.#steering), ...VESC_SERVO_RANGE_US);
     const motor = this.#throttle.frames(output, this.rollsForward);
-    if (!this.#link.write(Buffer.concat([motor, encodeServo(id, pulseUs)]))) this.#throttle.forget();
+    if (!this.link.write(Buffer.concat([motor, encodeServo(id, pulseUs)]))) this.#throttle.framesLost();
   }
 
   /** Values at 50 Hz and the IMU at 100 Hz fill two thirds of a 115200 baud line. */
   protected override poll(): void {
-    if (this.#polls++ % 2 === 0) this.#link.write(this.#firmware ? VALUES_REQUEST : VERSION_REQUEST);
-    if (this.#hasImu() && this.listenerCount("imu") > 0) this.#link.write(IMU_REQUEST);
+    if (this.#polls++ % 2 === 0) this.link.write(this.#firmware ? VALUES_REQUEST : VERSION_REQUEST);
+    if (this.#hasImu() && this.listenerCount("imu") > 0) this.link.write(IMU_REQUEST);
   }
 
   protected deviceFault(): string | undefined {

@@ -1,11 +1,5 @@
 import type { FrameScanner } from "./framing.js";
 
-export interface ChassisPulses {
-  readonly steeringUs: number;
-  readonly throttleUs: number;
-  readonly frontBrakeUs: number;
-}
-
 /** What the firmware sends the front brake in manual and without commands, taking it for released. */
 export const BRAKE_RELEASED_US = 1950;
 
@@ -45,7 +39,7 @@ const MAX_LINE_BYTES = 132;
 const MAX_REV_PER_S = 200;
 
 /** Always nine bytes: a shorter frame would take its throttle from the next one. */
-export function encodeChassisCommand({ steeringUs, throttleUs, frontBrakeUs }: ChassisPulses): Buffer {
+export function encodeChassisCommand(steeringUs: number, throttleUs: number, frontBrakeUs: number): Buffer {
   const frame = Buffer.from("#s......\n", "latin1");
   frame.writeUInt16BE(steeringUs, 2);
   frame.writeUInt16BE(throttleUs, 4);
@@ -94,6 +88,6 @@ export const scanChassis: FrameScanner<ChassisFrame> = (bytes) => {
   return { length: ESC_FRAME_BYTES, frame: { kind: "esc", esc: Object.fromEntries(registers) } };
 };
 
-/** The run-stop box's frames: its colour. */
+/** The run-stop box sends only the colour of its state. */
 export const scanRunStopBox: FrameScanner<string> = (bytes) =>
   scanLine(bytes, (line) => /^estopstate:(RED|YELLOW|GREEN)$/.exec(line)?.[1]);

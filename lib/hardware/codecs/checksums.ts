@@ -1,5 +1,5 @@
 /** Unreflected, from 0, with no final XOR. */
-export function crcMsbFirst(bytes: Uint8Array, bits: number, polynomial: number): number {
+function crcMsbFirst(bytes: Uint8Array, bits: number, polynomial: number): number {
   const top = 1 << (bits - 1);
   let crc = 0;
   for (const byte of bytes) {
@@ -9,13 +9,9 @@ export function crcMsbFirst(bytes: Uint8Array, bits: number, polynomial: number)
   return crc;
 }
 
-export function vescCrc(bytes: Uint8Array): number {
-  return crcMsbFirst(bytes, 16, 0x1021);
-}
-
-export function crsfCrc(bytes: Uint8Array): number {
-  return crcMsbFirst(bytes, 8, 0xd5);
-}
+export const vescCrc = (bytes: Uint8Array): number => crcMsbFirst(bytes, 16, 0x1021);
+export const crsfCrc = (bytes: Uint8Array): number => crcMsbFirst(bytes, 8, 0xd5);
+export const rtcmCrc = (bytes: Uint8Array): number => crcMsbFirst(bytes, 24, 0x864cfb);
 
 export function maestroCrc(bytes: Iterable<number>): number {
   let crc = 0;
@@ -28,4 +24,14 @@ export function maestroCrc(bytes: Iterable<number>): number {
 
 export function ibusChecksum(bytes: Uint8Array): number {
   return bytes.reduce((sum, byte) => sum - byte, 0xffff);
+}
+
+/** The two running sums that end a UBX or MIP frame, the first in the high byte. */
+export function fletcher(bytes: Uint8Array): number {
+  let [first, second] = [0, 0];
+  for (const byte of bytes) {
+    first = (first + byte) & 0xff;
+    second = (second + first) & 0xff;
+  }
+  return (first << 8) | second;
 }

@@ -2,7 +2,7 @@ import { fieldAt as fieldAtKeys } from "../../logs/fields.js";
 
 /** Undefined for anything but a JSON object. Python's `NaN` and `Infinity` are read, as infinity. */
 export function parseJson(text: string): unknown {
-  // Throwing is what makes junk expensive, so plain junk is turned away first and the rest builds no trace.
+  // Exceptions are slow, and junk may come in floods. So obvious junk is not parsed, and no stack trace is built.
   if (!/^\s*\{\s*"/.test(text) || !text.trimEnd().endsWith("}")) return undefined;
   const { stackTraceLimit } = Error;
   Error.stackTraceLimit = 0;

@@ -51,7 +51,7 @@ function vote(frames: readonly Buffer[]): ReceiverFrame {
  */
 export function sbusScanner(): FrameScanner<ReceiverFrame> {
   let run: Buffer[] = [];
-  /** How many frames in a row have followed the one before beyond doubt. */
+  /** How many frames in a row began at a place that was not ambiguous. */
   let certain = 0;
   const reset = (): void => {
     run = [];

@@ -14,7 +14,6 @@ export const VESC_ID = {
 
 /** Wire units in one duty cycle, ampere or ERPM. */
 export const MOTOR_SCALES = { duty: 100_000, current: 1000, brakeCurrent: 1000, erpm: 1 } as const;
-export type MotorCommand = keyof typeof MOTOR_SCALES;
 
 export const STANDARD_GRAVITY_MPS2 = 9.80665;
 
@@ -23,20 +22,7 @@ export interface Firmware {
   readonly minor: number;
 }
 
-export interface VescValues {
-  readonly temperatureC: number;
-  /** The old layout has none. */
-  readonly motorTemperatureC?: number;
-  readonly motorCurrentA: number;
-  readonly inputCurrentA: number;
-  readonly duty: number;
-  readonly erpm: number;
-  readonly batteryV: number;
-  readonly tachometer: number;
-  /** 0 for none. */
-  readonly fault: number;
-  readonly killSwitch: boolean;
-}
+export type VescValues = ReturnType<typeof decodeValues>;
 
 export type VescReply =
   | { kind: "version"; firmware: Firmware }
@@ -66,7 +52,7 @@ export function encodeImuRequest(mask = ACCEL_AND_GYRO_MASK): Buffer {
   return encodeVescFrame(Uint8Array.of(VESC_ID.imu, mask >> 8, mask & 0xff));
 }
 
-export function encodeMotor(command: MotorCommand, value: number): Buffer {
+export function encodeMotor(command: keyof typeof MOTOR_SCALES, value: number): Buffer {
   const payload = Buffer.of(VESC_ID[command], 0, 0, 0, 0);
   payload.writeInt32BE(Math.round(value * MOTOR_SCALES[command]), 1);
   return encodeVescFrame(payload);
@@ -76,7 +62,7 @@ export function isAtLeast({ major, minor }: Firmware, leastMajor: number, leastM
   return major > leastMajor || (major === leastMajor && minor >= leastMinor);
 }
 
-/** Undefined where it is not known: a wrong guess would overwrite the motor's configuration. */
+/** The ID of the servo command. Undefined where it is not known: a wrong guess would overwrite the motor's configuration. */
 export function servoId(firmware: Firmware): number | undefined {
   if (isAtLeast(firmware, 3, 7)) return 12;
   return isAtLeast(firmware, 2, 10) && !isAtLeast(firmware, 3, 1) ? 11 : undefined;
@@ -112,7 +98,8 @@ const OFFSETS = { motorCurrent: 5, duty: 21, tachometer: 45, fault: 53 };
 const OLD_OFFSETS = { motorCurrent: 15, duty: 23, tachometer: 47, fault: 55 };
 const STATUS_OFFSET = 73;
 
-function decodeValues(payload: Buffer): VescValues {
+function decodeValues(payload: Buffer) {
+  // Firmware before 3.01 has another layout, with no motor temperature.
   const old = payload.length === OLD_VALUES_BYTES;
   const at = old ? OLD_OFFSETS : OFFSETS;
   return {
@@ -124,6 +111,7 @@ function decodeValues(payload: Buffer): VescValues {
     erpm: payload.readInt32BE(at.duty + 2),
     batteryV: payload.readInt16BE(at.duty + 6) / 10,
     tachometer: payload.readInt32BE(at.tachometer),
+    /** 0 for none. */
     fault: payload[at.fault],
     killSwitch: payload.length > STATUS_OFFSET && (payload[STATUS_OFFSET] & 0b10) !== 0,
   };

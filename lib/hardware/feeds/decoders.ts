@@ -35,14 +35,15 @@ export interface RosDecoder<Value> {
   readonly decode: Decoder<Value>;
 }
 
-/** For any message with a header. `read` gives undefined when a field is missing. */
+/** For any message with a header. `read` gives undefined when a field is missing, or text for another fault. */
 export function rosDecoder<Value>(
   type: string,
-  read: (message: unknown) => Value | undefined,
+  read: (message: unknown) => Value | string | undefined,
 ): RosDecoder<Value> {
   const decode: Decoder<Value> = (message) => {
     const [stampS, value] = [stampOf(message), read(message)];
-    return stampS === undefined || value === undefined ? `it is not a complete ${type}` : { stampS, value };
+    if (stampS === undefined || value === undefined) return `it is not a complete ${type}`;
+    return typeof value === "string" ? value : { stampS, value };
   };
   return { type, decode };
 }

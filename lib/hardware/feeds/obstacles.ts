@@ -1,10 +1,10 @@
-// Decoders of obstacle lists. One bad entry spoils its whole list, which would otherwise hide an obstacle.
+// Decoders of obstacle lists. A list with one bad entry is refused whole, as skipping that entry would hide an obstacle.
 import { show } from "../../base/errors.js";
 import { MAX_OBSTACLES, type Obstacle, obstaclesSchema } from "../../vehicle/settings.js";
 import { fieldAt } from "../codecs/json.js";
 import { finiteNumbersAt, poseOf, stampOf } from "../codecs/ros.js";
 import { nowS } from "../device.js";
-import { decodeStamp, type RosDecoder } from "./decoders.js";
+import { decodeStamp, type RosDecoder, rosDecoder } from "./decoders.js";
 import type { Decoder } from "./stamped-feed.js";
 
 export interface ObstacleList {
@@ -60,10 +60,9 @@ function frameFault(message: unknown, frame: string): string | undefined {
 
 /** The circles of the obstacle_detector package. Its segments are walls, which the track has already. */
 export function detectorObstacles(frame: string): RosDecoder<ObstacleList> {
-  const type = "obstacle_detector/Obstacles";
-  const decode: Decoder<ObstacleList> = (message) => {
-    const [stampS, circles] = [stampOf(message), fieldAt(message, "circles")];
-    if (stampS === undefined || !Array.isArray(circles)) return `it is not a complete ${type}`;
+  return rosDecoder("obstacle_detector/Obstacles", (message) => {
+    const circles = fieldAt(message, "circles");
+    if (!Array.isArray(circles)) return undefined;
     if (circles.length > MAX_OBSTACLES) return TOO_MANY;
     const entries = circles.map((circle) => ({
       x: circle?.center?.x,
@@ -72,9 +71,8 @@ export function detectorObstacles(frame: string): RosDecoder<ObstacleList> {
       vx: circle?.velocity?.x,
       vy: circle?.velocity?.y,
     }));
-    return frameFault(message, frame) ?? stamped(stampS, entries);
-  };
-  return { type, decode };
+    return frameFault(message, frame) ?? listOf(entries);
+  });
 }
 
 const MARKER = { arrow: 0, cube: 1, sphere: 2, cylinder: 3, cubeList: 6, sphereList: 7, points: 8, text: 9 };

@@ -1,6 +1,6 @@
 import { EventEmitter } from "node:events";
 import type { Sample } from "../../pilot/car.js";
-import { type Device, type Feed, type FeedEvents, nowS } from "../device.js";
+import { type Device, type FeedEvents, nowS } from "../device.js";
 
 /** Reads one message: its stamp and value, or why it is junk. */
 export type Decoder<Value> = (message: unknown) => { stampS: number; value: Value } | string;
@@ -20,36 +20,33 @@ function follows(next: Timing, last: Timing): boolean {
 }
 
 /** Passes on the messages that are well formed, finite and in order, from any link. */
-export class StampedFeed<Value extends object>
-  extends EventEmitter<FeedEvents<Value>>
-  implements Feed<Value>
-{
-  readonly name: string;
+export class StampedFeed<Value extends object> extends EventEmitter<FeedEvents<Value>> {
   readonly dropped: { count: number; reason?: string } = { count: 0 };
   latest: Sample<Value> | undefined;
-  readonly #link: Device;
-  readonly #decode: Decoder<Value>;
+  /** The last message that was out of order, and how many such have followed one another. */
   #stray: (Timing & { run: number }) | undefined;
   #emitting: NodeJS.Immediate | undefined;
   #closed = false;
 
-  constructor(name: string, link: Device, decode: Decoder<Value>) {
+  /** UDP has no `link` that could be lost. */
+  constructor(
+    readonly name: string,
+    private readonly decode: Decoder<Value>,
+    private readonly link?: Device,
+  ) {
     super();
-    this.name = name;
-    this.#link = link;
-    this.#decode = decode;
   }
 
   receive(message: unknown): void {
     if (this.#closed) return;
-    const decoded = this.#decode(message);
+    const decoded = this.decode(message);
     const reason = typeof decoded === "string" ? decoded : this.#accept({ ...decoded, arrivedS: nowS() });
     if (reason !== undefined) this.dropped.count++;
     this.dropped.reason = reason;
   }
 
   fault(): string | undefined {
-    return this.#link.fault();
+    return this.link?.fault();
   }
 
   async close(): Promise<void> {

@@ -2,7 +2,6 @@ import { clamp } from "../../base/math.js";
 import { FrameParser } from "../codecs/framing.js";
 import { scanJoystick } from "../codecs/joystick.js";
 import { fieldAt } from "../codecs/json.js";
-import type { RcInput } from "../device.js";
 import type { JoystickLink } from "../links/joystick.js";
 import type { Rosbridge } from "../links/rosbridge.js";
 import type { RcSettings } from "../settings.js";
@@ -34,9 +33,9 @@ function reportGamepad(
   rc.report({ sticks, autonomous: autonomous && !manual, liveMan: manual || autonomous });
 }
 
-export function joystickInput(link: JoystickLink, settings: RcSettings<"joystick">): RcInput {
+export function joystickInput(link: JoystickLink, settings: RcSettings<"joystick">): Rc {
   // The device speaks only when something moves, so its silence means nothing.
-  const rc = new Rc(link, { name: link.name, hasLiveMan: true, hint: "press a button", timeoutS: Infinity });
+  const rc = new Rc(link, { hint: "press a button", timeoutS: Infinity });
   const parser = new FrameParser(scanJoystick);
   const values = { axis: [] as number[], button: [] as number[] };
   link.on("data", (bytes) => {
@@ -52,10 +51,9 @@ export function joystickInput(link: JoystickLink, settings: RcSettings<"joystick
   return rc;
 }
 
-export function joyInput(ros: Rosbridge, settings: RcSettings<"joy">): RcInput {
+export function joyInput(ros: Rosbridge, settings: RcSettings<"joy">): Rc {
   const rc = new Rc(ros, {
     name: `the gamepad on ${settings.topic}`,
-    hasLiveMan: true,
     hint: "start joy_node with an autorepeat_rate of 20 or more",
   });
   ros.subscribe(settings.topic, "sensor_msgs/Joy", (message) => {

@@ -1,13 +1,14 @@
 import { EventEmitter } from "node:events";
-import type { Device, RcInput, RcReading } from "../device.js";
+import type { DriveCommand } from "../../vehicle/state.js";
+import type { Device } from "../device.js";
 import { Heartbeat } from "../links/timing.js";
 
-export interface RcOptions {
-  readonly name: string;
-  readonly hasLiveMan: boolean;
-  /** What to check when nothing has ever come. */
-  readonly hint: string;
-  readonly timeoutS?: number;
+interface RcReading {
+  readonly sticks: DriveCommand;
+  /** The mode switch: false while a person drives. */
+  readonly autonomous: boolean;
+  /** The live-man input is held. Always true where there is none. */
+  readonly liveMan: boolean;
 }
 
 /** Sticks seldom return to exactly their centre, and a car must not creep on that. */
@@ -17,22 +18,24 @@ export function withDeadBand(value: number): number {
   return Math.abs(value) < DEAD_BAND ? 0 : value;
 }
 
-/** What every RC input shares. Its driver calls `report` for each fresh frame. */
-export class Rc extends EventEmitter<{ reading: [RcReading] }> implements RcInput {
+/** A hand-held transmitter or gamepad. Its driver calls `report` for each fresh frame. */
+export class Rc extends EventEmitter<{ reading: [RcReading] }> {
   readonly name: string;
   readonly hasLiveMan: boolean;
+  /** The newest reading. Trust it only while there is no `fault()`. */
   reading: RcReading | undefined;
-  readonly #link: Device;
   readonly #hint: string;
   readonly #heartbeat: Heartbeat;
   #fault: string | undefined;
 
-  /** It does not own the link, which may carry other devices too. */
-  constructor(link: Device, { name, hasLiveMan, hint, timeoutS = 0.25 }: RcOptions) {
+  /** It does not own the link, which may carry other devices too. `hint` is for when nothing has ever come. */
+  constructor(
+    private readonly link: Device,
+    { name = link.name, hasLiveMan = true, hint = "switch the transmitter on", timeoutS = 0.25 },
+  ) {
     super();
     this.name = name;
     this.hasLiveMan = hasLiveMan;
-    this.#link = link;
     this.#hint = hint;
     this.#heartbeat = new Heartbeat(timeoutS);
   }
@@ -50,6 +53,6 @@ export class Rc extends EventEmitter<{ reading: [RcReading] }> implements RcInpu
   }
 
   fault(): string | undefined {
-    return this.#link.fault() ?? this.#fault ?? this.#heartbeat.fault(this.name, this.#hint);
+    return this.link.fault() ?? this.#fault ?? this.#heartbeat.fault(this.name, this.#hint);
   }
 }

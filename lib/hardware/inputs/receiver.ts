@@ -1,7 +1,6 @@
 import { type PulseRange, steeringOfPulse, valueOfPulse } from "../calibration.js";
 import { PACKED_ZERO_US, scanCrsf, scanIbus } from "../codecs/receivers.js";
 import { sbusScanner } from "../codecs/sbus.js";
-import type { RcInput } from "../device.js";
 import type { SerialLink } from "../links/serial.js";
 import type { RcSettings } from "../settings.js";
 import { Rc, withDeadBand } from "./rc.js";
@@ -34,11 +33,11 @@ function isUnset(pulseUs: number, travel: PulseRange): boolean {
   return pulseUs === PACKED_ZERO_US && travel.min > PACKED_ZERO_US;
 }
 
-export function receiverInput(link: SerialLink, settings: ReceiverSettings): RcInput {
+export function receiverInput(link: SerialLink, settings: ReceiverSettings): Rc {
   const { scanner, hint } = RECEIVERS[settings.type];
   const { steering, throttle, mode, liveMan } = settings.channels;
   const used = liveMan === false ? [steering, throttle, mode] : [steering, throttle, mode, liveMan];
-  const rc = new Rc(link, { name: link.name, hasLiveMan: liveMan !== false, hint });
+  const rc = new Rc(link, { hasLiveMan: liveMan !== false, hint });
   link.onFrame(scanner(), ({ channelsUs, flag }) => {
     const pulses = used.map((channel) => channelsUs[channel - 1]);
     const [steeringUs, throttleUs, modeUs, liveManUs] = pulses;

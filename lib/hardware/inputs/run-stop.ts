@@ -2,11 +2,11 @@ import { EventEmitter } from "node:events";
 import { show } from "../../base/errors.js";
 import { scanRunStopBox } from "../codecs/autorally.js";
 import { fieldAt } from "../codecs/json.js";
-import { type Device, nowS, type RunStopInput } from "../device.js";
+import { type Device, nowS } from "../device.js";
 import type { Rosbridge } from "../links/rosbridge.js";
 import type { SerialLink } from "../links/serial.js";
 
-/** By then the car has stopped for the sender's silence, and a person may arm it without that sender. */
+/** A sender that is silent for this long is forgotten. The car has stopped by then, and may be armed without it. */
 const FORGET_S = 10;
 const MAX_SENDERS = 32;
 /**
@@ -15,27 +15,28 @@ const MAX_SENDERS = 32;
  */
 const PLACEHOLDERS: readonly unknown[] = ["XbeeNode", "XbeeNode(No runstop data from RF)"];
 
-interface Word {
+interface Report {
   readonly enabled: boolean;
   readonly isPlaceholder: boolean;
   readonly atS: number;
 }
 
-/** Motion is allowed while there is a sender, and every sender is heard and allows it. */
-class RunStop extends EventEmitter<{ change: [] }> implements RunStopInput {
-  readonly name: string;
-  readonly #link: Device;
-  readonly #timeoutS: number;
-  readonly #senders = new Map<string, Word>();
+/**
+ * Motion is allowed while there is a sender, and every sender is heard and allows it. Otherwise `fault()` says why.
+ * `change` is emitted at each press and release.
+ */
+export class RunStop extends EventEmitter<{ change: [] }> {
+  readonly #senders = new Map<string, Report>();
 
-  constructor(name: string, link: Device, timeoutS: number) {
+  constructor(
+    readonly name: string,
+    private readonly link: Device,
+    private readonly timeoutS: number,
+  ) {
     super();
-    this.name = name;
-    this.#link = link;
-    this.#timeoutS = timeoutS;
   }
 
-  /** `sender` is how messages name it. */
+  /** `sender` is the name that faults give it. */
   report(sender: string, enabled: boolean, isPlaceholder = false): void {
     // Senders past the limit share one entry, which bounds memory and still lets each of them stop the car.
     const key = this.#senders.size < MAX_SENDERS || this.#senders.has(sender) ? sender : this.name;
@@ -45,34 +46,34 @@ class RunStop extends EventEmitter<{ change: [] }> implements RunStopInput {
   }
 
   fault(): string | undefined {
-    return this.#link.fault() ?? this.#objection();
+    return this.link.fault() ?? this.#objection();
   }
 
   #objection(): string | undefined {
     if (this.#senders.size === 0) return `nothing has come from ${this.name} yet`;
     for (const [sender, { enabled, isPlaceholder, atS }] of this.#senders) {
       const silentS = nowS() - atS;
-      if (isPlaceholder && silentS > this.#timeoutS && this.#hearsGo()) this.#senders.delete(sender);
+      if (isPlaceholder && silentS > this.timeoutS && this.#hearsGo()) this.#senders.delete(sender);
       else if (!enabled) return `${sender} is pressed`;
       else if (silentS > FORGET_S && this.#senders.size > 1) this.#senders.delete(sender);
-      else if (silentS > this.#timeoutS) return `${sender} has been silent for over ${this.#timeoutS} s`;
+      else if (silentS > this.timeoutS) return `${sender} has been silent for over ${this.timeoutS} s`;
     }
     return undefined;
   }
 
   #hearsGo(): boolean {
-    return [...this.#senders.values()].some(({ enabled, atS }) => enabled && nowS() - atS <= this.#timeoutS);
+    return [...this.#senders.values()].some(({ enabled, atS }) => enabled && nowS() - atS <= this.timeoutS);
   }
 }
 
-export function runStopBox(link: SerialLink): RunStopInput {
+export function runStopBox(link: SerialLink): RunStop {
   // It speaks every 50 ms.
   const runStop = new RunStop(link.name, link, 0.5);
   link.onFrame(scanRunStopBox, (colour) => runStop.report(link.name, colour === "GREEN"));
   return runStop;
 }
 
-export function rosRunStop(ros: Rosbridge, topic: string): RunStopInput {
+export function rosRunStop(ros: Rosbridge, topic: string): RunStop {
   // AutoRally's senders publish at 5 Hz.
   const runStop = new RunStop(`the run-stop on ${topic}`, ros, 1);
   ros.subscribe(topic, "autorally_msgs/runstop", (message) => {

@@ -4,9 +4,9 @@ import { fieldAt } from "../codecs/json.js";
 import { nowS } from "../device.js";
 import type { Rosbridge } from "./rosbridge.js";
 
-/** The driving commands that a stalled server can deliver late. With one, the rate would hang on each echo. */
+/** Driving commands that may await their echo, and so all that a stalled server can deliver late. */
 const MAX_IN_FLIGHT = 2;
-/** Repeating an unheard command sooner would take the place that the next one needs. */
+/** A command that awaits its echo is not repeated sooner, or the next one would find no room in flight. */
 const REPEAT_AFTER_S = 0.03;
 /** Longer than any pause of this process that the gate lets pass, during which echoes lie unread. */
 const ECHO_TIMEOUT_S = 0.3;
@@ -33,23 +33,21 @@ function echoes(heard: unknown, sent: unknown): boolean {
  * no error, so a command's echo is the only sign that it was published.
  */
 export class CommandTopic {
-  readonly #ros: Rosbridge;
-  readonly #topic: string;
-  readonly #type: string;
   readonly #publish: (message: object) => void;
   readonly #mark = `mppi_idle_${randomUUID().slice(0, 8)}`;
   #marked = 0;
-  /** Oldest first. */
+  /** The commands that await their echo, oldest first. */
   #unheard: Sent[] = [];
   /** The newest driving command, while it waits for room. */
   #held: object | undefined;
   /** When the newest command that is known to have got through was sent. */
   #provenS: number | undefined;
 
-  constructor(ros: Rosbridge, topic: string, type: string) {
-    this.#ros = ros;
-    this.#topic = topic;
-    this.#type = type;
+  constructor(
+    private readonly ros: Rosbridge,
+    private readonly topic: string,
+    private readonly type: string,
+  ) {
     this.#publish = ros.advertise(topic, type, { mayDrop: false });
     ros.subscribe(topic, type, (message) => this.#hear(message));
     ros.on("reopened", () => {
@@ -74,9 +72,9 @@ export class CommandTopic {
 
   fault(): string | undefined {
     if (this.#getsThrough) return undefined;
-    const [commands, server] = [`commands on ${this.#topic}`, this.#ros.name];
+    const [commands, server] = [`commands on ${this.topic}`, this.ros.name];
     return this.#provenS === undefined
-      ? `no ${commands} have come back from ${server} yet (install ${this.#type.split("/")[0]} and source it ` +
+      ? `no ${commands} have come back from ${server} yet (install ${this.type.split("/")[0]} and source it ` +
           "where rosbridge starts; or else the topic has another type, or is not in rosbridge's topics_glob)"
       : `${commands} do not get through: their echo has been silent or late for over ${ECHO_TIMEOUT_S} s ` +
           `(${server} is stalled or overloaded)`;
@@ -97,7 +95,7 @@ export class CommandTopic {
     if (index < 0) return;
     // The server keeps their order, so those before it were published or dropped.
     const { phase, atS } = this.#unheard.splice(0, index + 1)[index];
-    // An unmarked echo can keep the proof up, but cannot make it.
+    // Only a marked echo is surely ours. An unmarked one can prolong that proof, but cannot be the first.
     if (phase === "idle" || this.#getsThrough) this.#provenS = atS;
     if (this.#held) this.send(this.#held, "driving");
   }

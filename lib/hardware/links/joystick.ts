@@ -1,10 +1,9 @@
 import { EventEmitter } from "node:events";
 import * as fs from "node:fs";
 import { codeOf, InputError, messageOf } from "../../base/errors.js";
-import type { Link } from "../device.js";
 import { REOPEN_MS } from "./timing.js";
 
-/** Node can wait on such a device only by tying up a thread that nothing can then interrupt. */
+/** The device is polled, as a blocking read would tie up a thread that nothing can interrupt. */
 const POLL_MS = 5;
 
 const OPEN_FAILURES: Readonly<Record<string, string>> = {
@@ -22,17 +21,15 @@ function openDevice(path: string): number {
 }
 
 /** A Linux joystick device that reopens itself when it vanishes. */
-export class JoystickLink extends EventEmitter<{ data: [Buffer]; lost: [] }> implements Link {
+export class JoystickLink extends EventEmitter<{ data: [Buffer]; lost: [] }> {
   readonly name: string;
-  readonly #path: string;
   readonly #buffer = Buffer.alloc(8192);
   #descriptor: number | undefined;
   #timer: NodeJS.Timeout;
 
-  constructor(path: string) {
+  constructor(private readonly path: string) {
     super();
     this.name = `the gamepad on ${path}`;
-    this.#path = path;
     try {
       this.#descriptor = openDevice(path);
     } catch (error) {
@@ -60,7 +57,7 @@ export class JoystickLink extends EventEmitter<{ data: [Buffer]; lost: [] }> imp
   /** Undefined when the device is gone. */
   #read(): Buffer | undefined {
     try {
-      this.#descriptor ??= openDevice(this.#path);
+      this.#descriptor ??= openDevice(this.path);
       const count = fs.readSync(this.#descriptor, this.#buffer);
       return count > 0 ? this.#buffer.subarray(0, count) : undefined;
     } catch (error) {

@@ -15,7 +15,6 @@ function unnumbered(text: string): string {
 
 /** The listeners of one topic, and when to ask the server for it again. */
 export class RosSubscription {
-  readonly type: string;
   readonly listeners: ((message: unknown) => void)[] = [];
   #silentS = 0;
   #dueS = WAIT.leastS;
@@ -23,11 +22,9 @@ export class RosSubscription {
   readonly #recent: string[] = [];
   #replayable = new Set<string>();
 
-  constructor(type: string) {
-    this.type = type;
-  }
+  constructor(readonly type: string) {}
 
-  /** True at just one renewal: the first, of a topic on which nothing has ever come. */
+  /** Nothing has ever come on the topic, and this is its first renewal. */
   get firstMissed(): boolean {
     return this.#recent.length === 0 && this.#dueS === WAIT.leastS;
   }
@@ -45,7 +42,7 @@ export class RosSubscription {
   }
 
   receive(message: unknown, text: string): void {
-    // A latched topic repeats its last word to each new subscription. An old "go" must not pass for a live one.
+    // A latched topic repeats its last message to each new subscription. An old "go" must not pass for a live one.
     if (this.#replayable.size > 0 && this.#replayable.delete(unnumbered(text))) return;
     this.#replayable.clear();
     this.#silentS = 0;

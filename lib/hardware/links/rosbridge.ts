@@ -3,7 +3,6 @@ import { WebSocket } from "ws";
 import { codeOf, InputError, messageOf } from "../../base/errors.js";
 import { MEGABYTE } from "../../base/files.js";
 import { fieldAt, parseJson } from "../codecs/json.js";
-import type { Link } from "../device.js";
 import { RosSubscription } from "./ros-subscription.js";
 import { REOPEN_MS } from "./timing.js";
 
@@ -16,9 +15,8 @@ const SILENT_PINGS = { fault: 3, close: 6 };
  * A rosbridge client that reconnects by itself. The same messages suit ROS 1 and 2: both servers take types
  * as `package/Type`, and stamp a header that has no stamp with their own clock.
  */
-export class Rosbridge extends EventEmitter<{ notice: [string]; reopened: [] }> implements Link {
+export class Rosbridge extends EventEmitter<{ notice: [string]; reopened: [] }> {
   readonly name: string;
-  readonly #url: string;
   /** By topic. Every new connection must repeat these and the advertisements. */
   readonly #subscriptions = new Map<string, RosSubscription>();
   readonly #advertisements: object[] = [];
@@ -29,10 +27,9 @@ export class Rosbridge extends EventEmitter<{ notice: [string]; reopened: [] }> 
   #closed = false;
   #lastError: unknown;
 
-  private constructor(url: string) {
+  private constructor(private readonly url: string) {
     super();
     this.name = `rosbridge at ${new URL(url).host}`;
-    this.#url = url;
     this.#socket = this.#connect();
   }
 
@@ -61,7 +58,7 @@ export class Rosbridge extends EventEmitter<{ notice: [string]; reopened: [] }> 
     if (subscription.listeners.push(listener) === 1) this.#request(topic, subscription);
   }
 
-  /** Gives the function that publishes. If it may, it drops a message rather than queue it behind a full link. */
+  /** Gives the function that publishes. With `mayDrop`, a message is dropped rather than queued on a full link. */
   advertise(topic: string, type: string, { mayDrop = true } = {}): (message: object) => void {
     const advertisement = { op: "advertise", topic, type, queue_size: 1 };
     this.#advertisements.push(advertisement);
@@ -78,9 +75,8 @@ export class Rosbridge extends EventEmitter<{ notice: [string]; reopened: [] }> 
     const closed = new Promise((resolve) => this.#socket.once("close", resolve));
     // The handshake lets the last command through; a dead server would never finish it.
     this.#socket.close();
-    const impatience = setTimeout(() => this.#socket.terminate(), REOPEN_MS);
+    setTimeout(() => this.#socket.terminate(), REOPEN_MS).unref();
     await closed;
-    clearTimeout(impatience);
   }
 
   #request(topic: string, subscription: RosSubscription): void {
@@ -112,7 +108,7 @@ export class Rosbridge extends EventEmitter<{ notice: [string]; reopened: [] }> 
   }
 
   #connect(): WebSocket {
-    const socket = new WebSocket(this.#url, {
+    const socket = new WebSocket(this.url, {
       handshakeTimeout: CONNECT_TIMEOUT_MS,
       maxPayload: MEGABYTE,
       perMessageDeflate: false,

@@ -6,7 +6,7 @@ import { loadAddon } from "../../addon.js";
 import { codeOf, InputError, messageOf } from "../../base/errors.js";
 import { FrameParser, type FrameScanner } from "../codecs/framing.js";
 import { LineErrorMarks } from "../codecs/line-errors.js";
-import { type Link, nowS } from "../device.js";
+import { nowS } from "../device.js";
 import { REOPEN_MS } from "./timing.js";
 
 export interface SerialOptions {
@@ -19,7 +19,7 @@ export interface SerialOptions {
 
 type Port = Extract<Awaited<ReturnType<typeof SerialPort.binding.open>>, { poller: unknown }>;
 
-interface SerialEvents {
+export interface ByteEvents {
   /** The bytes are valid only during the call. */
   data: [bytes: Buffer, atS: number];
   /** Bytes are missing between the `data` before and after. */
@@ -69,9 +69,7 @@ async function openPort({ path: device, baudRate, parity, stopBits }: SerialOpti
  * It reads and writes the non-blocking descriptor itself. serialport's stream would queue stale commands,
  * share a thread pool with the disk, and spin on a port that has gone.
  */
-export class SerialLink extends EventEmitter<SerialEvents> implements Link {
-  readonly name: string;
-  readonly #options: SerialOptions;
+export class SerialLink extends EventEmitter<ByteEvents> {
   readonly #buffer = Buffer.alloc(4096);
   #port: Port | undefined;
   /** The rest of a write that the port took only part of. */
@@ -80,10 +78,12 @@ export class SerialLink extends EventEmitter<SerialEvents> implements Link {
   #reopening: NodeJS.Timeout | undefined;
   #closed = false;
 
-  private constructor(name: string, options: SerialOptions, port: Port) {
+  private constructor(
+    readonly name: string,
+    private readonly options: SerialOptions,
+    port: Port,
+  ) {
     super();
-    this.name = name;
-    this.#options = options;
     this.#attach(port);
   }
 
@@ -102,16 +102,12 @@ export class SerialLink extends EventEmitter<SerialEvents> implements Link {
   }
 
   /** Calls back with each frame that arrives. */
-  onFrame<Frame>(
-    scan: FrameScanner<Frame>,
-    listener: (frame: Frame, atS: number) => void,
-  ): FrameParser<Frame> {
+  onFrame<Frame>(scan: FrameScanner<Frame>, listener: (frame: Frame, atS: number) => void): void {
     const parser = new FrameParser(scan);
     for (const gap of ["lost", "damaged"] as const) this.on(gap, () => parser.reset());
     this.on("data", (bytes, atS) => {
       for (const frame of parser.push(bytes)) listener(frame, atS);
     });
-    return parser;
   }
 
   /** Sends all of the bytes or, when the port is gone or full, none: false then. Never blocks or throws. */
@@ -157,7 +153,7 @@ export class SerialLink extends EventEmitter<SerialEvents> implements Link {
   #read(port: Port): void {
     let count = 0;
     try {
-      if (this.#options.parity) this.#keepCheckingParity(port);
+      if (this.options.parity) this.#keepCheckingParity(port);
       count = fs.readSync(port.fd as number, this.#buffer);
     } catch (error) {
       if (codeOf(error) === "EAGAIN") count = -1;
@@ -169,7 +165,7 @@ export class SerialLink extends EventEmitter<SerialEvents> implements Link {
     this.#awaitBytes(port);
     if (count < 0) return;
     const bytes = this.#buffer.subarray(0, count);
-    for (const [index, run] of (this.#options.parity ? this.#marks.split(bytes) : [bytes]).entries()) {
+    for (const [index, run] of (this.options.parity ? this.#marks.split(bytes) : [bytes]).entries()) {
       if (index > 0) this.emit("damaged");
       this.emit("data", run, nowS());
     }
@@ -198,7 +194,7 @@ export class SerialLink extends EventEmitter<SerialEvents> implements Link {
   #reopenLater(): void {
     if (this.#closed) return;
     this.#reopening = setTimeout(async () => {
-      const port = await openPort(this.#options).catch(() => undefined);
+      const port = await openPort(this.options).catch(() => undefined);
       if (!port) return this.#reopenLater();
       this.#attach(port);
       if (this.#closed) await this.#release();

@@ -5,12 +5,9 @@ export const REOPEN_MS = 250;
 
 /** Tells when something that should keep arriving has stopped. */
 export class Heartbeat {
-  readonly #timeoutS: number;
   #heardAtS: number | undefined;
 
-  constructor(timeoutS: number) {
-    this.#timeoutS = timeoutS;
-  }
+  constructor(private readonly timeoutS: number) {}
 
   beat(): void {
     this.#heardAtS = nowS();
@@ -21,7 +18,7 @@ export class Heartbeat {
   }
 
   get alive(): boolean {
-    return this.#heardAtS !== undefined && nowS() - this.#heardAtS <= this.#timeoutS;
+    return this.#heardAtS !== undefined && nowS() - this.#heardAtS <= this.timeoutS;
   }
 
   /** `hint` says what to check when nothing has ever come. */
@@ -29,6 +26,6 @@ export class Heartbeat {
     if (this.alive) return undefined;
     return this.#heardAtS === undefined
       ? `nothing has come from ${name} yet (${hint})`
-      : `${name} has been silent for over ${this.#timeoutS} s`;
+      : `${name} has been silent for over ${this.timeoutS} s`;
   }
 }

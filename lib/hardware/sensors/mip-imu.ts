@@ -1,50 +1,28 @@
-import { EventEmitter } from "node:events";
 import type { ImuSample } from "../../estimation/samples.js";
-import type { ImuReading, Link } from "../device.js";
+import { type MipReport, scanMip } from "../codecs/mip.js";
+import type { ImuReading } from "../device.js";
 import { SerialLink, type SerialOptions } from "../links/serial.js";
 import { ClockMap } from "./clock-map.js";
-import { mipScanner } from "./mip.js";
-import { StreamHealth } from "./stream-health.js";
+import { FrameStream } from "./frame-stream.js";
 
-/** The gate stops sooner, on the stale state. This names the cause. */
-const SILENCE_S = 0.5;
+/** The gate stops the car sooner than this time-out, for its stale state. The time-out only names the cause. */
+const FORMAT = { scan: scanMip, wanted: "packets of scaled acceleration and rates", timeoutS: 0.5 };
 
-export function imuSample({
-  atS,
-  accelMps2: [ax, ay, az],
-  gyroRadPerS: [gx, gy, gz],
-}: ImuReading): ImuSample {
+export type MipImu = FrameStream<MipReport>;
+
+export function imuSample({ atS, accelMps2, gyroRadPerS }: ImuReading): ImuSample {
+  const [[ax, ay, az], [gx, gy, gz]] = [accelMps2, gyroRadPerS];
   return { kind: "imu", t: atS, ax, ay, az, gx, gy, gz };
 }
 
 /** A MicroStrain IMU that has been set up to stream. Samples are on the loop's clock. */
-export class MipImu extends EventEmitter<{ sample: [ImuSample] }> implements Link {
-  readonly name: string;
-  readonly #link: SerialLink;
-  readonly #health: StreamHealth;
-
-  private constructor(link: SerialLink) {
-    super();
-    const clock = new ClockMap();
-    this.name = link.name;
-    this.#link = link;
-    this.#health = new StreamHealth(link.name, "packets of scaled acceleration and rates", SILENCE_S);
-    link.on("data", this.#health.onBytes).onFrame(mipScanner(this.#health.onCorrupt), (report, arrivedS) => {
-      this.#health.onFrame();
-      const atS = report.stampS === undefined ? arrivedS : clock.toLoop(report.stampS, arrivedS);
-      this.emit("sample", { ...imuSample({ ...report, atS }), attitude: report.attitude });
-    });
-  }
-
-  static async open(options: SerialOptions): Promise<MipImu> {
-    return new MipImu(await SerialLink.open("the IMU", options));
-  }
-
-  fault(): string | undefined {
-    return this.#link.fault() ?? this.#health.fault();
-  }
-
-  close(): Promise<void> {
-    return this.#link.close();
-  }
+export async function openMipImu(
+  options: SerialOptions,
+  onSample: (sample: ImuSample) => void,
+): Promise<MipImu> {
+  const clock = new ClockMap();
+  return new FrameStream(await SerialLink.open("the IMU", options), FORMAT, (report, arrivedS) => {
+    const atS = report.stampS === undefined ? arrivedS : clock.toLoop(report.stampS, arrivedS);
+    onSample({ ...imuSample({ ...report, atS }), attitude: report.attitude });
+  });
 }

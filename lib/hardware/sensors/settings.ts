@@ -42,7 +42,6 @@ export const fusedStateSchema = section({
   .refine(({ gnss, pose }) => !gnss !== !pose, "It needs either gnss or pose, and not both")
   .refine(({ gnss, imu }) => !gnss || imu, "With gnss it needs an imu too");
 
-export type CorrectionsSettings = z.output<typeof correctionsSchema>;
 export type WheelOdometrySettings = z.output<typeof wheelOdometrySchema>;
 export type GnssSettings = z.output<typeof gnssSchema>;
 export type FusedStateSettings = z.output<typeof fusedStateSchema>;

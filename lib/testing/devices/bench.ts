@@ -1,4 +1,5 @@
 import type { ImuReading } from "../../hardware/device.js";
+import { Heartbeat } from "../../hardware/links/timing.js";
 import type { CarState } from "../../vehicle/state.js";
 
 /** The hand-held transmitter or gamepad. Assign to its fields. */
@@ -42,4 +43,18 @@ export interface Bench {
 export interface SimulatedActuator {
   /** What reaches the servos now, after the device's own time-outs and switches. */
   demand(): Demand;
+}
+
+/** A device's newest command, which lapses after its time-out. Each one is recorded. */
+export function lapsingCommand(bench: Bench, timeoutS: number) {
+  const commanded = new Heartbeat(timeoutS);
+  let newest = NEUTRAL;
+  return {
+    set(command: Demand): void {
+      newest = command;
+      commanded.beat();
+      bench.record(command);
+    },
+    get: (): Demand | undefined => (commanded.alive ? newest : undefined),
+  };
 }

@@ -8,10 +8,9 @@ import {
 } from "../../hardware/calibration.js";
 import { ESC_FULL_SCALE, ESC_SCALES } from "../../hardware/codecs/autorally.js";
 import { FrameParser, type FrameScanner } from "../../hardware/codecs/framing.js";
-import { Heartbeat } from "../../hardware/links/timing.js";
 import type { ActuatorSettings } from "../../hardware/settings.js";
 import type { VirtualPort } from "../virtual-port.js";
-import { type Bench, type Demand, NEUTRAL, type SimulatedActuator } from "./bench.js";
+import { type Bench, type Demand, lapsingCommand, NEUTRAL, type SimulatedActuator } from "./bench.js";
 import { wheelSensor } from "./wheel-sensor.js";
 
 const COMMAND_BYTES = 9;
@@ -25,7 +24,7 @@ const scanCommand: FrameScanner<number[]> = (bytes) => {
   return { length: COMMAND_BYTES, frame: [2, 4, 6].map((at) => bytes.readUInt16BE(at)) };
 };
 
-/** The brake that the firmware was written for. It owes nothing to the driver's default, so it can fault that. */
+/** The brake that the firmware was written for. It does not use the driver's default, so that it can test it. */
 function stockBrake(pulseUs: number): number {
   return pulseUs >= RELEASED_US ? 0 : Math.min(1, (2000 - pulseUs) / 500);
 }
@@ -60,15 +59,8 @@ export function simulateChassis(
     frontBrake: frontBrakeAt(brakeUs),
   });
   const parser = new FrameParser(scanCommand);
-  const commanded = new Heartbeat(0.1);
-  let command = NEUTRAL;
-  port.on("data", (bytes) => {
-    for (const pulses of parser.push(bytes)) {
-      command = decode(pulses);
-      commanded.beat();
-      bench.record(command);
-    }
-  });
+  const command = lapsingCommand(bench, 0.1);
+  port.on("data", (bytes) => parser.push(bytes).map(decode).forEach(command.set));
   const sense = wheelSensor(settings.wheelDiameterM);
   bench.every(11, () => {
     const { steering, throttle, autonomous, liveMan, inRange } = bench.transmitter;
@@ -85,7 +77,7 @@ export function simulateChassis(
   bench.every(200, () => port.write(escFrame(bench.batteryV)));
   return {
     demand() {
-      const demand = throughChassis(commanded.alive ? command : decode(TIMED_OUT_US), bench);
+      const demand = throughChassis(command.get() ?? decode(TIMED_OUT_US), bench);
       // A missing mode pulse reads as 0 µs, which the firmware takes for manual.
       const { autonomous, inRange } = bench.transmitter;
       return autonomous && inRange ? demand : { ...demand, frontBrake: frontBrakeAt(RELEASED_US) };

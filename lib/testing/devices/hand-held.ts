@@ -10,12 +10,11 @@ import {
   PACKED_ZERO_US,
 } from "../../hardware/codecs/receivers.js";
 import { SBUS_FLAGS, SBUS_HEADER } from "../../hardware/codecs/sbus.js";
+import type { ReceiverSettings } from "../../hardware/inputs/receiver.js";
 import type { RcSettings } from "../../hardware/settings.js";
 import type { FakeRosbridge } from "../fake-rosbridge.js";
 import type { VirtualPort } from "../virtual-port.js";
 import type { Bench, Transmitter } from "./bench.js";
-
-type ReceiverSettings = RcSettings<"sbus" | "crsf" | "ibus">;
 
 const IBUS_FAILSAFE_US = 900;
 const CRSF_STATISTICS_TYPE = 0x14;

@@ -1,9 +1,8 @@
 import { WHEEL_DIAMETER_M } from "../../hardware/codecs/autorally.js";
 import { finiteNumbersAt } from "../../hardware/codecs/ros.js";
-import { Heartbeat } from "../../hardware/links/timing.js";
 import type { ActuatorSettings } from "../../hardware/settings.js";
 import type { FakeRosbridge } from "../fake-rosbridge.js";
-import { type Bench, type Demand, NEUTRAL, type SimulatedActuator } from "./bench.js";
+import { type Bench, type Demand, lapsingCommand, NEUTRAL, type SimulatedActuator } from "./bench.js";
 import { throughChassis } from "./chassis.js";
 import { VESC_TIMEOUT_S } from "./vesc.js";
 import { wheelSensor } from "./wheel-sensor.js";
@@ -13,51 +12,25 @@ const CHASSIS_DRIVER_TIMEOUT_S = 0.2;
 const STOCK_LEAST_MPS = 900 / 4614;
 const REPORT_MS = 20;
 
-/** Records the commands on a topic. Gives the newest one while it is fresh. */
-function listen(
-  ros: FakeRosbridge,
-  topic: string,
-  timeoutS: number,
-  bench: Bench,
-  decode: (message: unknown) => Demand | undefined,
-): () => Demand | undefined {
-  const commanded = new Heartbeat(timeoutS);
-  let newest: Demand | undefined;
-  ros.on("message", (published, message) => {
-    const command = published === topic ? decode(message) : undefined;
-    if (!command) return;
-    newest = command;
-    commanded.beat();
-    bench.record(command);
-  });
-  return () => (commanded.alive ? newest : undefined);
-}
-
 /** AutoRally's chassis driver, with no other commander than the RC transmitter. */
 export function simulateChassisDriver(
   ros: FakeRosbridge,
   settings: ActuatorSettings<"chassisCommand">,
   bench: Bench,
 ): SimulatedActuator {
-  const command = listen(
-    ros,
-    `/${settings.sender}/chassisCommand`,
-    CHASSIS_DRIVER_TIMEOUT_S,
-    bench,
-    (message) => {
-      const values = finiteNumbersAt(message, "steering", "throttle", "frontBrake");
-      return (
-        values && {
-          steering: 0 - values[0],
-          throttle: values[1],
-          brake: 0,
-          frontBrake: Math.max(0, values[2]),
-        }
-      );
-    },
-  );
+  const command = lapsingCommand(bench, CHASSIS_DRIVER_TIMEOUT_S);
+  ros.on("message", (topic, message) => {
+    const values = finiteNumbersAt(message, "steering", "throttle", "frontBrake");
+    if (topic !== `/${settings.sender}/chassisCommand` || !values) return;
+    command.set({
+      steering: 0 - values[0],
+      throttle: values[1],
+      brake: 0,
+      frontBrake: Math.max(0, values[2]),
+    });
+  });
   const demand = (): Demand => {
-    const host = command() ?? NEUTRAL;
+    const host = command.get() ?? NEUTRAL;
     return throughChassis(bench.runStopPressed ? { ...host, throttle: 0 } : host, bench);
   };
   const sense = wheelSensor(WHEEL_DIAMETER_M);
@@ -65,7 +38,7 @@ export function simulateChassisDriver(
     const { steering, throttle, autonomous, liveMan, inRange } = bench.transmitter;
     const [header, used, speed] = [ros.header(), demand(), sense(bench.state.vx, bench.stateAtS)];
     // The receiver is the last of the stock priorities.
-    const chosen = command() ? settings.sender : "RC";
+    const chosen = command.get() ? settings.sender : "RC";
     const commander = autonomous ? chosen : "RC - manual";
     ros.publish("/chassisState", {
       header,
@@ -100,20 +73,20 @@ export function simulateAckermann(
     brake: Math.abs(throttle * maxSpeedMps) < STOCK_LEAST_MPS ? 1 : 0,
   });
   // The multiplexer sends nothing when the topic ceases, so the VESC drives on until its own time-out.
-  const command = listen(ros, topic, VESC_TIMEOUT_S, bench, (message) => {
+  const command = lapsingCommand(bench, VESC_TIMEOUT_S);
+  ros.on("message", (published, message) => {
     const values = finiteNumbersAt(message, "drive.steering_angle", "drive.speed");
-    return values && demandOf(values[0] / maxSteeringRad, values[1] / maxSpeedMps);
+    if (published === topic && values)
+      command.set(demandOf(values[0] / maxSteeringRad, values[1] / maxSpeedMps));
   });
   const demand = (): Demand => {
     const { steering, throttle, autonomous, liveMan } = bench.transmitter;
-    return liveMan && !autonomous ? demandOf(steering, Math.max(0, throttle)) : (command() ?? NEUTRAL);
+    return liveMan && !autonomous ? demandOf(steering, Math.max(0, throttle)) : (command.get() ?? NEUTRAL);
   };
   bench.every(REPORT_MS, () => {
     const [header, { steering, throttle }] = [ros.header(), demand()];
-    ros.publish(usedTopic, {
-      header,
-      drive: { steering_angle: steering * maxSteeringRad, speed: throttle * maxSpeedMps },
-    });
+    const drive = { steering_angle: steering * maxSteeringRad, speed: throttle * maxSpeedMps };
+    ros.publish(usedTopic, { header, drive });
     if (wheelTopic)
       ros.publish(wheelTopic, { header, twist: { twist: { linear: { x: bench.state.vx, y: 0, z: 0 } } } });
   });

@@ -1,9 +1,10 @@
+import { fletcher, rtcmCrc } from "../../hardware/codecs/checksums.js";
+import type { FixQuality, GnssReport } from "../../hardware/codecs/gnss.js";
+import { MIP_FIELDS, MIP_SENSOR_DATA, type MipReport } from "../../hardware/codecs/mip.js";
+import { nmeaChecksum } from "../../hardware/codecs/nmea.js";
+import { RTCM_PREAMBLE } from "../../hardware/codecs/rtcm.js";
+import { NAV_PVT } from "../../hardware/codecs/ubx.js";
 import { STANDARD_GRAVITY_MPS2 } from "../../hardware/codecs/vesc.js";
-import { type FixQuality, fletcher, type GnssReport } from "../../hardware/sensors/frames.js";
-import { MIP_FIELDS, MIP_SENSOR_DATA, type MipReport } from "../../hardware/sensors/mip.js";
-import { nmeaChecksum } from "../../hardware/sensors/nmea.js";
-import { RTCM_PREAMBLE, rtcmCrc } from "../../hardware/sensors/rtcm.js";
-import { NAV_PVT } from "../../hardware/sensors/ubx.js";
 
 const GGA_QUALITY: Readonly<Record<FixQuality, number>> = {
   standalone: 1,

@@ -3,9 +3,9 @@ import { LocalFrame, originSchema } from "../../base/geodesy.js";
 import { Random } from "../../base/random.js";
 import { check, section } from "../../base/schema.js";
 import { FrameParser } from "../../hardware/codecs/framing.js";
+import type { FixQuality, GnssReport } from "../../hardware/codecs/gnss.js";
+import { scanRtcm } from "../../hardware/codecs/rtcm.js";
 import type { Vector3 } from "../../hardware/device.js";
-import type { FixQuality, GnssReport } from "../../hardware/sensors/frames.js";
-import { rtcmScanner } from "../../hardware/sensors/rtcm.js";
 import { GNSS_PROTOCOLS } from "../../hardware/sensors/settings.js";
 import type { CarState } from "../../vehicle/state.js";
 import type { Rig } from "../rig.js";
@@ -69,7 +69,7 @@ export class SimulatedSensors {
     this.#car = car;
     this.#frame = new LocalFrame(options.origin);
     this.#random = new Random(options.seed);
-    const parser = new FrameParser(rtcmScanner(() => {}));
+    const parser = new FrameParser(scanRtcm);
     links.gnss.on("data", (bytes) => {
       const count = parser.push(bytes).length;
       this.correctionsReceived += count;

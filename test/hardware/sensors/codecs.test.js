@@ -2,11 +2,11 @@ const assert = require("node:assert/strict");
 const fc = require("fast-check");
 const { FrameParser } = require("../../../dist/hardware/codecs/framing.js");
 const { ClockMap } = require("../../../dist/hardware/sensors/clock-map.js");
-const { fletcher } = require("../../../dist/hardware/sensors/frames.js");
-const { mipScanner } = require("../../../dist/hardware/sensors/mip.js");
-const { nmeaChecksum, nmeaScanner } = require("../../../dist/hardware/sensors/nmea.js");
-const { rtcmCrc, rtcmScanner } = require("../../../dist/hardware/sensors/rtcm.js");
-const { ubxScanner } = require("../../../dist/hardware/sensors/ubx.js");
+const { fletcher, rtcmCrc } = require("../../../dist/hardware/codecs/checksums.js");
+const { scanMip } = require("../../../dist/hardware/codecs/mip.js");
+const { nmeaChecksum, nmeaScanner } = require("../../../dist/hardware/codecs/nmea.js");
+const { scanRtcm } = require("../../../dist/hardware/codecs/rtcm.js");
+const { scanUbx } = require("../../../dist/hardware/codecs/ubx.js");
 const { encodeMip, encodeNmea, encodeRtcm, encodeUbx } = require("../../../dist/testing/sensors/encoders.js");
 const { assertNear } = require("../../support");
 const { hex } = require("../support.js");
@@ -27,9 +27,11 @@ const MIP = hex(
 const RTCM = hex("D3 00 13 3E D7 D3 02 02 98 0E DE EF 34 B4 BD 62 AC 09 41 98 6F 33 36 0B 98");
 
 function parse(scanner, ...chunks) {
-  let corrupt = 0;
-  const parser = new FrameParser(scanner(() => corrupt++));
-  return { frames: chunks.flatMap((chunk) => parser.push(Buffer.from(chunk))), corrupt };
+  const parser = new FrameParser(scanner === nmeaScanner ? nmeaScanner() : scanner);
+  return {
+    frames: chunks.flatMap((chunk) => parser.push(Buffer.from(chunk))),
+    corrupt: parser.corruptFrames,
+  };
 }
 
 const only = (scanner, ...chunks) => parse(scanner, ...chunks).frames.at(-1);
@@ -88,10 +90,10 @@ describe("the sensors' codecs", () => {
 
   it("read UBX NAV-PVT, and give no fix unless the receiver vouches for it", () => {
     const fix = { lat: 47.1290927, lon: 15.212043, alt: 869.207, quality: "RTK float", sigma: 0.323 };
-    assert.deepEqual(only(ubxScanner, PVT), { stampS: 212682, satellites: 21, fix });
+    assert.deepEqual(only(scanUbx, PVT), { stampS: 212682, satellites: 21, fix });
     const withByte = (offset, value) =>
       only(
-        ubxScanner,
+        scanUbx,
         resealed(PVT, 2, (frame) => frame.writeUInt8(value, 6 + offset)),
       ).fix;
     assert.equal(withByte(21, 0x83).quality, "RTK fixed");
@@ -105,28 +107,28 @@ describe("the sensors' codecs", () => {
   });
 
   it("read MIP in SI units, with z turned up", () => {
-    const { accelMps2, gyroRadPerS, stampS } = only(mipScanner, MIP);
+    const { accelMps2, gyroRadPerS, stampS } = only(scanMip, MIP);
     assertNear(stampS, 282.809, 1e-9);
     const expected = [0.0174, 0.0067, 0.9856, -0.003, -0.0003, 0.0043];
     for (const [index, value] of [...accelMps2.map((a) => a / 9.80665), ...gyroRadPerS].entries()) {
       assertNear(value, expected[index], 1e-4);
     }
     for (const spoil of [(frame) => frame.writeFloatBE(Number.NaN, 26), (frame) => frame.writeUInt8(0, 4)]) {
-      assert.deepEqual(parse(mipScanner, resealed(MIP, 0, spoil)).frames, []);
+      assert.deepEqual(parse(scanMip, resealed(MIP, 0, spoil)).frames, []);
     }
   });
 
   it("pass RTCM frames on unchanged", () => {
     assert.equal(rtcmCrc(Buffer.from("123456789")), 0xcde703);
-    assert.deepEqual(only(rtcmScanner, RTCM), RTCM);
+    assert.deepEqual(only(scanRtcm, RTCM), RTCM);
     assert.deepEqual(encodeRtcm(RTCM.subarray(3, -3)), RTCM);
   });
 
   for (const [name, scanner, frame] of [
     ["NMEA", nmeaScanner, GGA],
-    ["UBX", ubxScanner, PVT],
-    ["MIP", mipScanner, MIP],
-    ["RTCM", rtcmScanner, RTCM],
+    ["UBX", scanUbx, PVT],
+    ["MIP", scanMip, MIP],
+    ["RTCM", scanRtcm, RTCM],
   ]) {
     it(`find ${name} frames split at any byte, after noise and cut frames, and count bad checksums`, () => {
       const expected = only(scanner, frame);
@@ -162,7 +164,7 @@ describe("the sensors' codecs", () => {
     const property = fc.property(fixes, fc.tuple(within(1), within(1), within(3)), (fix, vector) => {
       for (const [encode, scanner] of [
         [encodeNmea, nmeaScanner],
-        [encodeUbx, ubxScanner],
+        [encodeUbx, scanUbx],
       ]) {
         const bytes = encode({ stampS: 3723.25, satellites: 9, fix });
         const read = only(scanner, bytes, bytes);
@@ -171,7 +173,7 @@ describe("the sensors' codecs", () => {
           assertNear(read.fix[name], fix[name], name === "alt" ? 1e-3 : 1e-7);
       }
       const read = only(
-        mipScanner,
+        scanMip,
         encodeMip({ accelMps2: vector, gyroRadPerS: vector, attitude: vector, stampS: 5.5 }),
       );
       for (const name of ["accelMps2", "gyroRadPerS", "attitude"]) {

@@ -1,7 +1,7 @@
-import { rosPose } from "../codecs/ros.js";
-import type { Actuator } from "../device.js";
-import type { Rosbridge } from "../links/rosbridge.js";
-import type { WheelOdometrySettings } from "./settings.js";
+import type { Actuator } from "../hardware/actuators/actuator.js";
+import { rosPose } from "../hardware/codecs/ros.js";
+import type { Rosbridge } from "../hardware/links/rosbridge.js";
+import type { WheelOdometrySettings } from "../hardware/sensors/settings.js";
 
 /** Across a longer silence the speed is not known, so no distance is added. */
 const MAX_STEP_S = 0.25;

@@ -1,6 +1,6 @@
 import { isGeodetic } from "../../base/geodesy.js";
-import type { FrameScanner } from "../codecs/framing.js";
-import type { FixQuality, GnssReport, OnCorrupt } from "./frames.js";
+import type { FrameScanner } from "./framing.js";
+import type { FixQuality, GnssReport } from "./gnss.js";
 
 /** The standard allows 82, but RTK receivers print more digits than fit. */
 const MAX_SENTENCE_BYTES = 200;
@@ -47,7 +47,7 @@ function degrees(field: string, hemisphere: string, hemispheres: string): number
 }
 
 /** Gives a report for each GGA sentence, with the error that the last GST stated. */
-export function nmeaScanner(onCorrupt: OnCorrupt): FrameScanner<GnssReport> {
+export function nmeaScanner(): FrameScanner<GnssReport> {
   let quality: FixQuality | undefined;
   let stated: { stampS: number; sigma: number } | undefined;
 
@@ -83,10 +83,7 @@ export function nmeaScanner(onCorrupt: OnCorrupt): FrameScanner<GnssReport> {
     if (bytes.length < length) return "short";
     const sum = bytes.toString("latin1", star + 1, length);
     if (!/^[\da-f]{2}$/i.test(sum)) return "junk";
-    if (Number.parseInt(sum, 16) !== nmeaChecksum(bytes.subarray(1, star))) {
-      onCorrupt();
-      return "junk";
-    }
+    if (Number.parseInt(sum, 16) !== nmeaChecksum(bytes.subarray(1, star))) return "corrupt";
     const fields = bytes.toString("latin1", 1, star).split(",");
     const type = fields[0].slice(2);
     if (type === "GST") {

@@ -1,6 +1,7 @@
 import { isGeodetic } from "../../base/geodesy.js";
-import type { FrameScanner } from "../codecs/framing.js";
-import { type FixQuality, fletcher, type GnssReport, type OnCorrupt, startsWith } from "./frames.js";
+import { fletcher } from "./checksums.js";
+import { type FrameScanner, startsWith } from "./framing.js";
+import type { FixQuality, GnssReport } from "./gnss.js";
 
 /** The sync bytes, class and ID of NAV-PVT. Other frames pass as junk, so a false length holds nothing up. */
 export const NAV_PVT = [0xb5, 0x62, 0x01, 0x07];
@@ -28,17 +29,12 @@ function readPvt(payload: Buffer): GnssReport {
   return { ...report, fix: { ...place, quality: qualityOf(flags), sigma: payload.readUInt32LE(40) / 1000 } };
 }
 
-export function ubxScanner(onCorrupt: OnCorrupt): FrameScanner<GnssReport> {
-  return (bytes) => {
-    if (!startsWith(bytes, NAV_PVT)) return "junk";
-    if (bytes.length < HEADER_BYTES) return "short";
-    if (!PAYLOAD_BYTES.includes(bytes.readUInt16LE(4))) return "junk";
-    const end = HEADER_BYTES + bytes.readUInt16LE(4);
-    if (bytes.length < end + 2) return "short";
-    if (fletcher(bytes.subarray(2, end)) !== bytes.readUInt16BE(end)) {
-      onCorrupt();
-      return "junk";
-    }
-    return { length: end + 2, frame: readPvt(bytes.subarray(HEADER_BYTES, end)) };
-  };
-}
+export const scanUbx: FrameScanner<GnssReport> = (bytes) => {
+  if (!startsWith(bytes, NAV_PVT)) return "junk";
+  if (bytes.length < HEADER_BYTES) return "short";
+  if (!PAYLOAD_BYTES.includes(bytes.readUInt16LE(4))) return "junk";
+  const end = HEADER_BYTES + bytes.readUInt16LE(4);
+  if (bytes.length < end + 2) return "short";
+  if (fletcher(bytes.subarray(2, end)) !== bytes.readUInt16BE(end)) return "corrupt";
+  return { length: end + 2, frame: readPvt(bytes.subarray(HEADER_BYTES, end)) };
+};

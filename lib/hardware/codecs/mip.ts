@@ -1,7 +1,7 @@
-import type { FrameScanner } from "../codecs/framing.js";
-import { STANDARD_GRAVITY_MPS2 } from "../codecs/vesc.js";
 import type { Vector3 } from "../device.js";
-import { fletcher, type OnCorrupt, startsWith } from "./frames.js";
+import { fletcher } from "./checksums.js";
+import { type FrameScanner, startsWith } from "./framing.js";
+import { STANDARD_GRAVITY_MPS2 } from "./vesc.js";
 
 /** The sync bytes and the descriptor set of sensor data. */
 export const MIP_SENSOR_DATA = [0x75, 0x65, 0x80];
@@ -57,16 +57,11 @@ function readReport(payload: Buffer): MipReport | undefined {
 }
 
 /** Gives a report for each packet that has both the scaled acceleration and the scaled rates. */
-export function mipScanner(onCorrupt: OnCorrupt): FrameScanner<MipReport> {
-  return (bytes) => {
-    if (!startsWith(bytes, MIP_SENSOR_DATA)) return "junk";
-    if (bytes.length < HEADER_BYTES) return "short";
-    const end = HEADER_BYTES + bytes[3];
-    if (bytes.length < end + 2) return "short";
-    if (fletcher(bytes.subarray(0, end)) !== bytes.readUInt16BE(end)) {
-      onCorrupt();
-      return "junk";
-    }
-    return { length: end + 2, frame: readReport(bytes.subarray(HEADER_BYTES, end)) };
-  };
-}
+export const scanMip: FrameScanner<MipReport> = (bytes) => {
+  if (!startsWith(bytes, MIP_SENSOR_DATA)) return "junk";
+  if (bytes.length < HEADER_BYTES) return "short";
+  const end = HEADER_BYTES + bytes[3];
+  if (bytes.length < end + 2) return "short";
+  if (fletcher(bytes.subarray(0, end)) !== bytes.readUInt16BE(end)) return "corrupt";
+  return { length: end + 2, frame: readReport(bytes.subarray(HEADER_BYTES, end)) };
+};
