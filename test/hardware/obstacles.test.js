@@ -115,12 +115,12 @@ describe("obstacle feeds", () => {
   });
 
   it("are relayed once each, moved on by their age, with the settings' own", () => {
-    const feed = { latest: { arrivedS: 10, value: { obstacles: [{ ...POST, vx: 4 }] } } };
+    const list = { arrivedS: 10, value: { obstacles: [{ ...POST, vx: 4 }] } };
     const own = Array.from({ length: 255 }, (_, index) => ({ x: 300 - index, y: 0, radiusM: 1 }));
-    const relay = new ObstacleRelay(feed, own);
-    assert.deepEqual(relay.take(10.25), [{ ...POST, x: 2, vx: 4 }, ...own]);
-    assert.equal(relay.take(10.3), undefined);
+    const relay = new ObstacleRelay(own);
+    assert.deepEqual(relay.take(list, 10.25), [{ ...POST, x: 2, vx: 4 }, ...own]);
+    assert.equal(relay.take(list, 10.3), undefined);
     relay.repeat();
-    assert.equal(relay.take(10.5)[0].x, 3);
+    assert.equal(relay.take(list, 10.5)[0].x, 3);
   });
 });
