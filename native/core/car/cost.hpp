@@ -23,6 +23,17 @@ struct CostDefaults {
   MPPI_INLINE void start(const Params&, float /*dt*/) {}
 };
 
+// `sum += cost`, but on a GPU never fused with the last product in `cost`. The first three sums have always
+// been rounded so there, and logs replay bit for bit. A new term has no need of it.
+template <class Real>
+MPPI_INLINE void addUnfused(Real& sum, Real cost) {
+#ifdef __CUDA_ARCH__
+  sum = __fadd_rn(sum, cost);
+#else
+  sum += cost;
+#endif
+}
+
 // What several terms read.
 struct SharedParams {
   float halfLengthM, halfWidthM;  // of the body, with its margin; both 0 for a point

@@ -34,10 +34,10 @@ struct AutorallyCost : CostDefaults {
       mean += height * 0.5f;
     }
     discount *= p.discount;
-    track += select(mean < p.trackSlop, Real(0.0f), mean) * p.trackWeight;
+    addUnfused(track, select(mean < p.trackSlop, Real(0.0f), mean) * p.trackWeight);
     const Real error = x[kVx] - car.targetMps;
-    speed += (p.absoluteSpeedError != 0 ? abs(error) : square(error)) * p.speedWeight;
-    stabilizing += square(slipRad) * p.slipWeight;
+    addUnfused(speed, (p.absoluteSpeedError != 0 ? abs(error) : square(error)) * p.speedWeight);
+    addUnfused(stabilizing, square(slipRad) * p.slipWeight);
     crash += (crashed * discount + select(slipRad > p.maxSlipRad, Real(1.0f), Real(0.0f))) * p.crashCost;
   }
 };

@@ -16,7 +16,7 @@ struct SpeedCost : CostDefaults {
 
   template <class Car>
   MPPI_INLINE void add(const Params& p, Car& car, Real& speed) {
-    speed += square(car.x[kVx] - car.targetMps) * p.weight * car.scale;
+    addUnfused(speed, square(car.x[kVx] - car.targetMps) * p.weight * car.scale);
   }
 };
 

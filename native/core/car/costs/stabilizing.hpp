@@ -18,7 +18,7 @@ struct StabilizingCost : CostDefaults {
   MPPI_INLINE void add(const Params& p, Car& car, Real& stabilizing) {
     constexpr float kSpinRad = 0.75f;
     const Real spin = select(car.slipRad > kSpinRad, Real(10000.0f), Real(0.0f));
-    stabilizing += (square(car.slipRad) + spin) * p.weight * car.scale;
+    addUnfused(stabilizing, (square(car.slipRad) + spin) * p.weight * car.scale);
   }
 };
 

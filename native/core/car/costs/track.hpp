@@ -23,7 +23,7 @@ struct TrackCost : CostDefaults {
   template <class Car>
   MPPI_INLINE void add(const Params& p, Car& car, Real& track) {
     const Real outside = select(car.height > 0.99f - car.shared.edgeMargin, Real(10000 * fading), Real(0.0f));
-    track += (car.height + outside) * p.weight * car.scale;
+    addUnfused(track, (car.height + outside) * p.weight * car.scale);
     fading *= fadingPerStep;
   }
 };
