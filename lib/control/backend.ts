@@ -94,7 +94,7 @@ export class OpenSolver {
   private constructor(
     readonly native: NativeSolver,
     arithmetic: Arithmetic,
-    /** Of variants that were dropped. */
+    /** One for each CUDA variant that was dropped. */
     readonly warnings: readonly string[],
     /** Why `auto` did not take CUDA. */
     readonly note?: string,

@@ -1,4 +1,4 @@
-// Lets the GPU at hand decide: of the variants that pass the self-check, the fastest.
+// Picks the CUDA variant: it times those that pass the self-check on this GPU, and takes the fastest.
 import { loadAddon, type NativeProblem, type NativeSolver } from "../addon.js";
 import { messageOf } from "../base/errors.js";
 import { quantile } from "../base/math.js";
@@ -10,13 +10,13 @@ import { type Trial, trialOf } from "./trial.js";
 import { choiceFile, readChoice, writeChoice } from "./variant-cache.js";
 import { methodOf } from "./variants.js";
 
-/** A GPU that was idle speeds up for a while, which one round would hold against the first variant. */
+/** A GPU that was idle takes a while to speed up, so with one round the first variant would seem slow. */
 const ROUNDS = 2;
-/** A variant's turn in a round ends at either. */
+/** In each round, a variant is timed until it reaches either limit. */
 const TURN = { solves: 25, ms: 20 };
 
 export interface Choice {
-  /** Set to the variant. */
+  /** Already set to the chosen variant. */
   readonly solver: NativeSolver;
   readonly variant: Variant;
   readonly warnings: readonly string[];
@@ -89,7 +89,7 @@ class Contest {
   }
 }
 
-/** One that is remembered is still checked. A choice made with a variant missing is not remembered. */
+/** A cached choice must still pass the self-check. A choice is cached only if no variant was dropped. */
 function decide(contest: Contest, file: string, warnings: string[]): Variant | undefined {
   const remembered = readChoice(file);
   if (remembered !== undefined && contest.passes(remembered)) return remembered;

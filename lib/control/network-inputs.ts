@@ -7,10 +7,10 @@ import type { InputRange, ProblemData } from "./problem.js";
 import { createRequest } from "./request.js";
 import { type ResolvedOptions, stepsOf } from "./resolve-options.js";
 
-/** With so many, an RMS is known to about 2%. */
+/** With this many rows, an RMS error is known to about 2%. */
 const ROWS = 1024;
 const PLANS = 4;
-/** Of each plan. The widest SIMD block, so that every instruction set records the same samples. */
+/** Samples for each plan. It is the widest SIMD block, so that every instruction set records the same samples. */
 const SAMPLES = 32;
 const MOST_STEPS = 40;
 
@@ -42,7 +42,7 @@ function record(data: ProblemData, problem: NativeProblem, options: ResolvedOpti
 /** About ROWS of the rows, less those of rollouts that diverged. */
 function thinned(recordings: readonly Float32Array[], width: number): Float32Array {
   const count = recordings.reduce((sum, rows) => sum + rows.length / width, 0);
-  // An odd step does not keep to the same samples.
+  // An odd stride takes its rows from every sample, where an even one would repeat a few.
   const step = Math.floor(count / ROWS) | 1;
   const kept: number[] = [];
   for (const rows of recordings) {

@@ -36,9 +36,9 @@ export interface Estimate {
   readonly noise: readonly number[];
   readonly windows: number;
   readonly window?: Window;
-  /** Of the last observation. */
+  /** The model's error in the last step. */
   readonly residual?: ModelResidual;
-  /** Where the blind path has got to. */
+  /** The end of the path that the model drives blind; see BLIND_WINDOWS. */
   readonly blind?: Float32Array;
 }
 

@@ -20,7 +20,7 @@ const SUSPECT = { lambdas: 10, times: 4 };
 
 /** What one step's solves leave for the next. */
 export interface Progress {
-  /** How many there have been: it keys the noise. */
+  /** The number of solves so far, which keys the noise. */
   readonly solves: number;
   /** The adapted lambda over the given one. */
   readonly lambdaScale: number;
@@ -30,7 +30,7 @@ export interface Improvement extends Progress {
   readonly lambda: number;
   readonly freeEnergy: number;
   readonly effectiveSamples: number;
-  /** Of the plan as it was left, whose path is in the tracer. */
+  /** The costs of the final plan. Its path is in the tracer. */
   readonly costs: Record<string, number>;
   readonly fallback?: Fallback;
 }

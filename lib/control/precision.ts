@@ -4,7 +4,10 @@ import { networkInputs } from "./network-inputs.js";
 import type { ProblemData } from "./problem.js";
 import type { ResolvedOptions } from "./resolve-options.js";
 
-/** Of each output's standard deviation. A fitted model's own error is a hundred times this. */
+/**
+ * The largest error allowed, as a share of each output's standard deviation.
+ * A fitted model's own error is a hundred times this.
+ */
 const MOST_ERROR = 0.002;
 
 /** How the rollouts compute one network. */
@@ -36,7 +39,7 @@ function worstError(exact: Float32Array, rough: Float32Array, outputs: number): 
   return worst;
 }
 
-/** The precision that each network earns on the back end, whatever the others do. */
+/** For each network by itself, whether it is accurate enough in 16 bits on this back end. */
 export function checkNetworks(
   backend: Backend,
   data: ProblemData,

@@ -10,7 +10,7 @@ export interface StateSpec {
   readonly name: string;
   /** Subtracted in float64 before the value becomes float32. */
   readonly offset?: number;
-  /** Wrapped in float64 likewise. */
+  /** An angle is wrapped to ±π in float64 before it becomes float32. */
   readonly isAngle?: boolean;
 }
 
@@ -60,7 +60,7 @@ export interface Situation<State extends Named = Named> {
   readonly delayS: number;
   /** The RMS error of each state's predicted rate of late. Empty until known, and unless it is watched. */
   readonly modelError: readonly number[];
-  /** Likewise, and only if this state follows a recent one. */
+  /** The model's error since the last step, if it is watched and that step was recent. */
   readonly residual?: ModelResidual;
   /** Sends `TABLE_FLOATS` numbers with this solve alone, besides the parameters. */
   readonly useTable: (table: Float32Array) => void;

@@ -11,7 +11,7 @@ const NUDGE = 1e-5;
 const SHORT_NUDGE = 1e-3;
 /** A few random nudges do not find the worst case. */
 const SAFETY_FACTOR = 4;
-/** Of a cost, for its own sum. */
+/** The share of a cost that adding up its steps may round off. */
 const SUM_TOLERANCE = 1e-5;
 
 function nudged({ data, request, samples }: Trial, networkNudge: number, random: Random): Trial {
@@ -44,7 +44,7 @@ function nudged({ data, request, samples }: Trial, networkNudge: number, random:
   };
 }
 
-/** Infinite if only one is. */
+/** The difference of two costs: infinite if only one of them is finite. */
 export function gap(a: number, b: number): number {
   return a === b ? 0 : Math.abs(a - b);
 }

@@ -9,15 +9,15 @@ import { type Contender, createTrial, type Outcome, runTrial, solveTrial, type T
 
 const STEPS = 20;
 const ELITES = 41;
-/** For values from 0 to 1. A texture's weights have 8 bits, along each of two axes. */
+/** The error allowed in a map of values from 0 to 1. A texture's weights have 8 bits, along each of two axes. */
 const MAP_TOLERANCE = 3 / 256;
 /** A sample that grazes a cost threshold can fall on either side. One bad lane in 32 is more than this. */
 const MOST_GRAZING_SHARE = 0.02;
-/** In standard deviations of the noise. */
+/** The error allowed in the update, in standard deviations of the noise. */
 const UPDATE_TOLERANCE = 1e-3;
 /** A million samples with less weight than this cannot move the update by its tolerance. */
 const LEAST_WEIGHT = 1e-12;
-/** At full size, the temperature leaves more weight than that to about so many. */
+/** In the full-size check, lambda is set so that about this many samples have more weight than that. */
 const WEIGHTY_SAMPLES = 200;
 const WRONG_UPDATE = "its update does not follow from its costs";
 

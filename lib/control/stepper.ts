@@ -29,7 +29,7 @@ interface LastStep {
   readonly improvement: Improvement;
   readonly stepsSinceSolve: number;
   readonly problemMemory: unknown;
-  /** In the kernel's own frame, so a change of maps or model forgets it. */
+  /** What the next state is compared with. It is in the kernel's frame, so new maps or networks clear it. */
   readonly motion?: {
     readonly measured: Float32Array;
     readonly ageS: number;

@@ -45,7 +45,7 @@ export function trialOf(data: ProblemData, options: ResolvedOptions): Trial {
   return { data, request, samples: options.samples };
 }
 
-/** A small one, with the problem's own defaults. */
+/** A small trial, with the problem's own defaults. */
 export function createTrial(data: ProblemData, steps: number): Trial {
   const rateHz = data.defaults.rateHz ?? 40;
   return trialOf(data, resolveOptions(data, { samples: TRIAL_SAMPLES, rateHz, horizonS: steps / rateHz }));

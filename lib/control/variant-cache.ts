@@ -15,7 +15,7 @@ import { kernelKey } from "./variants.js";
 const VERSION = 1;
 const choiceSchema = z.object({ version: z.literal(VERSION), variant: z.enum(VARIANTS) });
 
-/** Named by all that the timings depend on. */
+/** The file's name is a hash of all that the timings depend on. */
 export function choiceFile(data: ProblemData, options: ResolvedOptions): string {
   const addon = loadAddon();
   const { size, mtimeMs } = fs.statSync(addon.path);
@@ -24,7 +24,7 @@ export function choiceFile(data: ProblemData, options: ResolvedOptions): string 
   return path.join(cacheFolder(), `variant-${hash.digest("hex").slice(0, 20)}.json`);
 }
 
-/** A file that is missing or damaged is no choice. */
+/** Undefined if the file is missing or damaged. */
 export function readChoice(file: string): Variant | undefined {
   try {
     return choiceSchema.parse(JSON.parse(fs.readFileSync(file, "utf8"))).variant;

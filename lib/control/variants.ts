@@ -28,7 +28,7 @@ export function kernelKey({ kernel, networks }: ProblemData): string {
 export interface FusedFit {
   /** Why only `plain` can run the problem, if so. */
   readonly obstacle?: string;
-  /** In the fused variants, or in `plain` if there is an obstacle. */
+  /** Each network's precision: in the fused variants, or in `plain` if only that can run. */
   readonly networks: readonly NetworkReport[];
 }
 

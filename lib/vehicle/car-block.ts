@@ -10,7 +10,7 @@ import type { ResolvedCarSettings } from "./presets.js";
 import { TERMS } from "./settings.js";
 import { type CarState, STATE_NAMES } from "./state.js";
 
-/** Of the half-width, so that some track always remains. */
+/** The widest margin, as a share of the half-width, so that some track always remains. */
 const MOST_MARGIN = 0.4;
 
 /** What one solve leaves for the next. */

@@ -13,7 +13,7 @@ const VELOCITIES = (["vx", "vy", "yawRate"] as const).map((name) => STATE_NAMES.
 
 /** For each of vx, vy and yawRate. */
 export type Gust = readonly {
-  /** Added to its rate. */
+  /** What the gust adds to that velocity's rate of change. */
   readonly rate: number;
   /** The filtered value less the measured one. */
   readonly noise: number;

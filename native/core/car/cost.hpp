@@ -57,7 +57,7 @@ struct CarAfterStep {
   const Real *x, *u;
   const Real sine, cosine;  // of the yaw
   const Real height;        // the highest h under the body
-  const Real slipRad;       // its size
+  const Real slipRad;       // without its sign
   const Real lateralMps2;
   Real targetMps;
   const float timeS;  // from the rollout's start

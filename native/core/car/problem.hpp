@@ -21,7 +21,7 @@ MPPI_INLINE Real bodyHeight(World& world, const SharedParams& p, const Real* x, 
   return highest;
 }
 
-// Its size. Below 1 m/s it is 0: noise alone would look like a slide.
+// The size of the slip angle. Below 1 m/s it is 0: noise alone would look like a slide.
 template <class Real>
 MPPI_INLINE Real slipAngleRad(const Real* x) {
   return select(square(x[kVx]) + square(x[kVy]) < 1.0f, Real(0.0f), atanOfRatio(abs(x[kVy]), abs(x[kVx])));
