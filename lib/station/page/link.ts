@@ -97,7 +97,7 @@ export class Link {
     this.onMessage(message);
   }
 
-  /** A frame that was held up is as old as its stamp says, reckoned from the quickest one so far. */
+  /** Works out when a frame was made on this page's clock, taking the quickest frame so far to have had no delay. */
   #noteAge({ stampMs }: LiveFrame): void {
     const cameMs = performance.now();
     const before = this.#newest;
