@@ -7,7 +7,7 @@ const AWAY_M = 3;
 const CLOSED_M = 0.5;
 /** No one walks this fast, so the fix has jumped. */
 const MAX_SPEED_MPS = 6;
-/** After this many jumps in a row, it is the point before them that was wrong or old. */
+/** After this many jumps in a row they are believed: the point before them was wrong or old. */
 const MAX_JUMPS = 10;
 
 function distanceM(a: LocalPoint, b: LocalPoint): number {

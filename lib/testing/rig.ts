@@ -56,6 +56,7 @@ export interface Links {
   ros?: FakeRosbridge;
 }
 
+const ROS_DEVICES = ["chassisCommand", "ackermann", "joy", "ros"];
 const MAX_COMMANDS = 100_000;
 const STATE_TOPIC = "/pose_estimate";
 const STATE_PERIOD_MS = 10;
@@ -99,11 +100,8 @@ export abstract class Rig extends EventEmitter<RigEvents> implements Bench {
   }
 
   record(demand: Demand): void {
-    const command = {
-      ...demand,
-      atS: nowS(),
-      braking: demand.throttle < 0 || demand.brake + demand.frontBrake > 0,
-    };
+    const braking = demand.throttle < 0 || demand.brake + demand.frontBrake > 0;
+    const command = { ...demand, atS: nowS(), braking };
     if (this.commands.push(command) > MAX_COMMANDS) this.commands.splice(0, MAX_COMMANDS / 2);
     this.emit("command", command);
   }
@@ -141,9 +139,7 @@ export abstract class Rig extends EventEmitter<RigEvents> implements Bench {
     schema: Schema,
     given: { type: string },
   ) {
-    const port = ["chassisCommand", "ackermann", "joy", "ros"].includes(given.type)
-      ? undefined
-      : await VirtualPort.open();
+    const port = ROS_DEVICES.includes(given.type) ? undefined : await VirtualPort.open();
     if (port) {
       this.#opened.push(port);
       this.links[role] = port;

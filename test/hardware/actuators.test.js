@@ -6,14 +6,14 @@ const { assertNear } = require("../support/index.js");
 const { AT_REST, itWithPorts, useDevices } = require("./support.js");
 
 const ACTUATORS = [
-  { type: "autorally", wheels: true },
+  { type: "autorally", wheels: true, reportsUse: true },
   { type: "vesc", wheels: true },
   { type: "maestro" },
-  { type: "chassisCommand", wheels: true },
-  { type: "ackermann", wheels: true, wheelTopic: "/odom" },
+  { type: "chassisCommand", wheels: true, reportsUse: true },
+  { type: "ackermann", wheels: true, reportsUse: true, wheelTopic: "/odom" },
 ];
 
-for (const { wheels, ...settings } of ACTUATORS) {
+for (const { wheels, reportsUse, ...settings } of ACTUATORS) {
   describe(`the ${settings.type} actuator`, () => {
     const devices = useDevices();
 
@@ -98,7 +98,7 @@ for (const { wheels, ...settings } of ACTUATORS) {
       });
     }
 
-    if (!["vesc", "maestro"].includes(settings.type)) {
+    if (reportsUse) {
       itWithPorts("tells what a person made the car do", async () => {
         const { car, actuator } = await start({ listenOnly: true });
         Object.assign(car.transmitter, { autonomous: false, steering: 0.5, throttle: 0.25 });

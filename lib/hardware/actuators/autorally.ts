@@ -27,12 +27,12 @@ type Settings = ActuatorSettings<"autorally">;
 
 const AUTONOMOUS_ABOVE_US = 1500;
 const RC_RANGE_US = [900, 2100] as const;
-/** One frame out of range may be a lost byte. */
+/** This many frames in a row with a pulse out of range mean a lost transmitter. One may be a lost byte. */
 const RC_LOST_FRAMES = 3;
 /** Up to this share of its travel, a brake is taken to be only taking up its slack. */
 const BRAKE_SLACK = 0.25;
 
-/** Warns of a calibration by which the firmware's released brake would be an applied one. */
+/** Warns if, by the calibration, the pulse that the firmware takes for released would apply the brake. */
 export function brakeWarnings({ frontBrake: fitted }: Settings, { frontBrake }: Calibration): string[] {
   if (!fitted || !frontBrake || brakeOfPulse(BRAKE_RELEASED_US, frontBrake) <= BRAKE_SLACK) return [];
   return [

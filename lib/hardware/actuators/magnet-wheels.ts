@@ -28,7 +28,7 @@ export class MagnetWheels {
     this.#spacingM = (Math.PI * diameterM) / WHEEL_MAGNETS;
   }
 
-  /** The readings, less what the throttle has braked away since each was true. */
+  /** The readings, less the speed that braking has taken off since each was measured. */
   speedsNow(readingsMps: readonly number[], throttle: number, atS: number): number[] {
     const brakingMps2 = Math.max(0, -throttle) * this.decelerationMps2;
     const dtS = atS - this.#atS;
@@ -41,7 +41,7 @@ export class MagnetWheels {
         return { readMps, readAtS, nowMps: readMps };
       if (repeated) return { readMps, readAtS, nowMps: Math.max(0, last.nowMps - brakingMps2 * dtS) };
       const ageS = Math.min(this.#spacingM / readMps, WHEEL_HOLD_S) / 2;
-      // A rise is taken for the car going backwards, so a falling reading must not give one.
+      // The brake takes a rising speed to mean that the car is reversing, so a falling reading must not yield one.
       const mostMps =
         last && readMps < last.readMps && last.readMps <= CURRENT_ABOVE_MPS ? last.nowMps : readMps;
       return { readMps, readAtS, nowMps: clamp(readMps - brakingMps2 * ageS, 0, mostMps) };

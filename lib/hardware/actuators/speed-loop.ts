@@ -1,8 +1,8 @@
 /**
  * The set point to give a VESC's speed loop, in the unit of `wanted` and `least`.
  *
- * Within `least` of zero, the firmware leaves the loop and shorts the motor, which is its hardest brake. So a
- * rolling car is not sent there by a light throttle, nor past there, to a weaker brake, by a negative one.
+ * Within `least` of zero, the firmware leaves the loop and shorts the motor, which is its hardest brake. So while
+ * the car rolls forward, a light throttle is raised to `least`, and a negative one becomes 0: reverse would brake less.
  */
 export function speedSetPoint(
   wanted: number,

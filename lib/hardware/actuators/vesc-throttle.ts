@@ -46,7 +46,7 @@ export class VescThrottle {
     if (phase === "idle") return COAST;
     if (phase === "driving" && kind !== "speed") {
       if (throttle >= 0 || allowReverse) return encodeMotor(kind, throttle * scale);
-      // A duty of 0 already brakes with all the current there is, so a share of the brake current would let go.
+      // A duty of 0 already brakes with all the current there is, so a share of the brake current would brake less.
       if (kind === "duty") return SHORT_CIRCUIT;
     }
     return encodeMotor("brakeCurrent", -throttle * brakeCurrentOf(this.settings));
@@ -54,10 +54,10 @@ export class VescThrottle {
 
   #speedFrames(speedMps: number, rollsForward: boolean): Buffer {
     const { allowReverse, erpmPerMps, erpmOffset, minErpm } = this.settings;
-    // An offset must not turn a light throttle round.
+    // The offset must not change the sign of a light throttle.
     const sign = Math.sign(speedMps);
     const wanted = sign * Math.max(1, sign * (speedMps * erpmPerMps + erpmOffset));
-    // A motor that reads 0 may only have locked.
+    // A motor that reads 0 may have locked while the car still rolls.
     const rolls = this.measuredErpm === 0 ? rollsForward : this.measuredErpm > minErpm;
     const erpm = speedSetPoint(wanted, minErpm, { allowReverse, rollsForward: rolls });
     const tooSlow = Math.abs(erpm) < minErpm;
@@ -66,7 +66,7 @@ export class VescThrottle {
     this.#inSpeedLoop = !(tooSlow && erpm > 0 && this.measuredErpm >= -minErpm);
     if (!this.#inSpeedLoop) return COAST;
     const setPoint = encodeMotor("erpm", erpm);
-    // From firmware 6.00, such a set point leaves a released motor coasting. A duty takes hold of it.
+    // From firmware 6.00, a set point under the minimum leaves a coasting motor coasting. A duty of 0 engages it.
     return tooSlow && entering ? Buffer.concat([SHORT_CIRCUIT, setPoint]) : setPoint;
   }
 }

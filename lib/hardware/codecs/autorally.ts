@@ -22,12 +22,10 @@ export const ESC_SCALES = {
 } as const;
 export const ESC_FULL_SCALE = 2042;
 
-export type EscData = Record<keyof typeof ESC_SCALES, number>;
-
 export type ChassisFrame =
   | { kind: "wheels"; revPerS: number[] }
   | { kind: "rc"; steeringUs: number; throttleUs: number; modeUs: number; relayClosed: boolean }
-  | { kind: "esc"; esc: EscData }
+  | { kind: "esc"; esc: Record<keyof typeof ESC_SCALES, number> }
   | { kind: "error"; text: string };
 
 const HASH = 0x23;

@@ -1,6 +1,6 @@
 import type { FrameScanner } from "./framing.js";
 
-export interface JoystickEvent {
+interface JoystickEvent {
   readonly kind: "button" | "axis";
   readonly index: number;
   /** A button is 0 or 1. An axis runs from −1 to 1, and is positive to the left and up, as in ROS. */

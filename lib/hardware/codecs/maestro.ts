@@ -1,6 +1,6 @@
 import { maestroCrc } from "./checksums.js";
 
-export interface MaestroProtocol {
+interface MaestroProtocol {
   /** Selects the Pololu protocol in place of the compact one. */
   readonly deviceNumber?: number;
   readonly crc?: boolean;

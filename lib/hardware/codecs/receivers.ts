@@ -3,7 +3,7 @@ import type { FrameScanner } from "./framing.js";
 
 export interface ReceiverFrame {
   readonly channelsUs: readonly number[];
-  /** CRSF has none. A `lost` frame repeats old channels; `failsafe` means that the receiver has given up. */
+  /** CRSF has no flags. A `lost` frame repeats old channels; `failsafe` means that the receiver has given up. */
   readonly flag?: "lost" | "failsafe";
 }
 

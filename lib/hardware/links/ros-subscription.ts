@@ -1,8 +1,8 @@
 import { clamp } from "../../base/math.js";
 
 /**
- * The wait before each renewal is a share of the silence so far. The least is above the longest time-out that a
- * feed may have. It grows because each renewal costs ROS 1's server a file descriptor until Python collects it.
+ * A silent topic is subscribed to again. The wait before each such renewal is a share of the silence so far,
+ * and longer than any feed's time-out. It grows, as each costs ROS 1's server a file descriptor for a while.
  */
 const WAIT = { leastS: 2.25, share: 0.05, mostS: 30 };
 /** A latching ROS 2 publisher can replay as many messages as the server's queue holds. */

@@ -8,7 +8,7 @@ import { REOPEN_MS } from "./timing.js";
 
 const CONNECT_TIMEOUT_MS = 3000;
 const PING_MS = 250;
-/** A cut cable or a hung server closes no socket. Pings with nothing heard first raise a fault, then close it. */
+/** A cut cable or a hung server closes no socket. After this many unanswered pings it is a fault, and then closed. */
 const SILENT_PINGS = { fault: 3, close: 6 };
 
 /**

@@ -25,7 +25,7 @@ export interface Demand {
 
 export const NEUTRAL: Demand = { steering: 0, throttle: 0, brake: 0, frontBrake: 0 };
 
-/** What simulated devices see of the car. */
+/** What simulated devices see of the car. `Rig` provides it. */
 export interface Bench {
   readonly state: CarState;
   /** When `state` held, on the clock of `nowS`. */

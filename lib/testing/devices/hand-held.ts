@@ -18,7 +18,7 @@ import type { Bench, Transmitter } from "./bench.js";
 
 const IBUS_FAILSAFE_US = 900;
 const CRSF_STATISTICS_TYPE = 0x14;
-/** On an Xbox-style pad. They rest at one end of their travel. */
+/** The triggers of an Xbox-style pad, which rest at one end of their travel. */
 const TRIGGER_AXES = [2, 5];
 
 function packChannels(channelsUs: readonly number[]): number[] {
@@ -46,7 +46,7 @@ function crsfFrame(type: number, payload: readonly number[]): Buffer {
   return Buffer.of(0xc8, body.length + 1, ...body, crsfCrc(body));
 }
 
-/** Out of range, each goes on sending something plausible, as the real ones do. */
+/** Out of range, each receiver goes on sending plausible frames, as the real ones do. */
 export const RECEIVER_FRAMES: Record<
   ReceiverSettings["type"],
   (channelsUs: number[], inRange: boolean) => Buffer
@@ -98,7 +98,7 @@ function joystickEvent(type: number, index: number, value: number): Buffer {
   return event;
 }
 
-/** Linux sends the whole state to each new reader. A terminal cannot tell when there is one, so it repeats it. */
+/** Linux sends the whole state to each new reader. A pseudo-terminal cannot tell when one comes, so this repeats the state. */
 export function simulateJoystick(port: VirtualPort, settings: RcSettings<"joystick">, bench: Bench): void {
   let inRange = true;
   let plugging = Promise.resolve();

@@ -41,7 +41,7 @@ function packetScanner({ deviceNumber = FACTORY_DEVICE_NUMBER, crc }: Settings):
   };
 }
 
-/** With the factory's settings: it has no time-out, so it holds its pulses for ever, but an error ends them. */
+/** A Maestro with the factory's settings: with no time-out it holds its pulses for ever, but an error ends them. */
 export function simulateMaestro(port: VirtualPort, settings: Settings, bench: Bench): SimulatedActuator {
   const { steering, throttle, frontBrake = FRONT_BRAKE_PULSES } = loadCalibration(settings.calibration);
   const { channels } = settings;

@@ -37,7 +37,7 @@ export function simulateChassisDriver(
   bench.every(REPORT_MS, () => {
     const { steering, throttle, autonomous, liveMan, inRange } = bench.transmitter;
     const [header, used, speed] = [ros.header(), demand(), sense(bench.state.vx, bench.stateAtS)];
-    // The receiver is the last of the stock priorities.
+    // With the stock priorities, the driver obeys the receiver only when nobody else commands.
     const chosen = command.get() ? settings.sender : "RC";
     const commander = autonomous ? chosen : "RC - manual";
     ros.publish("/chassisState", {

@@ -17,7 +17,7 @@ export interface StateOutlet {
 const HOST = "127.0.0.1";
 const JUNK = ["", "{", "null", "[1,2,3]", '{"t":1}', '{"t":"now","x":0}', "\u0000\u00ff\u0001"];
 
-/** Gives the function that sends one state, with the fault of the moment. */
+/** Gives a function that sends one state, spoiled by `fault` if there is one. */
 export function stateSender(
   outlet: StateOutlet,
 ): (state: CarState, stampS: number, fault?: StateFault) => void {
@@ -65,12 +65,8 @@ export function rosOutlet(ros: FakeRosbridge, topic: string, twistFrame?: "body"
       const [cos, sin] = [Math.cos(turn), Math.sin(turn)];
       const linear = { x: state.vx * cos - state.vy * sin, y: state.vx * sin + state.vy * cos, z: 0 };
       const twist = { linear, angular: { x: 0, y: 0, z: state.yawRate } };
-      ros.publish(
-        topic,
-        twistFrame
-          ? { header, child_frame_id: "base_link", pose: { pose }, twist: { twist } }
-          : { header, pose },
-      );
+      const odometry = { header, child_frame_id: "base_link", pose: { pose }, twist: { twist } };
+      ros.publish(topic, twistFrame ? odometry : { header, pose });
     },
     sendJunk: (text) => ros.publish(topic, { data: text }),
   };

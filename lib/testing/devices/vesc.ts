@@ -63,12 +63,12 @@ function releases(id: number, raw: number): boolean {
   return isCurrent && Math.abs(raw) / MOTOR_SCALES.current < LEAST_CURRENT_A;
 }
 
-/** A duty of 0 shorts the motor, and the firmware makes that of any set point under its minimum. */
+/** A duty of 0 shorts the motor, and the firmware treats a set point under its minimum as one. */
 function shorts(id: number, raw: number, { minErpm }: Settings): boolean {
   return id === VESC_ID.erpm ? Math.abs(raw) < minErpm : id === VESC_ID.duty && raw === 0;
 }
 
-/** How fast the motor then goes is left to the car's model. */
+/** What a motor command asks for. How fast the car then goes is left to its model. */
 function motorDemand(id: number, raw: number, settings: Settings): Pick<Demand, "throttle" | "brake"> {
   if (releases(id, raw)) return { throttle: 0, brake: 0 };
   if (shorts(id, raw, settings)) return { throttle: 0, brake: 1 };

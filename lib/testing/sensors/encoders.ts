@@ -6,17 +6,11 @@ import { RTCM_PREAMBLE } from "../../hardware/codecs/rtcm.js";
 import { NAV_PVT } from "../../hardware/codecs/ubx.js";
 import { STANDARD_GRAVITY_MPS2 } from "../../hardware/codecs/vesc.js";
 
-const GGA_QUALITY: Readonly<Record<FixQuality, number>> = {
-  standalone: 1,
-  differential: 2,
-  "RTK fixed": 4,
-  "RTK float": 5,
-};
-const PVT_FLAGS: Readonly<Record<FixQuality, number>> = {
-  standalone: 0x01,
-  differential: 0x03,
-  "RTK float": 0x43,
-  "RTK fixed": 0x83,
+const CODES: Readonly<Record<FixQuality, { gga: number; pvtFlags: number }>> = {
+  standalone: { gga: 1, pvtFlags: 0x01 },
+  differential: { gga: 2, pvtFlags: 0x03 },
+  "RTK float": { gga: 5, pvtFlags: 0x43 },
+  "RTK fixed": { gga: 4, pvtFlags: 0x83 },
 };
 const GEOID_M = 30;
 
@@ -38,19 +32,9 @@ export function encodeNmea({ stampS, satellites, fix, correctionAgeS }: GnssRepo
   const place = [degreesAndMinutes(fix.lat, 2, "NS"), degreesAndMinutes(fix.lon, 3, "EW")];
   const height = [(fix.alt - GEOID_M).toFixed(3), "M", GEOID_M.toFixed(3), "M"];
   const sigma = fix.sigma.toFixed(3);
-  return Buffer.from(
-    sentence(
-      "GNGGA",
-      time,
-      ...place,
-      GGA_QUALITY[fix.quality],
-      satellites,
-      0.7,
-      ...height,
-      correctionAgeS?.toFixed(1) ?? "",
-      "",
-    ) + sentence("GNGST", time, sigma, sigma, sigma, 0, sigma, sigma, sigma),
-  );
+  const age = correctionAgeS?.toFixed(1) ?? "";
+  const gga = sentence("GNGGA", time, ...place, CODES[fix.quality].gga, satellites, 0.7, ...height, age, "");
+  return Buffer.from(gga + sentence("GNGST", time, sigma, sigma, sigma, 0, sigma, sigma, sigma));
 }
 
 function withFletcher(frame: Buffer, from: number): Buffer {
@@ -63,15 +47,9 @@ export function encodeUbx({ stampS, satellites, fix }: GnssReport): Buffer {
   payload.writeUInt32LE(Math.round(stampS * 1000), 0);
   payload[23] = satellites;
   if (fix) {
-    payload.set([3, PVT_FLAGS[fix.quality]], 20);
-    const scaled = [
-      fix.lon * 1e7,
-      fix.lat * 1e7,
-      fix.alt * 1e3,
-      (fix.alt - GEOID_M) * 1e3,
-      fix.sigma * 1e3,
-      fix.sigma * 1e3,
-    ];
+    payload.set([3, CODES[fix.quality].pvtFlags], 20);
+    const millimetres = [fix.alt, fix.alt - GEOID_M, fix.sigma, fix.sigma].map((metres) => metres * 1e3);
+    const scaled = [fix.lon * 1e7, fix.lat * 1e7, ...millimetres];
     for (const [index, value] of scaled.entries()) payload.writeInt32LE(Math.round(value), 24 + 4 * index);
   }
   return withFletcher(Buffer.of(...NAV_PVT, payload.length, 0, ...payload), 2);

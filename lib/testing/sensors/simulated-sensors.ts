@@ -106,15 +106,15 @@ export class SimulatedSensors {
   }
 
   readonly #sense = ({ state, atS, dtS }: { state: CarState; atS: number; dtS: number }): void => {
-    const spoiled = ([x, y, z]: Vector3, { sigma, bias }: typeof ACCEL): Vector3 => {
+    const measured = ([x, y, z]: Vector3, { sigma, bias }: typeof ACCEL): Vector3 => {
       const noise = (): number => sigma * this.#random.normal();
       return [x + bias + noise(), y - bias + noise(), z + bias + noise()];
     };
     const { accelMps2, gyroRadPerS } = this.#car.imu;
     this.links.imu.write(
       encodeMip({
-        accelMps2: spoiled(accelMps2, ACCEL),
-        gyroRadPerS: spoiled(gyroRadPerS, GYRO),
+        accelMps2: measured(accelMps2, ACCEL),
+        gyroRadPerS: measured(gyroRadPerS, GYRO),
         attitude: [state.roll, 0, state.yaw],
         stampS: EPOCHS_S.imu + atS,
       }),
