@@ -11,7 +11,12 @@ async function withSensors(options, settings, body) {
   const sensors = await SimulatedSensors.attach(car, options);
   try {
     const run = () =>
-      new Session(car, car.drive({ settings: [PATIENT, sensors.settings, settings].reduce(merge) }));
+      new Session(
+        car,
+        car.drive({
+          settings: [PATIENT, sensors.settings, settings].reduce((all, more) => merge(all, more)),
+        }),
+      );
     await body(car, sensors, run);
   } finally {
     await car.close();
