@@ -6,21 +6,16 @@ import { type KernelSource, libraryFor, makeFolder } from "./library.js";
 import { importModule } from "./module.js";
 import { findToolchain, nativeBuild, targetName } from "./toolchain.js";
 
-export interface AheadOptions {
+interface AheadOptions {
   readonly folder?: string;
   readonly arch: string;
   readonly cuda?: boolean;
 }
 
-export interface AheadResult {
-  readonly folder: string;
-  readonly libraries: readonly { readonly problem: string; readonly target: string; readonly file: string }[];
-}
-
 /** The code of problems, by their names. */
 export type NamedSources = ReadonlyMap<string, KernelSource>;
 
-/** An export may be a promise. */
+/** The problems that a module exports, or exports promises of. */
 export async function sourcesIn(file: string): Promise<NamedSources> {
   const { exported } = await importModule(file);
   const sources = new Map<string, KernelSource>();
@@ -37,7 +32,7 @@ export async function sourcesIn(file: string): Promise<NamedSources> {
   );
 }
 
-export async function compileAhead(sources: NamedSources, options: AheadOptions): Promise<AheadResult> {
+export async function compileAhead(sources: NamedSources, options: AheadOptions) {
   const { arch, folder = cacheFolder(), cuda = arch === process.arch && hasCudaDevice() } = options;
   if (cuda && arch !== process.arch)
     throw new InputError(
@@ -51,13 +46,9 @@ export async function compileAhead(sources: NamedSources, options: AheadOptions)
   if (typeof lacking === "string") throw new Error(`Cannot compile: ${lacking}.`);
   makeFolder(folder);
   const libraries = [];
-  for (const [problem, kernelSource] of sources) {
+  for (const [problem, source] of sources) {
     for (const target of targets)
-      libraries.push({
-        problem,
-        target: targetName(target),
-        file: await libraryFor(kernelSource, target, folder),
-      });
+      libraries.push({ problem, target: targetName(target), file: await libraryFor(source, target, folder) });
   }
   return { folder, libraries };
 }

@@ -10,17 +10,12 @@ import {
   type ProblemDefinition,
   termsSchema,
 } from "./definition.js";
-import { type KernelSource, localLibrary } from "./library.js";
+import type { KernelSource } from "./library.js";
 import { type Changes, checkParams, type ParamSet, type Seen } from "./params.js";
-import type { NamedFunction } from "./translate.js";
 import { checkLimits, UserCode } from "./user-code.js";
-import { verify } from "./verify.js";
+import { compileAndVerify } from "./verify.js";
 
-type Outline = Omit<ProblemData, "params" | "maps" | "networks">;
-
-function call<Result>(named: NamedFunction | undefined, ...args: unknown[]): Result | undefined {
-  return named?.run(...(args as never[])) as Result | undefined;
-}
+const costSchema = section({ cost: termsSchema });
 
 /** A user's own system. It never changes: `withParams` gives another. */
 export class OwnProblem<State extends Named, Control extends Named, Params, Help>
@@ -32,7 +27,7 @@ export class OwnProblem<State extends Named, Control extends Named, Params, Help
   readonly #code: UserCode;
   readonly #values: ParamSet;
 
-  constructor(code: UserCode, values: ParamSet, outline: Outline) {
+  constructor(code: UserCode, values: ParamSet, outline: Omit<ProblemData, "params" | "maps" | "networks">) {
     this.#code = code;
     this.#values = values;
     this.params = code.p(values) as Seen<Params> & Help;
@@ -45,19 +40,19 @@ export class OwnProblem<State extends Named, Control extends Named, Params, Help
 
   /** The definition's `step` in ordinary JavaScript, with the control clamped: a plant. */
   step(state: State, control: Control, dtS: number): State {
-    return call(this.#code.functions.step, { ...state }, this.#clamped(control), this.params, dtS) as State;
+    return this.#code.functions.step?.run({ ...state }, this.#clamped(control), this.params, dtS) as State;
   }
 
-  /** The sum of the definition's costs for one step, likewise. */
+  /** The sum of the definition's costs for one step, in ordinary JavaScript too. */
   cost(state: State, control: Control, t = 0): number {
     return this.#code.functions.terms.reduce(
-      (sum, term) => sum + Number(call(term, { ...state }, this.#clamped(control), this.params, t)),
+      (sum, term) => sum + Number(term.run({ ...state }, this.#clamped(control), this.params, t)),
       0,
     );
   }
 
   terminalCost(state: State): number {
-    return call(this.#code.functions.terminalCost, { ...state }, this.params) ?? 0;
+    return (this.#code.functions.terminalCost?.run({ ...state }, this.params) ?? 0) as number;
   }
 
   withParams(changes: Changes<Params>): OwnProblem<State, Control, Params, Help> {
@@ -66,17 +61,13 @@ export class OwnProblem<State extends Named, Control extends Named, Params, Help
 
   /** `Controller.create` infers the names of states and controls from this result type. */
   async prepare({ cuda }: { readonly cuda: boolean }): Promise<Problem<State, Control, Changes<Params>>> {
-    const { kernel, warnings } = await localLibrary(this.kernelSource, cuda);
-    const data = { ...this.data, kernel };
-    const doubts = verify(data, {
+    const reference = {
+      source: this.kernelSource,
       functions: this.#code.functions,
       p: this.params as object,
-      costScale: () => 1,
-    });
-    return new OwnProblem<State, Control, Params, Help>(this.#code, this.#values, {
-      ...data,
-      warnings: [...warnings, ...doubts],
-    });
+    };
+    const data = { ...this.data, ...(await compileAndVerify(this.data, cuda, reference)) };
+    return new OwnProblem<State, Control, Params, Help>(this.#code, this.#values, data);
   }
 
   #clamped(control: Control): Named {
@@ -109,25 +100,18 @@ export function defineProblem<
       `defineProblem: typicalState has ${show(unknown)}, which is no state. ${suggest(unknown, state)}`,
     );
   const isSingle = typeof cost === "function";
-  const terms = check(
-    section({ cost: termsSchema }),
-    { cost: isSingle ? { cost } : cost },
-    "defineProblem",
-  ).cost;
-  const values = checkParams(params, "defineProblem: params");
-  const code = new UserCode(
-    {
-      states: state,
-      controls: Object.keys(control),
-      offsetStates: [],
-      helpers,
-      step: { name: "step", run: step },
-      terms: Object.entries(terms).map(([key, run]) => ({ key, name: isSingle ? key : `cost.${key}`, run })),
-      terminalCost: terminalCost && { name: "terminalCost", run: terminalCost },
-    },
-    values,
-  );
-  return new OwnProblem(code, values, {
+  const terms = check(costSchema, { cost: isSingle ? { cost } : cost }, "defineProblem").cost;
+  const functions = {
+    states: state,
+    controls: Object.keys(control),
+    offsetStates: [],
+    helpers,
+    step: { name: "step", run: step },
+    terms: Object.entries(terms).map(([key, run]) => ({ key, name: isSingle ? key : `cost.${key}`, run })),
+    terminalCost: terminalCost && { name: "terminalCost", run: terminalCost },
+  };
+  const code = new UserCode(functions, checkParams(params, "defineProblem: params"));
+  return new OwnProblem(code, code.params, {
     kernel: "",
     states: state.map((name) => ({ name })),
     controls: Object.entries(control).map(([name, range]) => ({ name, ...range })),

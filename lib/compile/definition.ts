@@ -11,6 +11,8 @@ const MAX_CONTROLS = 16;
 
 export type Numbers<Name extends string> = Record<Name, number>;
 export type Helpers = Readonly<Record<string, AnyFunction>>;
+/** One that has passed the schema, and may be called with anything. */
+export type UserFunction = (...values: unknown[]) => unknown;
 export type None = Record<never, never>;
 
 export interface ControlRange {
@@ -51,7 +53,7 @@ const name = z
   .string()
   .min(1)
   .refine((text) => text !== "__proto__", "Choose another name");
-const fn = z.custom<AnyFunction>((value) => typeof value === "function", "It must be a function");
+const fn = z.custom<UserFunction>((value) => typeof value === "function", "It must be a function");
 const limit = z.custom<number>(
   (value) => typeof value === "number" && !Number.isNaN(value),
   "It must be a number",
@@ -71,14 +73,14 @@ export const termsSchema = z
     'The names "terminal" and "controlRate" are taken. Choose others',
   );
 
-/** What every set of functions may come with. */
-export const surroundingsShape = {
+/** What a problem's functions, or a car's extra costs, see as `p`. */
+export const paramsAndHelpersShape = {
   params: z.record(z.string(), z.unknown()).default({}),
   helpers: z.record(z.string(), fn).default({}),
 };
 
 export const definitionSchema = section({
-  ...surroundingsShape,
+  ...paramsAndHelpersShape,
   state: z
     .array(name)
     .min(1)

@@ -1,22 +1,21 @@
 // Writes a program as C++. Only numbers and names made here reach the text: nothing that the user wrote does.
 import { InputError } from "../base/errors.js";
+import { clamp } from "../base/math.js";
 import { isBoolean, Level, levelOf, Node, needed, type Term } from "./graph.js";
 import { TOO_LARGE } from "./language/interpreter.js";
-import type { NetworkParam } from "./resources.js";
-import type { Program } from "./translate.js";
+import type { FlatParams } from "./params.js";
+import type { Inputs, Program } from "./translate.js";
 
-/** Compiling takes time that grows faster than this count. */
+/** The time to compile grows faster than the count of operations. */
 const MAX_OPERATIONS = 20_000;
 /** These are dozens of instructions each. Past the count below, their calls are not inlined. */
 const LONG_FUNCTIONS = /^(a?(sin|cos|tan)h?|atan2|exp|expm1|log.*|pow|cbrt|remainder)$/;
 const MOST_INLINED_CALLS = 64;
 const LARGEST_FLOAT = 3.4028234663852886e38;
 
-/** A finite number stays finite. */
+/** As `Math.fround`, but a finite number stays finite. */
 export function toFloat32(value: number): number {
-  return Math.fround(
-    Number.isFinite(value) && Math.abs(value) > LARGEST_FLOAT ? Math.sign(value) * LARGEST_FLOAT : value,
-  );
+  return Math.fround(Number.isFinite(value) ? clamp(value, -LARGEST_FLOAT, LARGEST_FLOAT) : value);
 }
 
 function literal(value: number | boolean): string {
@@ -28,7 +27,7 @@ function literal(value: number | boolean): string {
 }
 
 /** Whether the kernel reads the node from its parameter block instead of computing it. */
-function isGiven(node: Node): boolean {
+function isParameter(node: Node): boolean {
   return node.level === Level.params || node.op === "estimable";
 }
 
@@ -36,120 +35,87 @@ function isLongCall({ op, level }: Node): boolean {
   return level === Level.sample && LONG_FUNCTIONS.test(op);
 }
 
-export interface Counts {
-  readonly states: number;
-  readonly controls: number;
-  readonly maps: number;
-  readonly networks: readonly NetworkParam[];
-}
+const isFixedInRollout = (node: Node): boolean => node.level <= Level.rollout;
+const list = (items: readonly unknown[]): string => items.join(", ");
+const indented = (lines: readonly string[]): string => lines.map((line) => `    ${line}\n`).join("");
 
-export interface Emitted {
-  /** The struct `Functions` that native/core/own_problem.hpp describes. */
-  readonly code: string;
-  /** What each place of the parameter block holds. */
-  readonly block: readonly Term[];
-  readonly operations: number;
-}
-
-class Emitter {
-  readonly block: Term[] = [];
-  readonly #places = new Map<string, number>();
-  readonly #outlines: boolean;
-  readonly #networks: readonly NetworkParam[];
-
-  /** Counted anew, so that the text does not depend on what the functions compute and never use. */
-  readonly #numbers: ReadonlyMap<Node, number>;
-
-  constructor(computed: readonly Node[], networks: readonly NetworkParam[]) {
-    this.#numbers = new Map(computed.map((node, number) => [node, number]));
-    this.#networks = networks;
-    this.#outlines = computed.filter(isLongCall).length > MOST_INLINED_CALLS;
-  }
-
-  /** A term as a number or a flag for each sample. */
-  wide(term: Term): string {
-    if (levelOf(term) === Level.sample) return this.name(term);
-    return isBoolean(term) ? `js::flags<Real>(${this.name(term)})` : `Real(${this.name(term)})`;
-  }
-
-  /** What `roots` need, but for what the constructor has computed. */
-  statements(roots: readonly Term[]): string[] {
-    const isReady = (node: Node): boolean => node.level <= Level.rollout;
-    return needed(roots, isReady)
-      .filter((node) => !isReady(node))
-      .map((node) => {
-        if (node.op !== "network") return `const auto ${this.name(node)} = ${this.expression(node)};`;
-        const { inputs, outputs } = this.#networks[node.index];
-        return (
-          `Real ${this.name(node)}[${outputs}]; { const Real in[] = {${this.#wideOperands(node).join(", ")}}; ` +
-          `world.template network<${inputs}, ${outputs}>(${node.index}, in, ${this.name(node)}); }`
-        );
-      });
-  }
-
-  expression(node: Node): string {
-    const [first, ...rest] = node.operands;
-    const convert = (term: Term): string => (node.level === Level.sample ? this.wide(term) : this.name(term));
-    if (this.#outlines && isLongCall(node))
-      return `js::outlined<js::${node.op}<Real>>(${this.#wideOperands(node).join(", ")})`;
-    switch (node.op) {
-      case "state":
-        return `x[${node.index}]`;
-      case "control":
-        return `u[${node.index}]`;
-      case "map":
-        return `world.map(${node.index}, ${this.#wideOperands(node).join(", ")})`;
-      case "output":
-        return `${this.name(first)}[${node.index}]`;
-      case "lookUp":
-        return `js::lookUp(${convert(first)}, p + ${this.#place(rest)}, ${rest.length})`;
-      default:
-        // `dt` and `t` have those names in the C++ too.
-        return node.operation?.cpp(...node.operands.map(convert)) ?? node.op;
-    }
-  }
-
-  #wideOperands(node: Node): string[] {
-    return node.operands.map((operand) => this.wide(operand));
-  }
-
-  name(term: Term): string {
-    if (!(term instanceof Node)) return literal(term);
-    if (!isGiven(term)) return `v${this.#numbers.get(term)}`;
-    return isBoolean(term) ? `(p[${this.#place([term])}] != 0)` : `p[${this.#place([term])}]`;
-  }
-
-  /** Where the block has these terms in a row. */
-  #place(terms: readonly Term[]): number {
-    const key = terms.map((term) => (term instanceof Node ? `#${term.id}` : literal(term))).join();
-    const place = this.#places.get(key) ?? this.block.push(...terms) - terms.length;
-    this.#places.set(key, place);
-    return place;
-  }
-}
-
-export function emit({ next, terms, terminalCost }: Program, counts: Counts): Emitted {
-  const computed = needed([...next, ...terms, terminalCost], isGiven).filter((node) => !isGiven(node));
+/**
+ * `code` is the struct `Functions` that native/core/own_problem.hpp describes.
+ * `block` has the term for each place of its parameter block.
+ */
+export function emit({ next, terms, terminalCost }: Program, inputs: Inputs, { maps, networks }: FlatParams) {
+  const computed = needed([...next, ...terms, terminalCost], isParameter).filter(
+    (node) => !isParameter(node),
+  );
   if (computed.length > MAX_OPERATIONS) {
     throw new InputError(
       `The functions unroll to ${computed.length} operations, past the limit of ${MAX_OPERATIONS}. ${TOO_LARGE}`,
     );
   }
-  const { states, controls, maps, networks } = counts;
-  const emitter = new Emitter(computed, networks);
-  const hoisted = computed.filter(({ level }) => level <= Level.rollout);
-  const body = (lines: readonly string[]): string => lines.map((line) => `    ${line}\n`).join("");
-  const method = (
-    head: string,
-    roots: readonly Term[],
-    use: (value: string, index: number) => string,
-  ): string =>
-    `  template <class Real, class World>\n  MPPI_INLINE ${head} const {\n` +
-    `${body([...emitter.statements(roots), ...roots.map((root, index) => use(emitter.wide(root), index))])}  }\n`;
+  // Not named by `id`, so that the text does not depend on what the functions compute and never use.
+  const variables = new Map<Term, string>(computed.map((node, number) => [node, `v${number}`]));
+  const avoidsInlining = computed.filter(isLongCall).length > MOST_INLINED_CALLS;
+  const block: Term[] = [];
+  const places = new Map<string, number>();
+
+  /** Where the block has these terms in a row. They are added if it has not. */
+  function placeOf(row: readonly Term[]): number {
+    const key = row.map((term) => (term instanceof Node ? `#${term.id}` : literal(term))).join();
+    const place = places.get(key) ?? block.push(...row) - row.length;
+    places.set(key, place);
+    return place;
+  }
+
+  function name(term: Term): string {
+    if (!(term instanceof Node)) return literal(term);
+    return (
+      variables.get(term) ?? (isBoolean(term) ? `(p[${placeOf([term])}] != 0)` : `p[${placeOf([term])}]`)
+    );
+  }
+
+  /** A term as a vector, with a number or a flag for each sample. */
+  function wide(term: Term): string {
+    if (levelOf(term) === Level.sample) return name(term);
+    return isBoolean(term) ? `js::flags<Real>(${name(term)})` : `Real(${name(term)})`;
+  }
+
+  function expression(node: Node): string {
+    const { op, index, operands } = node;
+    const convert = node.level === Level.sample ? wide : name;
+    if (avoidsInlining && isLongCall(node))
+      return `js::outlined<js::${op}<Real>>(${list(operands.map(wide))})`;
+    if (op === "state") return `x[${index}]`;
+    if (op === "control") return `u[${index}]`;
+    if (op === "map") return `world.map(${index}, ${list(operands.map(wide))})`;
+    if (op === "output") return `${name(operands[0])}[${index}]`;
+    if (op === "lookUp")
+      return `js::lookUp(${convert(operands[0])}, p + ${placeOf(operands.slice(1))}, ${operands.length - 1})`;
+    // `dt` and `t` have those names in the C++ too.
+    return node.operation?.cpp(...operands.map(convert)) ?? op;
+  }
+
+  function statement(node: Node): string {
+    if (node.op !== "network") return `const auto ${name(node)} = ${expression(node)};`;
+    const { inputs, outputs } = networks[node.index];
+    return (
+      `Real ${name(node)}[${outputs}]; { const Real in[] = {${list(node.operands.map(wide))}}; ` +
+      `world.template network<${inputs}, ${outputs}>(${node.index}, in, ${name(node)}); }`
+    );
+  }
+
+  /** `use` gives the line that hands on the value of each of `roots`. */
+  function method(head: string, roots: readonly Term[], use: (value: string, at: number) => string): string {
+    const own = needed(roots, isFixedInRollout).filter((node) => !isFixedInRollout(node));
+    const lines = [...own.map(statement), ...roots.map((root, at) => use(wide(root), at))];
+    return `  template <class Real, class World>\n  MPPI_INLINE ${head} const {\n${indented(lines)}  }\n`;
+  }
+
+  // The constructor computes these, once a rollout.
+  const members = computed.filter(isFixedInRollout);
   const parts = [
-    ...hoisted.map((node) => `  ${isBoolean(node) ? "bool" : "float"} ${emitter.name(node)};\n`),
+    ...members.map((node) => `  ${isBoolean(node) ? "bool" : "float"} ${name(node)};\n`),
     "  MPPI_INLINE Functions(const float* params, float dt) : p(params) {\n",
-    `${body(hoisted.map((node) => `${emitter.name(node)} = ${emitter.expression(node)};`))}  }\n`,
+    `${indented(members.map((node) => `${name(node)} = ${expression(node)};`))}  }\n`,
     method("void step(World& world, Real* x, const Real* u)", next, (value, at) => `x[${at}] = ${value};`),
     method(
       "void costs(World& world, const Real* x, const Real* u, float t, Real* terms)",
@@ -158,12 +124,11 @@ export function emit({ next, terms, terminalCost }: Program, counts: Counts): Em
     ),
     method("Real terminalCost(World& world, const Real* x)", [terminalCost], (value) => `return ${value};`),
   ];
-  const widths = (side: "inputs" | "outputs"): string =>
-    `{${networks.map((network) => network[side]).join(", ")}}`;
-  const shape = [states, controls, terms.length, emitter.block.length, maps, networks.length];
+  const widths = (side: "inputs" | "outputs"): string => `{${list(networks.map((one) => one[side]))}}`;
+  const counts = [inputs.states, inputs.controls, terms, block, maps, networks].map(({ length }) => length);
   const code =
     "struct Functions {\n  static MPPI_INLINE constexpr ProblemShape shape() {\n" +
-    `    return {${shape.join(", ")}, ${widths("inputs")}, ${widths("outputs")}};\n  }\n` +
+    `    return {${list(counts)}, ${widths("inputs")}, ${widths("outputs")}};\n  }\n` +
     `  const float* p;\n${parts.join("")}};\n`;
-  return { code, block: emitter.block, operations: computed.length };
+  return { code, block, operations: computed.length };
 }

@@ -1,4 +1,4 @@
-// What a user's functions reduce to: operations without branches, each made once.
+// The graph that a user's functions are translated to: operations on numbers, with no branches or loops.
 import { OPERATIONS, type Operation, type OperationName } from "./operations.js";
 
 /** How often a value changes, which decides where it is computed. */
@@ -14,8 +14,8 @@ export const Level = {
   sample: 5,
 } as const;
 
-/** The nodes that are not plain operations. `index` says which parameter, state, map and so on. */
-export const SOURCES = {
+/** The nodes that bring values into a graph, and their levels. `index` says which parameter, state, map and so on. */
+const SOURCES = {
   param: Level.params,
   estimable: Level.estimable,
   dt: Level.rollout,
@@ -27,25 +27,45 @@ export const SOURCES = {
   output: Level.sample,
 } as const;
 
-export type SourceName = keyof typeof SOURCES;
-
 /** A number or a boolean that is not known while compiling. */
 export class Node {
+  readonly level: number;
+
   constructor(
+    readonly graph: Graph,
     /** Higher than its operands'. */
     readonly id: number,
-    readonly op: OperationName | SourceName,
-    readonly operands: readonly Term[],
-    readonly level: number,
+    readonly op: OperationName | keyof typeof SOURCES,
     readonly index: number,
-  ) {}
+    readonly operands: readonly Term[],
+  ) {
+    this.level = SOURCES[op as keyof typeof SOURCES] ?? Math.max(...operands.map(levelOf));
+  }
 
   get operation(): Operation | undefined {
     return OPERATIONS[this.op as OperationName];
   }
 }
 
+/** A constant or a node. */
 export type Term = number | boolean | Node;
+
+/** Text that is the same for two terms only if they are. */
+export function identify(term: Term): string {
+  return term instanceof Node ? `#${term.id}` : Object.is(term, -0) ? "-0" : String(term);
+}
+
+export class Graph {
+  readonly #nodes = new Map<string, Node>();
+
+  /** Equal requests get the same node, so that nothing is computed twice. */
+  node(op: Node["op"], index = 0, operands: readonly Term[] = []): Node {
+    const key = `${op} ${index} ${operands.map(identify)}`;
+    const node = this.#nodes.get(key) ?? new Node(this, this.#nodes.size, op, index, operands);
+    this.#nodes.set(key, node);
+    return node;
+  }
+}
 
 export function levelOf(term: Term): number {
   return term instanceof Node ? term.level : Level.constant;
@@ -69,126 +89,94 @@ export function needed(roots: readonly Term[], isLeaf: (node: Node) => boolean =
   return [...found].sort((a, b) => a.id - b.id);
 }
 
-/** The value of a node that is no plain operation. `read` gives those of earlier nodes. */
-export type SourceReader = (node: Node, read: (term: Term) => number) => number;
-
-/** Gives a function that computes `terms` in float64. */
-export function evaluator(terms: readonly Term[]): (readSource: SourceReader) => number[] {
+/** Gives a function that computes `terms` in float64, with `readSource` for the nodes in `SOURCES`. */
+export function evaluator(terms: readonly Term[]) {
   const nodes = needed(terms);
-  return (readSource) => {
+  return (readSource: (node: Node, operands: number[]) => number): number[] => {
     const values = new Map<Term, number>();
     const read = (term: Term): number => values.get(term) ?? Number(term);
-    for (const node of nodes)
-      values.set(
-        node,
-        Number(node.operation?.evaluate(...node.operands.map(read)) ?? readSource(node, read)),
-      );
+    for (const node of nodes) {
+      const operands = node.operands.map(read);
+      values.set(node, Number(node.operation?.evaluate(...operands) ?? readSource(node, operands)));
+    }
     return terms.map(read);
   };
+}
+
+/** The result of an operation: a constant if the operands are, and otherwise a node of their graph. */
+export function apply(op: OperationName, ...operands: Term[]): Term {
+  const graph = operands.find((operand) => operand instanceof Node)?.graph;
+  if (graph === undefined) return OPERATIONS[op].evaluate(...operands.map(Number));
+  return simplified(op, operands) ?? graph.node(op, 0, operands);
+}
+
+export function not(a: Term): Term {
+  return isOp(a, "not") ? a.operands[0] : apply("not", a);
+}
+
+export function and(a: Term, b: Term): Term {
+  if (a === true || b === false || a === b) return b;
+  return b === true || a === false ? a : apply("and", a, b);
+}
+
+export function or(a: Term, b: Term): Term {
+  if (a === false || b === true || a === b) return b;
+  if (b === false || a === true) return a;
+  return a === not(b) ? true : apply("or", a, b);
+}
+
+/** Both sides are computed, but nothing of the one not taken reaches the result. */
+export function select(condition: Term, yes: Term, no: Term): Term {
+  if (condition === true || Object.is(yes, no)) return yes;
+  if (condition === false) return no;
+  if (isOp(condition, "not")) return select(condition.operands[0], no, yes);
+  if (!isBoolean(yes)) return apply("select", condition, yes, no);
+  if (yes === condition || yes === true) return or(condition, no);
+  const otherwise = no === condition ? false : and(not(condition), no);
+  return or(and(condition, yes), otherwise);
+}
+
+export function isNotANumber(a: Term): Term {
+  return not(apply("equal", a, a));
+}
+
+/** A quicker or more exact form of the operation, if there is one. */
+function simplified(op: OperationName, [a, b]: readonly Term[]): Term | undefined {
+  if (op === "multiply") return a === 1 ? b : b === 1 ? a : undefined;
+  if (op === "pow" && typeof b === "number") return constantPower(a, b);
+  if (op === "min" || op === "max") return constantLimit(op, a, b) ?? constantLimit(op, b, a);
+  const canCancel = ["add", "subtract", "less", "lessOrEqual"].includes(op);
+  return canCancel && (isOp(a, "shift") || isOp(b, "shift")) ? shifted(op, a, b) : undefined;
 }
 
 /** Whole powers up to this are products, which are quicker and more exact than `pow`. */
 const MOST_MULTIPLIED_POWER = 64;
 
-export class Graph {
-  readonly #nodes = new Map<string, Node>();
+function constantPower(base: Term, exponent: number): Term | undefined {
+  if (!Number.isInteger(exponent) || Math.abs(exponent) > MOST_MULTIPLIED_POWER) return undefined;
+  if (exponent === 0) return 1;
+  if (exponent < 0) return apply("divide", 1, apply("pow", base, -exponent));
+  const half = apply("pow", base, Math.floor(exponent / 2));
+  return apply("multiply", apply("multiply", half, half), exponent % 2 === 1 ? base : 1);
+}
 
-  source(op: SourceName, index = 0, operands: readonly Term[] = []): Node {
-    return this.#node(op, operands, SOURCES[op], index);
-  }
+/** Against a constant, one comparison treats NaN and −0 as JavaScript does. The general case takes two. */
+function constantLimit(op: "min" | "max", value: Term, limit: Term): Term | undefined {
+  if (typeof limit !== "number" || Number.isNaN(limit) || Object.is(limit, -0)) return undefined;
+  const past = op === "min" ? apply("less", limit, value) : apply("lessOrEqual", value, limit);
+  return select(past, limit, value);
+}
 
-  apply(op: OperationName, ...operands: Term[]): Term {
-    const level = Math.max(...operands.map(levelOf));
-    if (level === Level.constant) return OPERATIONS[op].evaluate(...operands.map(Number));
-    return this.#simplified(op, operands) ?? this.#node(op, operands, level, 0);
-  }
-
-  not(a: Term): Term {
-    return isOp(a, "not") ? a.operands[0] : this.apply("not", a);
-  }
-
-  and(a: Term, b: Term): Term {
-    if (a === true || b === false || a === b) return b;
-    return b === true || a === false ? a : this.apply("and", a, b);
-  }
-
-  or(a: Term, b: Term): Term {
-    if (a === false || b === true || a === b) return b;
-    if (b === false || a === true) return a;
-    return a === this.not(b) ? true : this.apply("or", a, b);
-  }
-
-  /** Both sides are computed, but nothing of the one not taken reaches the result. */
-  select(condition: Term, yes: Term, no: Term): Term {
-    if (condition === true || Object.is(yes, no)) return yes;
-    if (condition === false) return no;
-    if (isOp(condition, "not")) return this.select(condition.operands[0], no, yes);
-    if (!isBoolean(yes)) return this.apply("select", condition, yes, no);
-    if (yes === condition || yes === true) return this.or(condition, no);
-    const otherwise = no === condition ? false : this.and(this.not(condition), no);
-    return this.or(this.and(condition, yes), otherwise);
-  }
-
-  isNaN(a: Term): Term {
-    return this.not(this.apply("equal", a, a));
-  }
-
-  #node(op: Node["op"], operands: readonly Term[], level: number, index: number): Node {
-    const name = (term: Term): string =>
-      term instanceof Node ? `#${term.id}` : Object.is(term, -0) ? "-0" : String(term);
-    const key = `${op} ${index} ${operands.map(name).join()}`;
-    const node = this.#nodes.get(key) ?? new Node(this.#nodes.size, op, operands, level, index);
-    this.#nodes.set(key, node);
-    return node;
-  }
-
-  #simplified(op: OperationName, [a, b]: readonly Term[]): Term | undefined {
-    switch (op) {
-      case "multiply":
-        return a === 1 ? b : b === 1 ? a : undefined;
-      case "pow":
-        return typeof b === "number" ? this.#constantPower(a, b) : undefined;
-      case "min":
-      case "max":
-        return this.#constantLimit(op, a, b) ?? this.#constantLimit(op, b, a);
-      case "add":
-      case "subtract":
-      case "less":
-      case "lessOrEqual":
-        return isOp(a, "shift") || isOp(b, "shift") ? this.#shifted(op, a, b) : undefined;
-      default:
-        return undefined;
-    }
-  }
-
-  #constantPower(base: Term, exponent: number): Term | undefined {
-    if (!Number.isInteger(exponent) || Math.abs(exponent) > MOST_MULTIPLIED_POWER) return undefined;
-    if (exponent === 0) return 1;
-    if (exponent < 0) return this.apply("divide", 1, this.apply("pow", base, -exponent));
-    const half = this.apply("pow", base, Math.floor(exponent / 2));
-    return this.apply("multiply", this.apply("multiply", half, half), exponent % 2 === 1 ? base : 1);
-  }
-
-  /** One comparison keeps a NaN and the sign of zero, where the general case takes two. */
-  #constantLimit(op: "min" | "max", value: Term, limit: Term): Term | undefined {
-    if (typeof limit !== "number" || Number.isNaN(limit) || Object.is(limit, -0)) return undefined;
-    const past = op === "min" ? this.apply("less", limit, value) : this.apply("lessOrEqual", value, limit);
-    return this.select(past, limit, value);
-  }
-
-  /**
-   * A car's world position is its place on the track plus the track's offset, which may be millions of
-   * metres. Keeping the large parts together lets them cancel in float64.
-   */
-  #shifted(op: "add" | "subtract" | "less" | "lessOrEqual", a: Term, b: Term): Term {
-    const split = (term: Term): readonly Term[] =>
-      isOp(term, "shift") ? term.operands : levelOf(term) <= Level.params ? [0, term] : [term, 0];
-    const [[smallA, largeA], [smallB, largeB]] = [split(a), split(b)];
-    const sum = op === "add" ? "add" : "subtract";
-    const small = smallB === 0 ? smallA : this.apply(sum, smallA, smallB);
-    const large = this.apply(sum, largeA, largeB);
-    return op === sum
-      ? this.apply("shift", small, large)
-      : this.apply(op, small, this.apply("negate", large));
-  }
+/**
+ * A car's world position is its place on the track plus the track's offset, which may be millions of
+ * metres. Keeping the large parts together lets them cancel in float64.
+ */
+function shifted(op: OperationName, a: Term, b: Term): Term {
+  const split = (term: Term): readonly Term[] =>
+    isOp(term, "shift") ? term.operands : levelOf(term) <= Level.params ? [0, term] : [term, 0];
+  const [[smallA, largeA], [smallB, largeB]] = [split(a), split(b)];
+  const sum = op === "add" ? "add" : "subtract";
+  const small = smallB === 0 ? smallA : apply(sum, smallA, smallB);
+  const large = apply(sum, largeA, largeB);
+  return op === sum ? apply("shift", small, large) : apply(op, small, apply("negate", large));
 }

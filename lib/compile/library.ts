@@ -9,15 +9,7 @@ import { cacheFolder } from "../base/cache.js";
 import { codeOf, InputError, messageOf } from "../base/errors.js";
 import { fileError, PACKAGE_ROOT, writeAtomic } from "../base/files.js";
 import { temporaryFolder } from "../base/temporary.js";
-import {
-  build,
-  findToolchain,
-  nativeBuild,
-  type Target,
-  type Toolchain,
-  targetName,
-  unitsOf,
-} from "./toolchain.js";
+import { build, findToolchain, nativeBuild, type Target, targetName, unitsOf } from "./toolchain.js";
 
 export interface KernelSource {
   /** C++ that defines `mppi::UserProblem`. */
@@ -57,7 +49,7 @@ function findIntact(folder: string, prefix: string): string | undefined {
   }
 }
 
-/** Whoever can write there can run code as this user. */
+/** Others may not write to it, since whoever can may run code as this user. */
 export function makeFolder(folder: string): void {
   try {
     fs.mkdirSync(folder, { recursive: true, mode: 0o755 });
@@ -91,37 +83,12 @@ export function shareCache(): void {
   }
 }
 
-/** A read-only disk must not stop a car that has a compiler. */
-function storeAnywhere(folder: string, prefix: string, bytes: Buffer): string {
-  try {
-    return store(folder, prefix, bytes);
-  } catch (error) {
-    process.stderr.write(`warning: ${messageOf(error)} Set MPPI_CACHE, or every start compiles again.\n`);
-    return store(spareFolder(), prefix, bytes);
-  }
-}
-
+/** Builds in progress, so that controllers that start together share one. */
 const building = new Map<string, Promise<Buffer>>();
 
-function buildOnce(source: KernelSource, target: Target, toolchain: Toolchain, key: string): Promise<Buffer> {
-  let result = building.get(key);
-  if (result === undefined) {
-    process.stderr.write(
-      `Compiling the problem for ${targetName(target)} (${source.operations} operations). It is done once.\n`,
-    );
-    result = build(source.text, toolchain).finally(() => building.delete(key));
-    building.set(key, result);
-  }
-  return result;
-}
-
-/** The path of the problem's library in `folder`, compiled if it is not there. */
-export async function libraryFor(
-  source: KernelSource,
-  target: Target,
-  folder: string,
-  save: typeof store = store,
-): Promise<string> {
+/** The path of the problem's library, compiled if it is not there. It is in the cache unless `out` is given. */
+export async function libraryFor(source: KernelSource, target: Target, out?: string): Promise<string> {
+  const folder = out ?? cacheFolder();
   const anyToolchain = prefixOf(source, target);
   const toolchain = findToolchain(target, source.operations);
   if (typeof toolchain === "string") {
@@ -133,9 +100,26 @@ export async function libraryFor(
     );
   }
   const prefix = `${anyToolchain}${digest(toolchain.identity)}-`;
-  const spare = save === storeAnywhere ? process.env.MPPI_SPARE_CACHE : undefined;
+  const spare = out === undefined ? process.env.MPPI_SPARE_CACHE : undefined;
   const found = findIntact(folder, prefix) ?? (spare && findIntact(spare, prefix));
-  return found || save(folder, prefix, await buildOnce(source, target, toolchain, prefix));
+  if (found) return found;
+  let built = building.get(prefix);
+  if (built === undefined) {
+    process.stderr.write(
+      `Compiling the problem for ${targetName(target)} (${source.operations} operations). It is done once.\n`,
+    );
+    built = build(source.text, toolchain).finally(() => building.delete(prefix));
+    building.set(prefix, built);
+  }
+  const bytes = await built;
+  try {
+    return store(folder, prefix, bytes);
+  } catch (error) {
+    if (out !== undefined) throw error;
+    // A read-only disk must not stop a car that has a compiler.
+    process.stderr.write(`warning: ${messageOf(error)} Set MPPI_CACHE, or every start compiles again.\n`);
+    return store(spareFolder(), prefix, bytes);
+  }
 }
 
 /** The library for this machine. If its CUDA part cannot be had, it has none, and a warning says why. */
@@ -145,7 +129,7 @@ export async function localLibrary(
 ): Promise<{ kernel: string; warnings: string[] }> {
   const target = { arch: process.arch, instructionSet: instructionSet(), cuda };
   try {
-    return { kernel: await libraryFor(source, target, cacheFolder(), storeAnywhere), warnings: [] };
+    return { kernel: await libraryFor(source, target), warnings: [] };
   } catch (error) {
     if (!cuda) throw error;
     return { ...(await localLibrary(source, false)), warnings: [`CUDA is not used. ${messageOf(error)}`] };

@@ -1,13 +1,12 @@
 // Loads a user's JavaScript module, and finds the line of a fault in it.
 import { realpathSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import type * as ast from "acorn";
 import { codeOf, InputError, lineAt, messageOf } from "../base/errors.js";
 import { MEGABYTE, readBytes } from "../base/files.js";
-import { CompileError } from "./language/source.js";
+import { acorn, CompileError } from "./language/source.js";
 
-export interface UserModule {
-  /** With what is within `default`, where CommonJS has its exports. */
+interface UserModule {
+  /** The named exports, and the members of the default one, which is where CommonJS puts its own. */
   readonly exported: Readonly<Record<string, unknown>>;
   /** The error with the file's name, and with the line if it is about a function that is written there. */
   blame(error: InputError): InputError;
@@ -21,16 +20,15 @@ function placeIn(file: string, line: number | undefined): string {
 
 /** Node gives no place for a syntax error in an ES module. */
 function syntaxErrorLine(text: string): number | undefined {
-  const acorn: typeof ast = require("acorn");
   try {
-    acorn.parse(text, { ecmaVersion: "latest", sourceType: "module" });
+    acorn().parse(text, { ecmaVersion: "latest", sourceType: "module" });
     return undefined;
   } catch (error) {
-    return (error as { loc?: ast.Position }).loc?.line;
+    return (error as { loc?: { line: number } }).loc?.line;
   }
 }
 
-/** `names` are those that the module may have in a stack trace. */
+/** `names` are what a stack trace may call the module. */
 function failingLine(error: unknown, text: string, names: readonly string[]): number | undefined {
   const stack = error instanceof Error ? (error.stack ?? "") : "";
   const line = names.map((name) => Number.parseInt(stack.split(`${name}:`)[1], 10)).find(Number.isInteger);

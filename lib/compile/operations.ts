@@ -21,7 +21,7 @@ function infix(symbol: string, evaluate: (a: number, b: number) => number): Oper
   return { evaluate, cpp: (a, b) => `${a} ${symbol} ${b}`, takes: "nn" };
 }
 
-function test(symbol: string, evaluate: (a: number, b: number) => boolean, takes = "nn"): Operation {
+function predicate(symbol: string, evaluate: (a: number, b: number) => boolean, takes = "nn"): Operation {
   return { evaluate, cpp: (a, b) => `${a} ${symbol} ${b}`, takes, givesBoolean: true };
 }
 
@@ -34,7 +34,7 @@ const unaryMath = Object.fromEntries(UNARY_MATH.map((name) => [name, call(name, 
 const operations = {
   ...(unaryMath as Record<(typeof UNARY_MATH)[number], Operation>),
   add: infix("+", (a, b) => a + b),
-  /** A sum of a small part and a large one that depends on parameters alone. See `Graph`. */
+  /** A sum of a small part and a large one that depends on parameters alone. See `shifted` in graph.ts. */
   shift: infix("+", (a, b) => a + b),
   subtract: infix("-", (a, b) => a - b),
   multiply: infix("*", (a, b) => a * b),
@@ -46,11 +46,11 @@ const operations = {
   min: call("min", Math.min),
   max: call("max", Math.max),
   toInt32: call("toInt32", (a) => a | 0, "n"),
-  less: test("<", (a, b) => a < b),
-  lessOrEqual: test("<=", (a, b) => a <= b),
-  equal: test("==", (a, b) => a === b),
-  and: test("&&", (a, b) => a !== 0 && b !== 0, "bb"),
-  or: test("||", (a, b) => a !== 0 || b !== 0, "bb"),
+  less: predicate("<", (a, b) => a < b),
+  lessOrEqual: predicate("<=", (a, b) => a <= b),
+  equal: predicate("==", (a, b) => a === b),
+  and: predicate("&&", (a, b) => a !== 0 && b !== 0, "bb"),
+  or: predicate("||", (a, b) => a !== 0 || b !== 0, "bb"),
   not: { evaluate: (a) => a === 0, cpp: (a) => `!${a}`, takes: "b", givesBoolean: true },
   select: {
     evaluate: (condition, yes, no) => (condition !== 0 ? yes : no),

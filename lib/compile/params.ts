@@ -3,7 +3,7 @@ import { InputError, show, suggest } from "../base/errors.js";
 import type { Grid } from "../base/grid.js";
 import { asResource, isList, MapParam, NetworkParam } from "./resources.js";
 
-export type ParamLeaf = number | boolean | string | MapParam | NetworkParam;
+type ParamLeaf = number | boolean | string | MapParam | NetworkParam;
 export type Param = ParamLeaf | readonly Param[] | ParamSet;
 export interface ParamSet {
   readonly [name: string]: Param;
@@ -30,10 +30,10 @@ export type Changes<Value> = Value extends ArrayLike<unknown> | GridLike | { rea
     : Value;
 
 const MAX_DEPTH = 16;
-/** Far above what a kernel can read. It keeps a wrong object from being copied at length. */
+/** Far above what a kernel can read. A longer array is a mistake, which would take long to copy. */
 const MAX_LIST_LENGTH = 65_536;
 
-export function isLeaf(value: Param): value is ParamLeaf {
+function isLeaf(value: Param): value is ParamLeaf {
   return typeof value !== "object" || value instanceof MapParam || value instanceof NetworkParam;
 }
 
@@ -41,8 +41,11 @@ function isPlainObject(value: unknown): value is Readonly<Record<string, unknown
   return Object.prototype.toString.call(value) === "[object Object]";
 }
 
-function frozenSet(entries: readonly (readonly [string, Param])[]): ParamSet {
-  return Object.freeze(Object.fromEntries(entries));
+/** A frozen copy of an array or an object, with `change` applied to each member. */
+export function mapMembers<Result>(group: object, change: (member: Param, key: string) => Result) {
+  const entries = Object.entries(group).map(([key, member]) => [key, change(member, key)] as const);
+  const copy = Array.isArray(group) ? entries.map(([, member]) => member) : Object.fromEntries(entries);
+  return Object.freeze(copy) as Readonly<Record<string, Result>>;
 }
 
 function checkParam(value: unknown, label: string, depth: number): Param {
@@ -65,9 +68,7 @@ function checkParam(value: unknown, label: string, depth: number): Param {
 }
 
 export function checkParams(params: object, label: string, depth = 0): ParamSet {
-  return frozenSet(
-    Object.entries(params).map(([name, value]) => [name, checkParam(value, `${label}.${name}`, depth)]),
-  );
+  return mapMembers(params, (value, name) => checkParam(value, `${label}.${name}`, depth));
 }
 
 /** Parameters, or changes to them, as data that a run log and another process get unchanged. */
@@ -75,18 +76,16 @@ export function plainParams(params: object, label: string): Record<string, unkno
   const plain = (param: Param, name: string): unknown => {
     if (param instanceof MapParam) return param.grid;
     if (param instanceof NetworkParam) return param.network;
-    if (isLeaf(param)) return param;
-    const entries = Object.entries(param).map(([key, inner]) => {
-      // The log's JSON marks typed arrays with such keys.
-      if (key.startsWith("$")) throw new InputError(`${name}.${key} starts with $. Rename it.`);
-      return [key, plain(inner, `${name}.${key}`)];
-    });
-    return Array.isArray(param) ? entries.map(([, inner]) => inner) : Object.fromEntries(entries);
+    if (typeof param !== "object") return param;
+    // The log's JSON marks typed arrays with such keys.
+    const reserved = Object.keys(param).find((key) => key.startsWith("$"));
+    if (reserved !== undefined) throw new InputError(`${name}.${reserved} starts with $. Rename it.`);
+    return mapMembers(param, (inner, key) => plain(inner, `${name}.${key}`));
   };
   return plain(checkParams(params, label), label) as Record<string, unknown>;
 }
 
-/** All that compiled code depends on, but for what is within an array or an object. */
+/** What a new value must have in common with the old one, for the compiled code to serve both. */
 function kindOf(value: Param): string {
   if (value instanceof MapParam) return "a map";
   if (value instanceof NetworkParam)
@@ -105,64 +104,49 @@ function inShapeOf(before: Param, next: Param, label: string): Param {
     );
   }
   if (isLeaf(before)) return next;
-  const entries = Object.entries(before).map(
-    ([key, value]) => [key, inShapeOf(value, (next as ParamSet)[key], `${label}.${key}`)] as const,
-  );
-  return Array.isArray(before) ? Object.freeze(entries.map(([, value]) => value)) : frozenSet(entries);
+  return mapMembers(before, (value, key) => inShapeOf(value, (next as ParamSet)[key], `${label}.${key}`));
 }
 
 export function changeParams(params: ParamSet, changes: unknown, label: string): ParamSet {
   if (!isPlainObject(changes))
     throw new InputError(`${label} is ${show(changes)}. It must be an object with the values to change.`);
-  for (const name of Object.keys(changes)) {
-    if (!Object.hasOwn(params, name))
-      throw new InputError(`${label} has no ${show(name)}. ${suggest(name, Object.keys(params))}`);
-  }
-  return frozenSet(
-    Object.entries(params).map(([name, before]) => {
-      const [change, inner] = [Object.hasOwn(changes, name) ? changes[name] : undefined, `${label}.${name}`];
-      if (change === undefined) return [name, before];
-      if (!isLeaf(before) && !Array.isArray(before))
-        return [name, changeParams(before as ParamSet, change, inner)];
-      return [name, inShapeOf(before, checkParam(change, inner, 0), inner)];
-    }),
-  );
+  const unknown = Object.keys(changes).find((name) => !Object.hasOwn(params, name));
+  if (unknown !== undefined)
+    throw new InputError(`${label} has no ${show(unknown)}. ${suggest(unknown, Object.keys(params))}`);
+  return mapMembers(params, (before, name) => {
+    const [change, inner] = [changes[name], `${label}.${name}`];
+    if (change === undefined || !Object.hasOwn(changes, name)) return before;
+    if (!isLeaf(before) && !Array.isArray(before)) return changeParams(before as ParamSet, change, inner);
+    return inShapeOf(before, checkParam(change, inner, 0), inner);
+  });
 }
 
-/** The parameters in a row, as a graph counts them. */
+/** The parameters in three lists, into which a graph's nodes point by their `index`. */
 export class FlatParams {
+  /** With the two coordinates of each map's origin. */
   readonly numbers: number[] = [];
-  /** One for each number. */
-  readonly names: string[] = [];
   readonly maps: MapParam[] = [];
-  readonly mapNames: string[] = [];
   readonly networks: NetworkParam[] = [];
-  readonly networkNames: string[] = [];
+  /** For each list, its items' names, such as "motor.gain" or "path.3". */
+  readonly names = { param: [] as string[], map: [] as string[], network: [] as string[] };
 
-  /** Gives the place of the leaf's first number. A map's two are its origin. */
-  add(leaf: ParamLeaf, name: string): number {
-    const place = this.numbers.length;
-    if (leaf instanceof MapParam) {
-      this.maps.push(leaf);
-      this.mapNames.push(name);
-      this.addAll(leaf.origin, `${name}.origin`);
-    } else if (leaf instanceof NetworkParam) {
-      this.networks.push(leaf);
-      this.networkNames.push(name);
-    } else if (typeof leaf !== "string") {
-      this.numbers.push(Number(leaf));
-      this.names.push(name);
+  constructor(params: ParamSet) {
+    this.#add(params, "");
+  }
+
+  #add(param: Param, name: string): void {
+    if (param instanceof MapParam) {
+      this.maps.push(param);
+      this.names.map.push(name);
+      this.#add(param.origin, `${name}.origin`);
+    } else if (param instanceof NetworkParam) {
+      this.networks.push(param);
+      this.names.network.push(name);
+    } else if (typeof param === "object") {
+      for (const [key, inner] of Object.entries(param)) this.#add(inner, name ? `${name}.${key}` : key);
+    } else if (typeof param !== "string") {
+      this.numbers.push(Number(param));
+      this.names.param.push(name);
     }
-    return place;
   }
-
-  addAll(param: Param, name = ""): this {
-    if (isLeaf(param)) this.add(param, name);
-    else for (const [key, value] of Object.entries(param)) this.addAll(value, nameWithin(name, key));
-    return this;
-  }
-}
-
-export function nameWithin(outer: string, key: string): string {
-  return outer === "" ? key : `${outer}.${key}`;
 }

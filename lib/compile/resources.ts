@@ -6,7 +6,7 @@ import { MAX_NETWORK_LAYERS, MAX_NETWORK_WIDTH, type Network, type NetworkLayer 
 import { placeMap } from "../control/problem.js";
 
 /** A network as people have it: weights may be one flat array, or an array for each output. */
-export interface NetworkSource {
+interface NetworkSource {
   readonly activation: Network["activation"];
   readonly layers: readonly {
     readonly weights: ArrayLike<number> | readonly ArrayLike<number>[];
@@ -95,17 +95,14 @@ export class NetworkParam {
       throw new InputError(`The network takes ${this.inputs} inputs, but is given ${inputs.length}.`);
     const { activation, layers } = this.network;
     const activate = activation === "tanh" ? Math.tanh : (sum: number): number => Math.max(sum, 0);
-    return layers.reduce(
-      (values, { weights, biases }, layer) =>
-        Array.from(biases, (bias, row) => {
-          const sum = values.reduce(
-            (total, value, at) => total + value * weights[row * values.length + at],
-            bias,
-          );
-          return layer < layers.length - 1 ? activate(sum) : sum;
-        }),
-      Array.from(inputs),
-    );
+    let values = Array.from(inputs);
+    for (const [layer, { weights, biases }] of layers.entries()) {
+      const sums = Array.from(biases, (bias, row) =>
+        values.reduce((sum, value, at) => sum + value * weights[row * values.length + at], bias),
+      );
+      values = layer < layers.length - 1 ? sums.map(activate) : sums;
+    }
+    return values;
   };
 }
 

@@ -1,12 +1,14 @@
 // Cost terms as plain data: their graph and their parameters. This is a format, since run logs hold it.
-// What is read back is trusted in nothing. Its text is only ever looked up in tables made here.
+// Nothing that is read back is trusted. Its text is only ever looked up in tables made here.
 import { z } from "zod";
 import { InputError, show } from "../base/errors.js";
 import { check, section } from "../base/schema.js";
-import { evaluator, isBoolean, Level, levelOf, Node, needed, SOURCES, type Term } from "./graph.js";
+import type { UserFunction } from "./definition.js";
+import { evaluator, Graph, identify, isBoolean, Level, levelOf, Node, needed, type Term } from "./graph.js";
 import { OPERATIONS, type OperationName } from "./operations.js";
 import { checkParams, FlatParams, type ParamSet, plainParams } from "./params.js";
-import type { Functions, Inputs, Program } from "./translate.js";
+import type { Inputs } from "./translate.js";
+import { UserCode } from "./user-code.js";
 
 const VERSION = 1;
 const MAX_TERMS = 32;
@@ -16,8 +18,8 @@ const MAX_OPERANDS = 400_000;
 /** Of one node: a position, and the longest array. */
 const MAX_NODE_OPERANDS = 1 + 65_536;
 
+/** These nodes are stored by name, not by `index`, which may change from one version of mppi to the next. */
 const NAMED = ["state", "control", "param", "map", "network"] as const;
-type NameTables = Readonly<Record<(typeof NAMED)[number], readonly string[]>>;
 
 const label = z.string().regex(/^\P{Cc}{1,255}$/u, "It must be a name of up to 255 printable characters");
 const index = z.int().min(0);
@@ -56,29 +58,25 @@ const storedSchema = section({
 export type StoredCosts = z.output<typeof storedSchema>;
 type StoredNode = z.output<typeof nodeSchema>;
 
-function nameTables({ states, derived = [], controls, offsetStates }: Inputs, flat: FlatParams): NameTables {
-  return {
-    state: [...states, ...derived],
-    control: controls,
-    param: [...flat.names, ...offsetStates.map((name) => `$offset.${name}`)],
-    map: flat.mapNames,
-    network: flat.networkNames,
-  };
+/** For each kind of node in `NAMED`, the name of each `index`. */
+function nameTables(inputs: Inputs, { names }: FlatParams): Record<string, readonly string[]> {
+  const { states, derived = [], controls, offsetStates } = inputs;
+  const param = [...names.param, ...offsetStates.map((name) => `$offset.${name}`)];
+  return { ...names, param, state: [...states, ...derived], control: controls };
 }
 
 /** `file` is what messages will call them. */
-export function storeCosts({ functions, params, program }: Translated, file: string): StoredCosts {
-  const tables = nameTables(functions, new FlatParams().addAll(params));
+export function storeCosts({ functions, params, flat, program }: UserCode, file: string): StoredCosts {
+  const tables = nameTables(functions, flat);
   const nodes: StoredNode[] = [];
   const places = new Map<Term, number>();
   const placeOf = (term: Term): number => {
     if (term instanceof Node) return places.get(term) as number;
-    const text = Object.is(term, -0) ? "-0" : String(term);
-    const value = text === "-0" || !Number.isFinite(Number(term)) ? text : term;
+    const value = Object.is(term, -0) || !Number.isFinite(Number(term)) ? identify(term) : term;
     return nodes.push({ op: "constant", value } as StoredNode) - 1;
   };
   for (const node of needed(program.terms)) {
-    const name = tables[node.op as keyof NameTables]?.[node.index];
+    const name = tables[node.op]?.[node.index];
     const stored = {
       op: node.op as StoredNode["op"],
       ...(name !== undefined && { name }),
@@ -97,85 +95,82 @@ export function storeCosts({ functions, params, program }: Translated, file: str
   };
 }
 
-/** Rebuilds nodes one by one, just as they were, and refuses any that the translator could not have made. */
-class GraphReader {
-  readonly #terms: Term[] = [];
-  readonly #flat: FlatParams;
-  readonly #indices = new Map<string, number>();
+function damaged(fault: string): never {
+  throw new InputError(`The stored costs are damaged: ${fault}. Use an intact copy of the log.`);
+}
 
-  constructor(tables: NameTables, flat: FlatParams) {
-    this.#flat = flat;
-    for (const kind of NAMED) {
-      for (const [at, name] of tables[kind].entries()) {
-        if (this.#indices.has(`${kind} ${name}`))
-          throw new InputError(`Two values in params are both called ${name}. Rename one.`);
-        this.#indices.set(`${kind} ${name}`, at);
-      }
+/** Rebuilds the nodes one by one, just as they were, and refuses any that the translator could not have made. */
+function readProgram(stored: StoredCosts, inputs: Inputs, flat: FlatParams) {
+  const graph = new Graph();
+  const built: Term[] = [];
+  const indices = new Map<string, number>();
+  for (const [kind, names] of Object.entries(nameTables(inputs, flat))) {
+    for (const [at, name] of names.entries()) {
+      if (indices.has(`${kind} ${name}`))
+        throw new InputError(`Two values in params are both called ${name}. Rename one.`);
+      indices.set(`${kind} ${name}`, at);
     }
   }
-
-  indexOf(kind: keyof NameTables, name: string | undefined, where: string): number {
-    return this.#indices.get(`${kind} ${name}`) ?? damaged(`${where} names no ${kind}: ${show(name)}`);
-  }
+  const indexOf = (kind: string, name: string, where: string): number =>
+    indices.get(`${kind} ${name}`) ?? damaged(`${where} names no ${kind}: ${show(name)}`);
 
   /** The node at `place`, if it is of the `kind`: n for a number, b for a boolean, w for a network's call. */
-  term(place: number, kind: string, where: string): Term {
-    const term = this.#terms[place] ?? damaged(`${where} reads node ${place}, which does not come before it`);
+  function termAt(place: number, kind: string, where: string): Term {
+    const term = built[place] ?? damaged(`${where} reads node ${place}, which does not come before it`);
     const found = term instanceof Node && term.op === "network" ? "w" : isBoolean(term) ? "b" : "n";
     return found === kind ? term : damaged(`${where} cannot take the kind of value that node ${place} is`);
   }
 
-  add({ op, operands: places = [], name, value }: StoredNode): void {
-    const id = this.#terms.length;
-    const where = `node ${id} (${op})`;
+  /** The kind of each operand that a node must have. */
+  function kindsOf(op: StoredNode["op"], at: number, given: number): string {
+    if (op === "network") return "n".repeat(flat.networks[at].inputs);
+    if (op === "lookUp") return "n".repeat(Math.max(2, given));
+    return { map: "nn", output: "w" }[op as string] ?? OPERATIONS[op as OperationName]?.takes ?? "";
+  }
+
+  function build({ op, operands: places = [], name, value }: StoredNode): Term {
+    const where = `node ${built.length} (${op})`;
     const isNamed = NAMED.some((kind) => kind === op);
     if (isNamed !== (name !== undefined) || (op === "constant" || op === "output") !== (value !== undefined))
       damaged(`${where} has the wrong keys`);
-    const at = isNamed ? this.indexOf(op as keyof NameTables, name, where) : op === "output" ? value : 0;
-    const takes = this.#takes(op, at as number, places.length);
-    if (places.length !== takes.length)
-      damaged(`${where} has ${places.length} operands, not ${takes.length}`);
-    const operands = places.map((place, operand) => this.term(place, takes[operand], where));
-    if (op === "constant") return void this.#terms.push(typeof value === "boolean" ? value : Number(value));
-
+    const at = name === undefined ? ((value ?? 0) as number) : indexOf(op, name, where);
+    const kinds = kindsOf(op, at, places.length);
+    if (places.length !== kinds.length)
+      damaged(`${where} has ${places.length} operands, not ${kinds.length}`);
+    const operands = places.map((place, operand) => termAt(place, kinds[operand], where));
+    if (op === "constant") return typeof value === "boolean" ? value : Number(value);
     if (op === "output") {
-      const { outputs } = this.#flat.networks[(operands[0] as Node).index];
-      if (!Number.isInteger(at) || Number(at) < 0 || Number(at) >= outputs)
+      const { outputs } = flat.networks[(operands[0] as Node).index];
+      if (!Number.isInteger(at) || at < 0 || at >= outputs)
         damaged(`${where} asks for output ${show(at)} of ${outputs}`);
     }
     if (op === "lookUp" && operands.slice(1).some((entry) => levelOf(entry) > Level.params))
       damaged(`${where} has a table that depends on more than parameters`);
-    const level: number = SOURCES[op as keyof typeof SOURCES] ?? Math.max(...operands.map(levelOf));
-    if (level === Level.constant) damaged(`${where} has only constant operands`);
-    this.#terms.push(new Node(id, op, operands, level, at as number));
+    const node = graph.node(op, at, operands);
+    return node.level === Level.constant ? damaged(`${where} has only constant operands`) : node;
   }
 
-  #takes(op: StoredNode["op"], at: number, given: number): string {
-    if (op === "network") return "n".repeat(this.#flat.networks[at].inputs);
-    if (op === "lookUp") return "n".repeat(Math.max(2, given));
-    return { map: "nn", output: "w" }[op as string] ?? OPERATIONS[op as OperationName]?.takes ?? "";
-  }
-}
-
-function damaged(fault: string): never {
-  throw new InputError(`The stored costs are damaged: ${fault}. Use an intact copy of the log.`);
+  for (const node of stored.nodes) built.push(build(node));
+  const terms = stored.terms.map(({ name, node }) => termAt(node, "n", `the term ${show(name)}`));
+  const pinned = new Set(stored.pinned.map((name) => indexOf("param", name, "pinned")));
+  return { next: [], terms, terminalCost: 0, pinned };
 }
 
 type Values = Readonly<Record<string, number>>;
 
 /** A term as a cost function again, in float64, to compare compiled code with. */
-function costFunction(term: Term, { states, derived = [], controls }: Inputs): Functions["terms"][0]["run"] {
+function costFunction(term: Term, { states, derived = [], controls }: Inputs): UserFunction {
   const evaluate = evaluator([term]);
-  return (x: Values, u: Values, p: ParamSet, t: number, more: Values): number => {
-    const { numbers, maps, networks } = new FlatParams().addAll(p);
-    const results = new Map<Term, number[]>();
-    return evaluate((node, read) => {
-      const { op, index: at, operands } = node;
-      const inputs = operands.map(read);
-      if (op === "network") results.set(node, networks[at].run(inputs));
-      if (op === "output") return results.get(operands[0])?.[at] as number;
-      if (op === "map") return maps[at].at(inputs[0] + maps[at].origin[0], inputs[1] + maps[at].origin[1]);
-      // The states are whole here, so their offsets, which follow the numbers, are 0.
+  return (...inputs) => {
+    const [x, u, p, t, more] = inputs as [Values, Values, ParamSet, number, Values];
+    const { numbers, maps, networks } = new FlatParams(p);
+    const outputs: number[][] = [];
+    return evaluate(({ op, index: at }, [first, ...rest]) => {
+      // A call's value is the place of its outputs, which its `output` nodes then get as their operand.
+      if (op === "network") return outputs.push(networks[at].run([first, ...rest])) - 1;
+      if (op === "output") return outputs[first][at];
+      if (op === "map") return maps[at].at(first + maps[at].origin[0], rest[0] + maps[at].origin[1]);
+      // `x` is in world coordinates here, so the states' origins, which come after the numbers, are 0.
       if (op === "param") return numbers[at] ?? 0;
       if (op === "state") return at < states.length ? x[states[at]] : more[derived[at - states.length]];
       return op === "control" ? u[controls[at]] : t;
@@ -183,32 +178,19 @@ function costFunction(term: Term, { states, derived = [], controls }: Inputs): F
   };
 }
 
-export interface Translated {
-  readonly functions: Functions;
-  readonly params: ParamSet;
-  readonly program: Program;
-}
-
-export function restoreCosts(stored: unknown, inputs: Inputs): Translated & { readonly file: string } {
-  check(versionSchema, stored, "costs");
-  const { file, terms, nodes, pinned, params: given } = check(storedSchema, stored, "costs");
-  const operands = nodes.reduce((sum, node) => sum + (node.operands?.length ?? 0), 0);
+export function restoreCosts(given: unknown, inputs: Inputs): { code: UserCode; file: string } {
+  check(versionSchema, given, "costs");
+  const stored = check(storedSchema, given, "costs");
+  const operands = stored.nodes.reduce((sum, node) => sum + (node.operands?.length ?? 0), 0);
   if (operands > MAX_OPERANDS) damaged(`they have ${operands} operands, past the limit of ${MAX_OPERANDS}`);
-  if (new Set(terms.map(({ name }) => name)).size < terms.length) damaged("two terms have one name");
-  const params = checkParams(given, "costs: params");
-  const flat = new FlatParams().addAll(params);
-  const reader = new GraphReader(nameTables(inputs, flat), flat);
-  for (const node of nodes) reader.add(node);
-  const roots = terms.map(({ name, node }) => reader.term(node, "n", `the term ${show(name)}`));
-  const functions = {
-    ...inputs,
-    helpers: {},
-    terms: terms.map(({ name }, at) => ({
-      key: name,
-      name: `extraCosts.${name}`,
-      run: costFunction(roots[at], inputs),
-    })),
-  };
-  const pins = new Set(pinned.map((name) => reader.indexOf("param", name, "pinned")));
-  return { file, functions, params, program: { next: [], terms: roots, terminalCost: 0, pinned: pins } };
+  const keys = stored.terms.map(({ name }) => name);
+  if (new Set(keys).size < keys.length) damaged("two terms have one name");
+  const params = checkParams(stored.params, "costs: params");
+  const program = readProgram(stored, inputs, new FlatParams(params));
+  const terms = keys.map((key, at) => ({
+    key,
+    name: `extraCosts.${key}`,
+    run: costFunction(program.terms[at], inputs),
+  }));
+  return { code: new UserCode({ ...inputs, helpers: {}, terms }, params, program), file: stored.file };
 }

@@ -6,6 +6,7 @@ import * as path from "node:path";
 import { messageOf } from "../base/errors.js";
 import { PACKAGE_ROOT } from "../base/files.js";
 import { removeTemporary, temporaryFolder } from "../base/temporary.js";
+import { loadToolkit } from "../base/toolkit.js";
 
 /** scripts/build/native.js: the addon's own flags. */
 interface NativeBuild {
@@ -14,21 +15,7 @@ interface NativeBuild {
   filesIn(folder: string): string[];
 }
 
-interface Nvcc {
-  readonly path: string;
-  readonly version: string;
-}
-
-/** scripts/build/toolkit.js */
-interface Toolkit {
-  findNvcc(): Nvcc | undefined;
-  architecturesFor(nvcc: Nvcc): number[];
-  nvccFlags(architectures: readonly number[]): string[];
-  cudaLinkFlags(nvcc: Nvcc): string[];
-}
-
 export const nativeBuild: NativeBuild = require(path.join(PACKAGE_ROOT, "scripts/build/native.js"));
-const toolkit: Toolkit = require(path.join(PACKAGE_ROOT, "scripts/build/toolkit.js"));
 
 export interface Target {
   /** As `process.arch` names it. */
@@ -50,9 +37,10 @@ export interface Toolchain {
   readonly identity: string;
 }
 
-/** A longer program is optimised less, which halves the time to compile it. It still fuses multiply-adds. */
+/** A program with more is optimised less, which halves the time to compile it. It still fuses multiply-adds. */
 const MOST_OPTIMISED_OPERATIONS = 1500;
 const LIBRARY = "problem.so";
+const LIBRARY_FLAGS = ["-std=c++17", "-w", "-shared", "-fPIC", "-fvisibility=hidden", "-pipe", "-I."];
 const CROSS_PREFIXES: Readonly<Record<string, string>> = { arm64: "aarch64", x64: "x86_64" };
 
 function findProgram(name: string): string | undefined {
@@ -105,25 +93,15 @@ export function findToolchain({ arch, instructionSet, cuda }: Target, operations
   }
   const flags = [...nativeBuild.FLAGS, ...nativeBuild.INSTRUCTION_SETS[arch][instructionSet]];
   if (operations > MOST_OPTIMISED_OPERATIONS) flags.push("-O1", "-fexpensive-optimizations");
-  const common = [
-    "-std=c++17",
-    "-w",
-    "-shared",
-    "-fPIC",
-    "-fvisibility=hidden",
-    "-pipe",
-    "-I.",
-    "-o",
-    LIBRARY,
-  ];
-  const cpu: Command = [...compiler, ...flags, ...common, "cpu.cpp"];
-  // Its size and date stand for its version, since asking would take longer than a cached start.
+  const cpu: Command = [...compiler, ...flags, ...LIBRARY_FLAGS, "-o", LIBRARY, "cpu.cpp"];
+  // The compiler's size and date stand for its version, since asking it would take longer than a cached start.
   const { size, mtimeMs } = fs.statSync(compiler[0]);
   const described = (commands: Command[], version = ""): Toolchain => ({
     commands,
     identity: JSON.stringify([commands, size, mtimeMs, version]),
   });
   if (!cuda) return described([cpu]);
+  const toolkit = loadToolkit();
   const nvcc = toolkit.findNvcc();
   if (nvcc === undefined) return "nvcc was not found. Install the CUDA toolkit or set CUDACXX to its nvcc";
   const nvccFlags = toolkit.nvccFlags(toolkit.architecturesFor(nvcc));

@@ -2,7 +2,7 @@
 import { InputError } from "../base/errors.js";
 import type { EstimableSpec, ProblemData } from "../control/problem.js";
 import { emit, toFloat32 } from "./emit.js";
-import { evaluator, Node } from "./graph.js";
+import { evaluator, Node, needed } from "./graph.js";
 import type { KernelSource } from "./library.js";
 import { changeParams, FlatParams, type ParamSet } from "./params.js";
 import { type Functions, type Program, translate } from "./translate.js";
@@ -27,34 +27,39 @@ export function checkLimits(data: ProblemData, prefix = ""): ProblemData {
 }
 
 export class UserCode {
-  readonly functions: Functions;
+  /** The parameters that it was translated with. */
+  readonly flat: FlatParams;
   readonly estimable: readonly EstimableSpec[];
-  readonly #code: string;
-  readonly #operations: number;
-  readonly #pinned: readonly { index: number; name: string; value: number }[];
-  readonly #block: ReturnType<typeof evaluator>;
+  /** Those of the functions' `derived` inputs that a term reads. */
+  readonly derivedInUse: readonly string[];
+  readonly #emitted: ReturnType<typeof emit>;
+  readonly #evaluateBlock: ReturnType<typeof evaluator>;
 
-  constructor(functions: Functions, params: ParamSet, program: Program = translate(functions, params)) {
-    const { names, numbers, maps, networks } = new FlatParams().addAll(params);
-    const { states, controls } = functions;
-    const counts = { states: states.length, controls: controls.length, maps: maps.length, networks };
-    const { code, block, operations } = emit(program, counts);
-    this.functions = functions;
-    this.estimable = block.flatMap((term, index) =>
-      term instanceof Node && term.op === "estimable" ? [{ name: names[term.index], index }] : [],
+  constructor(
+    readonly functions: Functions,
+    readonly params: ParamSet,
+    readonly program: Program = translate(functions, params),
+  ) {
+    const { states, derived = [] } = functions;
+    this.flat = new FlatParams(params);
+    this.#emitted = emit(program, functions, this.flat);
+    this.#evaluateBlock = evaluator(this.#emitted.block);
+    this.estimable = this.#emitted.block.flatMap((term, index) =>
+      term instanceof Node && term.op === "estimable"
+        ? [{ name: this.flat.names.param[term.index], index }]
+        : [],
     );
-    this.#code = code;
-    this.#operations = operations;
-    this.#pinned = [...program.pinned].map((index) => ({ index, name: names[index], value: numbers[index] }));
-    this.#block = evaluator(block);
+    const read = needed(program.terms).flatMap(({ op, index }) => (op === "state" ? [index] : []));
+    this.derivedInUse = derived.filter((_, at) => read.includes(states.length + at));
   }
 
-  /** `type` makes a problem of `Functions`, and `header`, under native/core, declares it. */
+  /** The whole C++. `type` is a problem built on `Functions`, which `header` in native/core declares. */
   source(header: string, type: string): KernelSource {
+    const { code, operations } = this.#emitted;
     const text =
       `#include "native/core/js_math.hpp"\n#include "native/core/${header}"\n\n` +
-      `namespace mppi {\nnamespace {\n\n${this.#code}\nusing UserProblem = ${type};\n\n}\n}\n`;
-    return { text, operations: this.#operations };
+      `namespace mppi {\nnamespace {\n\n${code}\nusing UserProblem = ${type};\n\n}\n}\n`;
+    return { text, operations };
   }
 
   /** What the functions get as `p` in ordinary JavaScript. */
@@ -65,24 +70,23 @@ export class UserCode {
   /** `params` with some values changed, unless that would need other code. */
   change(params: ParamSet, changes: unknown): ParamSet {
     const changed = changeParams(params, changes, "setParams: params");
-    const { numbers } = new FlatParams().addAll(changed);
-    const fixed = this.#pinned.find(({ index, value }) => numbers[index] !== value);
+    const { numbers } = new FlatParams(changed);
+    const fixed = [...this.program.pinned].find((index) => numbers[index] !== this.flat.numbers[index]);
     if (fixed === undefined) return changed;
+    const [name, value] = [this.flat.names.param[fixed], this.flat.numbers[fixed]];
     throw new InputError(
-      `setParams: ${fixed.name} sets the length of a loop or an array, so it was compiled in as ${fixed.value}. ` +
+      `setParams: ${name} sets the length of a loop or an array, so it was compiled in as ${value}. ` +
         "Define a new problem, or give the loop a constant bound and break out of it.",
     );
   }
 
   /** `offsets` are those of the functions' `offsetStates`. */
   data(params: ParamSet, offsets: readonly number[] = []): Pick<ProblemData, "params" | "maps" | "networks"> {
-    const { numbers, maps, networks } = new FlatParams().addAll(params);
+    const { numbers, maps, networks } = new FlatParams(params);
     const given = [...numbers, ...offsets];
+    const block = this.#evaluateBlock(({ index }) => given[index]);
     return {
-      params: Float32Array.from(
-        this.#block(({ index }) => given[index]),
-        toFloat32,
-      ),
+      params: Float32Array.from(block, toFloat32),
       maps: maps.map(({ placed }) => placed),
       networks: networks.map(({ network }) => network),
     };

@@ -1,4 +1,4 @@
-// Compares compiled code with the JavaScript that it came from, on a few short rollouts.
+// Compiles a problem, and compares the result with the JavaScript that it came from, on a few short rollouts.
 import { loadAddon, type NativeProblem, type SolveRequest } from "../addon.js";
 import { InputError } from "../base/errors.js";
 import { clamp } from "../base/math.js";
@@ -7,13 +7,14 @@ import { encodeState, rowDecoder, stateCount } from "../control/named.js";
 import { loadProblem, type Named, type ProblemData } from "../control/problem.js";
 import { createRequest } from "../control/request.js";
 import { resolveOptions } from "../control/resolve-options.js";
+import { type KernelSource, localLibrary } from "./library.js";
 import type { Functions, NamedFunction } from "./translate.js";
 
 const PROBES = 12;
 const STEPS = 3;
-/** Of a value, or of 1 if that is more. */
+/** Relative, but absolute for values below 1. */
 const TOLERANCE = 2e-3;
-/** Fewer than this may have grazed a threshold, or left the range that the functions are meant for. */
+/** A few may differ by chance: next to a threshold, or outside the range that the functions are meant for. */
 const MOST_DIFFERING_PROBES = 3;
 /** The terminal cost and the control-rate cost follow a problem's own terms. */
 const COMMON_TERMS = 2;
@@ -21,7 +22,7 @@ const COMMON_TERMS = 2;
 /** What JavaScript gives; undefined if it throws, which leaves nothing to compare. */
 function attempt<Result>({ run }: NamedFunction, ...args: unknown[]): Result | undefined {
   try {
-    return run(...(args as never[])) as Result;
+    return run(...args) as Result;
   } catch {
     return undefined;
   }
@@ -37,33 +38,24 @@ function difference(what: string, compiled: number, expected: number, size: numb
   ];
 }
 
-/** One rollout of the request's plan, by the code that traces a path and by the code that samples. */
-function runCompiled(
-  native: NativeProblem,
-  data: ProblemData,
-  request: SolveRequest,
-): { path: Named[]; terms: Float32Array; sampledCost: number } {
-  const path = new Float32Array(STEPS * stateCount(data));
-  const terms = new Float32Array(data.terms.length + COMMON_TERMS);
-  native.trace(request, path, terms);
+/** The cost of the request's plan, from the code that runs the samples of a solve. */
+function sampledCost(native: NativeProblem, request: SolveRequest): number {
   const solver = new (loadAddon().Solver)(native, { backend: "cpu", samples: 1, steps: STEPS, threads: 1 });
   try {
-    const { lowestCost } = solver.solve(request, new Float32Array(request.plan.length));
-    return { path: rowDecoder(data.states, stateCount(data))(path), terms, sampledCost: lowestCost };
+    return solver.solve(request, new Float32Array(request.plan.length)).lowestCost;
   } finally {
     solver.close();
   }
 }
 
-/** JavaScript starts each step from the compiled state, so that rounding does not build up. */
-function compare(
-  native: NativeProblem,
-  data: ProblemData,
-  request: SolveRequest,
-  { functions, p, costScale, derive }: Reference,
-): string[] {
-  const { path, terms, sampledCost } = runCompiled(native, data, request);
-  const [start] = rowDecoder(data.states, stateCount(data))(request.state);
+/** The differences on one rollout. JavaScript starts each step from the compiled state, so no error builds up. */
+function compare(native: NativeProblem, data: ProblemData, request: SolveRequest, reference: Reference) {
+  const { functions, p, referenceDtS = request.dt, derive } = reference;
+  const states = new Float32Array(STEPS * stateCount(data));
+  const terms = new Float32Array(data.terms.length + COMMON_TERMS);
+  native.trace(request, states, terms);
+  const decode = rowDecoder(data.states, stateCount(data));
+  const [[start], path] = [decode(request.state), decode(states)];
   const plan = rowDecoder(data.controls, data.controls.length)(request.plan);
   const { step, terminalCost } = functions;
   const size = (values: ArrayLike<number>): number =>
@@ -77,7 +69,8 @@ function compare(
   const firstTerm = data.terms.length - functions.terms.length;
   functions.terms.forEach((term, index) => {
     const costs = path.map(
-      (x, t) => costScale(request.dt) * Number(attempt(term, { ...x }, { ...plan[t] }, p, t, derive?.(x))),
+      (x, t) =>
+        (request.dt / referenceDtS) * Number(attempt(term, { ...x }, { ...plan[t] }, p, t, derive?.(x))),
     );
     const sum = costs.reduce((total, cost) => total + cost);
     found.push(
@@ -90,24 +83,28 @@ function compare(
     found.push(...difference(terminalCost.name, terms[data.terms.length], cost, size([cost]), last));
   }
   const total = terms.reduce((sum, term) => sum + term);
-  return [...found, ...difference("a sample's whole cost", sampledCost, total, size(terms), start)];
+  const sampled = sampledCost(native, request);
+  return [...found, ...difference("a sample's whole cost", sampled, total, size(terms), start)];
 }
 
-export interface Reference {
+/** The C++, and the JavaScript to compare it with. */
+interface Reference {
+  readonly source: KernelSource;
   readonly functions: Functions;
   /** The parameters and helpers. */
   readonly p: object;
-  /** What the kernel multiplies each step's costs by. */
-  readonly costScale: (dtS: number) => number;
+  /** If it is set, the kernel multiplies each step's costs by dt over this. */
+  readonly referenceDtS?: number;
   /** The costs' fifth argument. */
   readonly derive?: (state: Named) => object;
   /** Starts the message. */
   readonly prefix?: string;
 }
 
-/** Throws if the two differ on many states. If on a few, it gives a warning. */
-export function verify(data: ProblemData, reference: Reference): string[] {
-  const native = loadProblem(data);
+/** Gives the library's path. It throws if the two differ on many states, and warns if on a few. */
+export async function compileAndVerify(data: ProblemData, cuda: boolean, reference: Reference) {
+  const { kernel, warnings } = await localLibrary(reference.source, cuda);
+  const native = loadProblem({ ...data, kernel });
   const rateHz = data.defaults.rateHz ?? 40;
   const request = createRequest(
     data,
@@ -123,11 +120,11 @@ export function verify(data: ProblemData, reference: Reference): string[] {
     }
     return compare(native, data, request, reference)[0];
   }).filter((fault) => fault !== undefined);
-  if (faults.length === 0) return [];
+  if (faults.length === 0) return { kernel, warnings };
   const message =
     `${reference.prefix ?? ""}The compiled code differs from JavaScript on ${faults.length} of ${PROBES} states: ${faults[0]}. ` +
     "Compiled code has float32's 7 digits and ends at 3e38: avoid differences of large numbers, and limit " +
     "what Math.exp is given. If the system is never in such states, set typicalState.";
   if (faults.length > MOST_DIFFERING_PROBES) throw new InputError(message);
-  return [message];
+  return { kernel, warnings: [...warnings, message] };
 }

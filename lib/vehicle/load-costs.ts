@@ -3,7 +3,6 @@ import { InputError, nearestName } from "../base/errors.js";
 import { shareCache } from "../compile/library.js";
 import { importModule } from "../compile/module.js";
 import { restoreCosts, type StoredCosts, storeCosts } from "../compile/stored.js";
-import { translate } from "../compile/translate.js";
 import { UserCode } from "../compile/user-code.js";
 import { checkCosts, checkTermNames } from "./extra-costs.js";
 import { layoutOf } from "./model-block.js";
@@ -19,15 +18,13 @@ export async function loadCosts(file: string): Promise<StoredCosts> {
         (near ? `Rename ${near}.` : "Add: export const extraCosts = { name: (x, u, p, t, track) => … };"),
     );
   }
-  const { functions, params: values } = checkCosts({ extraCosts, params, helpers }, file);
+  const [functions, values] = checkCosts({ extraCosts, params, helpers }, file);
   shareCache();
   try {
     // Also the terms that are off now, since obstacles or a race line may switch them on in mid-run.
     checkTermNames(Object.keys(extraCosts as object), layoutOf("bicycle").sums);
-    const program = translate(functions, values);
+    const stored = storeCosts(new UserCode(functions, values), path.basename(file));
     // What `carProblem` would refuse is refused here, with the file's name.
-    new UserCode(functions, values, program);
-    const stored = storeCosts({ functions, params: values, program }, path.basename(file));
     restoreCosts(stored, functions);
     return stored;
   } catch (error) {

@@ -20,15 +20,16 @@ export interface TrackPosition {
 /** In the order of native/core/car/extra_costs.hpp. */
 export const POSITION_NAMES = ["progressM", "offsetM", "lengthM"] as const;
 
-/** Progress is an angle that runs from −π to π over a lap, so that it can be interpolated across the start line. */
-type MapName = "cosine" | "sine" | "offset";
-type PositionMaps = Readonly<Record<MapName, NativeMap & { readonly grid: Grid }>>;
+type PositionMap = NativeMap & { readonly grid: Grid };
 
 function centres(low: number, high: number, count: number): Float64Array {
   return Float64Array.from({ length: count }, (_, at) => low + ((at + 0.5) * (high - low)) / count);
 }
 
-/** For each cell, the line's nearest point. Two sweeps hand it from cell to cell, starting from the line. */
+/**
+ * For each cell, the line's nearest point. In a sweep each way, a cell tries the points of the neighbours
+ * that were just swept, and then slides along the line for as long as that comes nearer.
+ */
 function nearestPoints({ x, y }: Line, xs: Float64Array, ys: Float64Array): Int32Array {
   const [columns, count] = [xs.length, x.length];
   const nearest = new Int32Array(columns * ys.length);
@@ -42,21 +43,22 @@ function nearestPoints({ x, y }: Line, xs: Float64Array, ys: Float64Array): Int3
     const swept = [1, columns - 1, columns, columns + 1].map((back) => way * back);
     for (let cell = way > 0 ? 0 : nearest.length - 1; cell >= 0 && cell < nearest.length; cell += way) {
       let least = squared(nearest[cell], cell);
-      const takes = (point: number): boolean => {
+      const tryPoint = (point: number): boolean => {
         const apart = squared(point, cell);
         if (apart >= least) return false;
         least = apart;
         nearest[cell] = point;
         return true;
       };
-      for (const back of swept) takes(nearest[cell - back] ?? 0);
-      while (takes((nearest[cell] + 1) % count) || takes((nearest[cell] + count - 1) % count));
+      for (const back of swept) tryPoint(nearest[cell - back] ?? 0);
+      while (tryPoint((nearest[cell] + 1) % count) || tryPoint((nearest[cell] + count - 1) % count));
     }
   }
   return nearest;
 }
 
-function makeMaps({ track, offset: middle }: PlacedTrack): PositionMaps {
+/** Progress is the cosine and sine of an angle that turns once a lap, so it has no jump at the start line. */
+function makeMaps({ track, offset: middle }: PlacedTrack): Record<string, PositionMap[]> {
   const line = track.centreLine;
   const count = line.x.length;
   const lengths = arcLengths(line);
@@ -67,7 +69,7 @@ function makeMaps({ track, offset: middle }: PlacedTrack): PositionMaps {
   nearestPoints(line, xs, ys).forEach((point, cell) => {
     const [x, y] = [xs[cell % xs.length], ys[Math.floor(cell / xs.length)]];
     const [before, after] = [(point + count - 1) % count, (point + 1) % count];
-    // Outside a bend both segments end at the point. Inside, the two feet together keep progress continuous.
+    // Adding the projections onto the two segments that meet at the point keeps progress continuous in a bend.
     const shift = footOnSegment(line, before, x, y) - 1 + footOnSegment(line, point, x, y);
     const foot = (point + shift + count) % count;
     const [dx, dy] = [x - valueAt(line.x, foot), y - valueAt(line.y, foot)];
@@ -77,32 +79,34 @@ function makeMaps({ track, offset: middle }: PlacedTrack): PositionMaps {
     sine.values[cell] = Math.sin(angleRad);
     offset.values[cell] = Math.sign(left) * Math.sqrt(dx * dx + dy * dy);
   });
-  const place = (grid: Grid): PositionMaps[MapName] => ({ ...placeMap(grid, middle.x, middle.y), grid });
-  return { cosine: place(cosine), sine: place(sine), offset: place(offset) };
+  const place = (grid: Grid): PositionMap => ({ ...placeMap(grid, middle.x, middle.y), grid });
+  return { progressM: [place(cosine), place(sine)], offsetM: [place(offset)] };
 }
 
-const known = new WeakMap<PlacedTrack, PositionMaps>();
+const known = new WeakMap<PlacedTrack, ReturnType<typeof makeMaps>>();
 
-/** Made once for a track. It throws if the track has no loop. */
-export function positionMaps(placed: PlacedTrack): PositionMaps {
+/** The maps for one of `POSITION_NAMES`. They are made once for a track, which must have a loop. */
+export function positionMaps(placed: PlacedTrack, name: string): PositionMap[] {
+  if (name === "lengthM") return [];
   const maps = known.get(placed) ?? makeMaps(placed);
   known.set(placed, maps);
-  return maps;
+  return maps[name];
 }
 
 /** What the rollouts read at a point. Nothing is made for a part that is never asked for. */
 export function positionAt(placed: PlacedTrack, x: number, y: number): TrackPosition {
-  const { track } = placed;
-  const read = (name: MapName): number => sampleGrid(positionMaps(placed)[name].grid, x, y);
+  const read = (name: string): number[] =>
+    positionMaps(placed, name).map(({ grid }) => sampleGrid(grid, x, y));
   return {
     get progressM() {
-      return (Math.atan2(read("sine"), read("cosine")) / (2 * Math.PI) + 0.5) * track.lengthM;
+      const [cosine, sine] = read("progressM");
+      return (Math.atan2(sine, cosine) / (2 * Math.PI) + 0.5) * this.lengthM;
     },
     get offsetM() {
-      return read("offset");
+      return read("offsetM")[0];
     },
     get lengthM() {
-      return track.lengthM;
+      return placed.track.lengthM;
     },
   };
 }

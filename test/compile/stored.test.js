@@ -3,7 +3,7 @@ const assert = require("node:assert/strict");
 const path = require("node:path");
 const fc = require("fast-check");
 const { storeCosts } = require("../../dist/compile/stored.js");
-const { translate } = require("../../dist/compile/translate.js");
+const { UserCode } = require("../../dist/compile/user-code.js");
 const { carProblem, InputError, loadModel, loadTrack } = require("../../dist/index.js");
 const { fromExactJson, toExactJson } = require("../../dist/logs/run/json.js");
 const { checkCosts } = require("../../dist/vehicle/extra-costs.js");
@@ -28,8 +28,7 @@ describe("stored costs", () => {
     const property = fc.property(program, (source) => {
       const cost = fromSource(source.replace("{ a, b, c } = x", "{ x: a, y: b, vx: c } = x"));
       const extras = { extraCosts: { cost }, params: { ...PARAMS, gain: -0 } };
-      const { functions, params } = checkCosts(extras, "test");
-      const costs = storeCosts({ functions, params, program: translate(functions, params) }, "costs.js");
+      const costs = storeCosts(new UserCode(...checkCosts(extras, "test")), "costs.js");
       assert.deepEqual(
         compiled({ costs: fromExactJson(toExactJson(structuredClone(costs))) }),
         compiled(extras),

@@ -25,7 +25,7 @@ function fromSource(source) {
  */
 function translated(run, { params = {}, helpers = {} } = {}) {
   const checked = checkParams(params, "params");
-  const { numbers } = new FlatParams().addAll(checked);
+  const { numbers } = new FlatParams(checked);
   const functions = {
     states: INPUTS,
     controls: [],

@@ -1,55 +1,52 @@
 import type * as ast from "acorn";
-import type { Context } from "./context.js";
+import { apply } from "../graph.js";
 import { checkedLength, fieldsOf, itemsOf, readMember } from "./members.js";
 import { binary, toBoolean, toNumber, toText, unary } from "./operators.js";
 import { keyOf, referenceTo } from "./patterns.js";
-import { Closure, outerName, type Scope } from "./scope.js";
+import { outerName, type Scope } from "./scope.js";
 import { Refusal } from "./source.js";
-import { Builtin, isNullish, isUndefined, type Value } from "./values.js";
+import { Callable, invoke, isNullish, type Value } from "./values.js";
 
 export const WHAT_COMPILES =
   "Use numbers, arrays, objects and functions, with Math, if, ?: and loops of a fixed length.";
 
-function listed(
-  context: Context,
-  nodes: readonly (ast.Expression | ast.SpreadElement | null)[],
-  scope: Scope,
-): Value[] {
+/** The items of an array literal, or the arguments of a call. */
+function listed(scope: Scope, nodes: ast.ArrayExpression["elements"]): Value[] {
   const values = nodes.flatMap((node) => {
-    if (node?.type === "SpreadElement") return itemsOf(context, context.evaluate(node.argument, scope));
-    return [node === null ? undefined : context.evaluate(node, scope)];
+    if (node?.type === "SpreadElement") return itemsOf(scope.context, scope.evaluate(node.argument));
+    return [node === null ? undefined : scope.evaluate(node)];
   });
   checkedLength(values.length);
   return values;
 }
 
-function object(context: Context, node: ast.ObjectExpression, scope: Scope): Value {
+function object(scope: Scope, node: ast.ObjectExpression): Value {
   const fields = new Map<string, Value>();
   for (const property of node.properties) {
     if (property.type === "SpreadElement") {
-      for (const [key, value] of fieldsOf(context, context.evaluate(property.argument, scope)))
+      for (const [key, value] of fieldsOf(scope.context, scope.evaluate(property.argument)))
         fields.set(key, value);
     } else if (property.kind === "init") {
-      const key = toText(context.graph, keyOf(context, property.key, property.computed, scope));
-      fields.set(key, context.evaluate(property.value, scope));
+      const key = toText(keyOf(scope, property.key, property.computed));
+      fields.set(key, scope.evaluate(property.value));
     } else {
       throw new Refusal("Getters and setters are not supported. Use a plain value or a function.");
     }
   }
-  return context.flow.struct(fields);
+  return scope.flow.struct(fields);
 }
 
 /** `right` runs only where JavaScript would run it. */
-function logical({ graph, flow }: Context, operator: string, left: Value, right: () => Value): Value {
+function logical({ flow }: Scope, operator: string, left: Value, right: () => Value): Value {
   if (operator === "??") return flow.forEachCase(left, (side) => (isNullish(side) ? right() : side));
-  const isTrue = toBoolean(graph, left);
-  const kept = (): Value => flow.forEachCase(left, (side) => (isUndefined(side) ? undefined : side));
+  const isTrue = toBoolean(left);
+  const kept = (): Value => flow.tested(left);
   return operator === "&&" ? flow.branch(isTrue, right, kept) : flow.branch(isTrue, kept, right);
 }
 
-function assignment(context: Context, node: ast.AssignmentExpression, scope: Scope): Value {
-  const target = referenceTo(context, node.left, scope);
-  const right = (): Value => context.evaluate(node.right, scope);
+function assignment(scope: Scope, node: ast.AssignmentExpression): Value {
+  const target = referenceTo(scope, node.left);
+  const right = (): Value => scope.evaluate(node.right);
   const store = (value: Value): Value => {
     target.write(value);
     return value;
@@ -57,52 +54,49 @@ function assignment(context: Context, node: ast.AssignmentExpression, scope: Sco
   const operator = node.operator.slice(0, -1);
   if (operator === "") return store(right());
   if (["&&", "||", "??"].includes(operator))
-    return logical(context, operator, target.read(), () => store(right()));
-  return store(binary(context.graph, operator, target.read(), right()));
+    return logical(scope, operator, target.read(), () => store(right()));
+  return store(binary(operator, target.read(), right()));
 }
 
 /** Reads `a.b` or `a?.b`, and also gives `a`, which a call needs as `this`. */
-function member(context: Context, node: ast.MemberExpression, scope: Scope): [value: Value, self: Value] {
-  const self = context.evaluate(node.object as ast.Expression, scope);
+function member(scope: Scope, node: ast.MemberExpression): [value: Value, self: Value] {
+  const self = scope.evaluate(node.object);
   if (node.optional && isNullish(self)) return [undefined, undefined];
-  return [readMember(context, self, keyOf(context, node.property, node.computed, scope)), self];
+  return [readMember(scope.context, self, keyOf(scope, node.property, node.computed)), self];
 }
 
 /** esbuild's `keepNames`, which tsx sets, wraps functions in `__name(f, "f")`. Minifying renames the wrapper. */
-function isNameKeeper({ callee, arguments: args }: ast.CallExpression, scope: Scope): boolean {
+function isNameWrapper({ callee, arguments: args }: ast.CallExpression, scope: Scope): boolean {
   const isOuter = callee.type === "Identifier" && !scope.has(callee.name);
   return isOuter && args.length === 2 && args[1].type === "Literal" && typeof args[1].value === "string";
 }
 
-function call(context: Context, node: ast.CallExpression, scope: Scope): Value {
-  const { flow } = context;
-  if (isNameKeeper(node, scope)) {
-    const [named] = listed(context, node.arguments, scope);
-    if (named instanceof Closure) return named;
+function call(scope: Scope, node: ast.CallExpression): Value {
+  if (isNameWrapper(node, scope)) {
+    const [named] = listed(scope, node.arguments);
+    if (named instanceof Callable && !named.members) return named;
     throw outerName((node.callee as ast.Identifier).name);
   }
   const [callee, self] =
-    node.callee.type === "MemberExpression"
-      ? member(context, node.callee, scope)
-      : [context.evaluate(node.callee as ast.Expression, scope)];
+    node.callee.type === "MemberExpression" ? member(scope, node.callee) : [scope.evaluate(node.callee)];
   if (node.optional && isNullish(callee)) return undefined;
-  const args = listed(context, node.arguments, scope);
-  // A call that fails on some paths only, as on a row that is out of range, gives NaN there.
-  return flow.forEachCase(callee, (one) =>
-    one === undefined && one !== callee ? undefined : context.call(one, args, self),
+  const args = listed(scope, node.arguments);
+  // Where only some paths have no function, as in `rows[i].map(…)` with `i` out of range, those give NaN.
+  return scope.flow.forEachCase(callee, (one) =>
+    one === undefined && one !== callee ? undefined : invoke(one, args, self),
   );
 }
 
-export function evaluateExpression(context: Context, node: ast.Expression, scope: Scope): Value {
-  const { graph, flow } = context;
-  const evaluate = (inner: ast.Node): Value => context.evaluate(inner as ast.Expression, scope);
+export function evaluateExpression(scope: Scope, node: ast.Expression): Value {
+  const { context, flow } = scope;
+  const evaluate = (inner: ast.Node): Value => scope.evaluate(inner);
   switch (node.type) {
     case "Literal":
       if (node.regex !== undefined || node.bigint !== undefined) break;
       return node.value as Value;
     case "TemplateLiteral":
       return node.expressions.reduce(
-        (text, part, index) => text + toText(graph, evaluate(part)) + node.quasis[index + 1].value.cooked,
+        (text, part, index) => text + toText(evaluate(part)) + node.quasis[index + 1].value.cooked,
         node.quasis[0].value.cooked ?? "",
       );
     case "Identifier":
@@ -111,30 +105,30 @@ export function evaluateExpression(context: Context, node: ast.Expression, scope
       if (scope.has("this")) return scope.read("this");
       throw new Refusal("The object that `this` names is not visible. Pass its values in params.");
     case "ArrayExpression":
-      return flow.list(listed(context, node.elements, scope));
+      return flow.list(listed(scope, node.elements));
     case "ObjectExpression":
-      return object(context, node, scope);
+      return object(scope, node);
     case "ArrowFunctionExpression":
     case "FunctionExpression":
-      return new Closure(node, scope.capture());
+      return context.closure(node, scope);
     case "UnaryExpression":
-      return unary(graph, node.operator, evaluate(node.argument));
+      return unary(node.operator, evaluate(node.argument));
     case "BinaryExpression":
-      return binary(graph, node.operator, evaluate(node.left), evaluate(node.right));
+      return binary(node.operator, evaluate(node.left), evaluate(node.right));
     case "LogicalExpression":
-      return logical(context, node.operator, evaluate(node.left), () => evaluate(node.right));
+      return logical(scope, node.operator, evaluate(node.left), () => evaluate(node.right));
     case "ConditionalExpression":
       return flow.branch(
-        toBoolean(graph, evaluate(node.test)),
+        toBoolean(evaluate(node.test)),
         () => evaluate(node.consequent),
         () => evaluate(node.alternate),
       );
     case "AssignmentExpression":
-      return assignment(context, node, scope);
+      return assignment(scope, node);
     case "UpdateExpression": {
-      const target = referenceTo(context, node.argument, scope);
-      const before = toNumber(graph, target.read());
-      const after = graph.apply("add", before, node.operator === "++" ? 1 : -1);
+      const target = referenceTo(scope, node.argument);
+      const before = toNumber(target.read());
+      const after = apply("add", before, node.operator === "++" ? 1 : -1);
       target.write(after);
       return node.prefix ? after : before;
     }
@@ -143,13 +137,13 @@ export function evaluateExpression(context: Context, node: ast.Expression, scope
     case "ChainExpression":
       return evaluate(node.expression);
     case "MemberExpression":
-      return member(context, node, scope)[0];
+      return member(scope, node)[0];
     case "CallExpression":
-      return call(context, node, scope);
+      return call(scope, node);
     case "NewExpression": {
       const made = evaluate(node.callee);
-      if (made instanceof Builtin && made.members.has("from"))
-        return made.run(listed(context, node.arguments, scope), undefined);
+      if (made instanceof Callable && made.members?.has("from"))
+        return invoke(made, listed(scope, node.arguments));
       throw new Refusal("new makes only arrays here. Write a function that returns a plain object.");
     }
   }

@@ -1,30 +1,26 @@
 // Control flow without branches: both sides of an undecided condition are run, each on its own copy of
 // the variables, and the copies are merged with selects where the paths meet again.
-import { type Graph, isBoolean, type Term } from "../graph.js";
+import { and, isBoolean, not, or, select, type Term } from "../graph.js";
 import { Refusal } from "./source.js";
-import { Choice, isTerm, List, Missing, Struct, type Value } from "./values.js";
+import { Choice, isTerm, isUndefined, List, Missing, Struct, type Value } from "./values.js";
 
-export class Variable {
-  /** Sets the type apart from every value. */
-  readonly isVariable = true;
-}
-
-type Cell = Variable | List | Struct;
+type Cell = List | Struct;
 type Fields = ReadonlyMap<string, Value>;
 
 /** The content of an array whose length differs between two paths. It is a fault only if it is read. */
 const UNEVEN = Symbol("uneven");
 
-/** Never changed in place. A variable's is an array of one. */
+/** What a cell holds on one path. Paths share it, so it is never changed in place. */
 type Content = readonly Value[] | Fields | typeof UNEVEN;
 
-/** A condition that holds on a path, after those that held before it. */
+/** A link in the chain of conditions under which a path is taken. */
 interface Decision {
   readonly condition: Term;
   readonly before?: Decision;
   readonly depth: number;
 }
 
+/** One way through the branches so far, and what the arrays, objects and variables hold there. */
 interface Path {
   readonly decision: Decision;
   cells: Map<Cell, Content>;
@@ -32,7 +28,7 @@ interface Path {
   shared: boolean;
 }
 
-/** A path that has jumped, and waits at its target. */
+/** A path that left by `return`, `break` or `continue`, and is merged in again where that leads. */
 export interface Exit {
   readonly path: Path;
   readonly value: Value;
@@ -43,28 +39,15 @@ function after(before: Decision, condition: Term): Decision {
 }
 
 export class Flow {
-  readonly #graph: Graph;
-  /** Unset after a jump. */
+  /** Unset after a jump, since the code that follows is not reached. */
   #path: Path | undefined = { decision: { condition: true, depth: 0 }, cells: new Map(), shared: false };
-
-  constructor(graph: Graph) {
-    this.#graph = graph;
-  }
 
   get isReached(): boolean {
     return this.#path !== undefined;
   }
 
-  read(variable: Variable): Value {
-    return (this.#live().cells.get(variable) as readonly Value[])[0];
-  }
-
-  write(variable: Variable, value: Value): void {
-    this.#writable().set(variable, [value]);
-  }
-
-  /** Keeps the copies small. */
-  forget(variable: Variable): void {
+  /** Drops a variable that has gone out of scope, so that branches copy less. */
+  forget(variable: Cell): void {
     if (this.isReached) this.#writable().delete(variable);
   }
 
@@ -81,6 +64,7 @@ export class Flow {
     return struct.frozen ?? (this.#live().cells.get(struct) as Fields);
   }
 
+  /** Makes an array, or replaces the items of `list`. */
   list(items: readonly Value[], list = new List()): List {
     return this.#store(list, items);
   }
@@ -92,8 +76,7 @@ export class Flow {
   choose(condition: Term, yes: Value, no: Value): Value {
     if (condition === true || Object.is(yes, no)) return yes;
     if (condition === false) return no;
-    if (isTerm(yes) && isTerm(no) && isBoolean(yes) === isBoolean(no))
-      return this.#graph.select(condition, yes, no);
+    if (isTerm(yes) && isTerm(no) && isBoolean(yes) === isBoolean(no)) return select(condition, yes, no);
     return new Choice(condition, yes, no);
   }
 
@@ -104,7 +87,7 @@ export class Flow {
     const exits: Exit[] = [];
     this.#path = { decision: after(decision, condition), cells, shared: true };
     this.jump(exits, yes());
-    this.#path = { decision: after(decision, this.#graph.not(condition)), cells, shared: true };
+    this.#path = { decision: after(decision, not(condition)), cells, shared: true };
     return this.join(exits, no());
   }
 
@@ -116,6 +99,11 @@ export class Flow {
       () => this.forEachCase(value.yes, action),
       () => this.forEachCase(value.no, action),
     );
+  }
+
+  /** `value` on the present path, where a `Missing` has been tested for and so is no longer a mistake. */
+  tested(value: Value): Value {
+    return this.forEachCase(value, (side) => (isUndefined(side) ? undefined : side));
   }
 
   jump(target: Exit[], value?: Value): undefined {
@@ -144,7 +132,7 @@ export class Flow {
     return path.cells;
   }
 
-  #store<Container extends List | Struct>(container: Container, content: Content): Container {
+  #store<Container extends Cell>(container: Container, content: Content): Container {
     if (container.frozen !== undefined) {
       throw new Refusal(
         "Parameters cannot be changed during a rollout. Change a copy, or make the value a state.",
@@ -154,9 +142,10 @@ export class Flow {
     return container;
   }
 
+  /** Whether the condition holds on the present path, if the branches taken so far decide it. */
   #known(condition: Term): boolean | undefined {
     if (typeof condition === "boolean") return condition;
-    const opposite = this.#graph.not(condition);
+    const opposite = not(condition);
     for (let at: Decision | undefined = this.#live().decision; at !== undefined; at = at.before) {
       if (at.condition === condition || at.condition === opposite) return at.condition === condition;
     }
@@ -165,16 +154,15 @@ export class Flow {
 
   /** Merges `other` into the present path, and gives the condition under which it was `other`. */
   #absorb(other: Path): Term {
-    const graph = this.#graph;
     const own = this.#live();
     let [theirs, ours] = [other.decision, own.decision];
     let [isTheirs, isOurs]: Term[] = [true, true];
     while (theirs !== ours) {
       if (theirs.depth >= ours.depth)
-        [isTheirs, theirs] = [graph.and(theirs.condition, isTheirs), theirs.before as Decision];
-      else [isOurs, ours] = [graph.and(ours.condition, isOurs), ours.before as Decision];
+        [isTheirs, theirs] = [and(theirs.condition, isTheirs), theirs.before as Decision];
+      else [isOurs, ours] = [and(ours.condition, isOurs), ours.before as Decision];
     }
-    this.#path = { ...own, decision: after(ours, graph.or(isTheirs, isOurs)) };
+    this.#path = { ...own, decision: after(ours, or(isTheirs, isOurs)) };
     if (other.cells === own.cells) return isTheirs;
     const cells = this.#writable();
     for (const [cell, content] of other.cells) {

@@ -1,16 +1,23 @@
 // The names that every function sees.
-import type { Graph, Term } from "../graph.js";
+import { and, apply, isNotANumber, type Term } from "../graph.js";
 import { UNARY_MATH } from "../operations.js";
-import type { Context } from "./context.js";
 import { checkedLength, fieldsOf, itemsOf, readMember, writeMember } from "./members.js";
 import { overCases, toBoolean, toConstant, toNumber, toText } from "./operators.js";
-import { Builtin, frozenStruct, List, Missing, Struct, typeOf, type Value, wrongKind } from "./values.js";
-
-type Members = Readonly<Record<string, Value>>;
-
-function builtin(run: (...args: Value[]) => Value, members: Members = {}): Builtin {
-  return new Builtin((args) => run(...args), new Map(Object.entries(members)));
-}
+import type { Context } from "./scope.js";
+import {
+  builtin,
+  Callable,
+  frozenStruct,
+  invoke,
+  isUndefined,
+  List,
+  type Members,
+  Missing,
+  Struct,
+  typeOf,
+  type Value,
+  wrongKind,
+} from "./values.js";
 
 function constantsOf(owner: object): Members {
   const entries = Object.getOwnPropertyNames(owner).map((name) => [name, Reflect.get(owner, name)]);
@@ -19,58 +26,46 @@ function constantsOf(owner: object): Members {
   );
 }
 
-export function mathMembers(graph: Graph): Members {
-  const number = (value: Value): Term => toNumber(graph, value);
-  const fold = (op: "min" | "max" | "add", terms: Term[], none: number): Term =>
-    terms.length === 0 ? none : terms.reduce((a, b) => graph.apply(op, a, b));
-  const square = (value: Value): Term => graph.apply("pow", number(value), 2);
-  return {
-    ...constantsOf(Math),
-    ...Object.fromEntries(UNARY_MATH.map((name) => [name, builtin((a) => graph.apply(name, number(a)))])),
-    pow: builtin((a, b) => graph.apply("pow", number(a), number(b))),
-    atan2: builtin((y, x) => graph.apply("atan2", number(y), number(x))),
-    min: builtin((...args) => fold("min", args.map(number), Infinity)),
-    max: builtin((...args) => fold("max", args.map(number), -Infinity)),
-    hypot: builtin((...args) => graph.apply("sqrt", fold("add", args.map(square), 0))),
-    random: new Missing(
-      "Math.random has no place in a rollout, which must be repeatable. The controller adds the noise: " +
-        "set sigma on a control, or draw the number outside and pass it in params.",
-    ),
-  };
+function fold(op: "min" | "max" | "add", terms: Term[], none: number): Term {
+  return terms.length === 0 ? none : terms.reduce((a, b) => apply(op, a, b));
 }
 
-function numberGlobals(graph: Graph): Members {
-  const notANumber = (a: Term): Term => graph.isNaN(a);
-  const finite = (a: Term): Term => graph.apply("less", graph.apply("abs", a), Infinity);
-  const whole = (a: Term): Term => graph.and(finite(a), graph.apply("equal", graph.apply("floor", a), a));
-  const ofNumbers = (test: (a: Term) => Term): Builtin =>
-    builtin((value) => overCases(graph, value, (a) => typeOf(a) === "number" && test(a as Term)));
-  return {
-    isNaN: builtin((value) => notANumber(toNumber(graph, value))),
-    isFinite: builtin((value) => finite(toNumber(graph, value))),
-    Boolean: builtin((value) => toBoolean(graph, value)),
-    Number: builtin((value) => toNumber(graph, value), {
-      ...constantsOf(Number),
-      isNaN: ofNumbers(notANumber),
-      isFinite: ofNumbers(finite),
-      isInteger: ofNumbers(whole),
-    }),
-  };
+const square = (value: Value): Term => apply("pow", toNumber(value), 2);
+
+export const MATH: Members = {
+  ...constantsOf(Math),
+  ...Object.fromEntries(UNARY_MATH.map((name) => [name, builtin((a) => apply(name, toNumber(a)))])),
+  pow: builtin((a, b) => apply("pow", toNumber(a), toNumber(b))),
+  atan2: builtin((y, x) => apply("atan2", toNumber(y), toNumber(x))),
+  min: builtin((...args) => fold("min", args.map(toNumber), Infinity)),
+  max: builtin((...args) => fold("max", args.map(toNumber), -Infinity)),
+  hypot: builtin((...args) => apply("sqrt", fold("add", args.map(square), 0))),
+};
+
+const NO_RANDOM =
+  "Math.random has no place in a rollout, which must be repeatable. The controller adds the noise: " +
+  "set sigma on a control, or draw the number outside and pass it in params.";
+
+const finite = (a: Term): Term => apply("less", apply("abs", a), Infinity);
+
+/** Unlike the global `isNaN`, the tests of `Number` convert nothing: they are false for all but numbers. */
+function numberTest(test: (a: Term) => Term): Callable {
+  return builtin((value) => overCases(value, (a) => typeOf(a) === "number" && test(a as Term)));
 }
 
 function arrayGlobals(context: Context): Members {
-  const { graph, flow } = context;
+  const { flow } = context;
   const filled = (length: Value, item: Value): Value[] =>
-    new Array(checkedLength(toConstant(graph, length, "An array's length"))).fill(item);
+    new Array(checkedLength(toConstant(length, "An array's length"))).fill(item);
   const of = builtin((...items) => flow.list(items));
   const from = builtin((like, visit) => {
     const items =
       like instanceof Struct
         ? filled(readMember(context, like, "length"), undefined)
         : itemsOf(context, like);
-    return flow.list(visit === undefined ? items : items.map((item, at) => context.call(visit, [item, at])));
+    return flow.list(visit === undefined ? items : items.map((item, at) => invoke(visit, [item, at])));
   });
-  const isArray = builtin((value) => overCases(graph, value, (side) => side instanceof List));
+  const isArray = builtin((value) => overCases(value, (side) => side instanceof List));
   const typed = builtin(
     (like) => flow.list(typeOf(like) === "number" ? filled(like, 0) : itemsOf(context, like)),
     { from, of },
@@ -88,7 +83,7 @@ function arrayGlobals(context: Context): Members {
 
 /** `Object`, and the helpers that tsc and esbuild call when they emit for older engines. */
 function objectGlobals(context: Context): Members {
-  const { graph, flow } = context;
+  const { flow } = context;
   const entriesOf = (value: Value): [string, Value][] => [...fieldsOf(context, value)];
   const assign = builtin((target, ...sources) => {
     for (const [key, value] of sources.flatMap(entriesOf)) writeMember(context, target, key, value);
@@ -99,7 +94,7 @@ function objectGlobals(context: Context): Members {
   );
   const fromEntries = builtin((entries) => {
     const pairs = itemsOf(context, entries).map((entry) => itemsOf(context, entry));
-    return flow.struct(new Map(pairs.map(([key, value]) => [toText(graph, key), value])));
+    return flow.struct(new Map(pairs.map(([key, value]) => [toText(key), value])));
   });
   return {
     Object: frozenStruct({
@@ -118,14 +113,22 @@ function objectGlobals(context: Context): Members {
   };
 }
 
-export function globals(context: Context, math: Members): Members {
+export function globals(context: Context): Members {
   return {
     undefined,
     NaN: Number.NaN,
     Infinity,
-    Math: frozenStruct(math),
-    __pow: math.pow,
-    ...numberGlobals(context.graph),
+    Math: frozenStruct({ ...MATH, random: new Missing(NO_RANDOM) }),
+    __pow: MATH.pow,
+    isNaN: builtin((value) => isNotANumber(toNumber(value))),
+    isFinite: builtin((value) => finite(toNumber(value))),
+    Boolean: builtin(toBoolean),
+    Number: builtin(toNumber, {
+      ...constantsOf(Number),
+      isNaN: numberTest(isNotANumber),
+      isFinite: numberTest(finite),
+      isInteger: numberTest((a) => and(finite(a), apply("equal", apply("floor", a), a))),
+    }),
     ...arrayGlobals(context),
     ...objectGlobals(context),
   };
@@ -133,9 +136,9 @@ export function globals(context: Context, math: Members): Members {
 
 /** The methods of arrays that change or depend on the length, which the language cannot express itself. */
 export function resizingMethods(context: Context): Members {
-  const { graph, flow } = context;
-  const changing = (change: (items: Value[], args: readonly Value[]) => Value): Builtin =>
-    new Builtin((args, self) =>
+  const { flow } = context;
+  const changing = (change: (items: Value[], args: readonly Value[]) => Value): Callable =>
+    new Callable((args, self) =>
       flow.forEachCase(self, (list) => {
         if (!(list instanceof List)) throw wrongKind(list, "an array");
         const items = [...flow.items(list)];
@@ -146,14 +149,12 @@ export function resizingMethods(context: Context): Members {
       }),
     );
   const end = (value: Value): number | undefined =>
-    value === undefined || value instanceof Missing
-      ? undefined
-      : toConstant(graph, value, "The end of a slice");
+    isUndefined(value) ? undefined : toConstant(value, "The end of a slice");
   return {
     push: changing((items, args) => items.push(...args)),
     unshift: changing((items, args) => items.unshift(...args)),
     pop: changing((items) => items.pop()),
     shift: changing((items) => items.shift()),
-    slice: new Builtin(([from, to], self) => flow.list(itemsOf(context, self).slice(end(from), end(to)))),
+    slice: new Callable(([from, to], self) => flow.list(itemsOf(context, self).slice(end(from), end(to)))),
   };
 }

@@ -2,64 +2,69 @@
 // arrays, objects) is worked out here and leaves no trace.
 import type * as ast from "acorn";
 import { show, suggest } from "../../base/errors.js";
-import { Graph } from "../graph.js";
 import { ARRAY_METHODS } from "./array-methods.js";
-import type { Context } from "./context.js";
 import { evaluateExpression } from "./expressions.js";
-import { type Exit, Flow } from "./flow.js";
-import { globals, mathMembers, resizingMethods } from "./globals.js";
+import { Flow } from "./flow.js";
+import { globals, MATH, resizingMethods } from "./globals.js";
 import { bindEach } from "./patterns.js";
-import { Closure, Scope } from "./scope.js";
+import { type Context, Scope } from "./scope.js";
 import { type AnyFunction, parseFunction, Refusal } from "./source.js";
-import { noResult, runBody } from "./statements.js";
-import { Builtin, Missing, type Value, wrongKind } from "./values.js";
+import { runBody } from "./statements.js";
+import { Callable, Missing, type Value } from "./values.js";
 
 const MAX_CALL_DEPTH = 64;
-/** Of statements and expressions run. It bounds the time that a refusal takes. */
+/** How many statements and expressions may be run, so that a program that is too long is refused quickly. */
 const MAX_WORK = 1_000_000;
 
 export const TOO_LARGE = "Shorten its loops, or put what they compute in a map or an array in params.";
 
 export class Interpreter implements Context {
-  readonly graph = new Graph();
-  readonly flow = new Flow(this.graph);
-  readonly #math = mathMembers(this.graph);
-  readonly #globals = globals(this, this.#math);
+  readonly flow = new Flow();
+  readonly globals: Scope = new Scope(this);
   readonly #arrayMethods = new Map(Object.entries(resizingMethods(this)));
   #depth = 0;
   #work = 0;
 
-  /** A JavaScript function as a value. It sees the globals, and whatever is then declared in its scope. */
-  load(name: string | undefined, value: AnyFunction): Closure | Builtin {
-    const fromMath = Reflect.get(Math, value.name) === value ? this.#math[value.name] : undefined;
-    if (fromMath instanceof Builtin) return fromMath;
+  constructor() {
+    for (const [name, value] of Object.entries(globals(this))) this.globals.declareConstant(name, value);
+  }
+
+  /** A user's JavaScript function as a value. It sees the names in `outer`. */
+  load(name: string, value: AnyFunction, outer = this.globals): Value {
+    const fromMath = MATH[value.name];
+    if (fromMath instanceof Callable && Reflect.get(Math, value.name) === value) return fromMath;
     const { source, node } = parseFunction(name, value);
-    const scope = new Scope(this.flow, source);
-    for (const [key, member] of Object.entries(this.#globals)) scope.declareConstant(key, member);
-    return new Closure(node, scope);
+    return this.closure(node, new Scope(this, source, outer));
   }
 
-  evaluate(node: ast.Expression, scope: Scope): Value {
-    const value = this.at(node, scope, () => evaluateExpression(this, node, scope));
-    if (value instanceof Missing && scope.source.name !== undefined)
-      value.place ??= { source: scope.source, node };
-    return value;
+  evaluate(node: ast.Node, scope: Scope): Value {
+    const value = this.at(node, scope, () => evaluateExpression(scope, node as ast.Expression));
+    return value instanceof Missing ? scope.blame(value, node) : value;
   }
 
-  at<Result>(node: ast.Node, { source }: Scope, action: () => Result): Result {
+  at<Result>(node: ast.Node, scope: Scope, action: () => Result): Result {
     try {
       if (++this.#work > MAX_WORK) throw new Refusal(`It is too long once unrolled. ${TOO_LARGE}`);
       return action();
     } catch (error) {
-      if (error instanceof Refusal && source.name !== undefined) error.place ??= { source, node };
-      throw error;
+      throw error instanceof Refusal ? scope.blame(error, node) : error;
     }
   }
 
-  call(callee: Value, args: readonly Value[], self?: Value): Value {
-    if (callee instanceof Builtin) return callee.run(args, self);
-    if (!(callee instanceof Closure)) throw wrongKind(callee, "a function");
-    const { node } = callee;
+  closure(node: ast.Function, outer: Scope): Callable {
+    outer.capture();
+    const closure: Callable = new Callable((args, self) =>
+      outer.within((scope) => {
+        if (node.type !== "ArrowFunctionExpression" && self !== undefined)
+          scope.declareConstant("this", self);
+        if (node.type === "FunctionExpression" && node.id) scope.declareConstant(node.id.name, closure);
+        return scope.within((inner) => this.#call(inner, node, args), { return: [] });
+      }),
+    );
+    return closure;
+  }
+
+  #call(scope: Scope, node: ast.Function, args: readonly Value[]): Value {
     if (node.async || node.generator)
       throw new Refusal("Async functions and generators are not supported. Write a plain function.");
     if (++this.#depth > MAX_CALL_DEPTH) {
@@ -68,31 +73,18 @@ export class Interpreter implements Context {
           "Write a loop of a fixed length.",
       );
     }
-    const result = callee.scope.within((scope) => {
-      if (node.type !== "ArrowFunctionExpression" && self !== undefined) scope.declareConstant("this", self);
-      if (node.type === "FunctionExpression" && node.id) scope.declareConstant(node.id.name, callee);
-      return scope.within((inner) => this.#run(node, args, inner));
-    });
+    bindEach(scope, node.params, args, "declareVariable");
+    const result = runBody(scope, node.body);
     this.#depth--;
     return result;
   }
 
   arrayMethod(name: string): Value {
     if (!this.#arrayMethods.has(name) && Object.hasOwn(ARRAY_METHODS, name))
-      this.#arrayMethods.set(name, this.load(undefined, ARRAY_METHODS[name as keyof typeof ARRAY_METHODS]));
+      this.#arrayMethods.set(name, this.closure(parseFunction(name, ARRAY_METHODS[name]).node, this.globals));
     if (this.#arrayMethods.has(name)) return this.#arrayMethods.get(name);
     const known = new Set(["length", ...this.#arrayMethods.keys(), ...Object.keys(ARRAY_METHODS)]);
     const advice = name in Array.prototype ? "Write a loop instead." : suggest(name, [...known]);
     return new Missing(`Arrays have no ${show(name)} here. ${advice}`);
-  }
-
-  #run({ params, body }: ast.Function, args: readonly Value[], scope: Scope): Value {
-    bindEach(this, params, args, scope, "declareVariable");
-    if (body.type !== "BlockStatement") return this.evaluate(body, scope);
-    const returns: Exit[] = [];
-    runBody(this, body, scope, returns);
-    const nothing = noResult();
-    if (scope.source.name !== undefined) nothing.place = { source: scope.source, node: body };
-    return this.flow.join(returns, nothing);
   }
 }

@@ -1,11 +1,11 @@
 // Reading and writing the members of arrays and objects.
 import { show, suggest } from "../../base/errors.js";
-import { isBoolean, Level, levelOf, Node, type Term } from "../graph.js";
-import type { Context } from "./context.js";
+import { and, apply, isBoolean, Level, levelOf, Node, type Term } from "../graph.js";
 import { toConstant, toNumber, toText } from "./operators.js";
+import type { Context } from "./scope.js";
 import { Refusal } from "./source.js";
 import {
-  Builtin,
+  Callable,
   Choice,
   isNullish,
   isTerm,
@@ -16,7 +16,7 @@ import {
   wrongKind,
 } from "./values.js";
 
-export const MAX_ARRAY_LENGTH = 4096;
+const MAX_ARRAY_LENGTH = 4096;
 
 export function checkedLength(length: number): number {
   if (Number.isInteger(length) && length >= 0 && length <= MAX_ARRAY_LENGTH) return length;
@@ -27,7 +27,7 @@ export function checkedLength(length: number): number {
 export function itemsOf(context: Context, value: Value): readonly Value[] {
   if (value instanceof List) return context.flow.items(value);
   if (!(value instanceof Choice)) throw wrongKind(value, "an array");
-  const length = toConstant(context.graph, readMember(context, value, "length"), "An array's length");
+  const length = toConstant(readMember(context, value, "length"), "An array's length");
   return Array.from({ length }, (_, index) => readMember(context, value, index));
 }
 
@@ -45,38 +45,32 @@ export function fieldsOf(context: Context, value: Value): ReadonlyMap<string, Va
 
 /** `items[position]`, for a position that is valid but not known while compiling. */
 function pick(context: Context, items: readonly Value[], position: Term): Value {
-  const { graph, flow } = context;
-  const [first] = items;
   if (items.every((item) => isTerm(item) && !isBoolean(item) && levelOf(item) <= Level.params))
-    return graph.apply("lookUp", position, ...(items as Term[]));
+    return apply("lookUp", position, ...(items as Term[]));
   // Rows of one shape, from the parameters, become a table for each column.
-  const rows = items.map((item) => (item instanceof List || item instanceof Struct) && item.frozen);
-  if (rows.every(Boolean)) {
+  if (items.every((item) => (item instanceof List || item instanceof Struct) && item.frozen)) {
     const fields = items.map((item) => fieldsOf(context, item));
     const keys = [...fields[0].keys()];
     if (fields.every((row) => row.size === keys.length && keys.every((key) => row.has(key)))) {
       const column = (key: string): Value[] => fields.map((row) => row.get(key));
       const picked = keys.map((key) => pick(context, column(key), position));
-      if (first instanceof List) return new List(picked);
+      if (items[0] instanceof List) return new List(picked);
       return new Struct(new Map(keys.map((key, index) => [key, picked[index]])));
     }
   }
-  return items.reduce((rest, item, index) => flow.choose(graph.apply("equal", position, index), item, rest));
+  return items.reduce((rest, item, at) => context.flow.choose(apply("equal", position, at), item, rest));
 }
 
 function readItem(context: Context, list: List, key: Value): Value {
-  const { graph, flow } = context;
+  const { flow } = context;
   const items = flow.items(list);
   if (key === "length") return items.length;
   if (typeof key === "string" && !/^\d+$/.test(key)) return context.arrayMethod(key);
-  const position = typeof key === "string" ? Number(key) : toNumber(graph, key);
+  const position = typeof key === "string" ? Number(key) : toNumber(key);
   if (position instanceof Node && items.length > 0) {
-    const isWhole = graph.apply("equal", graph.apply("floor", position), position);
-    const isWithin = graph.and(
-      graph.apply("lessOrEqual", 0, position),
-      graph.apply("less", position, items.length),
-    );
-    return flow.choose(graph.and(isWhole, isWithin), pick(context, items, position), undefined);
+    const isWhole = apply("equal", apply("floor", position), position);
+    const isWithin = and(apply("lessOrEqual", 0, position), apply("less", position, items.length));
+    return flow.choose(and(isWhole, isWithin), pick(context, items, position), undefined);
   }
   if (typeof position === "number" && position in items) return items[position];
   const item = typeof position === "number" ? `item ${position}` : "item";
@@ -87,10 +81,10 @@ function readOne(context: Context, object: Value, key: Value): Value {
   if (object instanceof List) return readItem(context, object, key);
   // JavaScript would throw. A rollout cannot, so it gets NaN, and with it no weight.
   if (object === undefined || object === null) return undefined;
-  if (!(object instanceof Struct || object instanceof Builtin))
-    throw wrongKind(object, "an array or an object");
-  const fields = object instanceof Struct ? context.flow.fields(object) : object.members;
-  const name = toText(context.graph, key);
+  const fields =
+    object instanceof Struct ? fieldsOf(context, object) : object instanceof Callable && object.members;
+  if (!fields) throw wrongKind(object, "an array or an object");
+  const name = toText(key);
   if (fields.has(name)) return fields.get(name);
   const advice = fields.size > 0 ? suggest(name, [...fields.keys()]) : "Declare it, or remove this.";
   return new Missing(`There is no ${show(name)} here. ${advice}`);
@@ -98,20 +92,20 @@ function readOne(context: Context, object: Value, key: Value): Value {
 
 export function readMember(context: Context, object: Value, key: Value): Value {
   const { flow } = context;
-  // A row that may be out of range has a fixed length all the same, so that it can bound a loop.
+  // `table[i].length` must be a constant to bound a loop, so it ignores that `i` may be out of range.
   if (key === "length" && object instanceof Choice && isNullish(object.no))
     return readMember(context, object.yes, key);
   return flow.forEachCase(object, (one) => flow.forEachCase(key, (name) => readOne(context, one, name)));
 }
 
-function writeOne({ graph, flow }: Context, object: Value, key: Value, value: Value): Value {
+function writeOne({ flow }: Context, object: Value, key: Value, value: Value): Value {
   if (object instanceof Struct)
-    return flow.struct(new Map(flow.fields(object)).set(toText(graph, key), value), object);
+    return flow.struct(new Map(flow.fields(object)).set(toText(key), value), object);
   if (!(object instanceof List)) throw wrongKind(object, "an array or an object");
-  const position = toNumber(graph, key);
+  const position = toNumber(key);
   const items = [...flow.items(object)];
   if (position instanceof Node) {
-    const written = items.map((item, at) => flow.choose(graph.apply("equal", position, at), value, item));
+    const written = items.map((item, at) => flow.choose(apply("equal", position, at), value, item));
     return flow.list(written, object);
   }
   items[checkedLength(Number(position) + 1) - 1] = value;

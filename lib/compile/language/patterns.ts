@@ -1,111 +1,75 @@
 // The left of an assignment or a declaration: names, members and destructuring.
 import type * as ast from "acorn";
-import type { Context } from "./context.js";
 import { fieldsOf, itemsOf, readMember, writeMember } from "./members.js";
 import { equals, toText } from "./operators.js";
 import type { Scope } from "./scope.js";
 import { Refusal } from "./source.js";
-import { Choice, isUndefined, Missing, type Value } from "./values.js";
+import { Choice, Missing, type Value } from "./values.js";
 
 /** How a pattern's names get their values. */
 export type Binding = "declareConstant" | "declareVariable" | "assign";
 
-export function keyOf(context: Context, key: ast.Node, computed: boolean, scope: Scope): Value {
-  const node = key as ast.Expression | ast.PrivateIdentifier;
-  if (node.type === "PrivateIdentifier") throw new Refusal("Private fields are not visible. Use params.");
-  return node.type === "Identifier" && !computed ? node.name : context.evaluate(node, scope);
-}
-
-export interface Reference {
-  read(): Value;
-  write(value: Value): void;
+export function keyOf(scope: Scope, key: ast.Expression | ast.PrivateIdentifier, computed: boolean): Value {
+  if (key.type === "PrivateIdentifier") throw new Refusal("Private fields are not visible. Use params.");
+  return key.type === "Identifier" && !computed ? key.name : scope.evaluate(key);
 }
 
 /** Evaluates the parts of a target once, for operators that both read and write it. */
-export function referenceTo(context: Context, node: ast.Pattern | ast.Expression, scope: Scope): Reference {
+export function referenceTo(scope: Scope, node: ast.Pattern | ast.Expression) {
   if (node.type !== "MemberExpression") {
     return {
-      read: () => context.evaluate(node as ast.Expression, scope),
-      write: (value) => bind(context, node as ast.Pattern, value, scope, "assign"),
+      read: () => scope.evaluate(node),
+      write: (value: Value): void => bind(scope, node as ast.Pattern, value, "assign"),
     };
   }
-  const object = context.evaluate(node.object as ast.Expression, scope);
-  const key = keyOf(context, node.property, node.computed, scope);
+  const object = scope.evaluate(node.object);
+  const key = keyOf(scope, node.property, node.computed);
   return {
-    read: () => readMember(context, object, key),
-    write: (value) => writeMember(context, object, key, value),
+    read: () => readMember(scope.context, object, key),
+    write: (value: Value) => writeMember(scope.context, object, key, value),
   };
 }
 
 /** Binds an array pattern's elements, or a function's parameters. */
-export function bindEach(
-  context: Context,
-  patterns: readonly (ast.Pattern | null)[],
-  items: readonly Value[],
-  scope: Scope,
-  how: Binding,
-): void {
-  patterns.forEach((pattern, index) => {
-    if (pattern === null) return;
-    if (pattern.type === "RestElement") {
-      bind(context, pattern.argument, context.flow.list(items.slice(index)), scope, how);
-      return;
-    }
+export function bindEach(scope: Scope, nodes: (ast.Pattern | null)[], items: readonly Value[], how: Binding) {
+  for (const [index, node] of nodes.entries()) {
     const reason = `This is value number ${index + 1}, but there are only ${items.length}. Give it a value.`;
-    bind(context, pattern, index < items.length ? items[index] : new Missing(reason), scope, how);
-  });
+    if (node?.type === "RestElement") bind(scope, node.argument, scope.flow.list(items.slice(index)), how);
+    else if (node) bind(scope, node, index < items.length ? items[index] : new Missing(reason), how);
+  }
 }
 
-function bindFields(
-  context: Context,
-  node: ast.ObjectPattern,
-  value: Value,
-  scope: Scope,
-  how: Binding,
-): void {
+function bindFields(scope: Scope, node: ast.ObjectPattern, value: Value, how: Binding): void {
   const taken: string[] = [];
   for (const property of node.properties) {
     if (property.type === "RestElement") {
-      const rest = [...fieldsOf(context, value)].filter(([key]) => !taken.includes(key));
-      bind(context, property.argument, context.flow.struct(new Map(rest)), scope, how);
+      const rest = [...fieldsOf(scope.context, value)].filter(([key]) => !taken.includes(key));
+      bind(scope, property.argument, scope.flow.struct(new Map(rest)), how);
     } else {
-      const key = toText(context.graph, keyOf(context, property.key, property.computed, scope));
+      const key = toText(keyOf(scope, property.key, property.computed));
       taken.push(key);
-      bind(context, property.value, readMember(context, value, key), scope, how);
+      bind(scope, property.value, readMember(scope.context, value, key), how);
     }
   }
 }
 
-export function bind(context: Context, node: ast.Pattern, value: Value, scope: Scope, how: Binding): void {
-  if (value instanceof Missing) value.place ??= { source: scope.source, node };
-  switch (node.type) {
-    case "Identifier":
-      scope[how](node.name, value);
-      break;
-    case "MemberExpression":
-      referenceTo(context, node, scope).write(value);
-      break;
-    case "ArrayPattern": {
-      // Arrays in two branches need agree only in the items that are taken.
-      const isPartial = value instanceof Choice && node.elements.at(-1)?.type !== "RestElement";
-      const items = isPartial
-        ? node.elements.map((_, at) => readMember(context, value, at))
-        : itemsOf(context, value);
-      bindEach(context, node.elements, items, scope, how);
-      break;
-    }
-    case "ObjectPattern":
-      bindFields(context, node, value, scope, how);
-      break;
-    case "AssignmentPattern": {
-      const { flow, graph } = context;
-      const given = flow.branch(
-        equals(graph, value, undefined, true),
-        () => context.evaluate(node.right, scope),
-        () => flow.forEachCase(value, (side) => (isUndefined(side) ? undefined : side)),
-      );
-      bind(context, node.left, given, scope, how);
-    }
+export function bind(scope: Scope, node: ast.Pattern, value: Value, how: Binding): void {
+  const { context, flow } = scope;
+  if (value instanceof Missing) scope.blame(value, node);
+  if (node.type === "Identifier") scope[how](node.name, value);
+  else if (node.type === "MemberExpression") referenceTo(scope, node).write(value);
+  else if (node.type === "ObjectPattern") bindFields(scope, node, value, how);
+  else if (node.type === "ArrayPattern") {
+    // Arrays in two branches need agree only in the items that are taken.
+    const isPartial = value instanceof Choice && node.elements.at(-1)?.type !== "RestElement";
+    const items = isPartial
+      ? node.elements.map((_, at) => readMember(context, value, at))
+      : itemsOf(context, value);
+    bindEach(scope, node.elements, items, how);
+  } else if (node.type === "AssignmentPattern") {
+    const byDefault = (): Value => scope.evaluate(node.right);
+    const given = flow.branch(equals(value, undefined, true), byDefault, () => flow.tested(value));
+    bind(scope, node.left, given, how);
   }
 }
 

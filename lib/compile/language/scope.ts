@@ -1,7 +1,24 @@
 import type * as ast from "acorn";
-import { type Flow, Variable } from "./flow.js";
+import type { Exit, Flow } from "./flow.js";
 import { Refusal, type Source } from "./source.js";
-import { Callable, type Value } from "./values.js";
+import { type Callable, List, type Missing, type Value } from "./values.js";
+
+/** The interpreter as its parts see it. They call each other through it, so that imports run one way. */
+export interface Context {
+  readonly flow: Flow;
+  evaluate(node: ast.Node, scope: Scope): Value;
+  /** The function that `node` defines in `scope`. */
+  closure(node: ast.Function, scope: Scope): Callable;
+  /** Runs `action`, and blames `node` for a refusal that has no place yet. */
+  at<Result>(node: ast.Node, scope: Scope, action: () => Result): Result;
+  arrayMethod(name: string): Value;
+}
+
+/** Where jumps go, by "return", "break", "continue", "break LABEL" and "continue LABEL". */
+type Targets = Readonly<Record<string, Exit[]>>;
+
+/** An array of one item, so that the `Flow` merges it after a branch as it does any other. */
+class Variable extends List {}
 
 /** The advice for a name from outside a function. */
 export function outerName(name: string): Refusal {
@@ -14,18 +31,31 @@ export function outerName(name: string): Refusal {
 
 /** The names of a block or a function. */
 export class Scope {
-  readonly #names = new Map<string, Value | Variable>();
+  readonly #names = new Map<string, Value>();
   #isCaptured = false;
 
   constructor(
-    readonly flow: Flow,
-    readonly source: Source,
+    readonly context: Context,
+    /** Unset outside the user's own functions. */
+    readonly source?: Source,
     readonly parent?: Scope,
+    readonly targets: Targets = {},
+    readonly flow = context.flow,
   ) {}
 
-  /** Runs `action` in a new scope within this one. */
-  within<Result>(action: (inner: Scope) => Result): Result {
-    const inner = new Scope(this.flow, this.source, this);
+  evaluate(node: ast.Node): Value {
+    return this.context.evaluate(node, this);
+  }
+
+  /** Makes `node` the place of a fault that has none yet. */
+  blame<Fault extends Refusal | Missing>(fault: Fault, node: ast.Node): Fault {
+    fault.place ??= this.source && { source: this.source, node };
+    return fault;
+  }
+
+  /** Runs `action` in a new scope within this one, which may add targets for jumps. */
+  within<Result>(action: (inner: Scope) => Result, targets?: Targets): Result {
+    const inner = new Scope(this.context, this.source, this, { ...this.targets, ...targets });
     const result = action(inner);
     if (inner.#isCaptured) return result;
     for (const binding of inner.#names.values()) if (binding instanceof Variable) this.flow.forget(binding);
@@ -33,10 +63,9 @@ export class Scope {
   }
 
   /** Keeps the variables for a function that may outlive the block. */
-  capture(): this {
+  capture(): void {
     this.#isCaptured = true;
     this.parent?.capture();
-    return this;
   }
 
   get ownNames(): string[] {
@@ -48,9 +77,7 @@ export class Scope {
   }
 
   declareVariable(name: string, value: Value): void {
-    const variable = new Variable();
-    this.#names.set(name, variable);
-    this.flow.write(variable, value);
+    this.#names.set(name, this.flow.list([value], new Variable()));
   }
 
   has(name: string): boolean {
@@ -59,27 +86,18 @@ export class Scope {
 
   read(name: string): Value {
     const binding = this.#binding(name);
-    return binding instanceof Variable ? this.flow.read(binding) : binding;
+    return binding instanceof Variable ? this.flow.items(binding)[0] : binding;
   }
 
   assign(name: string, value: Value): void {
     const binding = this.#binding(name);
     if (!(binding instanceof Variable)) throw new Refusal(`"${name}" is a constant. Declare it with let.`);
-    this.flow.write(binding, value);
+    this.flow.list([value], binding);
   }
 
-  #binding(name: string): Value | Variable {
+  #binding(name: string): Value {
     if (this.#names.has(name)) return this.#names.get(name);
     if (this.parent === undefined) throw outerName(name);
     return this.parent.#binding(name);
-  }
-}
-
-export class Closure extends Callable {
-  constructor(
-    readonly node: ast.Function,
-    readonly scope: Scope,
-  ) {
-    super();
   }
 }

@@ -5,8 +5,8 @@ import { InputError, messageOf } from "../../base/errors.js";
 export type AnyFunction = (...values: never[]) => unknown;
 
 export interface Source {
-  /** As the user knows it: "step", "helpers.wrap". Unset for this package's own functions. */
-  readonly name: string | undefined;
+  /** As the user knows it: "step", "helpers.wrap". */
+  readonly name: string;
   readonly text: string;
   /** How many brackets were put round the function's own text, so that it parses. */
   readonly brackets?: number;
@@ -28,7 +28,7 @@ export class Refusal extends Error {
   }
 }
 
-/** A refusal as the user reads it. Whoever knows the function's file can find the line from the rest. */
+/** A refusal as the user reads it. The function's text and the position give the line in its file. */
 export class CompileError extends InputError {
   constructor(
     message: string,
@@ -47,7 +47,7 @@ function excerpt(text: string): string {
   return line.length > MOST_QUOTED_CHARACTERS ? `${line.slice(0, MOST_QUOTED_CHARACTERS)}…` : line;
 }
 
-/** Words a refusal that arose while compiling the function `root`. */
+/** The error for a refusal that arose while compiling the function `root`. */
 export function explain({ message, place }: Refusal, root: Source): InputError {
   const { name, text, brackets = 0 } = place?.source ?? root;
   const caller = name === root.name ? "" : `, which ${root.name} calls,`;
@@ -59,19 +59,18 @@ export function explain({ message, place }: Refusal, root: Source): InputError {
   );
 }
 
-function parseExpression(text: string): ast.Expression {
-  // Loaded here, so that a program with no functions of its own does not pay for it.
-  const acorn: typeof ast = require("acorn");
-  return acorn.parseExpressionAt(text, 0, { ecmaVersion: "latest", allowImportExportEverywhere: true });
-}
+/** Loaded on first use, so that a program with no functions of its own does not pay for it. */
+export const acorn = (): typeof ast => require("acorn");
 
-export function parseFunction(name: string | undefined, value: AnyFunction): Place & { node: ast.Function } {
+const SYNTAX: ast.Options = { ecmaVersion: "latest", allowImportExportEverywhere: true };
+
+export function parseFunction(name: string, value: AnyFunction): Place & { node: ast.Function } {
   const own = String(value);
   let fault = "It is no plain function";
   // A method's source, such as `step(x) {…}`, is valid only inside an object.
   for (const [at, text] of [`(${own}\n)`, `({${own}\n})`].entries()) {
     try {
-      const parsed = parseExpression(text);
+      const parsed = acorn().parseExpressionAt(text, 0, SYNTAX);
       const node = parsed.type === "ObjectExpression" ? (parsed.properties[0] as ast.Property).value : parsed;
       if (node.type === "FunctionExpression" || node.type === "ArrowFunctionExpression")
         return { source: { name, text, brackets: at + 1 }, node };

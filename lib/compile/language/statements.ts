@@ -1,18 +1,17 @@
 import type * as ast from "acorn";
-import { Level, Node } from "../graph.js";
-import { type Context, NeedsConstant } from "./context.js";
+import { Level, Node, not } from "../graph.js";
 import { WHAT_COMPILES } from "./expressions.js";
 import type { Exit } from "./flow.js";
 import { fieldsOf, itemsOf } from "./members.js";
-import { equals, toBoolean } from "./operators.js";
+import { equals, NeedsConstant, toBoolean } from "./operators.js";
 import { type Binding, bind, namesIn } from "./patterns.js";
-import { Closure, type Scope } from "./scope.js";
+import type { Scope } from "./scope.js";
 import { Refusal } from "./source.js";
-import { Missing } from "./values.js";
+import { Missing, type Value } from "./values.js";
 
 /** Loops are unrolled, so each must end within this many rounds. */
 const MAX_ROUNDS = 4096;
-/** A loop may also end early, on a test of the state; one that only ends so is found out after this many. */
+/** Rounds whose test is not known while compiling. A loop that has more is taken to have no fixed end. */
 const MAX_UNDECIDED_ROUNDS = 256;
 
 const BINDINGS: Readonly<Record<string, Binding>> = {
@@ -21,21 +20,12 @@ const BINDINGS: Readonly<Record<string, Binding>> = {
   var: "assign",
 };
 
-/** Where jumps go, by "return", "break", "continue", "break LABEL" and "continue LABEL". */
-type Targets = Readonly<Record<string, Exit[]>>;
-
-interface Frame {
-  readonly context: Context;
-  readonly scope: Scope;
-  readonly targets: Targets;
-}
-
 type CountedLoop = ast.ForStatement | ast.WhileStatement | ast.DoWhileStatement;
 
 function hoistFunctions(statements: readonly ast.Statement[], scope: Scope): void {
   for (const node of statements) {
     if (node.type === "FunctionDeclaration")
-      scope.declareVariable(node.id.name, new Closure(node, scope.capture()));
+      scope.declareVariable(node.id.name, scope.context.closure(node, scope));
   }
 }
 
@@ -49,11 +39,11 @@ function varNames(node: unknown): string[] {
 }
 
 /** Runs a loop's body once. A `continue` lands at its end. */
-function runRound(frame: Frame, body: ast.Statement, breaks: Exit[], labels: readonly string[]): void {
+function runRound(scope: Scope, body: ast.Statement, breaks: Exit[], labels: readonly string[]): void {
   const continues: Exit[] = [];
   const labelled = Object.fromEntries(labels.map((label) => [`continue ${label}`, continues]));
-  run({ ...frame, targets: { ...frame.targets, ...labelled, break: breaks, continue: continues } }, body);
-  frame.context.flow.join(continues);
+  scope.within((inner) => run(inner, body), { ...labelled, break: breaks, continue: continues });
+  scope.flow.join(continues);
 }
 
 function endlessLoop(): Refusal {
@@ -64,117 +54,105 @@ function endlessLoop(): Refusal {
   );
 }
 
-function runCountedLoop(frame: Frame, node: CountedLoop, labels: readonly string[]): void {
-  const { context, scope } = frame;
-  const { graph, flow } = context;
+function runCountedLoop(scope: Scope, node: CountedLoop, labels: readonly string[]): void {
+  const { flow } = scope;
   const { init, update } = node as Partial<ast.ForStatement>;
-  if (init?.type === "VariableDeclaration") run(frame, init);
-  else if (init) context.evaluate(init, scope);
+  if (init?.type === "VariableDeclaration") run(scope, init);
+  else if (init) scope.evaluate(init);
   const counters = init?.type === "VariableDeclaration" && init.kind === "let" ? scope.ownNames : [];
   const breaks: Exit[] = [];
   let undecidedRounds = 0;
   for (let round = 0; flow.isReached; round++) {
     if (round > MAX_ROUNDS || undecidedRounds > MAX_UNDECIDED_ROUNDS) throw endlessLoop();
     if (node.test && (round > 0 || node.type !== "DoWhileStatement")) {
-      const goesOn = toBoolean(graph, context.evaluate(node.test, scope));
+      const goesOn = toBoolean(scope.evaluate(node.test));
       if (goesOn instanceof Node) {
         if (goesOn.level <= Level.estimable && node.test.type !== "LogicalExpression")
           throw new NeedsConstant(goesOn);
         undecidedRounds++;
       }
-      flow.branch(graph.not(goesOn), () => flow.jump(breaks));
+      flow.branch(not(goesOn), () => flow.jump(breaks));
       if (!flow.isReached) break;
     }
     // Each round has its own copy of the counters, which a function made in it keeps.
     scope.within((inner) => {
       for (const name of counters) inner.declareVariable(name, scope.read(name));
-      runRound({ ...frame, scope: inner }, node.body, breaks, labels);
+      runRound(inner, node.body, breaks, labels);
       if (flow.isReached) for (const name of counters) scope.assign(name, inner.read(name));
     });
-    if (update && flow.isReached) context.evaluate(update, scope);
+    if (update && flow.isReached) scope.evaluate(update);
   }
   flow.join(breaks);
 }
 
-function runEach(
-  frame: Frame,
-  node: ast.ForOfStatement | ast.ForInStatement,
-  labels: readonly string[],
-): void {
-  const { context, scope } = frame;
+function runEach(scope: Scope, node: ast.ForOfStatement | ast.ForInStatement, labels: readonly string[]) {
+  const { context, flow } = scope;
   const { left } = node;
-  const over = context.evaluate(node.right, scope);
+  const over = scope.evaluate(node.right);
   const keys = node.type === "ForInStatement" ? [...fieldsOf(context, over).keys()] : undefined;
   const breaks: Exit[] = [];
-  for (let round = 0; context.flow.isReached; round++) {
+  for (let round = 0; flow.isReached; round++) {
     // Read each round, since the body may change the array.
     const items = keys ?? itemsOf(context, over);
     if (round >= items.length) break;
     scope.within((inner) => {
-      if (left.type !== "VariableDeclaration") bind(context, left, items[round], inner, "assign");
-      else bind(context, left.declarations[0].id, items[round], inner, BINDINGS[left.kind]);
-      runRound({ ...frame, scope: inner }, node.body, breaks, labels);
+      if (left.type !== "VariableDeclaration") bind(inner, left, items[round], "assign");
+      else bind(inner, left.declarations[0].id, items[round], BINDINGS[left.kind]);
+      runRound(inner, node.body, breaks, labels);
     });
   }
-  context.flow.join(breaks);
-}
-
-function runSwitch(frame: Frame, { discriminant, cases }: ast.SwitchStatement): void {
-  const { context, scope, targets } = frame;
-  const { graph, flow } = context;
-  const value = context.evaluate(discriminant, scope);
-  const entries = cases.map((): Exit[] => []);
-  const breaks: Exit[] = [];
-  for (const { consequent } of cases) hoistFunctions(consequent, scope);
-  cases.forEach(({ test }, index) => {
-    if (test && flow.isReached)
-      flow.branch(equals(graph, value, context.evaluate(test, scope), true), () => flow.jump(entries[index]));
-  });
-  flow.jump(entries[cases.findIndex(({ test }) => !test)] ?? breaks);
-  cases.forEach(({ consequent }, index) => {
-    flow.join(entries[index]);
-    for (const statement of consequent) run({ ...frame, targets: { ...targets, break: breaks } }, statement);
-  });
   flow.join(breaks);
 }
 
-function declare({ context, scope }: Frame, { kind, declarations }: ast.VariableDeclaration): void {
+function runSwitch(scope: Scope, { discriminant, cases }: ast.SwitchStatement): void {
+  const { flow, targets } = scope;
+  const value = scope.evaluate(discriminant);
+  const entries = cases.map((): Exit[] => []);
+  for (const { consequent } of cases) hoistFunctions(consequent, scope);
+  cases.forEach(({ test }, index) => {
+    if (test && flow.isReached)
+      flow.branch(equals(value, scope.evaluate(test), true), () => flow.jump(entries[index]));
+  });
+  flow.jump(entries[cases.findIndex(({ test }) => !test)] ?? targets.break);
+  cases.forEach(({ consequent }, index) => {
+    flow.join(entries[index]);
+    for (const statement of consequent) run(scope, statement);
+  });
+  flow.join(targets.break);
+}
+
+function declare(scope: Scope, { kind, declarations }: ast.VariableDeclaration): void {
   if (!(kind in BINDINGS)) throw new Refusal(`${kind} is not supported. Use const.`);
-  for (const { id, init } of declarations) {
-    if (init || kind !== "var")
-      bind(context, id, init ? context.evaluate(init, scope) : undefined, scope, BINDINGS[kind]);
-  }
+  for (const { id, init } of declarations)
+    if (init || kind !== "var") bind(scope, id, init ? scope.evaluate(init) : undefined, BINDINGS[kind]);
 }
 
-function runBlock(frame: Frame, statements: readonly ast.Statement[]): void {
-  hoistFunctions(statements, frame.scope);
-  for (const statement of statements) run(frame, statement);
+function runBlock(scope: Scope, statements: readonly ast.Statement[]): void {
+  hoistFunctions(statements, scope);
+  for (const statement of statements) run(scope, statement);
 }
 
-function dispatch(frame: Frame, node: ast.Statement, labels: readonly string[]): unknown {
-  const { context, scope, targets } = frame;
-  const { graph, flow } = context;
-  const inBlock = (action: (inner: Frame) => void): void =>
-    scope.within((inner) => action({ ...frame, scope: inner }));
+function dispatch(scope: Scope, node: ast.Statement, labels: readonly string[]): unknown {
+  const { flow, targets } = scope;
   switch (node.type) {
     case "EmptyStatement":
     case "DebuggerStatement":
     case "FunctionDeclaration":
       return undefined;
     case "ExpressionStatement":
-      return context.evaluate(node.expression, scope);
+      return scope.evaluate(node.expression);
     case "VariableDeclaration":
-      return declare(frame, node);
+      return declare(scope, node);
     case "BlockStatement":
-      return inBlock((inner) => runBlock(inner, node.body));
+      return scope.within((inner) => runBlock(inner, node.body));
     case "IfStatement":
       return flow.branch(
-        toBoolean(graph, context.evaluate(node.test, scope)),
-        () => run(frame, node.consequent),
-        () => (node.alternate ? run(frame, node.alternate) : undefined),
+        toBoolean(scope.evaluate(node.test)),
+        () => run(scope, node.consequent),
+        () => (node.alternate ? run(scope, node.alternate) : undefined),
       );
     case "ReturnStatement":
-      return flow.jump(targets.return, node.argument ? context.evaluate(node.argument, scope) : noResult());
+      return flow.jump(targets.return, node.argument ? scope.evaluate(node.argument) : noResult());
     case "BreakStatement":
     case "ContinueStatement": {
       const word = node.type === "BreakStatement" ? "break" : "continue";
@@ -183,18 +161,18 @@ function dispatch(frame: Frame, node: ast.Statement, labels: readonly string[]):
     case "LabeledStatement": {
       const breaks: Exit[] = [];
       const { name } = node.label;
-      run({ ...frame, targets: { ...targets, [`break ${name}`]: breaks } }, node.body, [...labels, name]);
+      scope.within((inner) => run(inner, node.body, [...labels, name]), { [`break ${name}`]: breaks });
       return flow.join(breaks);
     }
     case "ForStatement":
     case "WhileStatement":
     case "DoWhileStatement":
-      return inBlock((inner) => runCountedLoop(inner, node, labels));
+      return scope.within((inner) => runCountedLoop(inner, node, labels));
     case "ForOfStatement":
     case "ForInStatement":
-      return runEach(frame, node, labels);
+      return runEach(scope, node, labels);
     case "SwitchStatement":
-      return inBlock((inner) => runSwitch(inner, node));
+      return scope.within((inner) => runSwitch(inner, node), { break: [] });
     case "ThrowStatement":
     case "TryStatement":
       throw new Refusal("A rollout cannot throw or catch. To rule a state out, return a large cost.");
@@ -203,18 +181,19 @@ function dispatch(frame: Frame, node: ast.Statement, labels: readonly string[]):
   }
 }
 
-function run(frame: Frame, node: ast.Statement, labels: readonly string[] = []): undefined {
-  const { context, scope } = frame;
-  if (context.flow.isReached) context.at(node, scope, () => dispatch(frame, node, labels));
+function run(scope: Scope, node: ast.Statement, labels: readonly string[] = []): undefined {
+  if (scope.flow.isReached) scope.context.at(node, scope, () => dispatch(scope, node, labels));
 }
 
-export function noResult(): Missing {
+function noResult(): Missing {
   return new Missing("The function can end without a result. Return one on every path.");
 }
 
-/** Runs a function's body in the scope of its parameters. Each `return` adds to `returns`. */
-export function runBody(context: Context, body: ast.BlockStatement, scope: Scope, returns: Exit[]): void {
+/** Runs a function's body in the scope of its parameters, and gives its result. */
+export function runBody(scope: Scope, body: ast.Function["body"]): Value {
+  if (body.type !== "BlockStatement") return scope.evaluate(body);
   for (const name of varNames(body))
     if (!scope.ownNames.includes(name)) scope.declareVariable(name, undefined);
-  runBlock({ context, scope, targets: { return: returns } }, body.body);
+  runBlock(scope, body.body);
+  return scope.flow.join(scope.targets.return, scope.blame(noResult(), body));
 }

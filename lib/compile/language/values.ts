@@ -7,13 +7,9 @@ export class Missing {
   place: Place | undefined;
 
   constructor(readonly reason: string) {}
-
-  refusal(): Refusal {
-    return new Refusal(this.reason, this.place);
-  }
 }
 
-/** One of two values that are not both numbers or both booleans. */
+/** `condition ? yes : no` for values that the graph cannot select between, such as two arrays. */
 export class Choice {
   constructor(
     readonly condition: Term,
@@ -22,36 +18,39 @@ export class Choice {
   ) {}
 }
 
-/** An array. Unless it is `frozen`, the `Flow` has its items, since they differ from branch to branch. */
+/** An array. Only one that never changes holds its items. The `Flow` holds the others', for each branch. */
 export class List {
   constructor(readonly frozen?: readonly Value[]) {}
 }
 
-/** An object, kept as a `List` is. */
+/** An object. Its fields are held as a `List`'s items are. */
 export class Struct {
   constructor(readonly frozen?: ReadonlyMap<string, Value>) {}
 }
 
-/** A `Builtin`, or a user's own `Closure`. */
-export abstract class Callable {
-  /** Sets the type apart from other objects. */
-  readonly isCallable = true;
-}
-
-/** A function of the language itself. */
-export class Builtin extends Callable {
+/** A function. Only built-in ones have `members`, such as `from` for `Array`. */
+export class Callable {
   constructor(
     readonly run: (args: readonly Value[], self: Value) => Value,
-    readonly members: ReadonlyMap<string, Value> = new Map(),
-  ) {
-    super();
-  }
+    readonly members?: ReadonlyMap<string, Value>,
+  ) {}
 }
 
 export type Value = Term | string | null | undefined | Missing | Choice | List | Struct | Callable;
 
-export function frozenStruct(fields: Readonly<Record<string, Value>>): Struct {
+export type Members = Readonly<Record<string, Value>>;
+
+export function frozenStruct(fields: Members): Struct {
   return new Struct(new Map(Object.entries(fields)));
+}
+
+export function builtin(run: (...args: Value[]) => Value, members: Members = {}): Callable {
+  return new Callable((args) => run(...args), new Map(Object.entries(members)));
+}
+
+export function invoke(callee: Value, args: readonly Value[], self?: Value): Value {
+  if (callee instanceof Callable) return callee.run(args, self);
+  throw wrongKind(callee, "a function");
 }
 
 export function isTerm(value: Value): value is Term {
@@ -75,7 +74,7 @@ export function typeOf(value: Value): string {
 
 /** A refusal of `value` where `wanted`, such as "a number", is needed. */
 export function wrongKind(value: Value, wanted: string): Refusal {
-  if (value instanceof Missing) return value.refusal();
+  if (value instanceof Missing) return new Refusal(value.reason, value.place);
   const kinds: Readonly<Record<string, string>> = { object: "an object", string: "text" };
   const type = typeOf(value);
   const kind = isNullish(value) ? value : value instanceof List ? "an array" : (kinds[type] ?? `a ${type}`);
