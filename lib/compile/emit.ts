@@ -44,16 +44,14 @@ const indented = (lines: readonly string[]): string => lines.map((line) => `    
  * `block` has the term for each place of its parameter block.
  */
 export function emit({ next, terms, terminalCost }: Program, inputs: Inputs, { maps, networks }: FlatParams) {
-  const computed = needed([...next, ...terms, terminalCost], isParameter).filter(
-    (node) => !isParameter(node),
-  );
+  const computed = needed([...next, ...terms, terminalCost], isParameter);
   if (computed.length > MAX_OPERATIONS) {
     throw new InputError(
       `The functions unroll to ${computed.length} operations, past the limit of ${MAX_OPERATIONS}. ${TOO_LARGE}`,
     );
   }
-  // Not named by `id`, so that the text does not depend on what the functions compute and never use.
-  const variables = new Map<Term, string>(computed.map((node, number) => [node, `v${number}`]));
+  // Variables are not numbered by `id`, so that nodes which nothing uses do not change the text.
+  const numbers = new Map(computed.map((node, number) => [node, number]));
   const avoidsInlining = computed.filter(isLongCall).length > MOST_INLINED_CALLS;
   const block: Term[] = [];
   const places = new Map<string, number>();
@@ -68,9 +66,8 @@ export function emit({ next, terms, terminalCost }: Program, inputs: Inputs, { m
 
   function name(term: Term): string {
     if (!(term instanceof Node)) return literal(term);
-    return (
-      variables.get(term) ?? (isBoolean(term) ? `(p[${placeOf([term])}] != 0)` : `p[${placeOf([term])}]`)
-    );
+    if (!isParameter(term)) return `v${numbers.get(term)}`;
+    return isBoolean(term) ? `(p[${placeOf([term])}] != 0)` : `p[${placeOf([term])}]`;
   }
 
   /** A term as a vector, with a number or a flag for each sample. */
@@ -105,7 +102,7 @@ export function emit({ next, terms, terminalCost }: Program, inputs: Inputs, { m
 
   /** `use` gives the line that hands on the value of each of `roots`. */
   function method(head: string, roots: readonly Term[], use: (value: string, at: number) => string): string {
-    const own = needed(roots, isFixedInRollout).filter((node) => !isFixedInRollout(node));
+    const own = needed(roots, isFixedInRollout);
     const lines = [...own.map(statement), ...roots.map((root, at) => use(wide(root), at))];
     return `  template <class Real, class World>\n  MPPI_INLINE ${head} const {\n${indented(lines)}  }\n`;
   }

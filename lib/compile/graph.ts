@@ -79,13 +79,11 @@ function isOp<Op extends Node["op"]>(term: Term, op: Op): term is Node & { reado
   return term instanceof Node && term.op === op;
 }
 
-/** The nodes that `roots` need, operands first. It does not look behind a node that `isLeaf`. */
-export function needed(roots: readonly Term[], isLeaf: (node: Node) => boolean = () => false): Node[] {
-  const found = new Set(roots.filter((root) => root instanceof Node));
-  for (const node of found) {
-    if (isLeaf(node)) continue;
-    for (const operand of node.operands) if (operand instanceof Node) found.add(operand);
-  }
+/** The nodes to compute for `roots`, operands first. Those that `isAtHand` picks need no computing. */
+export function needed(roots: readonly Term[], isAtHand?: (node: Node) => boolean): Node[] {
+  const isNeeded = (term: Term): term is Node => term instanceof Node && !isAtHand?.(term);
+  const found = new Set(roots.filter(isNeeded));
+  for (const node of found) for (const operand of node.operands) if (isNeeded(operand)) found.add(operand);
   return [...found].sort((a, b) => a.id - b.id);
 }
 

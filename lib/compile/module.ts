@@ -5,13 +5,7 @@ import { codeOf, InputError, lineAt, messageOf } from "../base/errors.js";
 import { MEGABYTE, readBytes } from "../base/files.js";
 import { acorn, CompileError } from "./language/source.js";
 
-interface UserModule {
-  /** The named exports, and the members of the default one, which is where CommonJS puts its own. */
-  readonly exported: Readonly<Record<string, unknown>>;
-  /** The error with the file's name, and with the line if it is about a function that is written there. */
-  blame(error: InputError): InputError;
-}
-
+/** Makes each import's URL new, since Node loads a URL only once. */
 let imports = 0;
 
 function placeIn(file: string, line: number | undefined): string {
@@ -36,7 +30,7 @@ function failingLine(error: unknown, text: string, names: readonly string[]): nu
 }
 
 /** Runs the file as it is now, even if this process has loaded it before. */
-export async function importModule(file: string): Promise<UserModule> {
+export async function importModule(file: string) {
   const text = readBytes(file, 256 * MEGABYTE).toString();
   const real = realpathSync(file);
   const url = `${pathToFileURL(real).href}?${imports++}`;
@@ -49,11 +43,13 @@ export async function importModule(file: string): Promise<UserModule> {
     const place = placeIn(file, failingLine(error, text, [url, real]));
     throw new InputError(`${place} does not load: ${messageOf(error)}${advice}`, { cause: error });
   });
+  /** The error with the file's name, and with the line if it is about a function that is written there. */
   const blame = (error: InputError): InputError => {
     const { functionText, position = 0 } = error instanceof CompileError ? error : {};
     const start = functionText === undefined ? -1 : text.indexOf(functionText);
     const line = start < 0 ? undefined : lineAt(text, start + position);
     return new InputError(`${placeIn(file, line)}: ${error.message}`);
   };
-  return { exported: { ...namespace.default, ...namespace }, blame };
+  // The exports of a CommonJS module are within `default`.
+  return { exported: { ...namespace.default, ...namespace } as Record<string, unknown>, blame };
 }

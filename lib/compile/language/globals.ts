@@ -19,11 +19,10 @@ import {
   wrongKind,
 } from "./values.js";
 
+/** Such as `Math.PI`: of their members, just the constants start with a capital. */
 function constantsOf(owner: object): Members {
-  const entries = Object.getOwnPropertyNames(owner).map((name) => [name, Reflect.get(owner, name)]);
-  return Object.fromEntries(
-    entries.filter(([name, value]) => /^[A-Z]/.test(name) && typeof value === "number"),
-  );
+  const names = Object.getOwnPropertyNames(owner).filter((name) => /^[A-Z]/.test(name));
+  return Object.fromEntries(names.map((name) => [name, Reflect.get(owner, name)]));
 }
 
 function fold(op: "min" | "max" | "add", terms: Term[], none: number): Term {
@@ -53,16 +52,16 @@ function numberTest(test: (a: Term) => Term): Callable {
   return builtin((value) => overCases(value, (a) => typeOf(a) === "number" && test(a as Term)));
 }
 
+function filled(length: Value, item?: Value): Value[] {
+  return new Array(checkedLength(toConstant(length, "An array's length"))).fill(item);
+}
+
 function arrayGlobals(context: Context): Members {
   const { flow } = context;
-  const filled = (length: Value, item: Value): Value[] =>
-    new Array(checkedLength(toConstant(length, "An array's length"))).fill(item);
   const of = builtin((...items) => flow.list(items));
   const from = builtin((like, visit) => {
     const items =
-      like instanceof Struct
-        ? filled(readMember(context, like, "length"), undefined)
-        : itemsOf(context, like);
+      like instanceof Struct ? filled(readMember(context, like, "length")) : itemsOf(context, like);
     return flow.list(visit === undefined ? items : items.map((item, at) => invoke(visit, [item, at])));
   });
   const isArray = builtin((value) => overCases(value, (side) => side instanceof List));
@@ -72,8 +71,7 @@ function arrayGlobals(context: Context): Members {
   );
   return {
     Array: builtin(
-      (...args) =>
-        flow.list(args.length === 1 && typeOf(args[0]) === "number" ? filled(args[0], undefined) : args),
+      (...args) => flow.list(args.length === 1 && typeOf(args[0]) === "number" ? filled(args[0]) : args),
       { from, of, isArray },
     ),
     Float32Array: typed,

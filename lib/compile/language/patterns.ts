@@ -74,19 +74,11 @@ export function bind(scope: Scope, node: ast.Pattern, value: Value, how: Binding
 }
 
 /** The names that a pattern declares. */
-export function namesIn(node: ast.Pattern | null): string[] {
-  switch (node?.type) {
-    case "Identifier":
-      return [node.name];
-    case "ArrayPattern":
-      return node.elements.flatMap(namesIn);
-    case "ObjectPattern":
-      return node.properties.flatMap((field) => namesIn(field.type === "Property" ? field.value : field));
-    case "AssignmentPattern":
-      return namesIn(node.left);
-    case "RestElement":
-      return namesIn(node.argument);
-    default:
-      return [];
-  }
+export function namesIn(node: ast.Pattern | ast.AssignmentProperty | null): string[] {
+  if (node?.type === "Identifier") return [node.name];
+  if (node?.type === "ArrayPattern") return node.elements.flatMap(namesIn);
+  if (node?.type === "ObjectPattern") return node.properties.flatMap(namesIn);
+  if (node?.type === "Property") return namesIn(node.value);
+  if (node?.type === "AssignmentPattern") return namesIn(node.left);
+  return node?.type === "RestElement" ? namesIn(node.argument) : [];
 }

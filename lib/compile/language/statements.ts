@@ -14,6 +14,12 @@ const MAX_ROUNDS = 4096;
 /** Rounds whose test is not known while compiling. A loop that has more is taken to have no fixed end. */
 const MAX_UNDECIDED_ROUNDS = 256;
 
+const ENDLESS =
+  `A loop must end after a fixed number of rounds, at most ${MAX_ROUNDS}. Write ` +
+  "for (let i = 0; i < 10; i++), with a break if it may end sooner. " +
+  "To wrap an angle, write Math.atan2(Math.sin(a), Math.cos(a)).";
+const NO_RESULT = "The function can end without a result. Return one on every path.";
+
 const BINDINGS: Readonly<Record<string, Binding>> = {
   const: "declareConstant",
   let: "declareVariable",
@@ -38,20 +44,19 @@ function varNames(node: unknown): string[] {
   return inner && /Statement$|^SwitchCase$/.test(inner.type) ? varNames(Object.values(inner)) : [];
 }
 
-/** Runs a loop's body once. A `continue` lands at its end. */
-function runRound(scope: Scope, body: ast.Statement, breaks: Exit[], labels: readonly string[]): void {
-  const continues: Exit[] = [];
-  const labelled = Object.fromEntries(labels.map((label) => [`continue ${label}`, continues]));
-  scope.within((inner) => run(inner, body), { ...labelled, break: breaks, continue: continues });
-  scope.flow.join(continues);
+/** Runs `action` in a new scope. The `jumps` that are made in it, such as "break", land at its end. */
+function landing(scope: Scope, jumps: readonly string[], action: (inner: Scope) => void): void {
+  const exits: Exit[] = [];
+  const runAndJoin = (inner: Scope): void => {
+    action(inner);
+    scope.flow.join(exits);
+  };
+  scope.within(runAndJoin, Object.fromEntries(jumps.map((jump) => [jump, exits])));
 }
 
-function endlessLoop(): Refusal {
-  return new Refusal(
-    `A loop must end after a fixed number of rounds, at most ${MAX_ROUNDS}. Write ` +
-      "for (let i = 0; i < 10; i++), with a break if it may end sooner. " +
-      "To wrap an angle, write Math.atan2(Math.sin(a), Math.cos(a)).",
-  );
+/** Runs a loop's body once. */
+function runRound(scope: Scope, body: ast.Statement, labels: readonly string[]): void {
+  landing(scope, ["continue", ...labels.map((label) => `continue ${label}`)], (inner) => run(inner, body));
 }
 
 function runCountedLoop(scope: Scope, node: CountedLoop, labels: readonly string[]): void {
@@ -60,29 +65,28 @@ function runCountedLoop(scope: Scope, node: CountedLoop, labels: readonly string
   if (init?.type === "VariableDeclaration") run(scope, init);
   else if (init) scope.evaluate(init);
   const counters = init?.type === "VariableDeclaration" && init.kind === "let" ? scope.ownNames : [];
-  const breaks: Exit[] = [];
   let undecidedRounds = 0;
   for (let round = 0; flow.isReached; round++) {
-    if (round > MAX_ROUNDS || undecidedRounds > MAX_UNDECIDED_ROUNDS) throw endlessLoop();
+    if (round > MAX_ROUNDS || undecidedRounds > MAX_UNDECIDED_ROUNDS) throw new Refusal(ENDLESS);
     if (node.test && (round > 0 || node.type !== "DoWhileStatement")) {
       const goesOn = toBoolean(scope.evaluate(node.test));
       if (goesOn instanceof Node) {
+        // `i < p.rounds` is a bound, so it is compiled in. `i < 9 && p.isOn` has a fixed end as it is.
         if (goesOn.level <= Level.estimable && node.test.type !== "LogicalExpression")
           throw new NeedsConstant(goesOn);
         undecidedRounds++;
       }
-      flow.branch(not(goesOn), () => flow.jump(breaks));
+      flow.branch(not(goesOn), () => flow.jump(scope.targets.break));
       if (!flow.isReached) break;
     }
     // Each round has its own copy of the counters, which a function made in it keeps.
     scope.within((inner) => {
       for (const name of counters) inner.declareVariable(name, scope.read(name));
-      runRound(inner, node.body, breaks, labels);
+      runRound(inner, node.body, labels);
       if (flow.isReached) for (const name of counters) scope.assign(name, inner.read(name));
     });
     if (update && flow.isReached) scope.evaluate(update);
   }
-  flow.join(breaks);
 }
 
 function runEach(scope: Scope, node: ast.ForOfStatement | ast.ForInStatement, labels: readonly string[]) {
@@ -90,7 +94,6 @@ function runEach(scope: Scope, node: ast.ForOfStatement | ast.ForInStatement, la
   const { left } = node;
   const over = scope.evaluate(node.right);
   const keys = node.type === "ForInStatement" ? [...fieldsOf(context, over).keys()] : undefined;
-  const breaks: Exit[] = [];
   for (let round = 0; flow.isReached; round++) {
     // Read each round, since the body may change the array.
     const items = keys ?? itemsOf(context, over);
@@ -98,10 +101,9 @@ function runEach(scope: Scope, node: ast.ForOfStatement | ast.ForInStatement, la
     scope.within((inner) => {
       if (left.type !== "VariableDeclaration") bind(inner, left, items[round], "assign");
       else bind(inner, left.declarations[0].id, items[round], BINDINGS[left.kind]);
-      runRound(inner, node.body, breaks, labels);
+      runRound(inner, node.body, labels);
     });
   }
-  flow.join(breaks);
 }
 
 function runSwitch(scope: Scope, { discriminant, cases }: ast.SwitchStatement): void {
@@ -118,7 +120,6 @@ function runSwitch(scope: Scope, { discriminant, cases }: ast.SwitchStatement): 
     flow.join(entries[index]);
     for (const statement of consequent) run(scope, statement);
   });
-  flow.join(targets.break);
 }
 
 function declare(scope: Scope, { kind, declarations }: ast.VariableDeclaration): void {
@@ -152,27 +153,28 @@ function dispatch(scope: Scope, node: ast.Statement, labels: readonly string[]):
         () => (node.alternate ? run(scope, node.alternate) : undefined),
       );
     case "ReturnStatement":
-      return flow.jump(targets.return, node.argument ? scope.evaluate(node.argument) : noResult());
+      return flow.jump(
+        targets.return,
+        node.argument ? scope.evaluate(node.argument) : new Missing(NO_RESULT),
+      );
     case "BreakStatement":
     case "ContinueStatement": {
       const word = node.type === "BreakStatement" ? "break" : "continue";
       return flow.jump(targets[node.label ? `${word} ${node.label.name}` : word]);
     }
     case "LabeledStatement": {
-      const breaks: Exit[] = [];
       const { name } = node.label;
-      scope.within((inner) => run(inner, node.body, [...labels, name]), { [`break ${name}`]: breaks });
-      return flow.join(breaks);
+      return landing(scope, [`break ${name}`], (inner) => run(inner, node.body, [...labels, name]));
     }
     case "ForStatement":
     case "WhileStatement":
     case "DoWhileStatement":
-      return scope.within((inner) => runCountedLoop(inner, node, labels));
+      return landing(scope, ["break"], (inner) => runCountedLoop(inner, node, labels));
     case "ForOfStatement":
     case "ForInStatement":
-      return runEach(scope, node, labels);
+      return landing(scope, ["break"], (inner) => runEach(inner, node, labels));
     case "SwitchStatement":
-      return scope.within((inner) => runSwitch(inner, node), { break: [] });
+      return landing(scope, ["break"], (inner) => runSwitch(inner, node));
     case "ThrowStatement":
     case "TryStatement":
       throw new Refusal("A rollout cannot throw or catch. To rule a state out, return a large cost.");
@@ -185,15 +187,11 @@ function run(scope: Scope, node: ast.Statement, labels: readonly string[] = []):
   if (scope.flow.isReached) scope.context.at(node, scope, () => dispatch(scope, node, labels));
 }
 
-function noResult(): Missing {
-  return new Missing("The function can end without a result. Return one on every path.");
-}
-
 /** Runs a function's body in the scope of its parameters, and gives its result. */
 export function runBody(scope: Scope, body: ast.Function["body"]): Value {
   if (body.type !== "BlockStatement") return scope.evaluate(body);
   for (const name of varNames(body))
     if (!scope.ownNames.includes(name)) scope.declareVariable(name, undefined);
   runBlock(scope, body.body);
-  return scope.flow.join(scope.targets.return, scope.blame(noResult(), body));
+  return scope.flow.join(scope.targets.return, scope.blame(new Missing(NO_RESULT), body));
 }
