@@ -28,6 +28,15 @@ function newProject() {
   return folder;
 }
 
+/** npm 10 runs `prepare` when it packs, even with --ignore-scripts, which would rewrite dist/ under other tests. */
+function copyOfCheckout() {
+  const copy = scratch();
+  const leftOut = ["node_modules", "build", ".cache", ".git"].map((name) => path.join(root, name));
+  fs.cpSync(root, copy, { recursive: true, filter: (file) => !leftOut.includes(file) });
+  fs.symlinkSync(path.join(root, "node_modules"), path.join(copy, "node_modules"));
+  return copy;
+}
+
 const MPPI = ["npx", "--no", "--", "mppi"];
 const PROGRAM = `
 const problem = carProblem({ model: await loadModel("network"), track: await loadTrack("oval"), targetSpeed: 8 });
@@ -42,7 +51,7 @@ describe("the installed package", function () {
 
   it("from npm pack says how to build, builds with gyp, and works from import, require and TypeScript", () => {
     const project = newProject();
-    run(root, ["npm", "pack", "--ignore-scripts", "--pack-destination", project]);
+    run(copyOfCheckout(), ["npm", "pack", "--ignore-scripts", "--pack-destination", project]);
     const archive = fs.readdirSync(project).find((name) => name.endsWith(".tgz"));
     run(project, ["npm", "install", "--ignore-scripts", "--prefer-offline", `./${archive}`]);
 
@@ -51,15 +60,11 @@ describe("the installed package", function () {
     assert.match(before.stdout, /npx mppi build/);
     assert.match(attempt(project, [...MPPI, "simulate"]).stderr, /npx mppi build/);
 
-    const nvcc = findNvcc();
-    run(
-      project,
-      [...MPPI, "build", "--gyp"],
-      nvcc && { MPPI_CUDA_ARCHITECTURES: `${nvcc.architectures[0]}` },
-    );
+    // Optimising is most of a build, and is not what gyp could get wrong.
+    run(project, [...MPPI, "build", "--gyp"], { CXXFLAGS: "-O0" });
     const doctor = JSON.parse(run(project, [...MPPI, "doctor", "--self-test", "--json"]));
     assert.ok(doctor.addonPath.startsWith(fs.realpathSync(project)));
-    assert.equal(doctor.cudaBuilt, nvcc !== undefined);
+    assert.equal(doctor.cudaBuilt, findNvcc() !== undefined);
 
     fs.writeFileSync(path.join(project, "a.mts"), `import ${NAMES} from "mppi";${PROGRAM}`);
     fs.writeFileSync(

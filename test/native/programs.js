@@ -15,8 +15,11 @@ const ARM = {
 };
 const armIsMissing = lacking(ARM.compiler) || lacking(ARM.runner[0]);
 
-/** `units` are a source and its own flags. Gives a function that runs the program and parses its JSON. */
-async function build({ compiler, flags, runner }, units) {
+/**
+ * `units` are a source and its own flags, and `built` are object files. Gives a function that runs the program
+ * and parses its JSON.
+ */
+async function build({ compiler, flags, runner }, units, built = []) {
   const folder = scratch();
   const compile = (args) =>
     promisify(execFile)(compiler, ["-std=c++17", ...FLAGS, ...flags, ...args], { cwd: root });
@@ -25,7 +28,7 @@ async function build({ compiler, flags, runner }, units) {
     units.map(([source, ...own], index) => compile([...own, "-c", source, "-o", objects[index]])),
   );
   const [command, ...args] = [...runner, path.join(folder, "program")];
-  await compile([...objects, "-pthread", "-ldl", "-o", path.join(folder, "program")]);
+  await compile([...objects, ...built, "-pthread", "-ldl", "-o", path.join(folder, "program")]);
   return (input, env) =>
     JSON.parse(execFileSync(command, args, { input, encoding: "utf8", env: { ...process.env, ...env } }));
 }

@@ -2,6 +2,7 @@
 const assert = require("node:assert/strict");
 const { carProblem, loadModel, loadTrack } = require("../../dist/index.js");
 const { loadAddon } = require("../../dist/addon.js");
+const { builtObject, NO_FORCED_INLINING } = require("../support/built.js");
 const { assertNear, itUnless, lacking } = require("../support/index.js");
 const { adapted, ONLY_OBSTACLES, obstacleSystem, randomObstacles } = require("../support/obstacles.js");
 const { linearProblem, randomNetworkModel, requestOf } = require("../support/problems.js");
@@ -16,22 +17,17 @@ const SOURCES = [
     (name) => `native/cpu/${name}.cpp`,
   ),
 ];
+const KERNELS = ["native/cpu/kernels.simd.cpp", "native/cpu/short/network.simd.cpp"];
 const JOB = { dt: 0.025, samples: 77, seed: 9, solve: 4, lambda: 12.5, gamma: 0.1, freshShare: 0.1 };
 
-/** Only the machine's best instruction set runs. The rest are just linked, so they skip the slow instrumenting. */
+/** Only the best instruction set runs. The rest are just linked, so the addon's own will do. */
 async function buildSolver(target, best) {
-  const kernels = (set, ...flags) =>
-    ["kernels", "short/network"].map((name) => [
-      `native/cpu/${name}.simd.cpp`,
-      ...target.sets[set],
-      ...flags,
-    ]);
   const unused = Object.keys(target.sets).filter((set) => set !== best);
-  const run = await build(target, [
-    ...kernels(best),
-    ...SOURCES.map((source) => [source, "-O1"]),
-    ...unused.flatMap((set) => kernels(set, "-fno-sanitize=all", "-O0")),
-  ]);
+  const run = await build(
+    target,
+    [...KERNELS.map((source) => [source, ...target.sets[best]]), ...SOURCES.map((source) => [source, "-O0"])],
+    unused.flatMap((set) => KERNELS.map((source) => builtObject(source, set))),
+  );
   return (input, env) => {
     const result = run(input, env);
     assert.equal(result.instructionSet, best);
@@ -198,7 +194,7 @@ describe("the CPU back end under sanitizers", function () {
   this.timeout(300_000);
   for (const sanitizer of ["address,undefined", "thread"]) {
     itUnless(lacking("c++"), `is clean under ${sanitizer}`, async () => {
-      const flags = ["-O1", `-fsanitize=${sanitizer}`, "-fno-sanitize-recover=all"];
+      const flags = ["-O0", NO_FORCED_INLINING, `-fsanitize=${sanitizer}`, "-fno-sanitize-recover=all"];
       const solve = await buildSolver({ ...HOST, flags }, loadAddon().instructionSets()[0]);
       await compareEveryProblem(solve);
       if (hasShortForm()) await compareEveryProblem(solve, true);

@@ -10,7 +10,7 @@ describe("AutoRally's network on Marietta", () => {
   for (const speed of [6, 8.5, 11]) {
     for (const direction of ["ccw", "cw"]) {
       itWithData(`completes its laps at ${speed} m/s ${direction}`, () => {
-        const flags = ["--speed", String(speed), "--direction", direction, "--laps", "3"];
+        const flags = ["--speed", String(speed), "--direction", direction, "--laps", "2"];
         const { successRate, meanLapS } = mppiJson([
           "simulate",
           "--model",

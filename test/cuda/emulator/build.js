@@ -4,6 +4,7 @@ const fs = require("node:fs");
 const { createRequire } = require("node:module");
 const path = require("node:path");
 const native = require("../../../scripts/build/native.js");
+const { builtObject, NO_FORCED_INLINING } = require("../../support/built.js");
 const { scratch } = require("../../support/index.js");
 const { COMPILER, compile, link, runOnFreeCore } = require("./compiler.js");
 
@@ -62,21 +63,19 @@ function compileCuda(source, sanitizer, flags = []) {
   ]);
 }
 
-function compileSimd(source, instructionSet, flags = []) {
+/** Not optimised, since little of it runs beside a GPU. */
+function compileSimd(source, instructionSet, flags) {
   const setFlags = native.INSTRUCTION_SETS[process.arch][instructionSet];
-  return compile(source, [...COMMON_FLAGS, "-O1", "-ffp-contract=fast", ...setFlags, ...flags]);
+  return compile(source, [...COMMON_FLAGS, NO_FORCED_INLINING, ...setFlags, ...flags]);
 }
 
-/** Only cuda/ is instrumented, so the sanitizers share the rest. `root` is where cuda/ is taken from. */
+/** Only cuda/ is compiled, from `root`. The rest is the real addon's, but for its stand-in for a missing CUDA. */
 function buildAddon(sanitizer, root) {
   const sets = Object.keys(native.INSTRUCTION_SETS[process.arch]);
-  const inPackage = (file) => path.join(native.ROOT, file);
   const objects = [
     ...native.cudaSources().map((file) => compileCuda(path.join(root, file), sanitizer)),
-    ...native.simdSources().flatMap((file) => sets.map((set) => compileSimd(inPackage(file), set))),
-    ...native
-      .sources()
-      .map((file) => compile(inPackage(file), [...COMMON_FLAGS, ...NAPI_FLAGS, "-DMPPI_WITH_CUDA"])),
+    ...native.simdSources().flatMap((file) => sets.map((set) => builtObject(file, set))),
+    ...native.sources().flatMap((file) => (file.endsWith("/no_cuda.cpp") ? [] : builtObject(file))),
   ];
   return link("mppi.node", [...objects, buildEmulator()], [...SANITIZERS[sanitizer].flags, "-ldl"]);
 }

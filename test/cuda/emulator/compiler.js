@@ -65,10 +65,12 @@ function compile(source, flags) {
   return cached(`${path.basename(source)}.o`, ingredients, [...flags, "-x", "c++", "-c", source]);
 }
 
-/** Links a shared library from files that `compile` and `link` gave, or promises of them. */
+/** Links a shared library from object files and libraries, or promises of them. */
 async function link(name, inputs, flags = []) {
-  const args = ["-shared", "-pthread", ...(await Promise.all(inputs)), ...flags];
-  return cached(name, args, args);
+  const files = await Promise.all(inputs);
+  const args = ["-shared", "-pthread", ...files, ...flags];
+  // The addon's own object files keep their names when they are built again.
+  return cached(name, [args, files.map((file) => fs.statSync(file).mtimeMs)], args);
 }
 
 module.exports = { COMPILER, compile, link, runOnFreeCore };

@@ -34,8 +34,8 @@ void Fiber::resume() {
 
 void Fiber::yield() { transfer(current_->context_, scheduler_); }
 
-bool Fiber::stackHolds(const void* address) const {
-  return isWithin(address, context_.stack, context_.stackBytes);
+bool Fiber::stackHolds(const void* address) {
+  return isWithin(address, current_->context_.stack, kStackBytes);
 }
 
 __attribute__((noinline)) void Fiber::transfer(Context& from, Context& to) {

@@ -14,7 +14,8 @@ class Fiber {
   void resume();
   static void yield();
 
-  bool stackHolds(const void* address) const;
+  // Of the one that is running.
+  static bool stackHolds(const void* address);
 
  private:
   struct Context {

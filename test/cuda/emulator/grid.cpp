@@ -49,8 +49,9 @@ std::deque<Thread>& threads = *new std::deque<Thread>;
 Warp warps[kMaxThreads / kWarpSize];
 Barrier blockBarrier;
 Ordering blockStart, blockEnd;
-// Other threads of the process go on with host code meanwhile.
-thread_local const Kernel* running;
+// Other threads of the process go on with host code meanwhile. Every read of a kernel looks here, and the
+// default way to find a thread's variable is a call that AddressSanitizer intercepts.
+thread_local const Kernel* running __attribute__((tls_model("initial-exec")));
 int blockSize;
 
 void threadBody() {
@@ -119,8 +120,7 @@ void runBlock() {
 
 bool isReachableFromKernel(const void* address) {
   Dl_info constantTable;
-  return threads[threadIdx.x].fiber.stackHolds(address) ||
-         isWithin(address, mppi::cuda::sharedBytes, kMaxSharedBytes) ||
+  return isWithin(address, mppi::cuda::sharedBytes, kMaxSharedBytes) || Fiber::stackHolds(address) ||
          isWithin(address, running->argument, running->argumentBytes) || address == &threadIdx ||
          address == &blockIdx || isOnDevice(address, 1) || isPinned(address, 1) ||
          dladdr(address, &constantTable) != 0;
