@@ -1,37 +1,26 @@
+// One stop through each of drive's inputs. test/pilot has every stop, in virtual time.
 const assert = require("node:assert/strict");
 const { lacking } = require("../support");
 const { describeLive, itOnPorts, Session } = require("./support.js");
 
-const HEALTHY = { stateFault: undefined, runStopPressed: false, batteryV: 16, stuck: false };
+const HEALTHY = { stateFault: undefined, runStopPressed: false, batteryV: 16 };
 const set = (changes) => (car) => Object.assign(car, changes);
-const setTransmitter = (changes) => (car) => Object.assign(car.transmitter, changes);
-const distort = (change) => set({ stateFault: (state) => ({ ...state, ...change(state) }) });
 
 /** Moves the reported pose in steps too small for a jump, and too quickly for the motion check. */
-function slide(name, step, total) {
-  return (car) => {
-    let offset = 0;
-    distort((state) => {
-      offset = Math.min(offset + step, total);
-      return { [name]: state[name] + offset };
-    })(car);
+function slideOffTrack(car) {
+  let offsetM = 0;
+  car.stateFault = (state) => {
+    offsetM = Math.min(offsetM + 0.15, 2.4);
+    return { ...state, y: state.y + offsetM };
   };
 }
 
 const FAULTS = [
   ["a key", (_car, run) => run.process.stdin.write(" "), /key was pressed/],
   ["the run-stop box", set({ runStopPressed: true }), /run-stop box/],
-  ["a released live-man input", setTransmitter({ liveMan: false }), /live-man/],
-  ["a lost RC link", setTransmitter({ inRange: false }), /SBUS/],
-  ["a state that stops coming", set({ stateFault: "silent" }), /state is stale/],
-  ["stamps out of order", set({ stateFault: "reordered" }), /stale.*does not follow/],
+  ["a lost RC link", (car) => Object.assign(car.transmitter, { inRange: false }), /SBUS/],
   ["a state that is not finite", set({ stateFault: "nan" }), /not finite/],
-  ["a jump in position", distort(({ x }) => ({ x: x + 2 })), /position jumped/],
-  ["velocities that disagree with the pose", distort(({ vx }) => ({ vx: vx / 20 })), /velocities disagree/],
-  ["leaving the track", slide("y", 0.15, 2.4), /off the track/],
-  ["facing the wrong way", slide("yaw", 0.15, Math.PI), /wrong way/],
-  ["rolling over", distort(() => ({ roll: 1.5 })), /rolled over/],
-  ["being stuck", set({ stuck: true }), /stuck/],
+  ["leaving the track", slideOffTrack, /off the track/],
   ["a low battery", set({ batteryV: 11 }), /battery is low: 11.0 V/],
   // Last, since the others are armed through this input.
   ["the end of its input", (_car, run) => run.process.stdin.end(), /standard input has ended/],
@@ -41,14 +30,13 @@ describeLive("drive stops the car and stays disarmed", () => {
   let session;
   before(async () => {
     if (lacking("socat")) return;
-    const settings = { drive: { safety: { stuckS: 1 } } };
-    session = await Session.start({ rc: "sbus", runStop: "box" }, { settings });
+    session = await Session.start({ rc: "sbus", runStop: "box" });
   });
   after(() => session?.car.close());
 
   function heal() {
     Object.assign(session.car, HEALTHY);
-    Object.assign(session.car.transmitter, { liveMan: true, inRange: true });
+    session.car.transmitter.inRange = true;
   }
 
   itOnPorts("before it is armed", async () => {

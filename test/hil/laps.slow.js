@@ -7,14 +7,11 @@ const { describeLive, itDrives, itOnPorts, PATIENT, Session } = require("./suppo
 
 const FAST = { args: ["--arm"], settings: { targetSpeed: 6, controller: { samples: 800 } } };
 
-async function lap(session) {
+/** Drives until `isDone`, on the track and with no stop. */
+async function driveUntil(session, isDone, what) {
   const { car, run } = session;
-  await session.until(
-    () => car.laps.length > 0 || car.offTrack || run.stderr.includes("stopped:"),
-    "a lap",
-    50,
-  );
-  assert.ok(car.laps.length > 0 && !car.offTrack, run.stderr);
+  await session.until(() => isDone() || car.offTrack || run.stderr.includes("stopped:"), what, 50);
+  assert.ok(isDone() && !car.offTrack, run.stderr);
 }
 
 /** While it brakes, the steering on the wire goes through a plan from before the stop, in order. */
@@ -37,22 +34,28 @@ function assertSteersAlongLastPlan(session, sent) {
   assert.ok(plans.some(follows));
 }
 
-describeLive("a lap in real time", () => {
+describeLive("driving in real time", () => {
   for (const rig of [
     { actuator: "autorally" },
     { actuator: "vesc", rc: "crsf", direction: "cw" },
     { actuator: "maestro", rc: "ibus" },
     { actuator: "ackermann", rc: "joy", state: "odometry" },
   ]) {
-    itDrives(`through ${Object.values(rig).join(", ")}`, rig, FAST, async (session) => {
-      await lap(session);
-      const sent = await session.stopsOn(() => session.run.process.stdin.write(" "), /key/);
-      await session.staysStopped(60);
-      assert.ok(session.car.state.vx > -0.05, "the car reversed");
-      assert.ok(!session.car.offTrack, "the stop left the track");
-      await session.run.stop();
-      assertSteersAlongLastPlan(session, sent);
-    });
+    itDrives(
+      `into a bend and to a stop, through ${Object.values(rig).join(", ")}`,
+      rig,
+      FAST,
+      async (session) => {
+        const hasTurned = () => Math.cos(session.car.state.yaw - session.home.yaw) < 0;
+        await driveUntil(session, hasTurned, "a quarter turn");
+        const sent = await session.stopsOn(() => session.run.process.stdin.write(" "), /key/);
+        await session.staysStopped(60);
+        assert.ok(session.car.state.vx > -0.05, "the car reversed");
+        assert.ok(!session.car.offTrack, "the stop left the track");
+        await session.run.stop();
+        assertSteersAlongLastPlan(session, sent);
+      },
+    );
   }
 
   const params = dataPath("autorally");
@@ -78,7 +81,7 @@ describeLive("a lap in real time", () => {
     };
     const session = new Session(car, car.drive({ args: ["--arm"], settings }));
     try {
-      await lap(session);
+      await driveUntil(session, () => car.laps.length > 0, "a lap");
       const [start, end] = [0, -1].map((index) => paths.at(-1).at(index).pose.position);
       assert.ok(Math.hypot(start.x - car.state.x, start.y - car.state.y) < 3);
       assert.ok(Math.hypot(end.x - start.x, end.y - start.y) > 3);
@@ -92,5 +95,9 @@ describeLive("a lap in real time", () => {
       await car.close();
     }
   }
-  itOnPorts("of Marietta through chassisCommand, on a launch file's stock values", lapMarietta, missing);
+  itOnPorts(
+    "a lap of Marietta through chassisCommand, on a launch file's stock values",
+    lapMarietta,
+    missing,
+  );
 });

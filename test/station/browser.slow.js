@@ -12,6 +12,13 @@ const { Client, clientOf, flakyLink, LIGHT, TOKEN, withCommand } = require("./su
 const LAPTOP = { width: 1366, height: 800 };
 const PHONE = { width: 390, height: 780 };
 
+/** A ring, since a lap is waited for in real time. */
+function shortTrack() {
+  const angles = Array.from({ length: 36 }, (_, at) => (at * Math.PI) / 18);
+  const rows = angles.map((angle) => `${4 * Math.cos(angle)},${4 * Math.sin(angle)},3`);
+  return scratchFile("ring.csv", ["x,y,width", ...rows].join("\n"));
+}
+
 function shows(page, selector, text) {
   return page.locator(selector, { hasText: text }).first().waitFor();
 }
@@ -52,7 +59,7 @@ describeLive("the station's page", () => {
   itInBrowser(
     "shows a lap, changes the speed, stops, and survives a lost connection",
     onWallClock(() =>
-      withCommand(["simulate", ...LIGHT, "--speed", "6"], async (client, run) => {
+      withCommand(["simulate", ...LIGHT, "--speed", "6", "--track", shortTrack()], async (client, run) => {
         const link = await flakyLink(client);
         const use = async (page, seen) => {
           await shows(page, "#headline", "Armed");
