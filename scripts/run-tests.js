@@ -1,64 +1,36 @@
-// `node run-tests.js test|slow [ARGS…]` runs every test/**/*.test.js or *.slow.js. The arguments go to mocha.
-const { spawn } = require("node:child_process");
-const { once } = require("node:events");
-const os = require("node:os");
+// `node run-tests.js GROUP [ARGS…]` runs one of GROUPS. The arguments go to mocha.
+const { spawnSync } = require("node:child_process");
 const path = require("node:path");
-const { text } = require("node:stream/consumers");
 
-const [kind, ...mochaArgs] = process.argv.slice(2);
+/** These only compute, so they can share the cores. The rest may need the wall clock, and run one at a time. */
+const COMPUTING_FOLDERS =
+  "base,build,cli,compile,config,control,cuda,estimation,experiment,fit,logs,native,pilot,report,safety,sim,track,vehicle";
 
-// These only compute, so they can share the cores. The rest run in real time, or may rebuild dist/.
-const COMPUTING = `test/{cli,compile,control,cuda,estimation,experiment,fit,logs,native,report,sim,track,vehicle}/*.${kind}.js`;
-const IN_PARALLEL = [COMPUTING, "--parallel", "--jobs", "2", "--timeout", "600000"];
-// These wait for a car in real time, and leave the cores mostly idle.
-const DRIVING = "test/{hardware,hil,testing}/**/*.slow.js";
+/** @type {(kind: string) => string} */
+const computingFiles = (kind) => `test/{${COMPUTING_FOLDERS}}/*.${kind}.js`;
+/** @type {(kind: string) => string[]} */
+const computing = (kind) => [computingFiles(kind), "--parallel", "--jobs", "2", "--timeout", "600000"];
+/** @type {(kind: string) => string[]} */
+const realTime = (kind) => [`test/**/*.${kind}.js`, "--ignore", computingFiles(kind)];
 
-/**
- * @param {readonly string[]} args
- * @param {"inherit" | "pipe"} output
- * @returns {import("node:child_process").ChildProcess}
- */
-function startMocha(args, output) {
-  return spawn(process.execPath, [require.resolve("mocha/bin/mocha.js"), ...args, ...mochaArgs], {
-    cwd: path.resolve(__dirname, ".."),
-    stdio: ["inherit", output, "inherit"],
-  });
+/** @type {Readonly<Record<string, readonly string[][]>>} The arguments of each run of mocha. */
+const GROUPS = {
+  quick: [computing("test"), realTime("test")],
+  slow: [computing("slow"), realTime("slow")],
+  // The same tests, split the other way, for .ci/run to run side by side.
+  computing: [computing("test"), computing("slow")],
+  "real-time": [realTime("test"), realTime("slow")],
+};
+
+const [group, ...mochaArgs] = process.argv.slice(2);
+for (const args of GROUPS[group]) {
+  const { status } = spawnSync(
+    process.execPath,
+    [require.resolve("mocha/bin/mocha.js"), ...args, ...mochaArgs],
+    {
+      cwd: path.resolve(__dirname, ".."),
+      stdio: "inherit",
+    },
+  );
+  if (status !== 0) process.exitCode = 1;
 }
-
-/**
- * @param {readonly string[]} args
- * @returns {Promise<boolean>} whether every test passed
- */
-async function run(args) {
-  const [status] = await once(startMocha(args, "inherit"), "close");
-  return status === 0;
-}
-
-/**
- * Runs on the time that other processes leave, and gives its report without printing it.
- * @param {readonly string[]} args
- * @returns {Promise<{ passed: boolean, report: string }>}
- */
-async function runInBackground(args) {
-  const mocha = startMocha(args, "pipe");
-  if (!mocha.pid || !mocha.stdout) throw new Error("mocha did not start.");
-  os.setPriority(mocha.pid, os.constants.priority.PRIORITY_LOW);
-  const [report, [status]] = await Promise.all([text(mocha.stdout), once(mocha, "close")]);
-  return { passed: status === 0, report };
-}
-
-/** @returns {Promise<boolean[]>} */
-async function runQuick() {
-  return [await run(IN_PARALLEL), await run(["test/**/*.test.js", "--ignore", COMPUTING])];
-}
-
-/** @returns {Promise<boolean[]>} */
-async function runSlow() {
-  const [drove, { passed, report }] = await Promise.all([run([DRIVING]), runInBackground(IN_PARALLEL)]);
-  process.stdout.write(report);
-  return [drove, passed, await run(["test/**/*.slow.js", "--ignore", COMPUTING, "--ignore", DRIVING])];
-}
-
-(kind === "slow" ? runSlow() : runQuick()).then((passed) => {
-  process.exitCode = passed.every(Boolean) ? 0 : 1;
-});
