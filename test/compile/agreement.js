@@ -32,9 +32,10 @@ const SIZES = [
 ];
 const SPECIAL = [...SIZES, ...SIZES.map((size) => -size)].map(Math.fround);
 
-/** One library holds all of `cases`: its cost is the one that `p.which` names, of the three controls. */
+/** One library holds all of `cases`, and then each of the three controls. Its cost is the one that `p.which` names. */
 function problemOf(cases, params, sigma) {
   const calls = cases.map((_, index) => `p.case${index}(u, u, p, t)`);
+  calls.push(...INPUTS.map((name) => `u.${name}`));
   return defineProblem({
     state: ["unused"],
     control: Object.fromEntries(INPUTS.map((name) => [name, { sigma }])),
@@ -51,10 +52,14 @@ function problemOf(cases, params, sigma) {
 /** Calls `check(source, inputs, cost)` for each sample of each case. */
 async function forEachSample(cases, problem, { compile, backend, method }, samples, check) {
   const kernel = await compile(problem);
+  const costsOf = (which) =>
+    sampleCosts({ ...problem.withParams({ which }).data, kernel }, { samples, backend, method }).map(
+      ({ cost }) => cost,
+    );
+  // As the back end drew them: a GPU rounds its noise otherwise than the CPU.
+  const [a, b, c] = INPUTS.map((_, index) => costsOf(cases.length + index));
   cases.forEach((source, which) => {
-    const data = { ...problem.withParams({ which }).data, kernel };
-    for (const { controls, cost } of sampleCosts(data, { samples, backend, method }))
-      check(source, { a: controls[0], b: controls[1], c: controls[2] }, cost);
+    for (const [at, cost] of costsOf(which).entries()) check(source, { a: a[at], b: b[at], c: c[at] }, cost);
   });
 }
 
