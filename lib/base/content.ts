@@ -1,10 +1,10 @@
 // What a file holds, judged by its bytes. It need not be valid: a model that is cut off is still a model.
+import { COMMENT, cellsOf } from "./csv-reader.js";
 import { InputError } from "./errors.js";
 import { MEGABYTE, readStart } from "./files.js";
 import { logKind } from "./log-kind.js";
 import { readNpz } from "./npz.js";
-import { isBlank, isPlainNumber, parseRecord } from "./table-cells.js";
-import { COMMENT } from "./table-layout.js";
+import { isBlank, isPlainNumber } from "./table-cells.js";
 import { decodeText } from "./text.js";
 import { readYaml } from "./yaml.js";
 
@@ -62,9 +62,7 @@ function isTable(file: string, lines: readonly string[]): boolean {
   const isNamedSo = /\.[ct]sv$/i.test(file);
   if (isNamedSo && lines.length > 1 && lines.every((line) => /^[\w.+-]+$/.test(line))) return true;
   return [",", ";", "\t"].some((separator) => {
-    const rows = lines
-      .map((line) => parseRecord(line, separator).cells.map((cell) => cell.trim()))
-      .filter((cells) => !cells.every(isBlank));
+    const rows = lines.map((line) => cellsOf(line, separator)).filter((cells) => !cells.every(isBlank));
     const width = rows[rows.length >> 1]?.length;
     const even = rows.filter((cells) => cells.length === width && cells.filter(Boolean).length > 1);
     if (2 * even.length <= rows.length) return false;

@@ -1,20 +1,24 @@
-import Papa from "papaparse";
+import { type Options, stringify } from "csv-stringify/sync";
 import { AtomicFile } from "./files.js";
 
 export type Cell = string | number | boolean | null | undefined;
 
 const FLUSH_CHARACTERS = 64 * 1024;
 
-const FORMAT: Papa.UnparseConfig = {
-  // A spreadsheet would run such text as a formula.
-  escapeFormulae: /^\s*[=+\-@]|^[\t\r]/,
+const FORMAT: Options = {
+  cast: {
+    // A spreadsheet would run such text as a formula.
+    string: (text) => (/^\s*[=+\-@]|^[\t\r]/.test(text) ? `'${text}` : text),
+    number: (value) => (Number.isNaN(value) ? "" : String(value)),
+    boolean: String,
+  },
   // Unquoted, such text could be read back as a comment or as two cells.
-  quotes: (cell) => typeof cell === "string" && /[;\t]|^[\s#%]|\s$/.test(cell),
+  quoted_match: /[;\t\r]|^[\s#%]|\s$/,
 };
 
 /** One line of CSV with its line end. Numbers keep every digit; NaN and null are empty. */
 export function csvLine(cells: readonly Cell[]): string {
-  return `${Papa.unparse([cells.map((cell) => (Number.isNaN(cell) ? null : cell))], FORMAT)}\n`;
+  return stringify([cells], FORMAT);
 }
 
 /** A CSV file written row by row, which replaces the old one only at `commit`. */

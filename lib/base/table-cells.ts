@@ -1,22 +1,3 @@
-import Papa from "papaparse";
-
-/** A space stands for any run of white space. */
-export const SEPARATORS = ["\t", ";", ",", "|", " "] as const;
-
-/** The cells of one record. `isOpen` says that its last cell is quoted, and goes on in the next line. */
-export function parseRecord(text: string, separator: string): { cells: string[]; isOpen: boolean } {
-  // Nearly every line of a log is only numbers, and splitting them is much faster than parsing them.
-  if (!text.includes('"'))
-    return { cells: separator === " " ? text.trim().split(/\s+/) : text.split(separator), isOpen: false };
-  // Papa would take a padded cell, as in `1, "a"`, for unquoted text.
-  const unpadded =
-    separator === " "
-      ? text.trim().replace(/("[^"]*")|\s+/g, (_, quoted) => quoted ?? " ")
-      : text.replace(/("[^"]*")| +(?=")/g, "$1");
-  const { data, errors } = Papa.parse<string[]>(unpadded, { delimiter: separator, newline: "\n" });
-  return { cells: data[0], isOpen: errors[0]?.code === "MissingQuotes" };
-}
-
 export function isBlank(cell: string): boolean {
   return cell.trim() === "";
 }

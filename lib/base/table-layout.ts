@@ -1,21 +1,11 @@
+import { COMMENT, cellsOf, SEPARATORS } from "./csv-reader.js";
 import { InputError } from "./errors.js";
 import { median } from "./math.js";
-import {
-  type Column,
-  describeColumn,
-  isBlank,
-  parseNumber,
-  parseRecord,
-  SEPARATORS,
-  unitInCell,
-} from "./table-cells.js";
+import { type Column, describeColumn, isBlank, parseNumber, unitInCell } from "./table-cells.js";
 import { readLines } from "./text.js";
 
 const SAMPLE_LINES = 200;
 const MAX_HEADER_CHARACTERS = 200;
-
-/** Comments, and the fence of a table copied from Markdown. A spreadsheet's `#N/A` is a cell. */
-export const COMMENT = /^\s*(#(?!N\/A|[A-Z/0]+[!?])|%|\/\/|```)/;
 
 /** How a table is written, as its first lines show. */
 export interface Layout {
@@ -45,7 +35,7 @@ function sampleLines(file: string): string[] {
 }
 
 function sampleRow(line: string, index: number, separator: string): SampleRow {
-  const cells = parseRecord(line, separator).cells.map((cell) => cell.trim());
+  const cells = cellsOf(line, separator);
   const numbers = cells.filter((cell) => !Number.isNaN(parseNumber(cell))).length;
   return { index, cells, numbers, filled: cells.filter((cell) => cell !== "").length };
 }

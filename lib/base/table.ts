@@ -1,12 +1,10 @@
+import { readRecords } from "./csv-reader.js";
 import { InputError, show } from "./errors.js";
-import { type Column, isBlank, isPlainNumber, nameKey, parseNumber, parseRecord } from "./table-cells.js";
-import { COMMENT, detectLayout, type Layout } from "./table-layout.js";
-import { MAX_LINE_CHARACTERS, readLines } from "./text.js";
+import { type Column, isBlank, isPlainNumber, nameKey, parseNumber } from "./table-cells.js";
+import { detectLayout, type Layout } from "./table-layout.js";
 
 export type { Column };
 
-/** A quoted cell that runs on for longer is taken for one that was never closed. */
-const MAX_RECORD_LINES = 2000;
 const MISSING = /^(|-|-?nan|na|#?n\/a|null|none)$/i;
 const THOUSANDS_OR_DECIMAL = /^\s*[-+]?[1-9]\d{0,2}([.,])\d{3}\s*$/;
 
@@ -24,7 +22,7 @@ export class Row {
 
   /** Without the spaces around it. */
   text(column: Column): string {
-    return this.#cells[column.index]?.trim() ?? "";
+    return this.#cells[column.index] ?? "";
   }
 
   /** The finite number in a cell, as written. */
@@ -111,10 +109,10 @@ export class Table {
 
   /** The rows of data, without comments, empty rows and repeats of the header. */
   *rows(): Generator<Row, void> {
-    const { columns } = this;
-    for (const [line, cells] of this.#records()) {
+    const { columns, layout } = this;
+    for (const [line, cells] of readRecords(this.file, layout.separator, layout.skippedLines)) {
       if (cells.every(isBlank)) continue;
-      if (this.hasHeader && columns.every(({ header, index }) => cells[index]?.trim() === header)) continue;
+      if (this.hasHeader && columns.every(({ header, index }) => cells[index] === header)) continue;
       if (cells.length > columns.length && !cells.slice(columns.length).every(isBlank)) {
         throw new InputError(
           `${this.file}, line ${line} has ${cells.length} cells, but the table has ${columns.length} columns. ` +
@@ -123,22 +121,5 @@ export class Table {
       }
       yield new Row(this, line, cells);
     }
-  }
-
-  /** The cells of each record and its first line. A quoted cell may run over several lines. */
-  *#records(): Generator<[line: number, cells: string[]], void> {
-    const { separator, skippedLines } = this.layout;
-    let [line, firstLine, record] = [0, 0, ""];
-    for (const text of readLines(this.file)) {
-      if (++line <= skippedLines || (record === "" && COMMENT.test(text))) continue;
-      if (record === "") firstLine = line;
-      record += text;
-      const { cells, isOpen } = parseRecord(record, separator);
-      if (!isOpen) yield [firstLine, cells];
-      record = isOpen ? `${record}\n` : "";
-      if (record.length > MAX_LINE_CHARACTERS || line - firstLine > MAX_RECORD_LINES) break;
-    }
-    if (record !== "")
-      throw new InputError(`${this.file}, line ${firstLine}: a quote is never closed. Close or remove it.`);
   }
 }

@@ -32,7 +32,7 @@ describe("Table", () => {
     "units in the header": "x (cm),Y [km]\n150,-0.002\n125025,0.004\n",
     "a row of units": "x,y\ncm,m\n150,-2\n125025,4\n",
     "padded quotes, and stray ones in a comment and a note":
-      'x, note, y, more\n1.5, "a, b", -2, "Turn 3" apex\n# see,"below\n1250.25, c, 4, d\n',
+      'x, note, y, more\n1.5, "a, b" , "-2" , "Turn 3" apex\n# see,"below\n1250.25, c, 4, d\n',
     "two files joined": "x,y\n1.5,-2\nx,y\n1250.25,4\n",
     "a line break in a text": 'note,x,y\n"a\nb, ""c""",1.5,-2\n5" nail,1250.25,4\n',
   };
@@ -81,9 +81,6 @@ describe("Table", () => {
 
 describe("csvLine", () => {
   it("keeps text from becoming a formula, and numbers as numbers", () => {
-    assert.equal(
-      csvLine(["=1+1", "-a", -1, 'a,"b"', Number.NaN, true]),
-      `"'=1+1","'-a",-1,"a,""b""",,true\n`,
-    );
+    assert.equal(csvLine(["=1+1", "-a", -1, 'a,"b"', Number.NaN, true]), `'=1+1,'-a,-1,"a,""b""",,true\n`);
   });
 });

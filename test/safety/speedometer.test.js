@@ -1,6 +1,6 @@
 const assert = require("node:assert/strict");
 const fs = require("node:fs");
-const Papa = require("papaparse");
+const { parse } = require("csv-parse/sync");
 const { wrapAngle } = require("../../dist/base/math.js");
 const { Random } = require("../../dist/base/random.js");
 const { safetySettingsSchema } = require("../../dist/safety/settings.js");
@@ -93,11 +93,7 @@ describe("speedometer", () => {
 
   describe("on real cars' logs", () => {
     const rowsOf = (name) =>
-      Papa.parse(fs.readFileSync(dataPath(name), "utf8"), {
-        header: true,
-        dynamicTyping: true,
-        skipEmptyLines: true,
-      }).data;
+      parse(fs.readFileSync(dataPath(name), "utf8"), { columns: true, cast: true, skip_empty_lines: true });
 
     /** Sees no stop in the log as it is, and one within a second of its state freezing, once in every five seconds. */
     function assertTells(samples) {
