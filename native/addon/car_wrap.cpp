@@ -116,12 +116,12 @@ struct RoundedPhysics {
 template <bool kIsWhole>
 Napi::Value move(const Napi::CallbackInfo& info) {
   const std::shared_ptr<const Problem> problem = ProblemWrap::from(info[0])->get();
-  return withCar(problem->kernel(), [&](auto car) {
-    using Model = typename decltype(car)::Model;
+  return withCar(problem->kernel(), [&](auto found) {
+    using Model = typename decltype(found)::Model;
     constexpr size_t kCount = sizeof(car::VehicleParams<Model>) / sizeof(float);
     const double* params = toDoubles(info[1], "params", kCount);
     const double dt = toNumber(info[2], "dt") / (kIsWhole ? Model::kSubSteps : 1);
-    double* x = toDoubles(info[3], "state", car.kAllStates);
+    double* x = toDoubles(info[3], "state", found.kAllStates);
     const double* command = toDoubles(info[4], "command", car::kControls);
 
     float floats[kCount];

@@ -125,7 +125,7 @@ describe("the self-check", () => {
       /cannot run the variant fused-32, and neither can any other: .*Setting variant to plain/,
     ],
     [{ error: "outOfMemory", failingCall: "cudaMalloc" }, /allocate GPU memory: out of memory/],
-    [{ error: "noDevice", failingCall: "cudaGetDeviceCount" }, /finds no GPU/],
+    [{ error: "noDevice", failingCall: "cudaGetDeviceCount", lasts: true }, /finds no GPU/],
   ]) {
     it(`makes auto say why it takes the CPU, and cuda throw, for ${JSON.stringify(settings)}`, async () => {
       gpu.configure(settings);
