@@ -17,8 +17,8 @@ struct StabilizingCost : CostDefaults {
   template <class Car>
   MPPI_INLINE void add(const Params& p, Car& car, Real& stabilizing) {
     constexpr float kSpinRad = 0.75f;
-    const Real spin = select(car.slipRad > kSpinRad, Real(10000.0f), Real(0.0f));
-    addUnfused(stabilizing, (square(car.slipRad) + spin) * p.weight * car.scale);
+    const Real cost = square(car.slipRad) + select(car.slipRad > kSpinRad, Real(10000.0f), Real(0.0f));
+    addUnfused(stabilizing, cost * p.weight * car.scale);
   }
 };
 
