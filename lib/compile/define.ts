@@ -11,7 +11,7 @@ import {
   termsSchema,
 } from "./definition.js";
 import type { KernelSource } from "./library.js";
-import { type Changes, checkParams, type ParamSet, type Seen } from "./params.js";
+import { type Changes, checkParams, type Seen } from "./params.js";
 import { checkLimits, UserCode } from "./user-code.js";
 import { compileAndVerify } from "./verify.js";
 
@@ -25,13 +25,11 @@ export class OwnProblem<State extends Named, Control extends Named, Params, Help
   /** What the functions get as `p`. */
   readonly params: Seen<Params> & Help;
   readonly #code: UserCode;
-  readonly #values: ParamSet;
 
-  constructor(code: UserCode, values: ParamSet, outline: Omit<ProblemData, "params" | "maps" | "networks">) {
+  constructor(code: UserCode, outline: Omit<ProblemData, "params" | "maps" | "networks">) {
     this.#code = code;
-    this.#values = values;
-    this.params = code.p(values) as Seen<Params> & Help;
-    this.data = checkLimits({ ...outline, ...code.data(values) });
+    this.params = code.p as Seen<Params> & Help;
+    this.data = checkLimits({ ...outline, ...code.data() });
   }
 
   get kernelSource(): KernelSource {
@@ -56,18 +54,13 @@ export class OwnProblem<State extends Named, Control extends Named, Params, Help
   }
 
   withParams(changes: Changes<Params>): OwnProblem<State, Control, Params, Help> {
-    return new OwnProblem(this.#code, this.#code.change(this.#values, changes), this.data);
+    return new OwnProblem(this.#code.withParams(changes), this.data);
   }
 
   /** `Controller.create` infers the names of states and controls from this result type. */
   async prepare({ cuda }: { readonly cuda: boolean }): Promise<Problem<State, Control, Changes<Params>>> {
-    const reference = {
-      source: this.kernelSource,
-      functions: this.#code.functions,
-      p: this.params as object,
-    };
-    const data = { ...this.data, ...(await compileAndVerify(this.data, cuda, reference)) };
-    return new OwnProblem<State, Control, Params, Help>(this.#code, this.#values, data);
+    const compiled = await compileAndVerify(this.data, cuda, { source: this.kernelSource, code: this.#code });
+    return new OwnProblem<State, Control, Params, Help>(this.#code, { ...this.data, ...compiled });
   }
 
   #clamped(control: Control): Named {
@@ -89,11 +82,8 @@ export function defineProblem<
 >(
   definition: ProblemDefinition<StateName, ControlName, Params, Help>,
 ): OwnProblem<Numbers<StateName>, Numbers<ControlName>, Params, Help> {
-  const { state, control, params, helpers, step, cost, terminalCost, typicalState, defaults } = check(
-    definitionSchema,
-    definition,
-    "defineProblem",
-  );
+  const checked = check(definitionSchema, definition, "defineProblem");
+  const { state, control, params, helpers, step, cost, terminalCost, typicalState, defaults } = checked;
   const unknown = Object.keys(typicalState).find((name) => !state.includes(name));
   if (unknown !== undefined)
     throw new InputError(
@@ -111,13 +101,13 @@ export function defineProblem<
     terminalCost: terminalCost && { name: "terminalCost", run: terminalCost },
   };
   const code = new UserCode(functions, checkParams(params, "defineProblem: params"));
-  return new OwnProblem(code, code.params, {
+  return new OwnProblem(code, {
     kernel: "",
     states: state.map((name) => ({ name })),
     controls: Object.entries(control).map(([name, range]) => ({ name, ...range })),
     terms: Object.keys(terms),
     hasTerminalCost: terminalCost !== undefined,
-    estimable: code.estimable,
+    estimable: code.emitted.estimable,
     typicalState: { ...Object.fromEntries(state.map((name) => [name, 0])), ...typicalState },
     defaults,
     warnings: [],

@@ -1,7 +1,7 @@
 // Writes a program as C++. Only numbers and names made here reach the text: nothing that the user wrote does.
 import { InputError } from "../base/errors.js";
 import { clamp } from "../base/math.js";
-import { isBoolean, Level, levelOf, Node, needed, type Term } from "./graph.js";
+import { evaluator, isBoolean, Level, levelOf, Node, needed, type Term } from "./graph.js";
 import { TOO_LARGE } from "./language/interpreter.js";
 import type { FlatParams } from "./params.js";
 import type { Inputs, Program } from "./translate.js";
@@ -14,7 +14,7 @@ const MOST_INLINED_CALLS = 64;
 const LARGEST_FLOAT = 3.4028234663852886e38;
 
 /** As `Math.fround`, but a finite number stays finite. */
-export function toFloat32(value: number): number {
+function toFloat32(value: number): number {
   return Math.fround(Number.isFinite(value) ? clamp(value, -LARGEST_FLOAT, LARGEST_FLOAT) : value);
 }
 
@@ -39,11 +39,9 @@ const isFixedInRollout = (node: Node): boolean => node.level <= Level.rollout;
 const list = (items: readonly unknown[]): string => items.join(", ");
 const indented = (lines: readonly string[]): string => lines.map((line) => `    ${line}\n`).join("");
 
-/**
- * `code` is the struct `Functions` that native/core/own_problem.hpp describes.
- * `block` has the term for each place of its parameter block.
- */
-export function emit({ next, terms, terminalCost }: Program, inputs: Inputs, { maps, networks }: FlatParams) {
+/** Writes the struct `Functions` that native/core/own_problem.hpp describes. */
+export function emit({ next, terms, terminalCost }: Program, inputs: Inputs, flat: FlatParams) {
+  const { maps, networks, names } = flat;
   const computed = needed([...next, ...terms, terminalCost], isParameter);
   if (computed.length > MAX_OPERATIONS) {
     throw new InputError(
@@ -53,6 +51,7 @@ export function emit({ next, terms, terminalCost }: Program, inputs: Inputs, { m
   // Variables are not numbered by `id`, so that nodes which nothing uses do not change the text.
   const numbers = new Map(computed.map((node, number) => [node, number]));
   const avoidsInlining = computed.filter(isLongCall).length > MOST_INLINED_CALLS;
+  /** The kernel's parameters: a term for each. */
   const block: Term[] = [];
   const places = new Map<string, number>();
 
@@ -127,5 +126,17 @@ export function emit({ next, terms, terminalCost }: Program, inputs: Inputs, { m
     "struct Functions {\n  static MPPI_INLINE constexpr ProblemShape shape() {\n" +
     `    return {${list(counts)}, ${widths("inputs")}, ${widths("outputs")}};\n  }\n` +
     `  const float* p;\n${parts.join("")}};\n`;
-  return { code, block, operations: computed.length };
+  const isRead = (state: number): boolean =>
+    computed.some(({ op, index }) => op === "state" && index === state);
+  const evaluateBlock = evaluator(block);
+  return {
+    code,
+    operations: computed.length,
+    estimable: block.flatMap((term, index) =>
+      term instanceof Node && term.op === "estimable" ? [{ name: names.param[term.index], index }] : [],
+    ),
+    derivedInUse: (inputs.derived ?? []).filter((_, at) => isRead(inputs.states.length + at)),
+    /** The block's values, from the numbers that `param` nodes stand for. */
+    blockFor: (given: readonly number[]) => evaluateBlock(({ index }) => given[index]).map(toFloat32),
+  };
 }

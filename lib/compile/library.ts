@@ -26,6 +26,7 @@ function digest(...parts: readonly (string | Uint8Array)[]): string {
 
 let headersDigest: string | undefined;
 
+/** The start of a library's name. The headers count as content, so a new version of mppi compiles again. */
 function prefixOf({ text }: KernelSource, target: Target): string {
   headersDigest ??= digest(
     ...["native/core", "native/cpu", "cuda"]

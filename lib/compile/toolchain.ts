@@ -8,7 +8,7 @@ import { PACKAGE_ROOT } from "../base/files.js";
 import { removeTemporary, temporaryFolder } from "../base/temporary.js";
 import { loadToolkit } from "../base/toolkit.js";
 
-/** scripts/build/native.js: the addon's own flags. */
+/** What scripts/build/native.js exports: problems are compiled with the addon's own flags. */
 interface NativeBuild {
   readonly FLAGS: readonly string[];
   readonly INSTRUCTION_SETS: Readonly<Record<string, Readonly<Record<string, readonly string[]>>>>;
@@ -31,7 +31,7 @@ export function targetName({ instructionSet, cuda }: Target): string {
 type Command = readonly [program: string, ...args: string[]];
 
 export interface Toolchain {
-  /** They turn the files of `unitsOf` into LIBRARY. */
+  /** Run in order, they turn the files of `unitsOf` into the file `LIBRARY`. */
   readonly commands: readonly Command[];
   /** It changes when a compiler does. */
   readonly identity: string;

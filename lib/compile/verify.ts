@@ -8,7 +8,8 @@ import { loadProblem, type Named, type ProblemData } from "../control/problem.js
 import { createRequest } from "../control/request.js";
 import { resolveOptions } from "../control/resolve-options.js";
 import { type KernelSource, localLibrary } from "./library.js";
-import type { Functions, NamedFunction } from "./translate.js";
+import type { NamedFunction } from "./translate.js";
+import type { UserCode } from "./user-code.js";
 
 const PROBES = 12;
 const STEPS = 3;
@@ -28,7 +29,10 @@ function attempt<Result>({ run }: NamedFunction, ...args: unknown[]): Result | u
   }
 }
 
-function difference(what: string, compiled: number, expected: number, size: number, at: Named): string[] {
+/** Describes the difference, if `compiled` is not the sum of `parts`. */
+function difference(what: string, compiled: number, parts: readonly number[], at: Named): string[] {
+  const expected = parts.reduce((sum, part) => sum + part);
+  const size = parts.reduce((sum, part) => sum + Math.abs(part), 0);
   const allowed = TOLERANCE * Math.max(1, size);
   if (!Number.isFinite(Math.fround(expected)) || Math.abs(compiled - expected) <= allowed) return [];
   const short = (value: number): number => Number(value.toPrecision(7));
@@ -50,7 +54,8 @@ function sampledCost(native: NativeProblem, request: SolveRequest): number {
 
 /** The differences on one rollout. JavaScript starts each step from the compiled state, so no error builds up. */
 function compare(native: NativeProblem, data: ProblemData, request: SolveRequest, reference: Reference) {
-  const { functions, p, referenceDtS = request.dt, derive } = reference;
+  const { code, referenceDtS = request.dt, derive } = reference;
+  const { functions, p } = code;
   const states = new Float32Array(STEPS * stateCount(data));
   const terms = new Float32Array(data.terms.length + COMMON_TERMS);
   native.trace(request, states, terms);
@@ -58,41 +63,32 @@ function compare(native: NativeProblem, data: ProblemData, request: SolveRequest
   const [[start], path] = [decode(request.state), decode(states)];
   const plan = rowDecoder(data.controls, data.controls.length)(request.plan);
   const { step, terminalCost } = functions;
-  const size = (values: ArrayLike<number>): number =>
-    Array.from(values).reduce((sum, value) => sum + Math.abs(value), 0);
   const found = [start, ...path.slice(0, -1)].flatMap((before, t) => {
     const next = step && attempt<Named>(step, { ...before }, { ...plan[t] }, p, request.dt);
     return Object.entries(next ?? {}).flatMap(([name, value]) =>
-      difference(`${name} from step`, path[t][name], Number(value), size([value]), before),
+      difference(`${name} from step`, path[t][name], [Number(value)], before),
     );
   });
   const firstTerm = data.terms.length - functions.terms.length;
+  const scale = request.dt / referenceDtS;
   functions.terms.forEach((term, index) => {
     const costs = path.map(
-      (x, t) =>
-        (request.dt / referenceDtS) * Number(attempt(term, { ...x }, { ...plan[t] }, p, t, derive?.(x))),
+      (x, t) => scale * Number(attempt(term, { ...x }, { ...plan[t] }, p, t, derive?.(x))),
     );
-    const sum = costs.reduce((total, cost) => total + cost);
-    found.push(
-      ...difference(`${term.name} over ${STEPS} steps`, terms[firstTerm + index], sum, size(costs), start),
-    );
+    found.push(...difference(`${term.name} over ${STEPS} steps`, terms[firstTerm + index], costs, start));
   });
   if (terminalCost) {
     const last = path[STEPS - 1];
     const cost = Number(attempt(terminalCost, { ...last }, p));
-    found.push(...difference(terminalCost.name, terms[data.terms.length], cost, size([cost]), last));
+    found.push(...difference(terminalCost.name, terms[data.terms.length], [cost], last));
   }
-  const total = terms.reduce((sum, term) => sum + term);
-  const sampled = sampledCost(native, request);
-  return [...found, ...difference("a sample's whole cost", sampled, total, size(terms), start)];
+  return [...found, ...difference("a sample's whole cost", sampledCost(native, request), [...terms], start)];
 }
 
 /** The C++, and the JavaScript to compare it with. */
 interface Reference {
   readonly source: KernelSource;
-  readonly functions: Functions;
-  /** The parameters and helpers. */
-  readonly p: object;
+  readonly code: UserCode;
   /** If it is set, the kernel multiplies each step's costs by dt over this. */
   readonly referenceDtS?: number;
   /** The costs' fifth argument. */

@@ -96,12 +96,10 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
   }
 
   /** `Controller.create` infers the names of the user's parameters from this result type. */
-  async prepare({
-    cuda,
-  }: {
+  async prepare(target: {
     readonly cuda: boolean;
   }): Promise<Problem<CarState, DriveCommand, CarParams<Own>>> {
-    const extra = await this.#extra?.prepare(this.data, cuda);
+    const extra = await this.#extra?.prepare(this.data, target.cuda);
     return extra ? new CarProblem(this.model, this.track, this.#given, () => extra, this) : this;
   }
 
@@ -196,15 +194,8 @@ export function carProblem<Params extends object = None, Help extends Helpers = 
 ): CarProblem<Params>;
 export function carProblem(options: CarOptions): CarProblem;
 export function carProblem(options: CarOptions): CarProblem {
-  const {
-    model: _model,
-    track: _track,
-    extraCosts,
-    params,
-    helpers,
-    costs,
-    ...given
-  } = check(optionsSchema, options, "carProblem");
+  const checked = check(optionsSchema, options, "carProblem");
+  const { model: _model, track: _track, extraCosts, params, helpers, costs, ...given } = checked;
   const { model, track } = options;
   const extras = { extraCosts, params, helpers, costs };
   return new CarProblem(model, track, given, (placed) => ExtraCosts.from(extras, model, placed));

@@ -67,7 +67,6 @@ export function plainChange(change: Readonly<Record<string, unknown>>): Readonly
 
 interface Parts {
   readonly code: UserCode;
-  readonly values: ParamSet;
   readonly placed: PlacedTrack;
   readonly modelKind: string;
   /** Starts each message: the file's name, if there is a file. */
@@ -96,13 +95,13 @@ export class ExtraCosts {
     const stored = hasFunctions ? undefined : restoreCosts(costs, INPUTS);
     const code = stored?.code ?? new UserCode(...checkCosts(extras, "carProblem"));
     const prefix = stored ? `${stored.file}: ` : "";
-    return new ExtraCosts({ code, values: code.params, placed, modelKind: model.dynamics.kind, prefix });
+    return new ExtraCosts({ code, placed, modelKind: model.dynamics.kind, prefix });
   }
 
   private constructor(private readonly parts: Parts) {
-    const { code, values, placed, prefix } = parts;
+    const { code, placed, prefix } = parts;
     const { track, offset } = placed;
-    const reads = code.derivedInUse;
+    const reads = code.emitted.derivedInUse;
     if (reads.length > 0 && placed.halfWidthM === null) {
       throw new InputError(
         `${prefix}The costs read the track's ${reads[0]}, but ${track.name} has no closed loop, and so no centre ` +
@@ -110,7 +109,7 @@ export class ExtraCosts {
       );
     }
     // What the position needs comes after the user's own, as native/core/car/extra_costs.hpp expects.
-    const { params, maps, networks } = code.data(values, [offset.x, offset.y]);
+    const { params, maps, networks } = code.data([offset.x, offset.y]);
     const needsLength = reads.includes("progressM") || reads.includes("lengthM");
     this.#data = {
       params: needsLength ? Float32Array.from([...params, track.lengthM]) : params,
@@ -121,7 +120,7 @@ export class ExtraCosts {
 
   get kernelSource(): KernelSource {
     const { code, modelKind } = this.parts;
-    const flags = POSITION_NAMES.map((name) => code.derivedInUse.includes(name)).join(", ");
+    const flags = POSITION_NAMES.map((name) => code.emitted.derivedInUse.includes(name)).join(", ");
     const type = `car::WithExtraCosts<car::${nativeTypeOf(modelKind)}, Functions, ${flags}>`;
     return code.source("car/extra_costs.hpp", type);
   }
@@ -145,7 +144,7 @@ export class ExtraCosts {
   }
 
   changed(changes: unknown, model: VehicleModel, placed: PlacedTrack): ExtraCosts {
-    const { code, values, modelKind } = this.parts;
+    const { code, modelKind } = this.parts;
     if (model.dynamics.kind !== modelKind) {
       throw new InputError(
         `setParams: the extra costs were compiled with a ${modelKind} model, so a ${model.dynamics.kind} model ` +
@@ -154,17 +153,16 @@ export class ExtraCosts {
     }
     // Obstacles may change at every step, which must not cost a pass over these parameters.
     if (changes === undefined && placed === this.parts.placed) return this;
-    const changed = changes === undefined ? values : code.change(values, changes);
-    return new ExtraCosts({ ...this.parts, values: changed, placed });
+    const changed = changes === undefined ? code : code.withParams(changes);
+    return new ExtraCosts({ ...this.parts, code: changed, placed });
   }
 
   /** Compiles them, or finds them in the cache, and checks the result. `data` is what `addTo` gave. */
   async prepare(data: ProblemData, cuda: boolean): Promise<ExtraCosts> {
-    const { code, values, placed, prefix } = this.parts;
+    const { code, placed, prefix } = this.parts;
     const compiled = await compileAndVerify(data, cuda, {
       source: this.kernelSource,
-      functions: code.functions,
-      p: code.p(values),
+      code,
       referenceDtS: REFERENCE_DT_S,
       derive: ({ x, y }) => positionAt(placed, x, y),
       prefix,

@@ -39,6 +39,7 @@ describe("defineProblem refuses", () => {
     ["p.gravity = 1; return 0", "p.gravity = 1", "make the value a state"],
     ["return p.list.filter((v) => v > x.a).length", "p.list.filter", "Keep every item"],
     ["return p.list.sort()[0]", "p.list.sort", "loop"],
+    ["return p.list.some()", "p.list.some()", "Give it a value"],
     ["return new Array(1e9).length", "new Array(1e9)", "4096"],
     ["return x.a & 1", "x.a & 1", "Math.floor"],
     ["if (x.a > 1) throw 1; return 0", "throw 1", "large cost"],

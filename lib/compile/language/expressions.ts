@@ -47,15 +47,11 @@ function logical({ flow }: Scope, operator: string, left: Value, right: () => Va
 function assignment(scope: Scope, node: ast.AssignmentExpression): Value {
   const target = referenceTo(scope, node.left);
   const right = (): Value => scope.evaluate(node.right);
-  const store = (value: Value): Value => {
-    target.write(value);
-    return value;
-  };
   const operator = node.operator.slice(0, -1);
-  if (operator === "") return store(right());
+  if (operator === "") return target.write(right());
   if (["&&", "||", "??"].includes(operator))
-    return logical(scope, operator, target.read(), () => store(right()));
-  return store(binary(operator, target.read(), right()));
+    return logical(scope, operator, target.read(), () => target.write(right()));
+  return target.write(binary(operator, target.read(), right()));
 }
 
 /** Reads `a.b` or `a?.b`, and also gives `a`, which a call needs as `this`. */

@@ -14,19 +14,18 @@ export function keyOf(scope: Scope, key: ast.Expression | ast.PrivateIdentifier,
   return key.type === "Identifier" && !computed ? key.name : scope.evaluate(key);
 }
 
-/** Evaluates the parts of a target once, for operators that both read and write it. */
+/** Evaluates the parts of a target once, for operators that both read and write it. `write` gives the value. */
 export function referenceTo(scope: Scope, node: ast.Pattern | ast.Expression) {
-  if (node.type !== "MemberExpression") {
-    return {
-      read: () => scope.evaluate(node),
-      write: (value: Value): void => bind(scope, node as ast.Pattern, value, "assign"),
-    };
-  }
-  const object = scope.evaluate(node.object);
-  const key = keyOf(scope, node.property, node.computed);
+  const member =
+    node.type === "MemberExpression" &&
+    ([scope.evaluate(node.object), keyOf(scope, node.property, node.computed)] as const);
   return {
-    read: () => readMember(scope.context, object, key),
-    write: (value: Value) => writeMember(scope.context, object, key, value),
+    read: () => (member ? readMember(scope.context, ...member) : scope.evaluate(node)),
+    write(value: Value): Value {
+      if (member) writeMember(scope.context, ...member, value);
+      else bind(scope, node as ast.Pattern, value, "assign");
+      return value;
+    },
   };
 }
 
