@@ -91,9 +91,14 @@ describe("defineProblem refuses", () => {
     [
       "a choice among thousands of objects",
       {
-        cost: (x) => Array.from({ length: 4000 }, (_, i) => ({ i })).reduce((a, b) => (x.a > b.i ? b : a)).i,
+        cost: (x) => {
+          let [chosen, other] = [{ value: 1 }, { value: 2 }];
+          for (let i = 0; i < 4000; i++)
+            for (let j = 0; j < 5; j++) chosen = x.a > 5 * i + j ? other : chosen;
+          return chosen.value;
+        },
       },
-      "Shorten",
+      "nests too deeply",
     ],
     ["a typical state that is none", { typicalState: { b: 1 } }, '"b"'],
   ];
