@@ -3,46 +3,14 @@ const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const path = require("node:path");
 const { Random } = require("../../dist/base/random.js");
-const { carProblem, loadModel, loadTrack, openDrive } = require("../../dist/index.js");
-const { readRunLog } = require("../../dist/logs/run/reader.js");
-const { SimulatedCar, until } = require("../../dist/testing/index.js");
+const { carProblem, loadModel, loadTrack } = require("../../dist/index.js");
 const { Track } = require("../../dist/track/track.js");
 const { loadCosts } = require("../../dist/vehicle/load-costs.js");
 const support = require("../support/index.js");
+const { FIXTURE, messagesOn, project } = require("./costs-project.js");
 const { assertProgress, checkCircle, positionReader } = require("./track-position.js");
 
-const { assertNear, dataPath, itUnless, itWithData, lacking, mppi, mppiJson, scratch, scratchFile } = support;
-const FIXTURE = path.join(__dirname, "fixtures/costs.mjs");
-const SMALL = {
-  model: "bicycle",
-  targetSpeed: 5,
-  controller: { samples: 96, horizonS: 1, threads: 1, backend: "cpu" },
-};
-
-/** A folder with a copy of the costs, and settings that name it. */
-function project(settings = {}) {
-  const inFolder = (
-    (folder) => (name) =>
-      path.join(folder, name)
-  )(scratch());
-  fs.copyFileSync(FIXTURE, inFolder("costs.mjs"));
-  fs.writeFileSync(inFolder("car.json"), JSON.stringify({ ...SMALL, ...settings, costs: "costs.mjs" }));
-  return { inFolder, config: ["--config", inFolder("car.json")], costs: inFolder("costs.mjs") };
-}
-
-const messagesOn = (file, wanted) =>
-  [...readRunLog(file)].filter(({ topic }) => topic === wanted).map(({ message }) => message);
-
-/** Among this process's own children. */
-function plannerPid() {
-  const children = fs
-    .readFileSync(`/proc/${process.pid}/task/${process.pid}/children`, "utf8")
-    .trim()
-    .split(" ");
-  return Number(
-    children.findLast((pid) => fs.readFileSync(`/proc/${pid}/cmdline`, "utf8").includes("dist/drive/")),
-  );
-}
+const { assertNear, dataPath, itWithData, mppi, mppiJson, scratch, scratchFile } = support;
 
 describe("a costs file", () => {
   it("is an ES or a CommonJS module, and is read anew each time", async () => {
@@ -140,36 +108,6 @@ describe("a costs file", () => {
     assert.ok(mppiJson(args).scenarios[0].meanLapS > 17);
     fs.writeFileSync(costs, fs.readFileSync(costs, "utf8").replace("* 30 *", "* 31 *"));
     assert.match(mppi(args).stderr, /holds another experiment, which differs in: car settings/);
-  });
-
-  itUnless(lacking("socat"), "changes during a drive, and outlives its planner and its file", async () => {
-    const car = await SimulatedCar.start();
-    const { inFolder, costs } = project({
-      ...car.settings,
-      drive: { ...car.settings.drive, log: "run.mcap" },
-    });
-    const drive = await openDrive(inFolder("car.json"));
-    const mixed = () => drive.status().solution?.costs["<i>mixed</i>"];
-    try {
-      fs.rmSync(costs);
-      await until(() => mixed() > 20);
-      await assert.rejects(drive.setParams({ params: { rounds: 1 } }), /rounds .* compiled in as 2/);
-      await assert.rejects(drive.setParams({ params: { gian: 1 } }), /Did you mean "gain"/);
-      // A track is an object of a class, and Int16Array is no array of the log's.
-      const layers = [{ weights: new Int16Array(4), biases: [0, 0] }];
-      await drive.setParams({ params: { bumps: car.track, net: { activation: "relu", layers } } });
-      await drive.setParams({ params: { gain: { rest: -1 } } });
-      await until(() => mixed() <= 0);
-      process.kill(plannerPid(), "SIGKILL");
-      await until(() => mixed() === undefined);
-      await until(() => mixed() !== undefined);
-      assertNear(mixed(), -5, 5);
-    } finally {
-      await drive.close();
-      await car.close();
-    }
-    assert.equal(messagesOn(inFolder("run.mcap"), "/controller").length, 2);
-    assert.equal(mppiJson(["replay", inFolder("run.mcap")]).differences, 0);
   });
 });
 
