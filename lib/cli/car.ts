@@ -2,10 +2,9 @@ import { type Command, InvalidArgumentError } from "commander";
 import { merge } from "../base/merge.js";
 import { carSettingsOf, type Settings } from "../config/settings.js";
 import { type ControllerOptions, controllerOptionsShape, MAX_SAMPLES } from "../control/options.js";
+import type { Job } from "../pilot/prepare.js";
 import { loadTrack } from "../track/load.js";
-import type { Track } from "../track/track.js";
 import { loadModel } from "../vehicle/load-model.js";
-import type { VehicleModel } from "../vehicle/model.js";
 import { BUILT_IN_MODELS, type CarSettings, carSettingsShape } from "../vehicle/settings.js";
 import { choice, integerIn, numberIn, precisionFlag, raceLineFlag } from "./flags.js";
 import { warn } from "./output.js";
@@ -13,19 +12,20 @@ import { warn } from "./output.js";
 const DEFAULT_MODEL = "network";
 const DEFAULT_TRACK = "oval";
 
-/** The flags that every simulating command has. */
-export interface ControllerFlags
-  extends Pick<ControllerOptions, "samples" | "seed" | "backend" | "threads" | "precision" | "variant">,
-    Pick<CarSettings, "preset"> {
+/** The flags that override a key of the settings. Each command has some of them. */
+export interface CarFlags
+  extends Pick<
+      ControllerOptions,
+      "algorithm" | "samples" | "seed" | "backend" | "threads" | "precision" | "variant"
+    >,
+    Pick<CarSettings, "preset">,
+    Partial<Pick<Settings["simulation"], "plant" | "laps" | "conditions" | "direction" | "realTime">> {
+  readonly config?: string;
+  readonly model?: string;
   readonly track?: readonly string[];
   readonly raceLine?: string;
-  readonly delay?: number;
-}
-
-/** Adds the flags that `experiment` lacks, because its grid sets them. */
-export interface CarFlags extends ControllerFlags, Pick<ControllerOptions, "algorithm"> {
-  readonly model?: string;
   readonly speed?: number;
+  readonly delay?: number;
 }
 
 function collectTrack(file: string, earlier: readonly string[] = []): string[] {
@@ -56,6 +56,7 @@ export function addControllerFlags(command: Command): Command {
   return addBackendFlags(command);
 }
 
+/** Adds the flags that `experiment` lacks, because its grid sets them. */
 export function addCarFlags(command: Command): Command {
   const { algorithm } = controllerOptionsShape;
   command
@@ -65,45 +66,24 @@ export function addCarFlags(command: Command): Command {
   return addControllerFlags(command);
 }
 
-/** Every key of a settings file that `carProblem` takes, with the flags on top. */
-export function carSettingsFrom(settings: Settings, flags: CarFlags = {}): Promise<CarSettings> {
-  const { speed: targetSpeed, preset, raceLine } = flags;
-  return carSettingsOf(merge(settings, { targetSpeed, preset, raceLine }));
-}
-
-export function controllerOptionsFrom(settings: Settings, flags: CarFlags = {}): ControllerOptions {
-  const { algorithm, samples, seed, backend, threads, precision, variant, delay: delayS } = flags;
-  return merge(settings.controller, {
-    algorithm,
-    samples,
-    seed,
-    backend,
-    threads,
-    precision,
-    variant,
-    delayS,
+export function withFlags(settings: Settings, flags: CarFlags): Settings {
+  const { model, track, raceLine, preset, speed: targetSpeed, delay: delayS } = flags;
+  const { algorithm, samples, seed, backend, threads, precision, variant } = flags;
+  const { plant, laps, conditions, direction, realTime } = flags;
+  return merge(settings, {
+    ...{ model, track: track?.length === 1 ? track[0] : track, raceLine, preset, targetSpeed },
+    controller: { algorithm, samples, seed, backend, threads, precision, variant, delayS },
+    simulation: { plant, laps, conditions, direction, realTime },
   });
 }
 
-/** Loads the track, and prints its warnings. */
-export async function trackFrom(settings: Settings, flags: CarFlags = {}): Promise<Track> {
-  const [first, second] = flags.track ?? [];
-  const source =
-    second === undefined ? (first ?? settings.track ?? DEFAULT_TRACK) : ([first, second] as const);
-  const track = await loadTrack(source, settings.trackOptions);
+/** All that a controller is made from but its model. It prints the track's warnings. */
+export async function courseOf(settings: Settings): Promise<Omit<Job, "model">> {
+  const track = await loadTrack(settings.track ?? DEFAULT_TRACK, settings.trackOptions);
   for (const warning of track.warnings) warn(warning);
-  return track;
+  return { track, car: await carSettingsOf(settings), controller: settings.controller };
 }
 
-/** What `carProblem` and `Controller.create` need, from a settings file and the flags that override it. */
-export async function carFrom(
-  settings: Settings,
-  flags: CarFlags = {},
-): Promise<{ model: VehicleModel; track: Track; car: CarSettings; controller: ControllerOptions }> {
-  return {
-    model: await loadModel(flags.model ?? settings.model ?? DEFAULT_MODEL),
-    track: await trackFrom(settings, flags),
-    car: await carSettingsFrom(settings, flags),
-    controller: controllerOptionsFrom(settings, flags),
-  };
+export async function jobOf(settings: Settings): Promise<Job> {
+  return { model: await loadModel(settings.model ?? DEFAULT_MODEL), ...(await courseOf(settings)) };
 }

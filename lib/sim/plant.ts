@@ -4,7 +4,7 @@ import { Random } from "../base/random.js";
 import { check } from "../base/schema.js";
 import { VehicleDynamics } from "../vehicle/dynamics.js";
 import type { VehicleModel } from "../vehicle/model.js";
-import type { CarState, DriveCommand } from "../vehicle/state.js";
+import { type CarState, type DriveCommand, NEUTRAL } from "../vehicle/state.js";
 import { DelayLine } from "./delay-line.js";
 import { type Conditions, conditionsOf, fieldSchema } from "./settings.js";
 
@@ -13,7 +13,6 @@ const FIELD_DELAY_S = 0.05;
 const FULL_DISTURBANCE_MPS = 3;
 
 const AT_REST: CarState = { x: 0, y: 0, yaw: 0, roll: 0, vx: 0, vy: 0, yawRate: 0 };
-const NEUTRAL: DriveCommand = { steering: 0, throttle: 0 };
 const VELOCITIES = ["vx", "vy", "yawRate"] as const;
 type Velocities = Record<(typeof VELOCITIES)[number], number>;
 
@@ -42,7 +41,7 @@ export class Plant {
   /** A Gauss–Markov process of unit variance for each velocity. */
   readonly #disturbance: Velocities = { vx: 0, vy: 0, yawRate: 0 };
   #state = AT_REST;
-  #delayLine: DelayLine;
+  #delayLine!: DelayLine;
 
   constructor(model: VehicleModel, options: PlantOptions = {}) {
     const { field = {}, grip = 1, steeringOffset = 0, seed = 0 } = options;
@@ -53,8 +52,7 @@ export class Plant {
     this.steeringOffset = steeringOffset;
     this.#sensorRandom = new Random(seed, 1);
     this.#groundRandom = new Random(seed, 2);
-    this.#delayLine = new DelayLine(this.delayS);
-    this.#dynamics.settle(AT_REST, NEUTRAL);
+    this.reset({});
   }
 
   /** The true state. */

@@ -121,10 +121,7 @@ describe("mppi experiment", () => {
       scenarios.map(({ successRate, meanLapS }) => [successRate, meanLapS]),
       [[2 / 3, 10.5]],
     );
-    assert.match(
-      fs.readFileSync(path.join(out, "results.csv"), "utf8"),
-      /^track,plant,.*\n"'=1\+1",bicycle,/,
-    );
+    assert.match(fs.readFileSync(path.join(out, "results.csv"), "utf8"), /^track,plant,.*\n'=1\+1,bicycle,/);
   });
 
   it("refuses to mix experiments, and other bad input, before it runs", () => {

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { instructionSet } from "../../addon.js";
 import { heedInterrupts } from "../../base/temporary.js";
-import { readSettings } from "../../config/settings.js";
+import { carSettingsOf, readSettings } from "../../config/settings.js";
 import { timeSteps } from "../../control/benchmark.js";
 import { Controller } from "../../control/controller.js";
 import { MAX_SAMPLES, MAX_STEPS } from "../../control/options.js";
@@ -12,25 +12,23 @@ import { carProblem } from "../../vehicle/car-problem.js";
 import { loadModel } from "../../vehicle/load-model.js";
 import { REFERENCE_STATE, seededNetwork } from "../../vehicle/reference-job.js";
 import { carSettingsShape } from "../../vehicle/settings.js";
-import { addBackendFlags, type CarFlags, carSettingsFrom, controllerOptionsFrom } from "../car.js";
+import { addBackendFlags, type CarFlags, withFlags } from "../car.js";
 import { choice, configFlag, integerIn, jsonFlag, numberIn } from "../flags.js";
 import { note, printResult, warn } from "../output.js";
 
 interface Flags extends CarFlags {
   readonly steps?: number;
   readonly seconds: number;
-  readonly config?: string;
   readonly json?: boolean;
 }
 
 async function bench(flags: Flags): Promise<void> {
-  const settings = readSettings(flags.config);
-  const source = flags.model ?? settings.model;
-  const model = source === undefined ? seededNetwork() : await loadModel(source);
+  const settings = withFlags(readSettings(flags.config), flags);
+  const model = settings.model === undefined ? seededNetwork() : await loadModel(settings.model);
   // A race line belongs to another track than the oval.
-  const car = await carSettingsFrom({ ...settings, raceLine: undefined }, flags);
+  const car = await carSettingsOf({ ...settings, raceLine: undefined });
   const problem = carProblem({ ...car, model, track: await loadTrack("oval") });
-  const options = controllerOptionsFrom(settings, flags);
+  const options = settings.controller;
   if (flags.steps !== undefined)
     options.horizonS = flags.steps / resolveOptions(problem.data, options).rateHz;
   const controller = await Controller.create({ ...options, problem });

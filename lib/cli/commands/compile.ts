@@ -20,7 +20,7 @@ async function sourcesFrom(file: string | undefined, config: string | undefined)
   if (file !== undefined) return (await import("../../compile/ahead.js")).sourcesIn(file);
   const { readSettings } = await import("../../config/settings.js");
   const { carProblem } = await import("../../vehicle/car-problem.js");
-  const { model, track, car } = await (await import("../car.js")).carFrom(readSettings(config));
+  const { model, track, car } = await (await import("../car.js")).jobOf(readSettings(config));
   const { kernelSource } = carProblem({ ...car, model, track });
   if (kernelSource) return new Map([["costs", kernelSource]]);
   throw new InputError(`${config} has no costs, so there is nothing to compile. Add costs: FILE to it.`);

@@ -74,23 +74,19 @@ async function driveToEnd(settings: Settings, flags: Flags, terminal: DriveConso
   }
 }
 
-function withFlags(settings: Settings, flags: Flags): Settings {
-  const raceLine = flags.raceLine === undefined ? settings.raceLine : path.resolve(flags.raceLine);
-  const controller = merge(settings.controller, { precision: flags.precision });
-  return { ...settings, raceLine, controller };
-}
-
 async function driveCar(flags: Flags, terminal: DriveConsole): Promise<Drive> {
   const { checkSettings, readSettings } = await import("../../config/settings.js");
+  const { withFlags } = await import("../car.js");
+  const overrides = { precision: flags.precision, raceLine: flags.raceLine && path.resolve(flags.raceLine) };
   raisePriority();
   if (flags.config !== undefined)
-    return driveToEnd(withFlags(readSettings(flags.config), flags), flags, terminal);
+    return driveToEnd(withFlags(readSettings(flags.config), overrides), flags, terminal);
   if (!flags.demo) throw new InputError("Name the car's settings with --config FILE, or try --demo.");
   const { SimulatedCar } = await import("../../testing/index.js");
   const car = await SimulatedCar.start({ actuator: "autorally", state: "udp" });
   try {
     const settings = checkSettings(merge(car.settings, { drive: { log: "demo.mcap" } }));
-    return await driveToEnd(withFlags(settings, flags), { ...flags, arm: true }, terminal);
+    return await driveToEnd(withFlags(settings, overrides), { ...flags, arm: true }, terminal);
   } finally {
     await car.close();
   }

@@ -15,22 +15,15 @@ import { type ExperimentSetup, scenariosOf } from "../../experiment/scenarios.js
 import { EXPERIMENT_LAPS } from "../../experiment/settings.js";
 import { loadModel } from "../../vehicle/load-model.js";
 import type { VehicleModel } from "../../vehicle/model.js";
-import {
-  addControllerFlags,
-  type ControllerFlags,
-  carSettingsFrom,
-  controllerOptionsFrom,
-  trackFrom,
-} from "../car.js";
+import { addControllerFlags, type CarFlags, courseOf, withFlags } from "../car.js";
 import { configFlag, jsonFlag } from "../flags.js";
 import { note, Progress, printResult, warn } from "../output.js";
-import { addPlantFlags, type PlantFlags, plantFrom, simulationInputs } from "../simulation.js";
+import { addPlantFlags, plantOf, simulationInputs } from "../simulation.js";
 import { alignColumns, timeLeft } from "../text.js";
 
 const RESULTS_TABLE = "results.csv";
 
-interface Flags extends ControllerFlags, PlantFlags {
-  readonly config?: string;
+interface Flags extends CarFlags {
   readonly network?: string;
   readonly basis?: string;
   readonly shard?: Shard;
@@ -83,13 +76,8 @@ async function setupFrom(settings: Settings, flags: Flags): Promise<ExperimentSe
     const label = path.isAbsolute(name) ? path.relative(path.dirname(flags.config ?? "."), name) : name;
     models.set(label, await loadModel(source));
   }
-  return {
-    models,
-    track: await trackFrom(settings, flags),
-    car: await carSettingsFrom(settings, flags),
-    controller: controllerOptionsFrom(settings, flags),
-    ...(await plantFrom(settings, { ...flags, laps: flags.laps ?? experiment.laps, realTime: false })),
-  };
+  const inUse = withFlags(settings, { ...flags, laps: flags.laps ?? experiment.laps, realTime: false });
+  return { models, ...(await courseOf(inUse)), ...(await plantOf(inUse)) };
 }
 
 /** `folder` is where the results go, if anywhere. */

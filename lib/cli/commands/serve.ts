@@ -7,7 +7,7 @@ import { LockStep } from "../../pilot/lock-step.js";
 import { safetySettingsSchema } from "../../safety/settings.js";
 import { LineSplitter } from "../../serve/lines.js";
 import { PROTOCOL, Session } from "../../serve/session.js";
-import { addCarFlags, type CarFlags, carFrom } from "../car.js";
+import { addCarFlags, type CarFlags, jobOf, withFlags } from "../car.js";
 import { configFlag } from "../flags.js";
 import { warn } from "../output.js";
 import { simulationInputs } from "../simulation.js";
@@ -16,7 +16,6 @@ const MAX_LINE_BYTES = 1_000_000;
 const TOO_LONG = { error: "The line is over 1 MB. Send a shorter one, and end each with a newline." };
 
 interface Flags extends CarFlags {
-  readonly config?: string;
   readonly log?: string;
 }
 
@@ -36,9 +35,10 @@ async function answerAll(session: Session, lines: Iterable<string | undefined>):
 }
 
 async function serve(flags: Flags): Promise<void> {
-  const settings = readSettings(flags.config);
-  await checkOutputs(simulationInputs(settings, flags), { "--log": [flags.log, RUN_LOG] });
-  const job = await carFrom(settings, flags);
+  const written = readSettings(flags.config);
+  await checkOutputs(simulationInputs(written, flags), { "--log": [flags.log, RUN_LOG] });
+  const settings = withFlags(written, flags);
+  const job = await jobOf(settings);
   const { controls } = job.model;
   const { drive } = settings;
   const controller = drive ? job.controller : { delayS: job.model.delayS ?? 0, ...job.controller };

@@ -15,15 +15,14 @@ import { TraceWriter } from "../../sim/trace.js";
 import { showSimulation } from "../../station/runs/simulation.js";
 import { BUILT_IN_TRACKS } from "../../track/settings.js";
 import { BUILT_IN_MODELS } from "../../vehicle/settings.js";
-import { addCarFlags, type CarFlags, carFrom } from "../car.js";
+import { addCarFlags, type CarFlags, jobOf, withFlags } from "../car.js";
 import { choice, configFlag, jsonFlag } from "../flags.js";
 import { note, Progress, printResult, warn } from "../output.js";
-import { addPlantFlags, type PlantFlags, plantFrom, simulationInputs } from "../simulation.js";
+import { addPlantFlags, plantOf, simulationInputs } from "../simulation.js";
 import { type OpenStation, openStation, stationFlag } from "../station.js";
 import { timeLeft } from "../text.js";
 
-interface Flags extends CarFlags, PlantFlags {
-  readonly config?: string;
+interface Flags extends CarFlags {
   readonly trace?: string;
   readonly report?: string;
   readonly log?: string;
@@ -53,18 +52,14 @@ async function simulate(flags: Flags): Promise<void> {
     "--report": [flags.report, REPORT],
     "--log": [flags.log, RUN_LOG],
   });
-  const realTime = flags.station !== undefined || flags.realTime;
-  const setup = {
-    ...(await carFrom(settings, flags)),
-    ...(await plantFrom(settings, { ...flags, realTime })),
-    drive: settings.drive,
-  };
+  const inUse = withFlags(settings, { ...flags, realTime: flags.station !== undefined || flags.realTime });
+  const setup = { ...(await jobOf(inUse)), ...(await plantOf(inUse)), drive: settings.drive };
   const simulation = await Simulation.create(setup);
   let station: OpenStation | undefined;
   try {
     station = await openStation(flags.station, settings.station, note);
-    station?.show(showSimulation(simulation, settingsInUse(settings, flags, setup)));
-    await runWithOutputs(simulation, flags);
+    station?.show(showSimulation(simulation, withFlags(settings, fromAnywhere(flags))));
+    await runWithOutputs(simulation, inUse, flags);
   } finally {
     await station?.close();
     simulation.close();
@@ -103,31 +98,21 @@ function hintAtStall({ laps, problem, car }: Simulation): void {
   );
 }
 
-/** The settings with the flags on top, so that a file saved from the station gives the same run from anywhere. */
-function settingsInUse(
-  settings: Settings,
-  flags: Flags,
-  { car, controller, simulation }: SimulationSetup,
-): object {
-  const locate = (name: string | undefined, builtIn: readonly string[]): string | undefined =>
-    name === undefined || builtIn.includes(name) ? name : path.resolve(name);
-  const tracks = flags.track?.map((name) => locate(name, BUILT_IN_TRACKS));
-  return merge(settings, {
-    model: locate(flags.model, BUILT_IN_MODELS),
-    track: tracks?.length === 1 ? tracks[0] : tracks,
-    ...car,
-    raceLine: locate(flags.raceLine, []),
-    costs: settings.costs,
-    controller,
-    simulation: {
-      ...simulation,
-      plant: locate(flags.plant, BUILT_IN_MODELS),
-      realTime: settings.simulation.realTime,
-    },
-  });
+/** The flags with whole paths, so that a file saved from the station gives the same run from anywhere. */
+function fromAnywhere(flags: Flags): Flags {
+  const locate = (name: string, builtIn: readonly string[] = BUILT_IN_MODELS): string =>
+    builtIn.includes(name) ? name : path.resolve(name);
+  return {
+    ...flags,
+    model: flags.model && locate(flags.model),
+    plant: flags.plant && locate(flags.plant),
+    track: flags.track?.map((name) => locate(name, BUILT_IN_TRACKS)),
+    raceLine: flags.raceLine && path.resolve(flags.raceLine),
+    realTime: undefined,
+  };
 }
 
-async function runWithOutputs(simulation: Simulation, flags: Flags): Promise<void> {
+async function runWithOutputs(simulation: Simulation, settings: Settings, flags: Flags): Promise<void> {
   let writeReport: (() => void) | undefined;
   if (flags.report !== undefined) {
     const file = flags.report;
@@ -138,7 +123,7 @@ async function runWithOutputs(simulation: Simulation, flags: Flags): Promise<voi
   let log: RunLog | undefined;
   try {
     // Last, because it moves an earlier log aside at once.
-    log = flags.log === undefined ? undefined : openLog(flags.log, simulation.setup);
+    log = flags.log === undefined ? undefined : openLog(flags.log, simulation.setup, settings);
     if (log) simulation.journal.listen(log.write);
     if (trace) simulation.observe(trace);
     introduce(simulation);
@@ -151,23 +136,10 @@ async function runWithOutputs(simulation: Simulation, flags: Flags): Promise<voi
   }
 }
 
-function openLog(file: string, setup: SimulationSetup): RunLog {
-  const { model, plant = model, track, car, controller, simulation, drive } = setup;
-  const names = { model: model.name, track: track.name };
-  const settings = {
-    ...names,
-    ...car,
-    costs: car.costs?.file,
-    controller,
-    simulation: { ...simulation, plant: plant.name },
-    drive,
-  };
-  return new RunLog(file, {
-    source: "simulate",
-    settings,
-    controls: plant.controls,
-    realTime: simulation.realTime,
-  });
+function openLog(file: string, { model, plant = model, track }: SimulationSetup, inUse: Settings): RunLog {
+  const settings = merge(inUse, { model: model.name, track: track.name, simulation: { plant: plant.name } });
+  const { realTime } = settings.simulation;
+  return new RunLog(file, { source: "simulate", settings, controls: plant.controls, realTime });
 }
 
 function introduce({ setup, controller, problem, lockStep }: Simulation): void {

@@ -7,14 +7,13 @@ import { type Finalist, tune } from "../../experiment/tune/search.js";
 import { TUNE_LAPS } from "../../experiment/tune/settings.js";
 import { nested } from "../../experiment/tune/space.js";
 import type { SimulationSetup } from "../../sim/simulation.js";
-import { addCarFlags, type CarFlags, carFrom } from "../car.js";
+import { addCarFlags, type CarFlags, jobOf, withFlags } from "../car.js";
 import { configFlag, integerIn, jsonFlag } from "../flags.js";
 import { note, Progress, printResult, warn } from "../output.js";
-import { addPlantFlags, type PlantFlags, plantFrom, simulationInputs } from "../simulation.js";
+import { addPlantFlags, plantOf, simulationInputs } from "../simulation.js";
 import { alignColumns, timeLeft } from "../text.js";
 
-interface Flags extends CarFlags, PlantFlags {
-  readonly config?: string;
+interface Flags extends CarFlags {
   readonly generations?: number;
   readonly out: string;
   readonly json?: boolean;
@@ -25,7 +24,8 @@ async function scenariosFrom(settings: Settings, flags: Flags): Promise<Simulati
   for (const { maxSteeringChange: _, plant, direction, grip, steeringOffset, ...top } of settings.tune
     .scenarios) {
     const own = merge(settings, { ...top, simulation: { plant, direction, grip, steeringOffset } });
-    setups.push({ ...(await carFrom(own, flags)), ...(await plantFrom(own, { ...flags, realTime: false })) });
+    const inUse = withFlags(own, { ...flags, realTime: false });
+    setups.push({ ...(await jobOf(inUse)), ...(await plantOf(inUse)) });
   }
   return setups;
 }
