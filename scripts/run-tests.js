@@ -4,7 +4,7 @@ const path = require("node:path");
 
 /** These only compute, so they can share the cores. The rest may need the wall clock, and run one at a time. */
 const COMPUTING_FOLDERS =
-  "base,build,cli,compile,config,control,cuda,estimation,experiment,fit,logs,native,pilot,report,safety,sim,track,vehicle";
+  "base,build,cli,compile,config,control,cuda,estimation,experiment,fit,logs,native,pilot,python,report,safety,serve,sim,track,vehicle";
 
 /** @type {(kind: string) => string} */
 const computingFiles = (kind) => `test/{${COMPUTING_FOLDERS}}/*.${kind}.js`;
