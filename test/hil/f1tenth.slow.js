@@ -107,7 +107,7 @@ describeLive("an F1TENTH car with poses alone", () => {
       // Only where the devices are, and the patience that a loaded machine needs, differ from the page.
       const { actuator, rc, rosbridge, state } = car.settings.drive;
       const settings = [...sections, { drive: { ...PATIENT.drive, actuator, rc, rosbridge, state } }].reduce(
-        merge,
+        (all, section) => merge(all, section),
       );
       fs.writeFileSync(path.join(folder, "drive.yaml"), yaml.stringify(settings));
       const run = { process: spawn(process.execPath, args, { cwd: folder }), stderr: "", folder };
