@@ -97,17 +97,13 @@ export interface CarLayout {
   readonly maps: readonly string[];
 }
 
-type CarStep = [
-  problem: NativeProblem,
-  params: Float64Array,
-  dtS: number,
-  state: Float64Array,
-  command: Float64Array,
-];
+/** `params` are the car's `vehicleParams`. `state` changes in place. */
+type CarStep = [car: NativeProblem, params: Float64Array, dtS: number, state: Float64Array, u: Float64Array];
 
 export type Backend = "cpu" | "cuda";
 
-export interface SolverSize {
+export interface SolverOptions {
+  readonly backend: Backend;
   readonly samples: number;
   readonly steps: number;
   readonly threads: number;
@@ -174,11 +170,7 @@ export interface Addon {
   instructionSets(): string[];
   cudaStatus(): CudaStatus;
   readonly Problem: new (source: NativeProblemSource) => NativeProblem;
-  readonly Solver: new (
-    problem: NativeProblem,
-    options: SolverSize & { backend: Backend },
-    method?: Method,
-  ) => NativeSolver;
+  readonly Solver: new (problem: NativeProblem, options: SolverOptions, method?: Method) => NativeSolver;
   /** For each network, the rows of inputs that it is given in the float32 rollouts of so many samples. */
   networkInputs(problem: NativeProblem, request: SolveRequest, samples: number): Float32Array[];
   /** Undefined, with nothing written, if the network has no fast 16-bit form on this processor. */
@@ -186,7 +178,7 @@ export interface Addon {
   /** Why the fused CUDA kernel cannot run the problem; empty if it can. */
   fusedObstacle(problem: NativeProblem, steps: number): string;
   carLayout(kernel: string): CarLayout;
-  /** One step of a built-in car in float64, in place, with its `vehicleParams`. `rates` gets the model's. */
+  /** One step of a built-in car in float64, under the command `u`. `rates` gets the model's rates. */
   stepCar(...args: [...CarStep, rates: Float32Array]): void;
   /** Likewise, but it moves only the hidden states. */
   followCommand(...args: CarStep): void;

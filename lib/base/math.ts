@@ -36,3 +36,9 @@ export function indexAt(rising: ArrayLike<number>, limit: number): number {
   }
   return low;
 }
+
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let sum = 0;
+  for (let index = 0; index < a.length; index++) sum += a[index] * b[index];
+  return sum;
+}

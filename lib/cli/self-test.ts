@@ -57,7 +57,7 @@ async function test(problem: CarProblem, target: Target, referenceSet?: string):
       if (target.backend === "cpu") {
         const check = new SelfCheck(problem.data, { backend: "cpu", instructionSet: referenceSet });
         const method = { blockSamples: 0, shortNetworks: [precision !== "float32"] };
-        const fault = check.of(target).fault ?? check.of({ ...target, method }).fault;
+        const fault = check.faultOf(target) ?? check.faultOf({ ...target, method });
         if (fault !== undefined) return { ...row, ok: false, fault };
       }
       const { medianMs, p99Ms } = timeSteps(controller, REFERENCE_STATE, TIMING_S);

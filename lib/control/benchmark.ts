@@ -2,18 +2,12 @@ import { quantile } from "../base/math.js";
 import type { Controller } from "./controller.js";
 import type { Named } from "./problem.js";
 
-export interface Timing {
-  readonly medianMs: number;
-  readonly p99Ms: number;
-  readonly solves: number;
-}
-
 /** Times whole steps from one state, state in to control out, after letting the JavaScript compiler settle. */
 export function timeSteps<State extends Named>(
   controller: Pick<Controller<State>, "step">,
   state: State,
   budgetS: number,
-): Timing {
+): { readonly medianMs: number; readonly p99Ms: number; readonly solves: number } {
   const times: number[] = [];
   const warmUntilMs = performance.now() + 200 * budgetS;
   do controller.step(state);

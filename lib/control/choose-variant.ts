@@ -1,10 +1,10 @@
 // Picks the CUDA variant: it times those that pass the self-check on this GPU, and takes the fastest.
 import { loadAddon, type NativeProblem, type NativeSolver } from "../addon.js";
-import { messageOf } from "../base/errors.js";
-import { quantile } from "../base/math.js";
+import { clauseOf } from "../base/errors.js";
+import { median } from "../base/math.js";
 import { VARIANTS, type Variant } from "./options.js";
 import type { ProblemData } from "./problem.js";
-import { type ResolvedOptions, sizeOf } from "./resolve-options.js";
+import { type ResolvedOptions, solverOptions } from "./resolve-options.js";
 import { fullSizeFault, SelfCheck } from "./self-check.js";
 import { type Trial, trialOf } from "./trial.js";
 import { choiceFile, readChoice, writeChoice } from "./variant-cache.js";
@@ -15,13 +15,7 @@ const ROUNDS = 2;
 /** In each round, a variant is timed until it reaches either limit. */
 const TURN = { solves: 25, ms: 20 };
 
-export interface Choice {
-  /** Already set to the chosen variant. */
-  readonly solver: NativeSolver;
-  readonly variant: Variant;
-  readonly warnings: readonly string[];
-}
-
+/** One solver on which variants are checked and timed in turn. */
 class Contest {
   readonly solver: NativeSolver;
   readonly faults = new Map<Variant, string>();
@@ -36,13 +30,13 @@ class Contest {
   ) {
     this.#check = new SelfCheck(data, { backend: "cpu" });
     this.#trial = trialOf(data, options);
-    this.solver = new (loadAddon().Solver)(problem, { ...sizeOf(options), backend: "cuda" });
+    this.solver = new (loadAddon().Solver)(problem, solverOptions(options, "cuda"));
   }
 
   passes(variant: Variant): boolean {
-    return this.#attempt(variant, () => {
+    return this.attempt(variant, () => {
       const fault =
-        this.#check.of({ backend: "cuda", method: methodOf(variant) }).fault ??
+        this.#check.faultOf({ backend: "cuda", method: methodOf(variant) }) ??
         fullSizeFault(this.solver, this.problem, this.#trial);
       if (fault !== undefined) throw new Error(`it failed the self-check against the CPU: ${fault}`);
     });
@@ -51,15 +45,10 @@ class Contest {
   fastest(variants: readonly Variant[]): Variant | undefined {
     const sound = variants.filter((variant) => this.passes(variant));
     for (let round = 0; round < ROUNDS && sound.length > 1; round++) {
-      for (const variant of sound) this.#attempt(variant, () => this.#time(variant));
+      for (const variant of sound) this.attempt(variant, () => this.#time(variant));
     }
     const timeOf = (variant: Variant): number => this.timingsMs.get(variant) ?? 0;
     return sound.filter((variant) => !this.faults.has(variant)).sort((a, b) => timeOf(a) - timeOf(b))[0];
-  }
-
-  /** Gives whether the solver is now set to it. */
-  select(variant: Variant): boolean {
-    return this.#attempt(variant, () => {});
   }
 
   #time(variant: Variant): void {
@@ -72,18 +61,18 @@ class Contest {
       this.solver.solve(request, update);
       times.push(performance.now() - beganMs);
     } while (times.length < TURN.solves && performance.now() < endMs);
-    this.timingsMs.set(variant, Math.min(quantile(times, 0.5), this.timingsMs.get(variant) ?? Infinity));
+    this.timingsMs.set(variant, Math.min(median(times), this.timingsMs.get(variant) ?? Infinity));
   }
 
-  /** Runs `action` with the solver set to the variant, unless that has failed before. */
-  #attempt(variant: Variant, action: () => void): boolean {
+  /** Sets the solver to the variant and runs `action`. False if that fails now, or has failed before. */
+  attempt(variant: Variant, action = (): void => {}): boolean {
     if (this.faults.has(variant)) return false;
     try {
       this.solver.setProblem(this.problem, methodOf(variant));
       action();
       return true;
     } catch (error) {
-      this.faults.set(variant, messageOf(error).replace(/\.$/, ""));
+      this.faults.set(variant, clauseOf(error));
       return false;
     }
   }
@@ -98,7 +87,7 @@ function decide(contest: Contest, file: string, warnings: string[]): Variant | u
     if (variant !== undefined && contest.faults.size === 0) writeChoice(file, variant, contest.timingsMs);
   } catch (error) {
     warnings.push(
-      `The fastest CUDA variant is not remembered: ${messageOf(error).replace(/\.$/, "")}. Set MPPI_CACHE, or pin the option variant.`,
+      `The fastest CUDA variant is not remembered: ${clauseOf(error)}. Set MPPI_CACHE, or pin the option variant.`,
     );
   }
   return variant;
@@ -110,14 +99,14 @@ export function chooseVariant(
   problem: NativeProblem,
   options: ResolvedOptions,
   only: Variant | undefined,
-): Choice {
+): { solver: NativeSolver; variant: Variant; warnings: string[] } {
   const { device } = loadAddon().cudaStatus();
   const contest = new Contest(data, problem, options);
   const { solver, faults } = contest;
   try {
     const warnings: string[] = [];
     const variant = only ? contest.fastest([only]) : decide(contest, choiceFile(data, options), warnings);
-    if (variant === undefined || !contest.select(variant)) {
+    if (variant === undefined || !contest.attempt(variant)) {
       const [[first, fault]] = faults;
       const others = faults.size > 1 ? ", and neither can any other" : "";
       // Some errors spoil CUDA for the rest of the process.

@@ -11,7 +11,7 @@ import {
 } from "./options.js";
 import { interrupted } from "./parameter-filter.js";
 import type { NetworkReport } from "./precision.js";
-import { loadProblem, type Named, type Problem, sameResources } from "./problem.js";
+import { loadProblem, type Named, type Problem, sameItems, sameNetworks } from "./problem.js";
 import { changeOptions, type ResolvedOptions, resolveOptions } from "./resolve-options.js";
 import { checkStepOptions, type SampledRollout, type StepOptions, type StepResult } from "./step.js";
 import { carriedOver, type Memory, Stepper } from "./stepper.js";
@@ -47,8 +47,8 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
     const options = resolveOptions(data, given);
     this.#delayIsGiven = given.delayS !== undefined;
     this.#stepper = new Stepper(problem, loadProblem(data), options);
-    this.#solver = OpenSolver.for(data, this.#stepper.native, options);
-    this.backend = this.#solver.backend;
+    this.#solver = new OpenSolver(data, this.#stepper.native, options);
+    this.backend = this.variant ? "cuda" : "cpu";
     this.backendNote = this.#solver.note;
   }
 
@@ -59,12 +59,12 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
 
   /** The CUDA kernels in use, as the option `variant` would pin them. Undefined on the CPU. */
   get variant(): Variant | undefined {
-    return this.#solver.variant;
+    return this.#solver.arithmetic.variant;
   }
 
   /** The precision in which the rollouts run each of the problem's networks. */
   get networks(): readonly NetworkReport[] {
-    return this.#solver.networks;
+    return this.#solver.arithmetic.networks;
   }
 
   /** What is doubtful as things now stand, such as a problem's own warning or a dropped CUDA variant. */
@@ -94,15 +94,16 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
     const before = this.#stepper;
     const problem = before.problem.withParams(params);
     const { data } = problem;
-    const options = this.#delayIsGiven
-      ? before.options
-      : changeOptions(before.options, { delayS: data.defaults.delayS ?? 0 });
-    if (sameResources(data, before.problem.data)) {
+    const { delayS = 0 } = data.defaults;
+    const keepsDelay = this.#delayIsGiven || delayS === before.options.delayS;
+    const options = keepsDelay ? before.options : changeOptions(before.options, { delayS });
+    // Parameters travel with each solve, so only other maps or networks need another native problem.
+    if (sameNetworks(data, before.problem.data) && sameItems(data.maps, before.problem.data.maps)) {
       this.#stepper = new Stepper(problem, before.native, options);
       return;
     }
     const stepper = new Stepper(problem, loadProblem(data), options);
-    const memory = carriedOver(this.#memory, before.problem, problem);
+    const memory = carriedOver(this.#memory, before.problem.data, problem);
     solver.setProblem(data, stepper.native, options);
     this.#stepper = stepper;
     this.#memory = memory;
@@ -111,12 +112,8 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
   /** Changes any of `lambda`, `gamma` and `sigma`. A refused change changes nothing. */
   setOptions(options: LiveOptions): void {
     this.#openSolver();
-    const { problem, native } = this.#stepper;
-    this.#stepper = new Stepper(
-      problem,
-      native,
-      changeOptions(this.options, check(liveOptionsSchema, options, "setOptions")),
-    );
+    const changed = changeOptions(this.options, check(liveOptionsSchema, options, "setOptions"));
+    this.#stepper = new Stepper(this.#stepper.problem, this.#stepper.native, changed);
   }
 
   /** Forgets the plan, the hidden states and the commands in flight. The noise and any estimates go on. */

@@ -10,20 +10,14 @@ const STEPS = 16;
 /** In standard deviations of the noise. A linear model says nothing about a state that needs more. */
 const MOST_CORRECTION = 2;
 
-/** `into` (rows × columns) = a (rows × inner) · b, or aᵀ · b if `transposed`. All are row-major. */
-function multiply(
-  a: Float64Array,
-  b: Float64Array,
-  inner: number,
-  into: Float64Array,
-  transposed = false,
-): void {
+/** `into` (rows × columns) = a (rows × inner) · b, or aᵀ · b if `flip`. All are row-major. */
+function multiply(a: Float64Array, b: Float64Array, inner: number, into: Float64Array, flip = false): void {
   const rows = a.length / inner;
   const columns = b.length / inner;
   into.fill(0);
   for (let row = 0; row < rows; row++) {
     for (let k = 0; k < inner; k++) {
-      const factor = transposed ? a[k * rows + row] : a[row * inner + k];
+      const factor = flip ? a[k * rows + row] : a[row * inner + k];
       if (factor === 0) continue;
       for (let column = 0; column < columns; column++)
         into[row * columns + column] += factor * b[k * columns + column];
@@ -43,13 +37,7 @@ export class Feedback {
   /** controls × (states + controls): control i is minus row i times the states and the controls before it. */
   readonly #gains: Float64Array;
 
-  static for(data: ProblemData, options: ResolvedOptions): Feedback | undefined {
-    return Object.values(options.feedback).some((weight) => weight > 0)
-      ? new Feedback(data, options)
-      : undefined;
-  }
-
-  private constructor(data: ProblemData, { feedback, sigma, rateHz }: ResolvedOptions) {
+  constructor(data: ProblemData, { feedback, sigma, rateHz }: ResolvedOptions) {
     this.#data = data;
     this.#dtS = 1 / rateHz;
     this.#states = stateCount(data);

@@ -26,11 +26,7 @@ export function encodeState(specs: readonly StateSpec[], state: Named, into: Flo
 }
 
 /** `to − from`, the short way round for angles. */
-export function stateDifference(
-  specs: readonly StateSpec[],
-  to: ArrayLike<number>,
-  from: ArrayLike<number>,
-): number[] {
+export function stateDifference(specs: readonly StateSpec[], to: Float32Array, from: Float32Array): number[] {
   const difference: number[] = [];
   for (let index = 0; index < to.length; index++) {
     difference.push(specs[index]?.isAngle ? wrapAngle(to[index] - from[index]) : to[index] - from[index]);
@@ -64,13 +60,11 @@ function rowMakerOf(specs: readonly StateSpec[]): RowMaker {
   return maker;
 }
 
-export type RowDecoder<Row> = (values: ArrayLike<number>) => Row[];
-
 /** The decoder gives one new object for each `stride` values. */
-export function rowDecoder<Row extends Named>(specs: readonly StateSpec[], stride: number): RowDecoder<Row> {
+export function rowDecoder<Row extends Named>(specs: readonly StateSpec[], stride: number) {
   const makeRow = rowMakerOf(specs);
   const offsets = Float64Array.from(specs, ({ offset = 0 }) => offset);
-  return (values) => {
+  return (values: ArrayLike<number>): Row[] => {
     const rows = new Array<Row>(values.length / stride);
     for (let row = 0; row < rows.length; row++) rows[row] = makeRow(values, row * stride, offsets) as Row;
     return rows;

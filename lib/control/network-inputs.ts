@@ -65,9 +65,7 @@ export function networkInputs(
     const ranges = data.networkRanges?.[index];
     if (ranges) return spreadOver(ranges);
     recorded ??= record(data, problem, options);
-    return thinned(
-      recorded.map((byNetwork) => byNetwork[index]),
-      weights.length / biases.length,
-    );
+    const recordings = recorded.map((byNetwork) => byNetwork[index]);
+    return thinned(recordings, weights.length / biases.length);
   });
 }

@@ -16,7 +16,7 @@ export type Variant = (typeof VARIANTS)[number];
 const byName = (value: z.ZodNumber): z.ZodRecord<z.ZodString, z.ZodNumber> => z.record(z.string(), value);
 
 /** The options that can change between steps. */
-export const liveOptionsShape = {
+const liveOptionsShape = {
   /** The temperature: the lower it is, the more the best samples count. */
   lambda: z.number().min(1e-9).max(1e12).optional(),
   /** The weight of the control cost, from 0 to `lambda`. */

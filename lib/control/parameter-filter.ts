@@ -1,5 +1,5 @@
 // Compares the model's predictions with the motion, to estimate parameters and the model's error while running.
-import { clamp } from "../base/math.js";
+import { clamp, dot } from "../base/math.js";
 import { stateDifference } from "./named.js";
 import type { EstimableSpec, HeldCommand, ModelResidual, Named, ProblemData } from "./problem.js";
 import type { Tracer } from "./tracer.js";
@@ -11,12 +11,12 @@ const DRIFT_TIME_S = 60;
 /** The noise is the mean over about this many windows, and the first few only measure it. */
 const NOISE_WINDOWS = 20;
 const WARM_UP_WINDOWS = 3;
-/** A larger error, in standard deviations, is a knock or a jump and counts only this much. */
+/** A larger error, in standard deviations, is an impact or a jump of the state and counts only this much. */
 const OUTLIER = 4;
 /**
- * A parameter's effect is taken along a path that the model drives blind, restarted every so many windows.
- * Along the measured one it would be biased: the system pushes back at a disturbance, which then looks like
- * a changed parameter.
+ * A parameter's effect is taken along a path that the model predicts without seeing the measurements ("blind"),
+ * restarted every so many windows. Along the measured path it would be biased: the controller pushes back at a
+ * disturbance, which then looks like a changed parameter.
  */
 const BLIND_WINDOWS = 4;
 
@@ -38,7 +38,7 @@ export interface Estimate {
   readonly window?: Window;
   /** The model's error in the last step. */
   readonly residual?: ModelResidual;
-  /** The end of the path that the model drives blind; see BLIND_WINDOWS. */
+  /** The end of the path that is predicted blind; see BLIND_WINDOWS. */
   readonly blind?: Float32Array;
 }
 
@@ -85,7 +85,7 @@ export class ParameterFilter {
     return windows < WARM_UP_WINDOWS ? [] : noise.map(Math.sqrt);
   }
 
-  /** Takes in that `commands` moved the state `from` one `to` the other. `params` are those that `tracer` reads. */
+  /** Learns from one move, from `from` to `to` under `commands`. `params` are those that `tracer` reads. */
   observe(
     estimate: Estimate,
     tracer: Tracer,
@@ -129,8 +129,6 @@ export class ParameterFilter {
     let covariance = estimate.covariance.map((row, at) =>
       row.map((value, column) => (at === column && value < 1 ? value + lengthS / DRIFT_TIME_S : value)),
     );
-    const dot = (a: readonly number[], b: readonly number[]): number =>
-      a.reduce((sum, value, at) => sum + value * b[at], 0);
 
     const noise = estimate.noise.map((meanSquare, state) => {
       const effect = effects.map((row) => row[state] / lengthS);

@@ -1,11 +1,11 @@
 // Improves a plan by sampling, from the state in its request.
 import type { NativeProblem, NativeSolver, SolveRequest, SolveSummary } from "../addon.js";
 import { clamp } from "../base/math.js";
-import { PlanUpdater } from "./plan.js";
+import { type PlanUpdater, planUpdater } from "./plan.js";
 import type { ProblemData } from "./problem.js";
 import { createRequest, setPlan } from "./request.js";
 import type { ResolvedOptions } from "./resolve-options.js";
-import { type Fallback, SolveError } from "./step.js";
+import { SolveError } from "./step.js";
 import { Tracer } from "./tracer.js";
 
 /** An adapted lambda stays within this factor of the given one. */
@@ -19,20 +19,20 @@ const LAMBDA_GAIN = 0.3;
 const SUSPECT = { lambdas: 10, times: 4 };
 
 /** What one step's solves leave for the next. */
-export interface Progress {
+export interface SolveHistory {
   /** The number of solves so far, which keys the noise. */
   readonly solves: number;
   /** The adapted lambda over the given one. */
   readonly lambdaScale: number;
 }
 
-export interface Improvement extends Progress {
+export interface Improvement extends SolveHistory {
   readonly lambda: number;
   readonly freeEnergy: number;
   readonly effectiveSamples: number;
   /** The costs of the final plan. Its path is in the tracer. */
   readonly costs: Record<string, number>;
-  readonly fallback?: Fallback;
+  readonly fallback?: string;
 }
 
 function totalOf(costs: Record<string, number>): number {
@@ -43,22 +43,22 @@ function totalOf(costs: Record<string, number>): number {
 export class PlanImprover {
   readonly request: SolveRequest;
   readonly tracer: Tracer;
-  readonly #updater: PlanUpdater;
+  readonly #addUpdate: PlanUpdater;
   readonly #update: Float32Array;
 
   constructor(
-    readonly native: NativeProblem,
+    private readonly native: NativeProblem,
     private readonly data: ProblemData,
     private readonly options: ResolvedOptions,
   ) {
     this.request = createRequest(data, options);
     this.tracer = new Tracer(native, data, this.request);
-    this.#updater = new PlanUpdater(options.smoothing, this.request.plan.length);
+    this.#addUpdate = planUpdater(data.controls, options);
     this.#update = new Float32Array(this.request.plan.length);
   }
 
   /** Changes `plan` in place. */
-  improve(solver: NativeSolver, plan: Float64Array, { solves, lambdaScale }: Progress): Improvement {
+  improve(solver: NativeSolver, plan: Float64Array, { solves, lambdaScale }: SolveHistory): Improvement {
     const { options, request } = this;
     const { samples, effectiveShare } = options;
     for (let iteration = 1; ; iteration++) {
@@ -72,7 +72,7 @@ export class PlanImprover {
             "Check that the state is one that the model and the costs can handle.",
         );
       }
-      this.#updater.apply(plan, this.#update, this.data.controls);
+      this.#addUpdate(plan, this.#update);
       const { effectiveSamples, lowestCost, exponentialSum } = summary;
       if (effectiveShare > 0 && options.algorithm === "mppi") {
         const wanted = lambdaScale * ((effectiveShare * samples) / effectiveSamples) ** LAMBDA_GAIN;
@@ -96,10 +96,8 @@ export class PlanImprover {
   }
 
   /** Replaces a weighted mean that is clearly bad: the mean of two good paths can hit what lies between them. */
-  #check(
-    plan: Float64Array,
-    { lowestCost, bestSample }: SolveSummary,
-  ): Pick<Improvement, "costs" | "fallback"> {
+  #check(plan: Float64Array, summary: SolveSummary): Pick<Improvement, "costs" | "fallback"> {
+    const { lowestCost, bestSample } = summary;
     const { lambda } = this.request;
     const { controls, escape: wayOut } = this.data;
     const costs = this.tracer.trace(plan);
@@ -107,14 +105,14 @@ export class PlanImprover {
     const isInDanger = wayOut !== undefined && costs[wayOut.term] > 0;
     if (totalOf(costs) < usual && !isInDanger) return { costs };
 
-    const candidates: [Fallback, Float64Array][] = [["best sample", this.sample(bestSample)]];
+    const candidates: [string, Float64Array][] = [["best sample", this.sample(bestSample)]];
     if (isInDanger) {
       const held = controls.map(({ name }) => wayOut.controls[name]);
       candidates.push([wayOut.name, plan.map((value, at) => held[at % held.length] ?? value)]);
     }
     // A candidate must be clearly better, since taking it makes the commands jump.
     let lowest = totalOf(costs) - lambda;
-    let fallback: Fallback | undefined;
+    let fallback: string | undefined;
     for (const [name, candidate] of candidates) {
       const total = totalOf(this.tracer.trace(candidate));
       if (total >= lowest) continue;

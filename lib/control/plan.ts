@@ -1,7 +1,7 @@
 // A plan is an array of steps × controls.
 import { clamp } from "../base/math.js";
 import type { ControlSpec } from "./problem.js";
-import type { ResolvedOptions } from "./resolve-options.js";
+import { type ResolvedOptions, stepsOf } from "./resolve-options.js";
 import { savitzkyGolay, smooth } from "./smoothing.js";
 
 /** `plan` as seen `steps` later, which need not be whole. Past its end it holds `tail`. */
@@ -24,25 +24,19 @@ export function shiftPlan(plan: Float64Array, steps: number, tail: ArrayLike<num
   return shifted;
 }
 
-/** Adds a solve's update to a plan, smoothly and within the limits. */
-export class PlanUpdater {
-  readonly #weights: readonly number[];
-  readonly #smoothsPlan: boolean;
-  readonly #scratch: Float64Array;
+export type PlanUpdater = (plan: Float64Array, update: Float32Array) => void;
 
-  constructor({ window, order, target }: ResolvedOptions["smoothing"], values: number) {
-    this.#weights = savitzkyGolay(window, order);
-    this.#smoothsPlan = target === "plan";
-    this.#scratch = new Float64Array(values);
-  }
-
-  apply(plan: Float64Array, update: Float32Array, controls: readonly ControlSpec[]): void {
-    const next = this.#scratch;
-    if (this.#smoothsPlan) {
+/** The updater adds a solve's update to a plan, smoothly and within the limits. */
+export function planUpdater(controls: readonly ControlSpec[], options: ResolvedOptions): PlanUpdater {
+  const { window, order, target } = options.smoothing;
+  const weights = savitzkyGolay(window, order);
+  const next = new Float64Array(stepsOf(options) * controls.length);
+  return (plan, update) => {
+    if (target === "plan") {
       for (let at = 0; at < plan.length; at++) plan[at] += update[at];
-      smooth(plan, controls.length, this.#weights, next);
+      smooth(plan, controls.length, weights, next);
     } else {
-      smooth(update, controls.length, this.#weights, next);
+      smooth(update, controls.length, weights, next);
       for (let at = 0; at < plan.length; at++) next[at] += plan[at];
     }
     // Beyond the limits no sample would differ from another, and the plan would wind up.
@@ -50,5 +44,5 @@ export class PlanUpdater {
       const { min, max } = controls[control];
       for (let at = control; at < plan.length; at += controls.length) plan[at] = clamp(next[at], min, max);
     }
-  }
+  };
 }

@@ -48,19 +48,15 @@ export function checkNetworks(
 ): NetworkReport[] {
   if (options.precision === "float32") return inFloat32(data);
   const { runNetwork } = loadAddon();
+  const kept = (note: string): NetworkReport => ({ precision: "float32", note });
   return networkInputs(data, problem, options).map((inputs, network): NetworkReport => {
     const { layers } = data.networks[network];
     const count = (inputs.length * layers[0].biases.length) / layers[0].weights.length;
-    if (count === 0)
-      return {
-        precision: "float32",
-        note: "rollouts from typicalState give it no finite inputs to be checked on",
-      };
+    if (count === 0) return kept("rollouts from typicalState give it no finite inputs to be checked on");
     const width = layers[layers.length - 1].biases.length;
     const [exact, rough] = [new Float32Array(count * width), new Float32Array(count * width)];
     const precision = runNetwork(problem, { network, count, inputs, outputs: rough, unit: backend });
-    if (precision === undefined)
-      return { precision: "float32", note: `it has no faster 16-bit form with ${problem.instructionSet}` };
+    if (precision === undefined) return kept(`it has no faster 16-bit form with ${problem.instructionSet}`);
     runNetwork(problem, { network, count, inputs, outputs: exact, unit: "float32" });
     const error = worstError(exact, rough, width);
     if (error <= MOST_ERROR) return { precision, error };
@@ -77,8 +73,6 @@ export function precisionOf(networks: readonly NetworkReport[]): string {
 
 /** For a person: each network's precision, with the reason for any that stayed in float32. */
 export function describePrecision(networks: readonly NetworkReport[]): string {
-  return (
-    networks.map(({ precision, note }) => (note ? `${precision} (${note})` : precision)).join(", ") ||
-    "float32"
-  );
+  const each = networks.map(({ precision, note }) => (note ? `${precision} (${note})` : precision));
+  return each.join(", ") || "float32";
 }

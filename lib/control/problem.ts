@@ -105,8 +105,8 @@ export interface Problem<State extends Named = Named, Control extends Named = Na
    */
   adapt?(params: Float32Array, situation: Situation<State>, memory: unknown): unknown;
   /**
-   * The hidden states after a command is held, in about that `state` of the kernel. With no `hidden` to start from,
-   * they are those that settle under the command.
+   * The hidden states after a command is held, while the kernel's state is near `state`. With no `hidden` to start
+   * from, they are those that settle under the command.
    */
   followHidden?(hidden: readonly number[] | undefined, state: ArrayLike<number>, held: HeldCommand): number[];
   /** Compiles the kernel, for a problem that is not built in, and gives the problem that uses it. */
@@ -123,36 +123,23 @@ export function placeMap(grid: Grid, originX = 0, originY = 0): NativeMap {
   return { values, columns, rows, scaleX, offsetX, scaleY, offsetY };
 }
 
+/** A map of unit cells around the origin, for checks and for places that no cost reads. */
+export function centredMap(columns: number, rows: number, cell: () => number): NativeMap {
+  const values = Float32Array.from({ length: columns * rows }, cell);
+  return { values, columns, rows, scaleX: 1, offsetX: columns / 2, scaleY: 1, offsetY: rows / 2 };
+}
+
 type Resources = Pick<ProblemData, "kernel" | "maps" | "networks">;
 
-export function loadProblem(
-  { kernel, maps, networks }: Resources,
-  set: string = instructionSet(),
-): NativeProblem {
+export function loadProblem({ kernel, maps, networks }: Resources, set = instructionSet()): NativeProblem {
   return new (loadAddon().Problem)({ kernel, maps, networks, instructionSet: set });
 }
 
-function same<Item>(first: readonly Item[], second: readonly Item[]): boolean {
+export function sameItems<Item>(first: readonly Item[] = [], second: readonly Item[] = []): boolean {
   return first.length === second.length && first.every((item, index) => item === second[index]);
 }
 
-/** Whether what was found of one's precision holds for the other. */
+/** If so, the precision that was chosen for one problem suits the other. */
 export function sameNetworks(a: Resources, b: Resources): boolean {
-  return a.kernel === b.kernel && same(a.networks, b.networks);
-}
-
-/** Whether what was estimated while running one holds for the other. */
-export function sameEstimates(a: Resources, b: Resources): boolean {
-  const isNoMatter = (map: NativeMap, index: number): boolean =>
-    map === b.maps[index] || Boolean(map.keepsEstimates || b.maps[index]?.keepsEstimates);
-  return sameNetworks(a, b) && a.maps.every(isNoMatter);
-}
-
-export function sameHiddenStates(a: ProblemData, b: ProblemData): boolean {
-  return same(a.hiddenStates ?? [], b.hiddenStates ?? []);
-}
-
-/** Whether one native problem serves both. Parameters need none: they travel with each solve. */
-export function sameResources(a: Resources, b: Resources): boolean {
-  return sameNetworks(a, b) && same(a.maps, b.maps);
+  return a.kernel === b.kernel && sameItems(a.networks, b.networks);
 }

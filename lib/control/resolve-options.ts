@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import type { SolverSize } from "../addon.js";
+import type { Backend, SolverOptions } from "../addon.js";
 import { InputError, suggest } from "../base/errors.js";
 import { merge } from "../base/merge.js";
 import { type ControllerOptions, MAX_NOISE_VALUES, MAX_STEPS } from "./options.js";
@@ -12,7 +12,7 @@ export type ResolvedOptions = Complete<Omit<ControllerOptions, "smoothing">> & {
   readonly smoothing: Complete<NonNullable<ControllerOptions["smoothing"]>>;
 };
 
-/** The reference job has 38 SIMD blocks; with more threads, waking them costs more than they save. */
+/** The default samples fill only 38 SIMD blocks, so waking more threads costs more than they save. */
 export const MOST_DEFAULT_THREADS = 16;
 
 function zerosFor(specs: readonly { readonly name: string }[]): Record<string, number> {
@@ -54,7 +54,7 @@ function generalDefaults({ controls, states, estimable = [] }: ProblemData): Res
 }
 
 /** The options with these changes, frozen. Refuses a control, state or parameter that the problem lacks. */
-function changed(base: ResolvedOptions, changes: ControllerOptions): ResolvedOptions {
+function overlaid(base: ResolvedOptions, changes: ControllerOptions): ResolvedOptions {
   const options = merge(base, changes);
   for (const [key, value] of Object.entries(options)) {
     if (typeof value !== "object") continue;
@@ -73,11 +73,13 @@ export function stepsOf({ horizonS, rateHz }: ResolvedOptions): number {
   return Math.round(horizonS * rateHz);
 }
 
-export function sizeOf(options: ResolvedOptions): SolverSize {
-  return { samples: options.samples, threads: options.threads, steps: stepsOf(options) };
+export function solverOptions(options: ResolvedOptions, backend: Backend): SolverOptions {
+  return { backend, samples: options.samples, threads: options.threads, steps: stepsOf(options) };
 }
 
-function checked(options: ResolvedOptions): ResolvedOptions {
+/** Also refuses options that do not go together. */
+export function changeOptions(base: ResolvedOptions, changes: ControllerOptions): ResolvedOptions {
+  const options = overlaid(base, changes);
   const { gamma, lambda, samples, horizonS, rateHz, smoothing } = options;
   if (gamma > lambda) {
     throw new InputError(
@@ -107,11 +109,7 @@ function checked(options: ResolvedOptions): ResolvedOptions {
 
 /** The general defaults, under the problem's, under the user's options. */
 export function resolveOptions(data: ProblemData, given: ControllerOptions): ResolvedOptions {
-  const options = changed(changed(generalDefaults(data), data.defaults), given);
+  const options = overlaid(overlaid(generalDefaults(data), data.defaults), given);
   // A default must not make the user's own lambda an error.
-  return checked(changed(options, { gamma: given.gamma ?? Math.min(options.gamma, options.lambda) }));
-}
-
-export function changeOptions(options: ResolvedOptions, changes: ControllerOptions): ResolvedOptions {
-  return checked(changed(options, changes));
+  return changeOptions(options, { gamma: given.gamma ?? Math.min(options.gamma, options.lambda) });
 }

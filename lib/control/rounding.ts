@@ -2,7 +2,7 @@
 // huge, cancel, jump at a threshold or follow a chaotic system. So it is measured, by nudging every input.
 import { quantile } from "../base/math.js";
 import { Random } from "../base/random.js";
-import { type Contender, runTrial, type Trial } from "./trial.js";
+import { runTrial, type SolverSetup, type Trial } from "./trial.js";
 
 const NUDGED_TRIALS = 8;
 /** Relative: about a hundred roundings of a float32, and several times the error of the kernels' tanh. */
@@ -52,7 +52,7 @@ export function gap(a: number, b: number): number {
 /** For each sample, the gap from `costs`, which are the reference's own, that a sound back end stays within. */
 export function roundingTolerances(
   trial: Trial,
-  reference: Contender,
+  reference: SolverSetup,
   costs: Float32Array,
   in16Bits: boolean,
 ): number[] {

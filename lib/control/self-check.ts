@@ -1,11 +1,11 @@
 // Compares a back end with another on short solves. Maps, costs and the update are checked apart, so that the
 // rounding of one, magnified by the problem, is never taken for a fault in the next.
-import type { NativeMap, NativeProblem, NativeSolver } from "../addon.js";
+import type { NativeProblem, NativeSolver } from "../addon.js";
 import { clamp, quantile } from "../base/math.js";
 import { Random } from "../base/random.js";
-import { loadProblem, type ProblemData } from "./problem.js";
+import { centredMap, loadProblem, type ProblemData } from "./problem.js";
 import { gap, roundingTolerances } from "./rounding.js";
-import { type Contender, createTrial, type Outcome, runTrial, solveTrial, type Trial } from "./trial.js";
+import { createTrial, type Outcome, runTrial, type SolverSetup, solveTrial, type Trial } from "./trial.js";
 
 const STEPS = 20;
 const ELITES = 41;
@@ -21,22 +21,8 @@ const LEAST_WEIGHT = 1e-12;
 const WEIGHTY_SAMPLES = 200;
 const WRONG_UPDATE = "its update does not follow from its costs";
 
-export interface Comparison {
-  /** The share of samples whose costs differ by more than rounding explains. */
-  readonly differingShare: number;
-  /** The largest error in the update, in standard deviations of the noise. */
-  readonly updateError: number;
-  /** Set when the check failed. */
-  readonly fault?: string;
-}
-
-function centredMap(columns: number, rows: number, cell: () => number): NativeMap {
-  const values = Float32Array.from({ length: columns * rows }, cell);
-  return { values, columns, rows, scaleX: 1, offsetX: columns / 2, scaleY: 1, offsetY: rows / 2 };
-}
-
 /** The largest difference between lookups in a rough map, some of them past its border. */
-function mapError(reference: Contender, other: Contender): number {
+function mapError(reference: SolverSetup, other: SolverSetup): number {
   const random = new Random(1);
   const probe: ProblemData = {
     kernel: "map-probe",
@@ -56,13 +42,13 @@ function mapError(reference: Contender, other: Contender): number {
   return Math.max(...runTrial(trial, reference).costs.map((cost, sample) => gap(cost, costs[sample])));
 }
 
-/** A level map reads the same whatever the weights' precision. Each has its own level, unlike any round threshold. */
-function withLevelMaps(data: ProblemData): ProblemData {
+/** A flat map reads the same however it is interpolated. Each gets its own value, away from round thresholds. */
+function withFlatMaps(data: ProblemData): ProblemData {
   return { ...data, maps: data.maps.map((_, index) => centredMap(2, 2, () => (37 + 2 * index) / 128)) };
 }
 
 /** A temperature at which about half of the samples count, so that a fault in any part of the sum shows. */
-function tellingLambda(costs: Float32Array): number {
+function lambdaForHalf(costs: Float32Array): number {
   const finite = costs.filter(Number.isFinite);
   return clamp(quantile(finite, 0.5) - quantile(finite, 0) || 1, 1e-30, 1e30);
 }
@@ -102,17 +88,18 @@ export class SelfCheck {
 
   constructor(
     data: ProblemData,
-    private readonly reference: Contender,
+    private readonly reference: SolverSetup,
   ) {
-    this.#trial = createTrial(withLevelMaps(data), STEPS);
+    this.#trial = createTrial(withFlatMaps(data), STEPS);
     this.#expected = runTrial(this.#trial, reference).costs;
   }
 
-  of(other: Contender): Comparison {
+  /** Undefined if `other` agrees with the reference, as far as rounding allows. */
+  faultOf(other: SolverSetup): string | undefined {
     const [trial, expected] = [this.#trial, this.#expected];
     const tolerances = this.#tolerancesFor(other);
     const problem = loadProblem(trial.data, this.reference.instructionSet);
-    const lambda = tellingLambda(expected);
+    const lambda = lambdaForHalf(expected);
 
     let [differingShare, updateError] = [0, 0];
     for (const elites of [0, ELITES]) {
@@ -125,28 +112,20 @@ export class SelfCheck {
       updateError = Math.max(updateError, updateErrorOf(weighed, outcome, problem));
     }
 
-    let fault: string | undefined;
     if (differingShare > MOST_GRAZING_SHARE)
-      fault = `${Math.round(100 * differingShare)}% of its samples' costs differ`;
-    else if (!(updateError <= UPDATE_TOLERANCE)) fault = WRONG_UPDATE;
-    else if (!(mapError(this.reference, other) <= MAP_TOLERANCE)) fault = "it reads maps wrongly";
-    return { differingShare, updateError, fault };
+      return `${Math.round(100 * differingShare)}% of its samples' costs differ`;
+    if (!(updateError <= UPDATE_TOLERANCE)) return WRONG_UPDATE;
+    return mapError(this.reference, other) <= MAP_TOLERANCE ? undefined : "it reads maps wrongly";
   }
 
-  #tolerancesFor({ method }: Contender): number[] {
-    const mayShorten =
-      method !== undefined && (method.blockSamples > 0 || method.shortNetworks.includes(true));
-    const in16Bits = mayShorten && this.#trial.data.networks.length > 0;
-    const tolerances =
-      this.#tolerances.get(in16Bits) ??
-      roundingTolerances(this.#trial, this.reference, this.#expected, in16Bits);
+  #tolerancesFor({ method }: SolverSetup): number[] {
+    const mayShorten = method && (method.blockSamples > 0 || method.shortNetworks.includes(true));
+    const in16Bits = mayShorten === true && this.#trial.data.networks.length > 0;
+    const known = this.#tolerances.get(in16Bits);
+    const tolerances = known ?? roundingTolerances(this.#trial, this.reference, this.#expected, in16Bits);
     this.#tolerances.set(in16Bits, tolerances);
     return tolerances;
   }
-}
-
-export function compareBackends(data: ProblemData, reference: Contender, other: Contender): Comparison {
-  return new SelfCheck(data, reference).of(other);
 }
 
 /**
@@ -159,13 +138,11 @@ export function fullSizeFault(
   trial: Trial,
 ): string | undefined {
   const request = { ...trial.request, elites: 0 };
-  const ranked = solveTrial(solver, { ...trial, request })
-    .costs.filter(Number.isFinite)
-    .sort();
+  const { costs } = solveTrial(solver, { ...trial, request });
+  const ranked = costs.filter(Number.isFinite).sort();
   const spread = ranked[Math.min(WEIGHTY_SAMPLES, ranked.length - 1)] - ranked[0];
   const lambda = clamp(spread / -Math.log(LEAST_WEIGHT) || 1, 1e-30, 1e30);
   const second = { ...trial, request: { ...request, lambda, solve: 1 } };
-  return updateErrorOf(second, solveTrial(solver, second), problem) <= UPDATE_TOLERANCE
-    ? undefined
-    : WRONG_UPDATE;
+  const error = updateErrorOf(second, solveTrial(solver, second), problem);
+  return error <= UPDATE_TOLERANCE ? undefined : WRONG_UPDATE;
 }

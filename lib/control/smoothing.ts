@@ -1,8 +1,4 @@
-import { clamp } from "../base/math.js";
-
-function dot(a: readonly number[], b: readonly number[]): number {
-  return a.reduce((sum, value, index) => sum + value * b[index], 0);
-}
+import { clamp, dot } from "../base/math.js";
 
 /** The Savitzky–Golay weights: those that give the middle value of the best polynomial through the window. */
 export function savitzkyGolay(window: number, order: number): number[] {

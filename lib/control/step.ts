@@ -13,9 +13,6 @@ export interface StepOptions<Control extends Named = Named> {
   readonly applied?: Control;
 }
 
-/** "best sample", or the name of the problem's `escape`. */
-export type Fallback = string;
-
 /** Later steps never overwrite any of it. */
 export interface StepResult<State extends Named = Named, Control extends Named = Named> {
   /** The command to send now. */
@@ -33,8 +30,8 @@ export interface StepResult<State extends Named = Named, Control extends Named =
   readonly lambda?: number;
   /** The parameters that `estimate` names, as they now stand. */
   readonly estimates?: Readonly<Record<string, number>>;
-  /** What `checkPlan` sent in place of the weighted mean. */
-  readonly fallback?: Fallback;
+  /** What `checkPlan` sent in place of the weighted mean: "best sample", or the name of the problem's `escape`. */
+  readonly fallback?: string;
 }
 
 export interface SampledRollout<State extends Named = Named> {

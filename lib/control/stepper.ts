@@ -1,26 +1,19 @@
 // Takes one step of a controller whose problem and options are fixed: old memory in, a result and new memory out.
 import type { NativeProblem, NativeSolver } from "../addon.js";
 import { Feedback } from "./feedback.js";
-import { CommandHistory } from "./history.js";
-import {
-  encodeControl,
-  encodeState,
-  type RowDecoder,
-  rowDecoder,
-  stateCount,
-  withinLimits,
-} from "./named.js";
+import { CommandHistory, type Follower } from "./history.js";
+import { encodeControl, encodeState, rowDecoder, stateCount, withinLimits } from "./named.js";
 import { type Estimate, ParameterFilter } from "./parameter-filter.js";
 import { shiftPlan } from "./plan.js";
-import { type Improvement, PlanImprover, type Progress } from "./plan-improver.js";
-import { type Named, type Problem, sameEstimates, sameHiddenStates } from "./problem.js";
+import { type Improvement, PlanImprover, type SolveHistory } from "./plan-improver.js";
+import { type Named, type Problem, type ProblemData, sameItems, sameNetworks } from "./problem.js";
 import type { ResolvedOptions } from "./resolve-options.js";
 import { MAX_AGE_S, type SampledRollout, type StepOptions, type StepResult } from "./step.js";
 
 /** States further apart than this say little about a model's error. */
 const LONGEST_COMPARISON_S = 0.25;
 
-/** What a reset forgets. */
+/** What the last step planned and saw. A reset forgets it. */
 interface LastStep {
   readonly plan: Float64Array;
   readonly history: CommandHistory;
@@ -39,21 +32,21 @@ interface LastStep {
 }
 
 /** All that one step leaves for the next. It never changes, so a failed step leaves no trace. */
-export interface Memory extends Progress {
+export interface Memory extends SolveHistory {
   readonly estimate?: Estimate;
   readonly last?: LastStep;
 }
 
 /** As much of the memory as still holds once the problem has changed. */
-export function carriedOver(
-  memory: Memory,
-  from: Pick<Problem, "data">,
-  to: Pick<Problem, "data" | "followHidden">,
-): Memory {
-  if (sameEstimates(from.data, to.data)) return memory;
+export function carriedOver(memory: Memory, from: ProblemData, to: Follower): Memory {
+  const { maps, hiddenStates } = to.data;
+  const mapsAgree = from.maps.every(
+    (map, at) => map === maps[at] || map.keepsEstimates || maps[at]?.keepsEstimates,
+  );
+  if (mapsAgree && sameNetworks(from, to.data)) return memory;
   const { last } = memory;
   if (last === undefined) return { ...memory, estimate: undefined };
-  const history = sameHiddenStates(from.data, to.data) ? last.history : last.history.replayedFor(to);
+  const history = sameItems(from.hiddenStates, hiddenStates) ? last.history : last.history.replayedFor(to);
   return { ...memory, estimate: undefined, last: { ...last, history, motion: undefined } };
 }
 
@@ -61,8 +54,8 @@ export class Stepper<State extends Named, Control extends Named, Params> {
   readonly #improver: PlanImprover;
   readonly #filter: ParameterFilter;
   readonly #feedback: Feedback | undefined;
-  readonly #decodePlan: RowDecoder<Control>;
-  readonly #decodePath: RowDecoder<State>;
+  readonly #decodePlan: (values: Float64Array) => Control[];
+  readonly #decodePath: (values: Float32Array) => State[];
   /** Whether the request and the solver's samples are those of one good solve. */
   #hasSamples = false;
 
@@ -73,7 +66,8 @@ export class Stepper<State extends Named, Control extends Named, Params> {
   ) {
     this.#improver = new PlanImprover(native, problem.data, options);
     this.#filter = new ParameterFilter(problem.data, options.estimate);
-    this.#feedback = Feedback.for(problem.data, options);
+    const hasFeedback = Object.values(options.feedback).some((weight) => weight > 0);
+    this.#feedback = hasFeedback ? new Feedback(problem.data, options) : undefined;
     this.#decodePlan = rowDecoder(problem.data.controls, problem.data.controls.length);
     this.#decodePath = rowDecoder(problem.data.states, stateCount(problem.data));
   }
@@ -127,25 +121,14 @@ export class Stepper<State extends Named, Control extends Named, Params> {
     const motion = { measured, ageS, path: this.#feedback && this.#pathWithStart() };
     const planned = this.#decodePlan(plan);
     const estimates = this.#filter.named(request.params);
+    const start = request.state.slice();
+    const thisStep = { plan, history, start, improvement, stepsSinceSolve, problemMemory, motion };
     return {
-      memory: {
-        solves,
-        lambdaScale,
-        estimate,
-        last: {
-          plan,
-          history,
-          start: request.state.slice(),
-          improvement,
-          stepsSinceSolve,
-          problemMemory,
-          motion,
-        },
-      },
+      memory: { solves, lambdaScale, estimate, last: thisStep },
       result: {
         control: { ...planned[0] },
         plan: planned,
-        path: this.#path(),
+        path: this.#decodePath(tracer.path),
         ...diagnostics,
         ...(effectiveShare > 0 && { lambda }),
         ...(estimates && { estimates }),
@@ -164,7 +147,7 @@ export class Stepper<State extends Named, Control extends Named, Params> {
     return Array.from({ length: shown }, (_, index) => {
       const sample = ranked[Math.floor((index * ranked.length) / shown)];
       this.#improver.tracer.trace(this.#improver.sample(sample));
-      return { weight: weights[sample], path: this.#path() };
+      return { weight: weights[sample], path: this.#decodePath(this.#improver.tracer.path) };
     });
   }
 
@@ -177,28 +160,19 @@ export class Stepper<State extends Named, Control extends Named, Params> {
   ): Pick<LastStep, "plan" | "history"> {
     const { controls } = this.problem.data;
     const { initialControl, repeatLastControl, delayS } = this.options;
-    const {
-      dt,
-      plan: { length },
-    } = this.#improver.request;
+    const { request } = this.#improver;
     const initial = withinLimits(controls, initialControl);
     const sent = applied === undefined ? undefined : encodeControl(controls, applied, "applied");
     if (last === undefined) {
-      const plan = Float64Array.from({ length }, (_, at) => initial[at % controls.length]);
+      const plan = Float64Array.from(request.plan, (_, at) => initial[at % controls.length]);
       return { plan, history: CommandHistory.steady(sent ?? initial, measured) };
     }
     const command = sent ?? Array.from(last.plan.subarray(0, controls.length));
+    const tail = repeatLastControl ? last.plan.subarray(-controls.length) : initial;
+    const keptS = delayS + MAX_AGE_S + LONGEST_COMPARISON_S;
     return {
-      plan: shiftPlan(
-        last.plan,
-        elapsedS / dt,
-        repeatLastControl ? last.plan.subarray(-controls.length) : initial,
-      ),
-      history: last.history.after(
-        { command, durationS: elapsedS, state: last.start },
-        this.problem,
-        delayS + MAX_AGE_S + LONGEST_COMPARISON_S,
-      ),
+      plan: shiftPlan(last.plan, elapsedS / request.dt, tail),
+      history: last.history.after({ command, durationS: elapsedS, state: last.start }, this.problem, keptS),
     };
   }
 
@@ -229,9 +203,5 @@ export class Stepper<State extends Named, Control extends Named, Params> {
     path.set(request.state);
     path.set(tracer.path, request.state.length);
     return path;
-  }
-
-  #path(): State[] {
-    return this.#decodePath(this.#improver.tracer.path);
   }
 }

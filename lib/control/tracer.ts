@@ -2,9 +2,6 @@ import type { NativeProblem, RolloutRequest } from "../addon.js";
 import { stateCount } from "./named.js";
 import type { HeldCommand, ProblemData } from "./problem.js";
 
-/** After the problem's own terms, a rollout sums these. */
-const COMMON_TERMS = ["terminal", "controlRate"] as const;
-
 /** Single rollouts without noise, on the CPU whatever the back end. */
 export class Tracer {
   /** The states after each step of the last `trace`. */
@@ -20,12 +17,12 @@ export class Tracer {
   /** It shares the request's state, parameters, table and previous control, and so follows them. */
   constructor(problem: NativeProblem, data: ProblemData, request: RolloutRequest) {
     const controls = data.controls.length;
-    const shown = [data.hasTerminalCost, request.rateWeights.some((weight) => weight > 0)];
+    const rateTerm = request.rateWeights.some((weight) => weight > 0) ? "controlRate" : null;
     this.path = new Float32Array(request.steps * stateCount(data));
     this.#problem = problem;
     this.#source = request;
     this.#request = { ...request, plan: new Float32Array(request.plan.length) };
-    this.#termNames = [...data.terms, ...COMMON_TERMS.map((name, index) => (shown[index] ? name : null))];
+    this.#termNames = [...data.terms, data.hasTerminalCost ? "terminal" : null, rateTerm];
     this.#terms = new Float32Array(this.#termNames.length);
     // A command that was really sent may lie outside the plan's limits.
     const limit = (value: number): Float32Array => new Float32Array(controls).fill(value);

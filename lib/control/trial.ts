@@ -15,7 +15,8 @@ import { type ResolvedOptions, resolveOptions } from "./resolve-options.js";
 /** Not a multiple of any block size. */
 const TRIAL_SAMPLES = 203;
 
-export interface Contender {
+/** One side of a comparison. */
+export interface SolverSetup {
   readonly backend: Backend;
   /** The fastest by default. */
   readonly instructionSet?: string;
@@ -58,13 +59,9 @@ export function solveTrial(solver: NativeSolver, { request, samples }: Trial): O
   return { summary, costs, update };
 }
 
-export function runTrial(trial: Trial, { backend, instructionSet, method }: Contender): Outcome {
-  const size = { samples: trial.samples, steps: trial.request.steps, threads: 1 };
-  const solver = new (loadAddon().Solver)(
-    loadProblem(trial.data, instructionSet),
-    { ...size, backend },
-    method,
-  );
+export function runTrial(trial: Trial, { backend, instructionSet, method }: SolverSetup): Outcome {
+  const options = { backend, samples: trial.samples, steps: trial.request.steps, threads: 1 };
+  const solver = new (loadAddon().Solver)(loadProblem(trial.data, instructionSet), options, method);
   try {
     return solveTrial(solver, trial);
   } finally {

@@ -5,29 +5,20 @@ import { checkNetworks, inFloat32, type NetworkReport } from "./precision.js";
 import type { ProblemData } from "./problem.js";
 import { type ResolvedOptions, stepsOf } from "./resolve-options.js";
 
-const BLOCK_SAMPLES: Readonly<Record<Variant, number>> = {
-  plain: 0,
-  "fused-32": 32,
-  "fused-64": 64,
-  "fused-128": 128,
-};
-
 export function methodOf(variant: Variant): Method {
-  return { blockSamples: BLOCK_SAMPLES[variant], shortNetworks: [] };
+  const blockSamples = variant === "plain" ? 0 : Number(variant.replace("fused-", ""));
+  return { blockSamples, shortNetworks: [] };
 }
 
 /** Problems with the same key run the same code in any one variant: they differ only in their numbers. */
 export function kernelKey({ kernel, networks }: ProblemData): string {
-  const shapes = networks.map(({ activation, layers }) => [
-    activation,
-    layers.map(({ biases }) => biases.length),
-  ]);
+  const shapes = networks.map((each) => [each.activation, each.layers.map(({ biases }) => biases.length)]);
   return JSON.stringify([kernel, shapes]);
 }
 
 export interface FusedFit {
   /** Why only `plain` can run the problem, if so. */
-  readonly obstacle?: string;
+  readonly unsuited?: string;
   /** Each network's precision: in the fused variants, or in `plain` if only that can run. */
   readonly networks: readonly NetworkReport[];
 }
@@ -35,15 +26,13 @@ export interface FusedFit {
 /** The fused kernel has every network on tensor cores, so one that cannot be there rules it out. */
 export function fitFused(data: ProblemData, problem: NativeProblem, options: ResolvedOptions): FusedFit {
   if (options.precision === "float32" && data.networks.length > 0)
-    return { obstacle: "it runs networks in float16, but precision is float32", networks: inFloat32(data) };
-  const obstacle = loadAddon().fusedObstacle(problem, stepsOf(options));
-  if (obstacle !== "") return { obstacle, networks: inFloat32(data, obstacle) };
+    return { unsuited: "it runs networks in float16, but precision is float32", networks: inFloat32(data) };
+  const unsuited = loadAddon().fusedObstacle(problem, stepsOf(options));
+  if (unsuited !== "") return { unsuited, networks: inFloat32(data, unsuited) };
   const networks = checkNetworks("cuda", data, problem, options);
   const note = networks.find(({ precision }) => precision === "float32")?.note;
   if (note === undefined) return { networks };
   const shared = "another network of the problem must stay in float32";
-  return {
-    obstacle: note,
-    networks: networks.map((report) => ({ note: shared, ...report, precision: "float32" })),
-  };
+  const demoted = networks.map((each): NetworkReport => ({ note: shared, ...each, precision: "float32" }));
+  return { unsuited: note, networks: demoted };
 }

@@ -1,7 +1,6 @@
-// The car's costs as the kernels read them: what each term's descriptor gives, put where its header wants it.
+// The car's costs as the kernels read them: each term's values, at the places that its C++ header names.
 import type { CarLayout, NativeMap } from "../addon.js";
-import type { Situation } from "../control/problem.js";
-import type { SomeTerm } from "./cost-term.js";
+import type { ProblemData, Situation } from "../control/problem.js";
 import { CALM, followGust, GUST_FADE_S, type Gust } from "./gust.js";
 import type { ModelBlock } from "./model-block.js";
 import { changeNamed, type NamedValues, writeNamed } from "./named-params.js";
@@ -19,20 +18,9 @@ export interface CarMemory {
   readonly terms: Readonly<Record<string, unknown>>;
 }
 
-type Settings = Parameters<SomeTerm["params"]>[0];
-
-interface TermInUse {
-  readonly name: string;
-  /** Starts the message of an error. */
-  readonly owner: string;
-  readonly descriptor: SomeTerm;
-  readonly native: CarLayout["terms"][string];
-}
-
-function termsInUse({ terms }: CarLayout, settings: Settings): TermInUse[] {
-  const unpaired = [...Object.keys(TERMS), ...Object.keys(terms)].find(
-    (name) => !(name in TERMS && name in terms),
-  );
+/** Each term that is on, with its descriptor and its places in the kernel. */
+function termsInUse({ terms }: CarLayout, settings: ResolvedCarSettings) {
+  const unpaired = Object.keys({ ...TERMS, ...terms }).find((name) => !(name in TERMS && name in terms));
   if (unpaired !== undefined) {
     throw new Error(
       `The cost term ${unpaired} needs both a header in native/core/car/costs and a descriptor in ` +
@@ -45,96 +33,65 @@ function termsInUse({ terms }: CarLayout, settings: Settings): TermInUse[] {
     .map(([name, descriptor]) => ({ name, owner: `The cost term ${name}`, descriptor, native: terms[name] }));
 }
 
-export class CarBlock {
-  readonly params: Float32Array;
-  /** The kernel's sums, with null for one that no term adds to. */
-  readonly sums: readonly (string | null)[];
-  readonly maps: readonly NativeMap[];
-  readonly warnings: readonly string[];
-  readonly #layout: CarLayout;
-  readonly #placed: PlacedTrack;
-  readonly #settings: ResolvedCarSettings & Settings;
-  readonly #terms: readonly TermInUse[];
-
-  constructor({ layout, params }: ModelBlock, placed: PlacedTrack, settings: ResolvedCarSettings) {
-    this.#layout = layout;
-    this.#placed = placed;
-    this.#settings = settings;
-    this.#terms = termsInUse(layout, settings);
-    this.params = new Float32Array(layout.params);
-    this.params.set(params);
-    this.#writeParams();
-    this.sums = layout.sums.map((name) =>
-      this.#terms.some(({ native }) => native.sums.includes(name)) ? name : null,
-    );
-    this.maps = this.#gatherMaps();
-    this.warnings = this.#terms.flatMap(({ descriptor }) => descriptor.warnings?.(settings, placed) ?? []);
-  }
-
+export interface CarBlock extends Pick<ProblemData, "params" | "terms" | "maps" | "warnings"> {
   /** Writes what changes from solve to solve into a copy of the parameters. */
-  adapt(
-    params: Float32Array,
-    situation: Situation<CarState>,
-    obstacleLimit: number,
-    memory?: CarMemory,
-  ): CarMemory {
-    const [placed, settings] = [this.#placed, this.#settings];
-    const { residual, modelError } = situation;
-    const gust = residual && settings.gustShare > 0 ? followGust(memory?.gust ?? CALM, residual) : CALM;
-    params.set(
-      gust.map(({ rate }) => settings.gustShare * rate),
-      this.#layout.vehicle.gust.at,
-    );
+  adapt(copy: Float32Array, now: Situation<CarState>, obstacleLimit: number, last?: CarMemory): CarMemory;
+}
 
-    let marginM = settings.errorMargin * (modelError[STATE_NAMES.indexOf("vy")] ?? 0);
-    if (marginM > 0) {
-      const halfWidthM = placed.halfWidthM ?? 1;
-      marginM = Math.min(marginM, MOST_MARGIN * halfWidthM);
-      params[this.#layout.shared.edgeMargin.at] = marginM / halfWidthM;
-    }
+export function carBlock(model: ModelBlock, placed: PlacedTrack, settings: ResolvedCarSettings): CarBlock {
+  const { layout } = model;
+  const { body, targetSpeed, gustShare, errorMargin } = settings;
+  const params = new Float32Array(layout.params);
+  params.set(model.params);
+  const shared = {
+    halfLengthM: body.lengthM / 2 + body.marginM,
+    halfWidthM: body.widthM / 2 + body.marginM,
+    targetMps: targetSpeed,
+    edgeMargin: 0,
+    gustFadeS: GUST_FADE_S,
+  };
+  writeNamed(params, layout.shared, shared, "The car");
 
-    const terms: Record<string, unknown> = {};
-    for (const { name, owner, descriptor, native } of this.#terms) {
-      if (descriptor.adapt === undefined) continue;
-      const change = (values: NamedValues): void => changeNamed(params, native.params, values, owner);
-      // Not a spread, which makes Node 20 keep a new hidden class for each call.
-      const seen = Object.assign({ placed, marginM, obstacleLimit, change }, situation);
-      terms[name] = descriptor.adapt(settings, seen, memory?.terms[name]);
+  const inUse = termsInUse(layout, settings);
+  const maps: Record<string, NativeMap> = { track: placed.costMap };
+  for (const { native, descriptor, owner } of inUse) {
+    params[native.isOn.at] = 1;
+    writeNamed(params, native.params, descriptor.params(settings), owner);
+    const given = descriptor.maps?.(settings, placed) ?? {};
+    for (const name of [...native.maps, ...Object.keys(given)]) {
+      if (name !== "track" && native.maps.includes(name) !== name in given)
+        throw new Error(`${owner} has the map ${name} in only one of its header and its descriptor.`);
     }
-    return { gust, terms };
+    Object.assign(maps, given);
   }
 
-  #writeParams(): void {
-    const { body, targetSpeed } = this.#settings;
-    const shared = {
-      halfLengthM: body.lengthM / 2 + body.marginM,
-      halfWidthM: body.widthM / 2 + body.marginM,
-      targetMps: targetSpeed,
-      edgeMargin: 0,
-      gustFadeS: GUST_FADE_S,
-    };
-    writeNamed(this.params, this.#layout.shared, shared, "The car");
-    for (const { native, descriptor, owner } of this.#terms) {
-      this.params[native.isOn.at] = 1;
-      writeNamed(this.params, native.params, descriptor.params(this.#settings), owner);
-    }
-  }
+  return {
+    params,
+    terms: layout.sums.map((sum) => (inUse.some(({ native }) => native.sums.includes(sum)) ? sum : null)),
+    maps: layout.maps.map((name) => maps[name] ?? NO_MAP),
+    warnings: inUse.flatMap(({ descriptor }) => descriptor.warnings?.(settings, placed) ?? []),
 
-  #gatherMaps(): NativeMap[] {
-    const found = new Map([["track", this.#placed.costMap]]);
-    for (const {
-      native: { maps },
-      descriptor,
-      owner,
-    } of this.#terms) {
-      const given = descriptor.maps?.(this.#settings, this.#placed) ?? {};
-      const odd = [...maps, ...Object.keys(given)].find(
-        (name) => name !== "track" && maps.includes(name) !== name in given,
-      );
-      if (odd !== undefined)
-        throw new Error(`${owner} has the map ${odd} in only one of its header and its descriptor.`);
-      for (const [name, map] of Object.entries(given)) found.set(name, map);
-    }
-    return this.#layout.maps.map((name) => found.get(name) ?? NO_MAP);
-  }
+    adapt(copy, situation, obstacleLimit, last) {
+      const { residual, modelError } = situation;
+      const gust = residual && gustShare > 0 ? followGust(last?.gust ?? CALM, residual) : CALM;
+      for (const [axis, { rate }] of gust.entries()) copy[layout.vehicle.gust.at + axis] = gustShare * rate;
+
+      let marginM = errorMargin * (modelError[STATE_NAMES.indexOf("vy")] ?? 0);
+      if (marginM > 0) {
+        const halfWidthM = placed.halfWidthM ?? 1;
+        marginM = Math.min(marginM, MOST_MARGIN * halfWidthM);
+        copy[layout.shared.edgeMargin.at] = marginM / halfWidthM;
+      }
+
+      const terms: Record<string, unknown> = {};
+      for (const { name, owner, descriptor, native } of inUse) {
+        if (descriptor.adapt === undefined) continue;
+        const change = (values: NamedValues): void => changeNamed(copy, native.params, values, owner);
+        // Not a spread, which makes Node 20 keep a new hidden class for each call.
+        const seen = Object.assign({ placed, marginM, obstacleLimit, change }, situation);
+        terms[name] = descriptor.adapt(settings, seen, last?.terms[name]);
+      }
+      return { gust, terms };
+    },
+  };
 }

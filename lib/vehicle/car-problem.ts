@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { InputError } from "../base/errors.js";
+import { merge } from "../base/merge.js";
 import { check, section } from "../base/schema.js";
 import type { Helpers, None } from "../compile/definition.js";
 import type { KernelSource } from "../compile/library.js";
@@ -8,27 +9,15 @@ import type { Controller } from "../control/controller.js";
 import type { HeldCommand, Problem, ProblemData, Situation } from "../control/problem.js";
 import type { StepResult } from "../control/step.js";
 import { Track } from "../track/track.js";
-import { CarBlock, type CarMemory } from "./car-block.js";
+import { type CarBlock, type CarMemory, carBlock } from "./car-block.js";
 import { VehicleDynamics } from "./dynamics.js";
 import { type ExtraCostOptions, ExtraCosts, extraCostsShape } from "./extra-costs.js";
 import { inputRangesOf, KINDS, type VehicleModel } from "./model.js";
+import { MAX_OBSTACLES } from "./obstacles.js";
 import { PlacedTrack } from "./placed-track.js";
-import {
-  type CheckedCarSettings,
-  changeCarSettings,
-  PAPER_SIGMA,
-  PRESETS,
-  type ResolvedCarSettings,
-  resolveCarSettings,
-} from "./presets.js";
-import {
-  type CarChanges,
-  type CarSettings,
-  carChangesShape,
-  carSettingsShape,
-  MAX_OBSTACLES,
-} from "./settings.js";
-import { type CarState, type DriveCommand, STATE_NAMES, stateFrom } from "./state.js";
+import { CONTROLLER_PRESETS, PAPER_SIGMA, type ResolvedCarSettings, resolveCarSettings } from "./presets.js";
+import { type CarChanges, type CarSettings, carChangesShape, carSettingsShape } from "./settings.js";
+import { type CarState, CONTROL_NAMES, type DriveCommand, STATE_NAMES, stateFrom } from "./state.js";
 
 export type CarOptions = CarSettings & { readonly model: VehicleModel; readonly track: Track };
 
@@ -55,11 +44,9 @@ function speedWarnings({ name, dataRange }: VehicleModel, targetSpeed: number): 
 
 /** A car on a track. It never changes: `withParams` gives another. */
 export class CarProblem<Own = object> implements Problem<CarState, DriveCommand, CarParams<Own>> {
-  readonly model: VehicleModel;
-  readonly track: Track;
   readonly settings: ResolvedCarSettings;
   readonly data: ProblemData;
-  readonly #given: CheckedCarSettings;
+  readonly #given: CarSettings;
   readonly #dynamics: VehicleDynamics;
   readonly #placed: PlacedTrack;
   readonly #block: CarBlock;
@@ -68,23 +55,20 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
 
   /** A model that did not change is taken from `earlier`, so that the solver keeps its network. */
   constructor(
-    model: VehicleModel,
-    track: Track,
-    given: CheckedCarSettings,
+    readonly model: VehicleModel,
+    readonly track: Track,
+    given: CarSettings,
     extraOn: (placed: PlacedTrack) => ExtraCosts | undefined,
     earlier?: CarProblem<Own>,
   ) {
-    this.#dynamics =
-      earlier !== undefined && earlier.model === model ? earlier.#dynamics : new VehicleDynamics(model);
+    this.#dynamics = earlier && earlier.model === model ? earlier.#dynamics : new VehicleDynamics(model);
     if (!(track instanceof Track))
       throw new InputError("track is missing or is no track. Get one with await loadTrack(…).");
     this.#placed = PlacedTrack.of(track);
     this.#given = given;
-    this.#obstacleLimit = earlier === undefined ? MAX_OBSTACLES : earlier.#obstacleLimit;
-    this.model = model;
-    this.track = track;
+    this.#obstacleLimit = earlier ? earlier.#obstacleLimit : MAX_OBSTACLES;
     this.settings = resolveCarSettings(given, track.defaultBody);
-    this.#block = new CarBlock(this.#dynamics.block, this.#placed, this.settings);
+    this.#block = carBlock(this.#dynamics.block, this.#placed, this.settings);
     this.#extra = extraOn(this.#placed);
     const data = this.#describe();
     this.data = this.#extra?.addTo(data) ?? data;
@@ -103,7 +87,7 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
     return extra ? new CarProblem(this.model, this.track, this.#given, () => extra, this) : this;
   }
 
-  /** Leaves out all but the nearest so many obstacles. Fewer than all is only for replaying a log that was made so. */
+  /** The problem with only the `count` nearest obstacles, for replaying a log that was made under that limit. */
   static seeingNearest(problem: CarProblem, count: number): CarProblem {
     const limited = problem.withParams({});
     limited.#obstacleLimit = count;
@@ -111,13 +95,11 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
   }
 
   withParams(params: CarParams<Own>): CarProblem<Own> {
-    const {
-      model = this.model,
-      track = this.track,
-      params: own,
-      ...changes
-    } = check(paramsSchema, params, "setParams");
-    const given = changeCarSettings(this.#given, changes);
+    const checked = check(paramsSchema, params, "setParams");
+    const { model = this.model, track = this.track, params: own, ...changes } = checked;
+    // Null takes a setting away.
+    const kept = Object.entries(merge(this.#given, changes)).filter(([, value]) => value !== null);
+    const given = Object.fromEntries(kept);
     if (own !== undefined && !this.#extra)
       throw new InputError(
         "setParams: params are those of your own costs, and there are none. Remove the key.",
@@ -149,8 +131,9 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
     const { model, settings } = this;
     const { offset, typicalPose } = this.#placed;
     const { kernel, layout, networks } = this.#dynamics.block;
-    const { params, sums, maps, warnings } = this.#block;
+    const { params, terms, maps, warnings } = this.#block;
     const { kind } = model.dynamics;
+    const ownStates = Array.from({ length: layout.ownStates }, (_, at) => `${kind} ${at}`);
     const ranges = KINDS[kind].networkRanges?.(inputRangesOf(model));
     const [lowestThrottle, highestThrottle] = settings.throttleRange;
     return {
@@ -165,12 +148,8 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
         { name: "throttle", min: lowestThrottle, max: highestThrottle, sigma: PAPER_SIGMA.throttle },
       ],
       escape: { name: "brake", term: "collision", controls: { throttle: lowestThrottle } },
-      hiddenStates: [
-        "steering",
-        "throttle",
-        ...Array.from({ length: layout.ownStates }, (_, at) => `${kind} ${at}`),
-      ],
-      terms: sums,
+      hiddenStates: [...CONTROL_NAMES, ...ownStates],
+      terms,
       hasTerminalCost: false,
       params,
       estimable: [
@@ -182,7 +161,7 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
       networks,
       networkRanges: ranges ? [ranges] : [],
       typicalState: { ...typicalPose, roll: 0, vx: 2, vy: 0, yawRate: 0 },
-      defaults: { ...PRESETS[settings.preset].controller, delayS: model.delayS },
+      defaults: { ...CONTROLLER_PRESETS[settings.preset], delayS: model.delayS },
       warnings: [...speedWarnings(model, settings.targetSpeed), ...warnings],
     };
   }

@@ -1,4 +1,4 @@
-// What a file in costs/ exports: all that TypeScript knows of the header of its name in native/core/car/costs.
+// What a file in costs/ exports: the descriptor of the C++ header of the same name in native/core/car/costs.
 import { z } from "zod";
 import type { NativeMap } from "../addon.js";
 import type { Situation } from "../control/problem.js";
@@ -11,7 +11,7 @@ export const weightSchema = z.number().min(0).max(1e9);
 /** What a term can read just before a solve. */
 export interface TermSituation extends Situation<CarState> {
   readonly placed: PlacedTrack;
-  /** To keep from everything, while the model is seen to be wrong. */
+  /** The extra distance to keep from edges and obstacles, which grows with the model's recent error. */
   readonly marginM: number;
   /** How many of the nearest obstacles to plan around. */
   readonly obstacleLimit: number;
@@ -19,19 +19,19 @@ export interface TermSituation extends Situation<CarState> {
   readonly change: (values: NamedValues) => void;
 }
 
-interface Preset {
+interface Weights {
   readonly weights?: Readonly<Record<string, number>>;
 }
 
-/** A term's settings with the values in use: the paper's preset fills in whatever it has. */
+/** A term's settings with the values in use. Those that `paper` gives a default are never undefined. */
 export type TermSettings<Shape, Paper> = {
   readonly [Key in Exclude<keyof Shape, keyof Paper>]?: z.output<Shape[Key]>;
 } & {
   readonly [Key in keyof Paper]: Key extends keyof Shape ? NonNullable<z.output<Shape[Key]>> : Paper[Key];
 };
 
-/** A term also sees the weights of the others. */
-type Seen<Shape, Paper> = TermSettings<Shape, Paper> & Required<Preset>;
+/** What its functions are given: its own settings, and the weights of all terms. */
+type InUse<Shape, Paper> = TermSettings<Shape, Paper> & Required<Weights>;
 
 export interface CostTerm<Shape extends z.ZodRawShape, Live extends z.ZodRawShape, Paper, Memory> {
   /** Its keys in `carProblem` and in settings files, each optional. Its `weights` need no schema. */
@@ -40,18 +40,18 @@ export interface CostTerm<Shape extends z.ZodRawShape, Live extends z.ZodRawShap
   readonly live?: Live;
   /** Its defaults, and what the preset `race` changes of them. */
   readonly paper: Paper;
-  readonly race?: NoInfer<Partial<Seen<Shape, Paper>>>;
+  readonly race?: NoInfer<Partial<InUse<Shape, Paper>>>;
   /** Terms that are off while this one is on. */
   readonly replaces?: readonly string[];
   /** A term that is off takes no time, and is not in a step's `costs`. By default it is on. */
-  isOn?(settings: Seen<Shape, Paper>): boolean;
+  isOn?(settings: InUse<Shape, Paper>): boolean;
   /** Each member of the header's `Params`. This and the rest are called only while the term is on. */
-  params(settings: Seen<Shape, Paper>): NamedValues;
+  params(settings: InUse<Shape, Paper>): NamedValues;
   /** Those of the header's `kMaps`, but for "track". The solver keeps a map that is the same object as before. */
-  maps?(settings: Seen<Shape, Paper>, placed: PlacedTrack): Readonly<Record<string, NativeMap>>;
-  warnings?(settings: Seen<Shape, Paper>, placed: PlacedTrack): string[];
+  maps?(settings: InUse<Shape, Paper>, placed: PlacedTrack): Readonly<Record<string, NativeMap>>;
+  warnings?(settings: InUse<Shape, Paper>, placed: PlacedTrack): string[];
   /** Called before each solve. `memory` is what it returned for the last good one, if any. */
-  adapt?(settings: Seen<Shape, Paper>, situation: TermSituation, memory: Memory | undefined): Memory;
+  adapt?(settings: InUse<Shape, Paper>, situation: TermSituation, memory: Memory | undefined): Memory;
 }
 
 type None = Record<never, never>;
@@ -67,4 +67,4 @@ export function costTerm<
 }
 
 /** Any term, for code that treats them all alike. */
-export type SomeTerm = CostTerm<None, None, Preset, unknown>;
+export type SomeTerm = CostTerm<None, None, Weights, unknown>;

@@ -6,10 +6,10 @@ import { type ModelBlock, modelBlock } from "./model-block.js";
 import { NO_MAP } from "./placed-track.js";
 import { type CarState, CONTROL_NAMES, type DriveCommand, STATE_NAMES, stateFrom } from "./state.js";
 
-/** The rate of change of each. */
+/** The rate of change of each of these states. */
 export type CarRates = Pick<CarState, "roll" | "vx" | "vy" | "yawRate">;
 
-/** How the world differs from the model. */
+/** How the simulated world differs from the model. */
 export interface Mismatch {
   /** The share of the model's tyre forces that the ground gives. */
   readonly grip: number;
@@ -47,7 +47,7 @@ export class VehicleDynamics {
     return { roll: rates[0], vx: rates[1], vy: rates[2], yawRate: rates[3] };
   }
 
-  /** The state after `dtS`. Yaw is not wrapped. Above 25 ms, a model slows what would make Euler diverge. */
+  /** The state after `dtS`. Yaw is not wrapped. Past 25 ms, a model damps what would make Euler diverge. */
   step(state: CarState, command: DriveCommand, dtS: number, mismatch = AS_MODELLED): CarState {
     const [x, slots] = [this.#state, this.block.layout.vehicle];
     this.#params[slots.grip.at] = mismatch.grip;

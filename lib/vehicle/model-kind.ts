@@ -1,7 +1,9 @@
-// What a file in models/ exports: all that TypeScript knows of the header of its name in native/core/car/models.
-import type { z } from "zod";
+// What a file in models/ exports: the descriptor of the C++ header of the same name in native/core/car/models.
+import { z } from "zod";
 import type { Network } from "../base/network.js";
-import type { ControlMeaning } from "./meaning.js";
+import { section } from "../base/schema.js";
+import { storedNumber } from "./formats/stored-weights.js";
+import { controlMeaningSchema } from "./meaning.js";
 import type { NamedValues } from "./named-params.js";
 
 /** The inputs that every model has, before its own hidden states. Its outputs are the rates of the first four. */
@@ -12,28 +14,38 @@ export const MODEL_RATES = 4;
 type Range = readonly [low: number, high: number];
 export type InputRanges = Readonly<Record<ModelInput, Range>>;
 
-/** What a model of any kind has around its dynamics. */
-export interface ModelOf<Dynamics> {
+const seconds = z.number().min(0).max(2);
+const range: z.ZodType<Range> = z
+  .tuple([storedNumber, storedNumber])
+  .refine(([low, high]) => low <= high, "Put the lower number first");
+const byInput = Object.fromEntries(MODEL_INPUTS.map((name) => [name, range]));
+const ranges: z.ZodType<InputRanges> = section(byInput as Record<ModelInput, typeof range>);
+
+/** What a model of any kind has around its dynamics, in memory and in a model file. */
+export const modelShape = {
+  /** Time constants of the actuators' first-order lag; 0 for none. */
+  lagS: section({ steering: seconds.default(0), throttle: seconds.default(0) }).prefault({}),
+  /** From a command to the start of its effect, where that was measured. */
+  delayS: seconds.optional(),
+  /** Near standstill, a throttle within this range stops the car and holds it, whatever the dynamics say. */
+  restThrottle: range.optional(),
+  controls: controlMeaningSchema.optional(),
+  /** What the fitted data covered. */
+  dataRange: ranges.optional(),
+  /** The dynamics see inputs clamped to these and drive no state past them, which keeps rollouts finite. */
+  inputLimits: ranges.optional(),
+};
+
+export interface ModelOf<Dynamics> extends Readonly<z.output<z.ZodObject<typeof modelShape>>> {
   readonly name: string;
   readonly dynamics: Dynamics;
-  /** Time constants of the actuators' first-order lag; 0 for none. */
-  readonly lagS: { readonly steering: number; readonly throttle: number };
-  /** From a command to the start of its effect, where that was measured. */
-  readonly delayS?: number;
-  /** The dynamics see inputs clamped to these and drive no state past them, which keeps rollouts finite. */
-  readonly inputLimits?: InputRanges;
-  /** Near standstill, a throttle within this range stops the car and holds it, whatever the dynamics say. */
-  readonly restThrottle?: Range;
-  /** What the fitted data covered. */
-  readonly dataRange?: InputRanges;
-  readonly controls?: ControlMeaning;
 }
 
 /** `Dynamics` has the name of the descriptor's file as its `kind`. */
 export interface ModelKind<Dynamics> {
   /** Of `dynamics` in a model file. It gives the dynamics as they are used. */
   readonly schema: z.ZodType<Dynamics> & z.core.$ZodTypeDiscriminable;
-  /** The way back, if they are not stored as they are used. */
+  /** The inverse of `schema`, needed if the file holds them in another form. */
   stored?(dynamics: Dynamics): object;
   /** Each member of the header's `Params`. */
   params(dynamics: Dynamics): NamedValues;

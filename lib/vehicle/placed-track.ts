@@ -1,23 +1,15 @@
 import type { NativeMap } from "../addon.js";
 import { InputError } from "../base/errors.js";
 import type { Grid } from "../base/grid.js";
-import { placeMap } from "../control/problem.js";
+import { centredMap, placeMap } from "../control/problem.js";
 import type { Pose, Track } from "../track/track.js";
 import { halfWidthOf } from "./line-maps.js";
 
 /** Fills the place of a map that no cost reads. */
-export const NO_MAP: NativeMap = placeMap({
-  columns: 2,
-  rows: 2,
-  xMin: 0,
-  xMax: 1,
-  yMin: 0,
-  yMax: 1,
-  values: new Float32Array(4),
-});
+export const NO_MAP = centredMap(2, 2, () => 0);
 
-/** Looks along the middle row only: a map with no loop has no start, and this must be quick between two steps. */
-function cheapPose({ columns, rows, values, xMin, xMax, yMin, yMax }: Grid): Pose {
+/** The cheapest cell of the middle row. Unlike the start, every map has one, and it is quick to find. */
+function poseOnTrack({ columns, rows, values, xMin, xMax, yMin, yMax }: Grid): Pose {
   const row = rows >> 1;
   const costs = values.subarray(row * columns, (row + 1) * columns);
   const column = costs.reduce((best, cost, index) => (cost < costs[best] ? index : best), 0);
@@ -28,6 +20,9 @@ function cheapPose({ columns, rows, values, xMin, xMax, yMin, yMax }: Grid): Pos
   };
 }
 
+/** A grid as rollouts read it, with the grid that it came from. */
+export type PlacedMap = NativeMap & { readonly grid: Grid };
+
 /** A track as rollouts see it: measured from its own middle, so that UTM coordinates fit in float32. */
 export class PlacedTrack {
   static readonly #known = new WeakMap<Track, PlacedTrack>();
@@ -36,7 +31,7 @@ export class PlacedTrack {
   /** Somewhere on the track, roughly along it. */
   readonly typicalPose: Pose;
   readonly costMap: NativeMap;
-  readonly #maps = new WeakMap<object, readonly NativeMap[]>();
+  readonly #maps = new WeakMap<object, PlacedMap[]>();
   #halfWidthM: number | null | undefined;
 
   /** The same one each time, so that maps are made once and a solver keeps them across changes. */
@@ -49,7 +44,7 @@ export class PlacedTrack {
   private constructor(readonly track: Track) {
     const { map } = track;
     this.offset = { x: (map.xMin + map.xMax) / 2, y: (map.yMin + map.yMax) / 2 };
-    this.typicalPose = cheapPose(map);
+    this.typicalPose = poseOnTrack(map);
     this.costMap = placeMap(map, this.offset.x, this.offset.y);
   }
 
@@ -65,14 +60,10 @@ export class PlacedTrack {
     return this.#halfWidthM;
   }
 
-  /** Grids as rollouts read them. They are made once for each `key`, and last as long as it does. */
-  mapsOf(
-    key: object,
-    make: () => readonly Grid[],
-    marks?: Pick<NativeMap, "keepsEstimates">,
-  ): readonly NativeMap[] {
+  /** The grids are made once for each `key`, and last as long as it does. */
+  mapsOf(key: object, make: () => Grid[], marks?: Pick<NativeMap, "keepsEstimates">): PlacedMap[] {
     const { x, y } = this.offset;
-    const maps = this.#maps.get(key) ?? make().map((grid) => ({ ...placeMap(grid, x, y), ...marks }));
+    const maps = this.#maps.get(key) ?? make().map((grid) => ({ ...placeMap(grid, x, y), grid, ...marks }));
     this.#maps.set(key, maps);
     return maps;
   }

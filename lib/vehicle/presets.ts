@@ -1,45 +1,34 @@
 // The presets, and the settings that are in use once a user's are laid over one. Each cost term has its own part.
-import type { z } from "zod";
 import { merge } from "../base/merge.js";
 import type { ControllerOptions } from "../control/options.js";
 import type { Body } from "../track/track.js";
-import { type carSettingsSchema, TERMS, type TermsInUse } from "./settings.js";
+import { type CarSettings, TERMS, type TermsInUse } from "./settings.js";
 
-export type CheckedCarSettings = z.output<typeof carSettingsSchema>;
-
-type Own = Required<
-  Pick<CheckedCarSettings, "preset" | "targetSpeed" | "throttleRange" | "errorMargin" | "gustShare">
->;
+/** The settings that belong to no term. */
+type CommonKey = "preset" | "targetSpeed" | "throttleRange" | "errorMargin" | "gustShare";
+type Common = Required<Pick<CarSettings, CommonKey>>;
+type Preset = Common["preset"];
 
 /** The car's settings with the values in use. */
-export type ResolvedCarSettings = Own & TermsInUse & { readonly body: Body };
+export type ResolvedCarSettings = Common & TermsInUse & { readonly body: Body };
 
-interface Preset {
-  readonly car: Own & TermsInUse;
-  readonly controller: ControllerOptions;
-}
-
-function withTerms<Base extends object>(base: Base, preset: Own["preset"]): Base & TermsInUse {
-  return Object.values(TERMS).reduce(
-    (all, term) => merge(all, term[preset] ?? {}),
-    base as Base & TermsInUse,
-  );
+function withTerms(base: Common, preset: Preset): Common & TermsInUse {
+  const parts = Object.values(TERMS).map((term) => term[preset] ?? {});
+  return parts.reduce<Common>((all, part) => merge(all, part), base) as Common & TermsInUse;
 }
 
 export const PAPER_SIGMA = { steering: Math.sqrt(0.0306), throttle: Math.sqrt(0.0506) };
 
-const PAPER: Preset = {
-  car: withTerms<Own>(
-    { preset: "paper", targetSpeed: 6, throttleRange: [-1, 0.65], errorMargin: 0, gustShare: 0 },
-    "paper",
-  ),
-  controller: { lambda: 12.5, gamma: 0.1 },
-};
+const paper = withTerms(
+  { preset: "paper", targetSpeed: 6, throttleRange: [-1, 0.65], errorMargin: 0, gustShare: 0 },
+  "paper",
+);
+const CAR_PRESETS = { paper, race: withTerms({ ...paper, errorMargin: 0.05, gustShare: 1 }, "race") };
 
-/** docs/racing.md says how these were chosen, and what each part adds. */
-const RACE: Preset = {
-  car: withTerms({ ...PAPER.car, errorMargin: 0.05, gustShare: 1 }, "race"),
-  controller: {
+/** docs/racing.md says how the values of `race` were chosen, and what each part adds. */
+export const CONTROLLER_PRESETS: Readonly<Record<Preset, ControllerOptions>> = {
+  paper: { lambda: 12.5, gamma: 0.1 },
+  race: {
     lambda: 400,
     gamma: 0.1,
     sigma: { steering: 0.19, throttle: 0.2 },
@@ -52,15 +41,14 @@ const RACE: Preset = {
   },
 };
 
-export const PRESETS: Readonly<Record<Own["preset"], Preset>> = { paper: PAPER, race: RACE };
-
-export function resolveCarSettings(given: CheckedCarSettings, defaultBody: Body): ResolvedCarSettings {
-  // A copy, since a problem's settings are open to its user.
-  return merge(structuredClone({ ...PRESETS[given.preset ?? "paper"].car, body: defaultBody }), given);
+/** A deep copy, so that editing a problem's settings leaves the preset alone. `structuredClone` slows `setParams`. */
+function copied<Value>(value: Value): Value {
+  if (typeof value !== "object" || value === null) return value;
+  const copy = (Array.isArray(value) ? [...value] : { ...value }) as Value;
+  for (const key in copy) copy[key] = copied(copy[key]);
+  return copy;
 }
 
-/** The settings after a checked change by `setParams`, in which null takes a setting away. */
-export function changeCarSettings<Settings extends object>(settings: Settings, changes: object): Settings {
-  const entries = Object.entries(merge(settings, changes));
-  return Object.fromEntries(entries.filter(([, value]) => value !== null)) as Settings;
+export function resolveCarSettings(given: CarSettings, defaultBody: Body): ResolvedCarSettings {
+  return merge(copied({ ...CAR_PRESETS[given.preset ?? "paper"], body: defaultBody }), given);
 }

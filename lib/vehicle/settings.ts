@@ -7,7 +7,9 @@ import { COST_TERMS } from "./costs/index.generated.js";
 export { BUILT_IN_MODELS } from "./model.js";
 export { MAX_OBSTACLES, type Obstacle, obstaclesSchema } from "./obstacles.js";
 
-export const TERMS = COST_TERMS as unknown as Readonly<Record<string, SomeTerm>>;
+const { track, speed, stabilizing, ...otherTerms } = COST_TERMS;
+/** The paper's three lead, since the station and the logs list the weights in this order. */
+export const TERMS = { track, speed, stabilizing, ...otherTerms } as unknown as Record<string, SomeTerm>;
 
 type PartsOf<Term> =
   Term extends CostTerm<infer Shape, infer Live, infer Paper, unknown>
@@ -15,10 +17,10 @@ type PartsOf<Term> =
     : never;
 
 /** The types of all the terms, joined: a union of functions takes the intersection of their arguments. */
-type Joined =
+type AllTerms =
   PartsOf<(typeof COST_TERMS)[keyof typeof COST_TERMS]> extends (parts: infer All) => void ? All : never;
 
-export type TermsInUse = Joined["inUse"];
+export type TermsInUse = AllTerms["inUse"];
 
 /** What `part` picks from each term, as one object. */
 function gathered<Shape>(part: (term: SomeTerm) => object | undefined): Shape {
@@ -39,7 +41,7 @@ export const targetSpeedSchema = z.number().min(0).max(150);
 const liveShape = { targetSpeed: targetSpeedSchema.optional(), weights: section(weightsShape).optional() };
 
 /** The settings that `setParams` can change. */
-export const carChangesShape = { ...liveShape, ...gathered<Joined["live"]>(({ live }) => live) };
+export const carChangesShape = { ...liveShape, ...gathered<AllTerms["live"]>(({ live }) => live) };
 export type CarChanges = z.input<z.ZodObject<typeof carChangesShape>>;
 
 /** What `carProblem` takes besides the model and the track. A settings file has the same keys at its top. */
@@ -56,11 +58,10 @@ export const carSettingsShape = {
   errorMargin: z.number().min(0).max(2).optional(),
   /** How much of the disturbance of the moment, as estimated from the motion, the rollouts expect to go on. */
   gustShare: z.number().min(0).max(1).optional(),
-  ...gathered<Joined["settings"]>(({ settings }) => settings),
+  ...gathered<AllTerms["settings"]>(({ settings }) => settings),
 };
 
-export const carSettingsSchema = section(carSettingsShape);
-export type CarSettings = z.input<typeof carSettingsSchema> & {
+export type CarSettings = z.input<z.ZodObject<typeof carSettingsShape, z.core.$strict>> & {
   /** A costs file, as `loadCosts` gives it. */
   readonly costs?: { readonly file: string };
 };

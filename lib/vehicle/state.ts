@@ -1,13 +1,8 @@
+export const STATE_NAMES = ["x", "y", "yaw", "roll", "vx", "vy", "yawRate"] as const;
+export const CONTROL_NAMES = ["steering", "throttle"] as const;
+
 /** SI units and REP-103 signs: x forward, y left, yaw counter-clockwise. Velocities are in the car's frame. */
-export type CarState = {
-  readonly x: number;
-  readonly y: number;
-  readonly yaw: number;
-  readonly roll: number;
-  readonly vx: number;
-  readonly vy: number;
-  readonly yawRate: number;
-};
+export type CarState = Readonly<Record<(typeof STATE_NAMES)[number], number>>;
 
 export type DriveCommand = {
   /** −1 to 1; positive turns left. */
@@ -17,9 +12,6 @@ export type DriveCommand = {
 };
 
 export const NEUTRAL: DriveCommand = { steering: 0, throttle: 0 };
-
-export const STATE_NAMES = ["x", "y", "yaw", "roll", "vx", "vy", "yawRate"] as const;
-export const CONTROL_NAMES = ["steering", "throttle"] as const;
 
 /** From values in the order of STATE_NAMES. */
 export function stateFrom(values: ArrayLike<number>): CarState {

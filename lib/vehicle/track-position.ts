@@ -1,11 +1,10 @@
 // Where the car is along and across the track, as maps for a user's costs.
-
-import type { NativeMap } from "../addon.js";
 import { type Grid, sampleGrid } from "../base/grid.js";
-import { placeMap } from "../control/problem.js";
+import { clamp } from "../base/math.js";
 import { arcLengths, footOnSegment, type Line, valueAt } from "../track/geometry/line.js";
+import type { Track } from "../track/track.js";
 import { coarseGrid, halfWidthOf } from "./line-maps.js";
-import type { PlacedTrack } from "./placed-track.js";
+import type { PlacedMap, PlacedTrack } from "./placed-track.js";
 
 /** As `track.project` gives them, whichever way the car drives. */
 export interface TrackPosition {
@@ -20,8 +19,6 @@ export interface TrackPosition {
 /** In the order of native/core/car/extra_costs.hpp. */
 export const POSITION_NAMES = ["progressM", "offsetM", "lengthM"] as const;
 
-type PositionMap = NativeMap & { readonly grid: Grid };
-
 function centres(low: number, high: number, count: number): Float64Array {
   return Float64Array.from({ length: count }, (_, at) => low + ((at + 0.5) * (high - low)) / count);
 }
@@ -34,7 +31,7 @@ function nearestPoints({ x, y }: Line, xs: Float64Array, ys: Float64Array): Int3
   const [columns, count] = [xs.length, x.length];
   const nearest = new Int32Array(columns * ys.length);
   const cellAt = (value: number, among: Float64Array): number =>
-    Math.max(0, Math.min(among.length - 1, Math.round((value - among[0]) / (among[1] - among[0]))));
+    clamp(Math.round((value - among[0]) / (among[1] - among[0])), 0, among.length - 1);
   for (let point = 0; point < count; point++)
     nearest[cellAt(y[point], ys) * columns + cellAt(x[point], xs)] = point;
   const squared = (point: number, cell: number): number =>
@@ -58,7 +55,7 @@ function nearestPoints({ x, y }: Line, xs: Float64Array, ys: Float64Array): Int3
 }
 
 /** Progress is the cosine and sine of an angle that turns once a lap, so it has no jump at the start line. */
-function makeMaps({ track, offset: middle }: PlacedTrack): Record<string, PositionMap[]> {
+function positionGrids(track: Track): [cosine: Grid, sine: Grid, offset: Grid] {
   const line = track.centreLine;
   const count = line.x.length;
   const lengths = arcLengths(line);
@@ -79,18 +76,14 @@ function makeMaps({ track, offset: middle }: PlacedTrack): Record<string, Positi
     sine.values[cell] = Math.sin(angleRad);
     offset.values[cell] = Math.sign(left) * Math.sqrt(dx * dx + dy * dy);
   });
-  const place = (grid: Grid): PositionMap => ({ ...placeMap(grid, middle.x, middle.y), grid });
-  return { progressM: [place(cosine), place(sine)], offsetM: [place(offset)] };
+  return [cosine, sine, offset];
 }
 
-const known = new WeakMap<PlacedTrack, ReturnType<typeof makeMaps>>();
-
 /** The maps for one of `POSITION_NAMES`. They are made once for a track, which must have a loop. */
-export function positionMaps(placed: PlacedTrack, name: string): PositionMap[] {
+export function positionMaps(placed: PlacedTrack, name: string): PlacedMap[] {
   if (name === "lengthM") return [];
-  const maps = known.get(placed) ?? makeMaps(placed);
-  known.set(placed, maps);
-  return maps[name];
+  const [cosine, sine, offset] = placed.mapsOf(positionGrids, () => positionGrids(placed.track));
+  return name === "offsetM" ? [offset] : [cosine, sine];
 }
 
 /** What the rollouts read at a point. Nothing is made for a part that is never asked for. */

@@ -16,7 +16,7 @@ function faultsOf(data, quirk) {
   gpu.configure({ quirk });
   return ["plain", "fused-128"].map((variant) => {
     try {
-      return check.of({ backend: "cuda", method: methodOf(variant) }).fault;
+      return check.faultOf({ backend: "cuda", method: methodOf(variant) });
     } catch (error) {
       return error.message;
     }

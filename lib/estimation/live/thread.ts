@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import * as path from "node:path";
 import { Worker } from "node:worker_threads";
-import { messageOf } from "../../base/errors.js";
+import { clauseOf } from "../../base/errors.js";
 import type { Geodetic } from "../../base/geodesy.js";
 import type { Estimate, Sample } from "../samples.js";
 import type { EstimationSettings } from "../settings.js";
@@ -42,7 +42,7 @@ export class EstimatorThread {
       if (estimate) onEstimate(estimate);
     });
     this.#worker.on("error", (error) => {
-      this.fault = `the estimator has stopped: ${messageOf(error).replace(/\.$/, "")}`;
+      this.fault = `the estimator has stopped: ${clauseOf(error)}`;
     });
   }
 

@@ -1,4 +1,5 @@
 import type { Bounds } from "../../base/grid.js";
+import { dot } from "../../base/math.js";
 import type { Line } from "./line.js";
 
 const ITERATIONS = 30;
@@ -9,10 +10,6 @@ function basis(t: number, into: Float64Array): void {
   into[1] = (3 * t * t * (t - 2) + 4) / 6;
   into[3] = (t * t * t) / 6;
   into[2] = 1 - into[0] - into[1] - into[3];
-}
-
-function dot(one: Float64Array, other: Float64Array): number {
-  return one.reduce((sum, value, index) => sum + value * other[index], 0);
 }
 
 /** A cubic tensor-product B-spline over a rectangle. It is zero until it is fitted. */

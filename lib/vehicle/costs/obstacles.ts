@@ -3,7 +3,7 @@ import { costTerm } from "../cost-term.js";
 import { CIRCLE_FLOATS, type Circle, obstacleTree, writeCircles } from "../obstacle-tree.js";
 import { movedOn, nearest, type Obstacle, obstaclesSchema } from "../obstacles.js";
 
-/** Up to so many are in the parameters. A longer list goes into the solve's table, which costs a GPU a copy. */
+/** Up to this many travel in the parameters. A longer list goes into the solve's table, which costs a GPU a copy. */
 const FEW = 16;
 
 const settings = {
@@ -13,7 +13,7 @@ const settings = {
 };
 
 /** The list as it was given, and how long ago. */
-interface Given {
+interface AgedList {
   readonly obstacles: readonly Obstacle[];
   readonly ageS: number;
 }
@@ -32,7 +32,7 @@ export default costTerm({
   isOn: ({ obstacles }) => obstacles.length > 0,
   params: ({ weights, clearanceM }) => ({ weight: weights.obstacles, clearanceM, count: 0, few: packed([]) }),
 
-  adapt({ obstacles }, situation, last: Given | undefined): Given {
+  adapt({ obstacles }, situation, last: AgedList | undefined): AgedList {
     const { placed, state, elapsedS, delayS, marginM, obstacleLimit, change, useTable } = situation;
     const ageS = last?.obstacles === obstacles ? last.ageS + elapsedS : 0;
     const seen = nearest(movedOn(obstacles, ageS + delayS), state, obstacleLimit);

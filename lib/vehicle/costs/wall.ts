@@ -3,7 +3,7 @@ import { costTerm } from "../cost-term.js";
 
 export default costTerm({
   settings: {
-    /** The h at which the soft wall begins. */
+    /** The cost map's value at which the soft wall begins: 0 is the centre line, and 1 the edge. */
     wallStart: z.number().min(0).max(1).optional(),
     /** The time constant with which it fades along a rollout: later steps will be planned again. */
     wallFadeS: z.number().min(0.01).max(1e6).optional(),

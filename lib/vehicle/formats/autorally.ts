@@ -3,14 +3,16 @@ import { InputError } from "../../base/errors.js";
 import { MAX_NETWORK_LAYERS, MAX_NETWORK_WIDTH, type NetworkLayer } from "../../base/network.js";
 import { type NpyArray, readNpz } from "../../base/npz.js";
 import { type Dynamics, MODEL_INPUTS } from "../model.js";
+import { MODEL_RATES } from "../model-kind.js";
 import { BASIS_TERMS } from "../models/basis.js";
 
-const OUTPUTS = 4;
+type Arrays = ReadonlyMap<string, NpyArray>;
+
 const FLIPPED_INPUTS = [MODEL_INPUTS.indexOf("yawRate"), MODEL_INPUTS.indexOf("steering")];
 const FLIPPED_OUTPUT = MODEL_INPUTS.indexOf("yawRate");
 
 /** Changes a network between AutoRally's signs and REP-103's, either way. It is exact. */
-export function flipSigns(layers: readonly NetworkLayer[]): NetworkLayer[] {
+function flipSigns(layers: readonly NetworkLayer[]): NetworkLayer[] {
   return layers.map(({ weights, biases }, index) => {
     const inputs = weights.length / biases.length;
     const inputSign = (input: number): number => (index === 0 && FLIPPED_INPUTS.includes(input) ? -1 : 1);
@@ -25,12 +27,7 @@ export function flipSigns(layers: readonly NetworkLayer[]): NetworkLayer[] {
   });
 }
 
-function take(
-  file: string,
-  arrays: ReadonlyMap<string, NpyArray>,
-  key: string,
-  shape: readonly number[],
-): Float32Array {
+function take(file: string, arrays: Arrays, key: string, shape: readonly number[]): Float32Array {
   const array = arrays.get(key);
   if (array === undefined)
     throw new InputError(`${file} has no array ${key}. Export the model again with every layer.`);
@@ -47,7 +44,7 @@ function take(
   return values;
 }
 
-function readLayers(file: string, arrays: ReadonlyMap<string, NpyArray>, count: number): NetworkLayer[] {
+function readLayers(file: string, arrays: Arrays, count: number): NetworkLayer[] {
   if (count > MAX_NETWORK_LAYERS) {
     throw new InputError(
       `${file} has ${count} layers, past the limit of ${MAX_NETWORK_LAYERS}. Fit a smaller network.`,
@@ -56,7 +53,7 @@ function readLayers(file: string, arrays: ReadonlyMap<string, NpyArray>, count: 
   let inputs: number = MODEL_INPUTS.length;
   return Array.from({ length: count }, (_, index) => {
     const key = `dynamics_W${index + 1}`;
-    const outputs = index === count - 1 ? OUTPUTS : (arrays.get(key)?.shape[0] ?? 1);
+    const outputs = index === count - 1 ? MODEL_RATES : (arrays.get(key)?.shape[0] ?? 1);
     if (outputs < 1 || outputs > MAX_NETWORK_WIDTH) {
       throw new InputError(
         `${file}: ${key} is ${outputs} wide, but the limits are 1 and ${MAX_NETWORK_WIDTH}. Fit another network.`,
@@ -76,17 +73,14 @@ export function readAutorallyModel(file: string): Dynamics | undefined {
   if (layerCount > 0)
     return { kind: "network", activation: "tanh", layers: flipSigns(readLayers(file, arrays, layerCount)) };
   return arrays.has("W")
-    ? { kind: "basis", weights: take(file, arrays, "W", [OUTPUTS, BASIS_TERMS]) }
+    ? { kind: "basis", weights: take(file, arrays, "W", [MODEL_RATES, BASIS_TERMS]) }
     : undefined;
 }
 
 /** The arrays that AutoRally reads; none for dynamics that it does not have. */
-export function autorallyArrays(dynamics: Dynamics): Map<string, NpyArray> {
-  const array = (values: Float32Array, ...shape: number[]): NpyArray => ({
-    shape,
-    values: Float64Array.from(values),
-  });
-  if (dynamics.kind === "basis") return new Map([["W", array(dynamics.weights, OUTPUTS, BASIS_TERMS)]]);
+export function autorallyArrays(dynamics: Dynamics): Arrays {
+  const array = (values: Float32Array, ...shape: number[]) => ({ shape, values: Float64Array.from(values) });
+  if (dynamics.kind === "basis") return new Map([["W", array(dynamics.weights, MODEL_RATES, BASIS_TERMS)]]);
   if (dynamics.kind !== "network" || dynamics.activation !== "tanh") return new Map();
   return new Map(
     flipSigns(dynamics.layers).flatMap(({ weights, biases }, index) => [

@@ -1,37 +1,18 @@
 import { z } from "zod";
 import { InputError, lineAt, messageOf } from "../../base/errors.js";
 import { check, section } from "../../base/schema.js";
-import { controlMeaningSchema } from "../meaning.js";
 import { KINDS, type VehicleModel } from "../model.js";
-import { storedNumber } from "./stored-weights.js";
+import { modelShape } from "../model-kind.js";
 
 const FORMAT = "mppi-model";
 const VERSION = 1;
-
-const seconds = z.number().min(0).max(2);
-const range = z
-  .tuple([storedNumber, storedNumber])
-  .refine(([low, high]) => low <= high, "Put the lower number first");
-const ranges = section({
-  roll: range,
-  vx: range,
-  vy: range,
-  yawRate: range,
-  steering: range,
-  throttle: range,
-});
 
 const [firstKind, ...otherKinds] = Object.values(KINDS).map(({ schema }) => schema);
 
 const fileSchema = section({
   format: z.literal(FORMAT),
   version: z.literal(VERSION),
-  lagS: section({ steering: seconds.default(0), throttle: seconds.default(0) }).prefault({}),
-  delayS: seconds.optional(),
-  restThrottle: range.optional(),
-  controls: controlMeaningSchema.optional(),
-  dataRange: ranges.optional(),
-  inputLimits: ranges.optional(),
+  ...modelShape,
   dynamics: z.discriminatedUnion("kind", [firstKind, ...otherKinds]),
 });
 

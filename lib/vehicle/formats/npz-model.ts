@@ -37,11 +37,8 @@ export function writeNpzModel(file: string, model: VehicleModel): string[] {
       `AutoRally will ignore the lag and delay in ${file}; mppi reads them. For AutoRally, fit with --method one-step.`,
     );
   }
-  const widths =
-    dynamics.kind === "network"
-      ? dynamics.layers.map(({ biases }) => biases.length).join()
-      : AUTORALLY_WIDTHS;
-  if (widths !== AUTORALLY_WIDTHS)
+  const widths = dynamics.kind === "network" && dynamics.layers.map(({ biases }) => biases.length).join();
+  if (widths && widths !== AUTORALLY_WIDTHS)
     warnings.push(`AutoRally must be recompiled for the layer widths in ${file} (${widths}).`);
   return warnings;
 }

@@ -33,12 +33,7 @@ export interface OnnxNode {
   readonly operator: string;
   readonly inputs: readonly string[];
   readonly outputs: readonly string[];
-  readonly attributes: readonly {
-    name: string;
-    real: number;
-    integer: number;
-    tensor: StoredTensor | null;
-  }[];
+  readonly attributes: readonly { name: string; real: number; integer: number; tensor?: StoredTensor }[];
 }
 
 interface StoredGraph {
@@ -66,11 +61,8 @@ const [FLOAT, DOUBLE] = [1, 11];
 
 /** PyTorch saves large tensors in a second file, beside the first. */
 function externalBytes(file: string, { external }: StoredTensor): Uint8Array {
-  const {
-    location = "",
-    offset = "0",
-    length,
-  } = Object.fromEntries(external.map(({ key, value }) => [key, value]));
+  const entries = Object.fromEntries(external.map(({ key, value }) => [key, value]));
+  const { location = "", offset = "0", length } = entries;
   if (path.basename(location) !== location) {
     throw new InputError(
       `${file} keeps weights in another folder, ${show(location)}. Export it with external_data=False.`,
@@ -99,25 +91,21 @@ function decodeTensor(file: string, stored: StoredTensor): Tensor {
   return { shape, values };
 }
 
-function decodeGraph(file: string): StoredGraph {
-  const bytes = readBytes(file, MAX_BYTES);
-  const fault = new InputError(
-    `${file} is cut off, or is not an ONNX model. Export it again with torch.onnx.export.`,
-  );
-  let graph: StoredGraph | null;
+/** Undefined for bytes that hold none. */
+function decodeGraph(bytes: Buffer): StoredGraph | undefined {
   try {
-    ({ graph } = parse(SCHEMA).root.lookupType("Model").decode(bytes) as unknown as {
-      graph: StoredGraph | null;
-    });
+    return (parse(SCHEMA).root.lookupType("Model").decode(bytes) as { graph?: StoredGraph }).graph;
   } catch {
-    throw fault;
+    return undefined;
   }
-  if (!graph) throw fault;
-  return graph;
 }
 
 export function readOnnxGraph(file: string): OnnxGraph {
-  const graph = decodeGraph(file);
+  const graph = decodeGraph(readBytes(file, MAX_BYTES));
+  if (!graph)
+    throw new InputError(
+      `${file} is cut off, or is not an ONNX model. Export it again with torch.onnx.export.`,
+    );
   const constants = new Map(graph.constants.map((tensor) => [tensor.name, tensor]));
   const nodes = graph.nodes.filter(({ operator, inputs, outputs, attributes }) => {
     const renamed = operator === "Identity" ? constants.get(inputs[0]) : undefined;

@@ -2,7 +2,7 @@
 import { loadAddon } from "../../../dist/addon.js";
 import { VARIANTS } from "../../../dist/control/options.js";
 import { loadProblem } from "../../../dist/control/problem.js";
-import { resolveOptions, sizeOf } from "../../../dist/control/resolve-options.js";
+import { resolveOptions, solverOptions } from "../../../dist/control/resolve-options.js";
 import { solveTrial, trialOf } from "../../../dist/control/trial.js";
 import { fitFused, methodOf } from "../../../dist/control/variants.js";
 import { carProblem, loadModel, loadTrack } from "../../../dist/index.js";
@@ -25,12 +25,8 @@ async function main({ samples: counts }: { readonly samples: readonly number[] }
     // Racecheck is slow, and more samples take the same paths with any model.
     for (const samples of index === 0 ? counts : counts.slice(0, 1)) {
       const options = resolveOptions(data, { samples, horizonS: HORIZON_S });
-      for (const variant of fitFused(data, problem, options).obstacle ? (["plain"] as const) : VARIANTS) {
-        const solver = new (loadAddon().Solver)(
-          problem,
-          { ...sizeOf(options), backend: "cuda" },
-          methodOf(variant),
-        );
+      for (const variant of fitFused(data, problem, options).unsuited ? (["plain"] as const) : VARIANTS) {
+        const solver = new (loadAddon().Solver)(problem, solverOptions(options, "cuda"), methodOf(variant));
         for (const algorithm of ["mppi", "cem"] as const) {
           solveTrial(solver, trialOf(data, { ...options, algorithm }));
           solves++;

@@ -5,7 +5,11 @@ import { timeSteps } from "../../../dist/control/benchmark.js";
 import type { Variant } from "../../../dist/control/options.js";
 import { precisionOf } from "../../../dist/control/precision.js";
 import { loadProblem, type ProblemData } from "../../../dist/control/problem.js";
-import { type ResolvedOptions, resolveOptions, sizeOf } from "../../../dist/control/resolve-options.js";
+import {
+  type ResolvedOptions,
+  resolveOptions,
+  solverOptions,
+} from "../../../dist/control/resolve-options.js";
 import { trialOf } from "../../../dist/control/trial.js";
 import { fitFused, methodOf } from "../../../dist/control/variants.js";
 import { Controller } from "../../../dist/index.js";
@@ -47,7 +51,7 @@ function timeOnGpu(
   const { request } = trialOf(data, options);
   const solver = new (loadAddon().Solver)(
     loadProblem(data),
-    { ...sizeOf(options), backend: "cuda" },
+    solverOptions(options, "cuda"),
     methodOf(variant),
   );
   solver.solve(request, new Float32Array(request.plan.length));
@@ -68,7 +72,7 @@ async function main({ job, variant, samples: counts, steps, timingS }: TimingOrd
   const { problem, state } = await loadJob(job);
   const { data } = (await problem.prepare?.({ cuda: true })) ?? problem;
   const defaults = resolveOptions(data, {});
-  const unsuited = variant.startsWith("fused") && fitFused(data, loadProblem(data), defaults).obstacle;
+  const unsuited = variant.startsWith("fused") && fitFused(data, loadProblem(data), defaults).unsuited;
   if (unsuited) return print({ unsuited });
 
   for (const samples of counts) {
