@@ -5,8 +5,9 @@ import weakref
 from collections.abc import Mapping, Sequence
 from typing import SupportsFloat, cast
 
-from ._connection import Answer, Connection
+from ._connection import Connection
 from ._errors import RefusedError, ServerError
+from ._exchange import Answer
 from ._messages import Command, Pose, State, encode
 
 PROTOCOL = 1

@@ -37,6 +37,7 @@ class Process:
         )
         self.pid = self._child.pid
         self.stdin = cast(IO[bytes], self._child.stdin)
+        os.set_blocking(self.stdin.fileno(), False)
         self.stdout = cast(IO[bytes], self._child.stdout)
         self.stderr = cast(IO[bytes], self._child.stderr)
         self._watchdog = subprocess.Popen(
@@ -56,6 +57,7 @@ class Process:
     def end(self, *, patiently: bool) -> int | None:
         """Kills whatever is left. Gives the exit status if the program ended by itself."""
         try:
+            self.stdin.close()
             return self._child.wait(GRACE_S if patiently else 0)
         except subprocess.TimeoutExpired:
             return None
@@ -66,3 +68,4 @@ class Process:
             self._child.wait()
             self._watchdog.wait()
             self._lifeline.close()
+            self.stdout.close()
