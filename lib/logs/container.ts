@@ -12,7 +12,7 @@ export interface Channel {
 }
 
 export interface RawMessage {
-  readonly channel: Channel;
+  readonly channelId: number;
   readonly timeS: number;
   /** Valid until the next message is asked for. */
   readonly data: Uint8Array;
@@ -20,11 +20,14 @@ export interface RawMessage {
 
 /** One file of messages, still encoded. */
 export interface Container {
-  readonly channels: readonly Channel[];
+  /** By id. */
+  readonly channels: ReadonlyMap<number, Channel>;
   readonly cutOff?: boolean;
   read(topics: ReadonlySet<string>): AsyncIterable<RawMessage> | Iterable<RawMessage>;
-  close(): Promise<void> | void;
 }
+
+/** Registers a release for when the log closes or fails to open. The last one registered runs first. */
+export type OnClose = (release: () => Promise<void> | void) => void;
 
 /** Split first, since a count of nanoseconds since 1970 does not fit a double. */
 export function secondsOf(nanoseconds: bigint): number {

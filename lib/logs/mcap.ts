@@ -1,7 +1,7 @@
 import { type FileHandle, open } from "node:fs/promises";
 import { McapIndexedReader, McapStreamReader, type McapTypes } from "@mcap/core";
 import { FileHandleReadable } from "@mcap/nodejs";
-import { type Channel, type Container, secondsOf } from "./container.js";
+import { type Channel, type Container, type OnClose, secondsOf } from "./container.js";
 import { loadDecompressors } from "./decompress.js";
 
 const READ_BYTES = 256 * 1024;
@@ -77,27 +77,19 @@ function channelsOf({ channels, schemas, counts }: Contents): Map<number, Channe
   );
 }
 
-export async function openMcap(file: string): Promise<Container> {
+export async function openMcap(file: string, onClose: OnClose): Promise<Container> {
   const handle = await open(file);
-  try {
-    const contents = (await readSummary(handle)) ?? (await scan(handle));
-    const channels = channelsOf(contents);
-    return {
-      channels: [...channels.values()],
-      cutOff: contents.cutOff,
-      async *read(topics) {
-        for await (const record of streamRecords(handle)) {
-          if (record.type !== "Message") continue;
-          const channel = channels.get(record.channelId);
-          if (channel && topics.has(channel.topic)) {
-            yield { channel, timeS: secondsOf(record.logTime), data: record.data };
-          }
-        }
-      },
-      close: () => handle.close(),
-    };
-  } catch (error) {
-    await handle.close();
-    throw error;
-  }
+  onClose(() => handle.close());
+  const contents = (await readSummary(handle)) ?? (await scan(handle));
+  const channels = channelsOf(contents);
+  return {
+    channels,
+    cutOff: contents.cutOff,
+    async *read(topics) {
+      for await (const record of streamRecords(handle)) {
+        if (record.type === "Message" && topics.has(channels.get(record.channelId)?.topic ?? ""))
+          yield { channelId: record.channelId, timeS: secondsOf(record.logTime), data: record.data };
+      }
+    },
+  };
 }

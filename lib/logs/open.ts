@@ -3,10 +3,9 @@ import * as path from "node:path";
 import { InputError, messageOf } from "../base/errors.js";
 import { logKind } from "../base/log-kind.js";
 import { heedInterrupts, interruptsAreDue } from "../base/temporary.js";
-import type { Channel, Container, Warn } from "./container.js";
-import { type Decoder, decoderFor } from "./decode.js";
-import { plainType } from "./definitions.js";
-import { openPacked, unpackMessage } from "./zstd.js";
+import type { Channel, Container, OnClose, Warn } from "./container.js";
+import { type Decoder, decoderFor, plainType } from "./decode.js";
+import { unpackFile, unpackMessage } from "./zstd.js";
 
 export interface Topic {
   readonly name: string;
@@ -53,16 +52,16 @@ function partsOf(log: string): string[] {
     .map((name) => path.join(folder, name));
 }
 
-async function openContainer(file: string): Promise<Container> {
+async function openContainer(file: string, onClose: OnClose): Promise<Container> {
   switch (logKind(file)) {
     case "ros1":
-      return (await import("./ros1-bag.js")).openRos1Bag(file);
+      return (await import("./ros1-bag.js")).openRos1Bag(file, onClose);
     case "mcap":
-      return (await import("./mcap.js")).openMcap(file);
+      return (await import("./mcap.js")).openMcap(file, onClose);
     case "sqlite":
-      return (await import("./ros2-sqlite.js")).openRos2Sqlite(file);
+      return (await import("./ros2-sqlite.js")).openRos2Sqlite(file, onClose);
     case "zstd":
-      return openPacked(file, openContainer);
+      return openContainer(await unpackFile(file, onClose), onClose);
     default:
       throw new InputError(
         `${file} is cut off at its start, or is not a ROS bag or an MCAP file. Check the file.`,
@@ -72,7 +71,7 @@ async function openContainer(file: string): Promise<Container> {
 
 function topicsOf(containers: readonly Container[]): Topic[] {
   const topics = new Map<string, Topic>();
-  for (const { topic: name, type, count } of containers.flatMap((container) => container.channels)) {
+  for (const { topic: name, type, count } of containers.flatMap(({ channels }) => [...channels.values()])) {
     topics.set(name, { name, type: plainType(type), count: count + (topics.get(name)?.count ?? 0) });
   }
   return [...topics.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
@@ -81,7 +80,9 @@ function topicsOf(containers: readonly Container[]): Topic[] {
 async function* decoded(file: string, container: Container, topics: Set<string>): AsyncGenerator<LogMessage> {
   const decoders = new Map<Channel, Decoder>();
   try {
-    for await (const { channel, timeS, data } of container.read(topics)) {
+    for await (const { channelId, timeS, data } of container.read(topics)) {
+      const channel = container.channels.get(channelId);
+      if (!channel) continue;
       if (interruptsAreDue()) await heedInterrupts();
       let value: unknown;
       try {
@@ -101,17 +102,18 @@ async function* decoded(file: string, container: Container, topics: Set<string>)
 /** An MCAP file that was cut off is read as far as it goes, with a warning. Close the log when done. */
 export async function openLog(log: string, { warn }: { warn?: Warn } = {}): Promise<MessageLog> {
   const parts = new Map<string, Container>();
+  const releases: Parameters<OnClose>[0][] = [];
   const close = async (): Promise<void> => {
-    for (const container of parts.values()) await container.close();
+    for (const release of releases.splice(0)) await release();
     parts.clear();
     await heedInterrupts();
   };
   for (const file of partsOf(log)) {
     try {
-      const container = await openContainer(file);
+      const container = await openContainer(file, (release) => releases.unshift(release));
       parts.set(file, container);
       if (!container.cutOff) continue;
-      const count = container.channels.reduce((sum, channel) => sum + channel.count, 0);
+      const count = topicsOf([container]).reduce((sum, topic) => sum + topic.count, 0);
       if (count === 0)
         throw new InputError(`${file} is cut off before its first whole message. Copy it again.`);
       warn?.(`${file} is cut off, as by a power loss. Its first ${count} messages are whole, and are used.`);

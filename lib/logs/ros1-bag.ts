@@ -1,7 +1,7 @@
 import { open } from "node:fs/promises";
 import { Bag } from "@foxglove/rosbag";
 import { InputError } from "../base/errors.js";
-import type { Channel, Container } from "./container.js";
+import type { Channel, Container, OnClose } from "./container.js";
 import { loadDecompressors } from "./decompress.js";
 
 function channelsOf(bag: Bag): Map<number, Channel> {
@@ -17,9 +17,10 @@ function channelsOf(bag: Bag): Map<number, Channel> {
   );
 }
 
-export async function openRos1Bag(file: string): Promise<Container> {
+export async function openRos1Bag(file: string, onClose: OnClose): Promise<Container> {
   const decompress = await loadDecompressors();
   const handle = await open(file);
+  onClose(() => handle.close());
   const { size } = await handle.stat();
   const read = async (offset: number, length: number): Promise<Uint8Array> => {
     const buffer = Buffer.allocUnsafe(Math.max(0, Math.min(length, size - offset)));
@@ -32,24 +33,19 @@ export async function openRos1Bag(file: string): Promise<Container> {
     if (indexPosition === 0 || indexPosition > size) throw new RangeError("no index");
     await bag.open();
   } catch (cause) {
-    await handle.close();
     throw new InputError(
       `${file} is cut off: the index at the end of the bag is missing or incomplete. ` +
         'Copy it again, or repair it with "rosbag reindex".',
       { cause },
     );
   }
-  const channels = channelsOf(bag);
   return {
-    channels: [...channels.values()],
+    channels: channelsOf(bag),
     async *read(topics) {
       if (bag.chunkInfos.length === 0) return;
       const messages = bag.messageIterator({ topics: [...topics], start: { sec: 0, nsec: 0 } });
-      for await (const { connectionId, timestamp, data } of messages) {
-        const channel = channels.get(connectionId);
-        if (channel) yield { channel, timeS: timestamp.sec + timestamp.nsec / 1e9, data };
-      }
+      for await (const { connectionId: channelId, timestamp, data } of messages)
+        yield { channelId, timeS: timestamp.sec + timestamp.nsec / 1e9, data };
     },
-    close: () => handle.close(),
   };
 }

@@ -2,7 +2,7 @@ import * as fs from "node:fs";
 import * as path from "node:path";
 import { Database } from "node-sqlite3-wasm";
 import { removeTemporary, temporaryFolder } from "../base/temporary.js";
-import { type Channel, type Container, secondsOf } from "./container.js";
+import { type Channel, type Container, type OnClose, secondsOf } from "./container.js";
 
 function readChannels(database: Database): Map<number, Channel> {
   // Bags carry their definitions only since ROS 2 Iron.
@@ -26,45 +26,33 @@ function readChannels(database: Database): Map<number, Channel> {
   );
 }
 
-export function openRos2Sqlite(file: string): Container {
+export function openRos2Sqlite(file: string, onClose: OnClose): Container {
   // SQLite locks and journals beside the file. Through a link, it leaves the user's folder alone.
   const folder = temporaryFolder("mppi-db3-");
-  let opened: Database | undefined;
-  const close = (): void => {
-    if (opened?.isOpen) opened.close();
-    removeTemporary(folder);
-  };
-  try {
-    const link = path.join(folder, "bag.db3");
-    fs.symlinkSync(path.resolve(file), link);
-    if (fs.existsSync(`${file}-wal`)) fs.copyFileSync(`${file}-wal`, `${link}-wal`);
-    const database = new Database(link, { readOnly: true, fileMustExist: true });
-    opened = database;
-    // This build has no shared memory, and reads a write-ahead log only under an exclusive lock.
-    database.exec("PRAGMA locking_mode = EXCLUSIVE");
-    const channels = readChannels(database);
-    return {
-      channels: [...channels.values()],
-      *read(topics) {
-        const ids = [...channels].flatMap(([id, { topic }]) => (topics.has(topic) ? [id] : []));
-        const query = database.prepare(
-          `SELECT topic_id, timestamp, data FROM messages WHERE topic_id IN (${ids})`,
-        );
-        try {
-          for (const { topic_id: id, timestamp, data } of query.iterate()) {
-            const channel = channels.get(Number(id));
-            if (channel && data instanceof Uint8Array) {
-              yield { channel, timeS: secondsOf(BigInt(String(timestamp))), data };
-            }
-          }
-        } finally {
-          query.finalize();
+  onClose(() => removeTemporary(folder));
+  const link = path.join(folder, "bag.db3");
+  fs.symlinkSync(path.resolve(file), link);
+  if (fs.existsSync(`${file}-wal`)) fs.copyFileSync(`${file}-wal`, `${link}-wal`);
+  const database = new Database(link, { readOnly: true, fileMustExist: true });
+  onClose(() => database.close());
+  // This build has no shared memory, and reads a write-ahead log only under an exclusive lock.
+  database.exec("PRAGMA locking_mode = EXCLUSIVE");
+  const channels = readChannels(database);
+  return {
+    channels,
+    *read(topics) {
+      const ids = [...channels].flatMap(([id, { topic }]) => (topics.has(topic) ? [id] : []));
+      const query = database.prepare(
+        `SELECT topic_id, timestamp, data FROM messages WHERE topic_id IN (${ids})`,
+      );
+      try {
+        for (const { topic_id: id, timestamp, data } of query.iterate()) {
+          if (data instanceof Uint8Array)
+            yield { channelId: Number(id), timeS: secondsOf(BigInt(String(timestamp))), data };
         }
-      },
-      close,
-    };
-  } catch (error) {
-    close();
-    throw error;
-  }
+      } finally {
+        query.finalize();
+      }
+    },
+  };
 }

@@ -37,15 +37,13 @@ export function transformsOf(message: unknown): Map<string, unknown> {
 
 /** Settles which topic and field holds each signal: as the user says, or where only one fits. */
 export class TopicChooser {
-  readonly #file: string;
-  readonly #log: MessageLog;
-  readonly #choices: ColumnChoices;
   readonly #topics: readonly Topic[];
 
-  constructor(file: string, log: MessageLog, choices: ColumnChoices) {
-    this.#file = file;
-    this.#log = log;
-    this.#choices = choices;
+  constructor(
+    private readonly file: string,
+    private readonly log: MessageLog,
+    private readonly choices: ColumnChoices,
+  ) {
     this.#topics = log.topics.filter((topic) => topic.count > 0);
   }
 
@@ -53,7 +51,7 @@ export class TopicChooser {
   async choose(commandsOnly: boolean): Promise<Sources> {
     const named: Sources = {};
     for (const signal of commandsOnly ? COMMAND_SIGNALS : SIGNALS) {
-      const text = sourceOf(this.#choices, signal);
+      const text = sourceOf(this.choices, signal);
       if (text) named[signal] = this.#named(signal, text);
     }
     if (commandsOnly) return { ...(await this.#commands(named)), ...named };
@@ -95,7 +93,7 @@ export class TopicChooser {
   }
 
   async #pose(named: Sources): Promise<Sources> {
-    const text = sourceOf(this.#choices, "pose");
+    const text = sourceOf(this.choices, "pose");
     const given = text ? this.#split(text) : undefined;
     const posed = this.#topics.filter(
       ({ type, name }) => POSE_TYPES.has(type) && !name.endsWith("tf_static"),
@@ -114,20 +112,20 @@ export class TopicChooser {
 
   async #frame(topic: Topic, given: string | undefined): Promise<string> {
     const frames = new Set<string>();
-    for await (const { value } of this.#log.messages([topic.name])) {
+    for await (const { value } of this.log.messages([topic.name])) {
       for (const frame of transformsOf(value).keys()) frames.add(frame);
       if (given && frames.has(given)) return given;
     }
     if (!given && frames.size === 1) return [...frames][0];
     throw new InputError(
-      `${this.#file}: ${topic.name} has the frames ${[...frames].map(show).join(", ")}. ` +
+      `${this.file}: ${topic.name} has the frames ${[...frames].map(show).join(", ")}. ` +
         "Name the car's with --column pose=TOPIC:FRAME.",
     );
   }
 
   async #commands(named: Sources): Promise<Sources> {
     if (named.steering && named.throttle) return {};
-    const text = sourceOf(this.#choices, "command");
+    const text = sourceOf(this.choices, "command");
     const typed = this.#topics.filter(({ type }) => COMMAND_TYPES.has(type));
     if (text || typed.length > 0) {
       const applied = typed.filter(({ type }) => type === APPLIED_COMMAND_TYPE);
@@ -154,7 +152,7 @@ export class TopicChooser {
   async #varying(topics: readonly Topic[]): Promise<Topic[]> {
     const first = new Map<string, number>();
     const varying = new Set<string>();
-    for await (const { topic, value } of this.#log.messages(topics.map(({ name }) => name))) {
+    for await (const { topic, value } of this.log.messages(topics.map(({ name }) => name))) {
       const number = numberAt(value, ["data"]);
       if (!first.has(topic)) first.set(topic, number);
       if (first.get(topic) !== number && varying.add(topic).size === topics.length) break;
@@ -171,7 +169,7 @@ export class TopicChooser {
 
   #fault(message: string, topics: readonly Topic[]): InputError {
     const lines = topics.map(({ name, type, count }) => `\n  ${name}  ${type}  ${count} messages`);
-    return new InputError(`${this.#file}: ${message}${lines.join("")}`);
+    return new InputError(`${this.file}: ${message}${lines.join("")}`);
   }
 }
 

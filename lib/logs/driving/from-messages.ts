@@ -4,8 +4,8 @@ import type { Warn } from "../container.js";
 import { fieldAt, numberAt, stampOf } from "../fields.js";
 import type { MessageLog } from "../open.js";
 import { type Source, type Sources, TopicChooser, transformsOf } from "./choose-topics.js";
-import { type ColumnChoices, GATE_LIKE, SIGNALS, type Signal } from "./columns.js";
-import { SCALAR_TYPE } from "./message-types.js";
+import { type ColumnChoices, GATE_LIKE, SIGNALS } from "./columns.js";
+import { parseField, SCALAR_TYPE } from "./message-types.js";
 import { type Reading, type Recording, type SeriesSet, SeriesSetBuilder } from "./recording.js";
 
 /** Topics whose stamps trail their arrival by amounts this close are taken to share a clock. */
@@ -20,68 +20,53 @@ function numberFields(value: unknown, prefix = ""): string[] {
 }
 
 /** Gathers one topic's signals, both by the time they arrived and by their stamps. */
-class TopicReader {
-  readonly #file: string;
-  readonly #fields: readonly { signal: Signal; source: Source; keys: string[]; sign: number }[];
-  readonly #byArrival: SeriesSetBuilder;
-  readonly #byStamp: SeriesSetBuilder;
-  readonly #latenciesS: number[] = [];
-  #stamped = true;
-
-  constructor(file: string, topic: string, sources: Sources, choices: ColumnChoices) {
-    this.#file = file;
-    this.#byArrival = new SeriesSetBuilder(choices);
-    this.#byStamp = new SeriesSetBuilder(choices);
-    this.#fields = SIGNALS.flatMap((signal) => {
-      const source = sources[signal];
-      if (source?.topic.name !== topic) return [];
-      const sign = source.field.startsWith("-") ? -1 : 1;
-      return [{ signal, source, sign, keys: source.field.replace(/^-/, "").split(".") }];
-    });
-  }
-
-  add(timeS: number, whole: unknown): void {
-    const { frame } = this.#fields[0].source;
-    const message = frame === undefined ? whole : transformsOf(whole).get(frame);
-    if (message === undefined) return;
-    const reading: Reading = {};
-    for (const { signal, source, keys, sign } of this.#fields) {
-      const value = sign * numberAt(message, keys);
-      if (Number.isFinite(value)) reading[signal] = value;
-      else if (fieldAt(message, keys) !== null && typeof fieldAt(message, keys) !== "number") {
-        throw new InputError(
-          `${this.#file}: ${source.topic.name} has no number ${show(keys.join("."))}. With --column ` +
-            `${signal}=TOPIC:FIELD, name one of: ${numberFields(message).slice(0, 40).join(", ")}.`,
-        );
+function topicReader(file: string, topic: string, sources: Sources, choices: ColumnChoices) {
+  const byArrival = new SeriesSetBuilder(choices);
+  const byStamp = new SeriesSetBuilder(choices);
+  /** How far each arrival trails its stamp. Undefined once a message has had none. */
+  let latenciesS: number[] | undefined = [];
+  const fields = SIGNALS.flatMap((signal) => {
+    const source = sources[signal];
+    return source?.topic.name === topic ? [{ signal, frame: source.frame, ...parseField(source.field) }] : [];
+  });
+  const [{ frame }] = fields;
+  const usualLatencyS = (): number => median(latenciesS ?? []);
+  return {
+    usualLatencyS,
+    add(timeS: number, whole: unknown): void {
+      const message = frame === undefined ? whole : transformsOf(whole).get(frame);
+      if (message === undefined) return;
+      const reading: Reading = {};
+      for (const { signal, keys, sign } of fields) {
+        const value = sign * numberAt(message, keys);
+        if (Number.isFinite(value)) reading[signal] = value;
+        else if (fieldAt(message, keys) !== null && typeof fieldAt(message, keys) !== "number") {
+          throw new InputError(
+            `${file}: ${topic} has no number ${show(keys.join("."))}. With --column ` +
+              `${signal}=TOPIC:FIELD, name one of: ${numberFields(message).slice(0, 40).join(", ")}.`,
+          );
+        }
       }
-    }
-    this.#byArrival.add(timeS, reading);
-    const stampS = stampOf(message);
-    if (stampS === undefined) this.#stamped = false;
-    else if (this.#stamped) {
-      this.#byStamp.add(stampS, reading);
-      this.#latenciesS.push(timeS - stampS);
-    }
-  }
-
-  /** How far arrival trails the stamps, and how much that varies. NaN for a topic without stamps. */
-  latency(): { usualS: number; spreadS: number } {
-    const latenciesS = this.#stamped ? this.#latenciesS : [];
-    return { usualS: median(latenciesS), spreadS: quantile(latenciesS, 0.9) - quantile(latenciesS, 0.1) };
-  }
-
-  byStamp(): SeriesSet {
-    return this.#byStamp.finish();
-  }
-
-  /** Stamps that keep pace with the recorder's clock are moved onto it, since they jitter less than arrivals. */
-  onRecorderClock(): SeriesSet {
-    const { usualS, spreadS } = this.latency();
-    if (!(spreadS < SAME_CLOCK_S)) return this.#byArrival.finish();
-    const set = this.#byStamp.finish();
-    for (const { t } of Object.values(set)) for (let index = 0; index < t.length; index++) t[index] += usualS;
-    return set;
-  }
+      byArrival.add(timeS, reading);
+      const stampS = stampOf(message);
+      if (stampS === undefined) latenciesS = undefined;
+      else if (latenciesS) {
+        byStamp.add(stampS, reading);
+        latenciesS.push(timeS - stampS);
+      }
+    },
+    /** Unless all topics share `oneClock`, the series are put on the recorder's. */
+    finish(oneClock: boolean): SeriesSet {
+      if (oneClock) return byStamp.finish();
+      const spreadS = quantile(latenciesS ?? [], 0.9) - quantile(latenciesS ?? [], 0.1);
+      if (!(spreadS < SAME_CLOCK_S)) return byArrival.finish();
+      // Stamps that keep pace with the recorder's clock are moved onto it, since they jitter less than arrivals.
+      const [set, usualS] = [byStamp.finish(), usualLatencyS()];
+      for (const { t } of Object.values(set))
+        for (let index = 0; index < t.length; index++) t[index] += usualS;
+      return set;
+    },
+  };
 }
 
 export async function readMessages(
@@ -97,14 +82,12 @@ export async function readMessages(
     warn(`${file}: if ${gateLike.name} gates the throttle, name it with --column gate=TOPIC.`);
   }
   const topics = [...new Set(Object.values(sources).map(({ topic }) => topic.name))];
-  const readers = new Map(topics.map((topic) => [topic, new TopicReader(file, topic, sources, choices)]));
+  const readers = new Map(topics.map((topic) => [topic, topicReader(file, topic, sources, choices)]));
   for await (const { topic, timeS, value } of log.messages(topics)) readers.get(topic)?.add(timeS, value);
 
-  const latenciesS = Array.from(readers.values(), (reader) => reader.latency().usualS);
+  const latenciesS = Array.from(readers.values(), (reader) => reader.usualLatencyS());
   const oneClock = Math.max(...latenciesS) - Math.min(...latenciesS) < SAME_CLOCK_S;
-  const sets = Array.from(readers.values(), (reader) =>
-    oneClock ? reader.byStamp() : reader.onRecorderClock(),
-  );
+  const sets = Array.from(readers.values(), (reader) => reader.finish(oneClock));
   const nameOf = (source?: Source): string =>
     source?.field === "data" ? source.topic.name : (source?.field ?? "");
   return {

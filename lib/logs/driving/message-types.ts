@@ -3,6 +3,10 @@ import type { Signal } from "./columns.js";
 /** Where each signal lies in a message, as keys joined by points. A leading minus flips its sign. */
 export type Fields = Readonly<Partial<Record<Signal, string>>>;
 
+export function parseField(field: string): { keys: string[]; sign: number } {
+  return { keys: field.replace(/^-/, "").split("."), sign: field.startsWith("-") ? -1 : 1 };
+}
+
 function poseFields(position: string, orientation: string): Fields {
   return {
     x: `${position}.x`,
