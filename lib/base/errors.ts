@@ -1,3 +1,5 @@
+import { distance as editDistance } from "fastest-levenshtein";
+
 /** A fault in what the user gave: a file, a setting or an argument. Commands exit with status 2. */
 export class InputError extends Error {
   override readonly name = "InputError";
@@ -33,18 +35,6 @@ export function show(value: unknown): string {
 /** The line, from 1, on which a position in a text lies. */
 export function lineAt(text: string, position: number): number {
   return text.slice(0, position).split("\n").length;
-}
-
-function editDistance(from: string, to: string): number {
-  let row = Array.from({ length: to.length + 1 }, (_, index) => index);
-  for (let i = 0; i < from.length; i++) {
-    const next = [i + 1];
-    for (let j = 0; j < to.length; j++) {
-      next.push(Math.min(row[j] + (from[i] === to[j] ? 0 : 1), row[j + 1] + 1, next[j] + 1));
-    }
-    row = next;
-  }
-  return row[to.length];
 }
 
 /** The known name that `name` most resembles, if any is close. */
