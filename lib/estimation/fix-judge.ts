@@ -1,6 +1,8 @@
 import { clamp } from "../base/math.js";
-import type { FixOutcome } from "./samples.js";
-import type { Smoother } from "./smoother.js";
+import { type CarState, STATE_NAMES, stateFrom } from "../vehicle/state.js";
+import type { Forecast } from "./extrapolator.js";
+import type { Estimate, FixOutcome } from "./samples.js";
+import type { Quantity, Smoother } from "./smoother.js";
 
 /** Limits on `Innovation.ratio`. For a position they lie near 4 and 8 standard deviations. */
 const DOUBT_RATIO = 5;
@@ -25,7 +27,10 @@ function verdictFor(weight: number): FixOutcome["verdict"] {
 export class FixJudge {
   /** The time of the newest fix that was believed. */
   believedS = Number.NEGATIVE_INFINITY;
-  readonly #patienceS: number;
+  /** Every fix has been rejected for so long that the estimator must start again. */
+  lost = false;
+  /** Counts the starts, from 0. */
+  run = -1;
   #meanRatio = 1;
   /** By how much the fixes' variance exceeds what they claim. */
   #noiseFactor = 1;
@@ -35,29 +40,37 @@ export class FixJudge {
   #believed = 0;
   #rejectedInRow = 0;
   #rejectedSinceS = 0;
-  #lost = false;
 
   /** `patienceS` is how long every fix may be rejected before the estimate counts as lost. */
-  constructor(patienceS: number) {
-    this.#patienceS = patienceS;
-  }
+  constructor(private readonly patienceS: number) {}
 
   /** By how much the innovations exceed the model's variances. Gates and stated uncertainty widen by it. */
   get varianceFactor(): number {
     return clamp(this.#meanRatio, 1, MAX_VARIANCE_FACTOR);
   }
 
-  get lost(): boolean {
-    return this.#lost;
-  }
-
   /** Counts from a new start, at a fix that is taken on trust. */
   restart(t: number): void {
-    if (this.#lost) this.#meanRatio = 2 * this.varianceFactor;
-    this.#lost = false;
+    if (this.lost) this.#meanRatio = 2 * this.varianceFactor;
+    this.lost = false;
     this.#believed = 1;
     this.#rejectedInRow = 0;
     this.believedS = t;
+    this.run++;
+  }
+
+  /** The car's states at `t`, with their uncertainty widened by what the fixes have shown. */
+  estimate(t: number, car: Record<keyof CarState, Quantity>, { varianceOf }: Forecast): Estimate {
+    const sigmas = STATE_NAMES.map((name) => Math.sqrt(this.varianceFactor * varianceOf(car[name].gradient)));
+    const state = stateFrom(STATE_NAMES.map((name) => car[name].value));
+    return {
+      t,
+      state,
+      sigma: stateFrom(sigmas),
+      headingKnown: true,
+      fixAgeS: t - this.believedS,
+      run: this.run,
+    };
   }
 
   /** Adds a fix to the smoother with the weight that it deserves. */
@@ -99,8 +112,8 @@ export class FixJudge {
       if (this.#rejectedInRow++ === 0) this.#rejectedSinceS = t;
       // More rejections in a row than fixes ever believed mean that the first fixes were the outliers.
       const outvoted = this.#rejectedInRow > this.#believed;
-      this.#lost =
-        this.#rejectedInRow >= MIN_REJECTIONS && (outvoted || t - this.#rejectedSinceS >= this.#patienceS);
+      this.lost =
+        this.#rejectedInRow >= MIN_REJECTIONS && (outvoted || t - this.#rejectedSinceS >= this.patienceS);
     }
     return weight;
   }

@@ -1,22 +1,21 @@
 import { FixJudge, weightFor } from "./fix-judge.js";
 import { ImuCheck } from "./imu-check.js";
 import { ImuHistory, type Reading } from "./imu-history.js";
-import type { Fix, Observation } from "./inertial-factors.js";
+import { carQuantities, type Fix, type Observation } from "./inertial-factors.js";
 import { firstBelief, gnssFix, poseFix } from "./inertial-fix.js";
-import { carQuantities } from "./inertial-output.js";
+
 import { ACCEL_BIAS, GYRO_BIAS } from "./inertial-state.js";
 import { type HeadingSource, InertialWindow, LAG_S } from "./inertial-window.js";
-import { type LocalGnssSample, Localiser } from "./localiser.js";
+import { type LocalGnssSample, localiser } from "./localiser.js";
 import { RADIANS_PER_DEGREE, scaled, type Vector3, vectorAt } from "./rotation.js";
-import {
-  type Estimate,
-  type Estimator,
-  type EstimatorOptions,
-  type ImuSample,
-  type PoseSample,
-  perState,
-  type Sample,
-  type WheelSample,
+import type {
+  Estimate,
+  Estimator,
+  EstimatorOptions,
+  ImuSample,
+  PoseSample,
+  Sample,
+  WheelSample,
 } from "./samples.js";
 import { wheelSigmaMps } from "./wheel.js";
 
@@ -38,9 +37,8 @@ const CLOCK_SIGMA_S = { shared: 0.003, arrival: 0.03 };
 
 /** Fuses an IMU with GNSS fixes or poses, and with wheel speed if there is any. */
 export class InertialEstimator implements Estimator {
-  readonly #options: EstimatorOptions;
   readonly #history: ImuHistory;
-  readonly #localiser: Localiser;
+  readonly #localise: ReturnType<typeof localiser>;
   readonly #check = new ImuCheck();
   readonly #judge = new FixJudge(PATIENCE_S);
   /** From the IMU to the point whose state is wanted. */
@@ -49,23 +47,21 @@ export class InertialEstimator implements Estimator {
   #window: InertialWindow | undefined;
   #attitude: Vector3 | undefined;
   #wheelS = Number.NEGATIVE_INFINITY;
-  #run = -1;
 
-  constructor(options: EstimatorOptions) {
-    this.#options = options;
+  constructor(private readonly options: EstimatorOptions) {
     this.#history = new ImuHistory(options.settings.imu);
-    this.#localiser = new Localiser(options.frame);
+    this.#localise = localiser(options.frame);
     this.#carLever = scaled(options.settings.imu.position, -1);
   }
 
   add(sample: Sample): Estimate | undefined {
     if (sample.kind === "imu") return this.#addImu(sample);
-    const t = sample.kind === "wheel" ? sample.t : sample.t - this.#options.settings[sample.kind].latencyS;
+    const t = sample.kind === "wheel" ? sample.t : sample.t - this.options.settings[sample.kind].latencyS;
     if (sample.kind === "wheel") {
       if (Math.abs(t - this.#wheelS) < WHEEL_PERIOD_S) return undefined;
       this.#wheelS = t;
     }
-    const aid = sample.kind === "gnss" ? this.#localiser.place(sample) : sample;
+    const aid = sample.kind === "gnss" ? this.#localise(sample) : sample;
     if (aid && this.#waiting.push({ ...aid, t }) > MAX_WAITING) this.#waiting.shift();
     return undefined;
   }
@@ -102,7 +98,7 @@ export class InertialEstimator implements Estimator {
       this.#fuseWheel(aid, reading);
       return;
     }
-    const { settings, onFix } = this.#options;
+    const { settings, onFix } = this.options;
     const fix = aid.kind === "pose" ? poseFix(aid, reading, settings) : gnssFix(aid, reading, settings);
     if (!this.#window) {
       this.#start(fix);
@@ -134,39 +130,35 @@ export class InertialEstimator implements Estimator {
     const { t } = fix.reading;
     const { source, value } = this.#firstYaw(fix);
     const yaw = { value, sigma: GIVEN_YAW_SIGMA_RAD };
-    const prior = firstBelief(fix, mean, yaw, CLOCK_SIGMA_S[this.#options.stamps]);
+    const prior = firstBelief(fix, mean, yaw, CLOCK_SIGMA_S[this.options.stamps]);
     this.#window = new InertialWindow(this.#history, this.#carLever, t, prior, source);
     this.#window.smoother.observe(0, fix);
     this.#window.update(this.#judge.varianceFactor);
     this.#judge.restart(t);
-    this.#run++;
   }
 
   #firstYaw(fix: Fix): { source: HeadingSource; value: number } {
-    const { heading } = this.#options.settings;
+    const { heading } = this.options.settings;
     if (fix.yaw) return { source: "measured", value: fix.yaw.value };
     if (heading === "imu" && this.#attitude)
       return { source: "given", value: this.#history.carYaw(this.#attitude) };
     // The setting holds only where the car was first put down.
-    if (typeof heading === "number" && this.#run < 0)
+    if (typeof heading === "number" && this.#judge.run < 0)
       return { source: "given", value: heading * RADIANS_PER_DEGREE };
     return { source: "unknown", value: 0 };
   }
 
   #estimate(window: InertialWindow, reading: Reading): Estimate {
-    const { point, varianceOf } = window.present(reading);
+    const now = window.present(reading);
     const { headingKnown } = window;
-    const car = carQuantities(point, { lever: this.#carLever, reading }, this.#options.stamps === "shared");
-    const sigma = perState((name) => Math.sqrt(this.#judge.varianceFactor * varianceOf(car[name].gradient)));
-    sigma.yawRate = Math.hypot(sigma.yawRate, this.#history.rateSigma);
-    if (!headingKnown) sigma.yaw = UNKNOWN_YAW_SIGMA_RAD;
-    return {
-      t: reading.t,
-      state: perState((name) => car[name].value),
-      sigma,
-      headingKnown,
-      fixAgeS: reading.t - this.#judge.believedS,
-      run: this.#run,
-    };
+    const car = carQuantities(
+      now.point,
+      { lever: this.#carLever, reading },
+      this.options.stamps === "shared",
+    );
+    const estimate = this.#judge.estimate(reading.t, car, now);
+    const yawRate = Math.hypot(estimate.sigma.yawRate, this.#history.rateSigma);
+    const yaw = headingKnown ? estimate.sigma.yaw : UNKNOWN_YAW_SIGMA_RAD;
+    return { ...estimate, sigma: { ...estimate.sigma, yaw, yawRate }, headingKnown };
   }
 }

@@ -1,16 +1,22 @@
+// Functions of the inertial state, with their gradients: what each sensor should read, and the car's states.
+
 import { wrapAngle } from "../base/math.js";
+import type { CarState } from "../vehicle/state.js";
 import type { Reading } from "./imu-history.js";
 import {
+  accelError,
   CLOCK_OFFSET,
   GRAVITY,
   GYRO_BIAS,
+  GYRO_GAIN,
+  gyroError,
   put,
   rotationOf,
   SIZE,
   WANDER,
   WHEEL_SCALE,
 } from "./inertial-state.js";
-import { zeros } from "./matrix.js";
+import { addScaled, zeros } from "./matrix.js";
 import { POSITION, TURN, VELOCITY } from "./preintegration.js";
 import {
   apply,
@@ -19,7 +25,9 @@ import {
   eulerGradients,
   IDENTITY,
   plus,
+  scaled,
   toEuler,
+  transposed,
   type Vector3,
   vectorAt,
 } from "./rotation.js";
@@ -53,7 +61,7 @@ export type Observation =
 const AXES = [0, 1, 2];
 
 /** A spot's coordinates in the world, at the reading's time on the IMU's clock or else on the fixes'. */
-export function positionOf(point: Point, { lever, reading }: Spot, onFixClock: boolean): Quantity[] {
+function positionOf(point: Point, { lever, reading }: Spot, onFixClock: boolean): Quantity[] {
   const rotation = rotationOf(point);
   const offsetS = onFixClock ? point[CLOCK_OFFSET] : 0;
   const swing = apply(rotation, cross(reading.rate, lever));
@@ -71,7 +79,7 @@ export function positionOf(point: Point, { lever, reading }: Spot, onFixClock: b
   });
 }
 
-export function yawOf(point: Point, reading: Reading, onFixClock: boolean): Quantity {
+function yawOf(point: Point, reading: Reading, onFixClock: boolean): Quantity {
   const rotation = rotationOf(point);
   const gradient = zeros(SIZE);
   put(gradient, TURN, eulerGradients(rotation).yaw);
@@ -128,4 +136,50 @@ export function measure(observation: Observation, point: Point): Row[] {
         return { residual, gradient, sigma: observation.sigma };
       });
   }
+}
+
+/**
+ * The controller's states at a spot of the car. As in the vehicle models, vx and vy are level, and
+ * yawRate is about the vertical. Gradients leave out products of two small errors.
+ */
+export function carQuantities(
+  point: Point,
+  spot: Spot,
+  onFixClock: boolean,
+): Record<keyof CarState, Quantity> {
+  const rotation = rotationOf(point);
+  const slopes = eulerGradients(rotation);
+  const rate = plus(spot.reading.rate, gyroError(point, spot.reading.rate), -1);
+  const force = apply(rotation, plus(spot.reading.force, accelError(point, spot.reading.force), -1));
+  const offsetS = onFixClock ? point[CLOCK_OFFSET] : 0;
+  const swing = apply(rotation, cross(rate, spot.lever));
+  const velocity = plus(plus(vectorAt(point, VELOCITY), swing), force, offsetS);
+  const [x, y] = positionOf(point, spot, onFixClock);
+  const yaw = yawOf(point, spot.reading, onFixClock);
+
+  const speedAlong = (angle: number): Quantity => {
+    const direction: Vector3 = [Math.cos(angle), Math.sin(angle), 0];
+    const gradient = zeros(SIZE);
+    put(gradient, TURN, cross(swing, direction));
+    put(gradient, VELOCITY, direction);
+    if (onFixClock) gradient[CLOCK_OFFSET] = dot(direction, force);
+    addScaled(gradient, yaw.gradient, cross(direction, velocity)[2]);
+    return { value: dot(direction, velocity), gradient };
+  };
+  const roll = { value: toEuler(rotation)[0], gradient: zeros(SIZE) };
+  put(roll.gradient, TURN, slopes.roll);
+  const vertical = apply(transposed(rotation), slopes.yaw);
+  const yawRate = { value: dot(vertical, rate), gradient: zeros(SIZE) };
+  put(yawRate.gradient, GYRO_BIAS, scaled(vertical, -1));
+  yawRate.gradient[GYRO_GAIN] = -vertical[2] * spot.reading.rate[2];
+
+  return {
+    x,
+    y,
+    yaw: { value: wrapAngle(yaw.value), gradient: yaw.gradient },
+    roll,
+    vx: speedAlong(yaw.value),
+    vy: speedAlong(yaw.value + Math.PI / 2),
+    yawRate,
+  };
 }

@@ -66,23 +66,21 @@ export class InertialModel implements Model<Preintegration, Observation> {
   readonly tolerances = TOLERANCES;
   readonly retract = retract;
   readonly difference = difference;
-  readonly #history: ImuHistory;
-  readonly #headingDoubt: number;
 
-  constructor(history: ImuHistory, headingDoubt = 0) {
-    this.#history = history;
-    this.#headingDoubt = headingDoubt;
-  }
+  constructor(
+    private readonly history: ImuHistory,
+    private readonly headingDoubt = 0,
+  ) {}
 
   link(fromS: number, toS: number): Preintegration {
-    const link = new Preintegration(this.#history.at(fromS));
-    for (const reading of this.#history.span(fromS, toS)) link.add(reading);
+    const link = new Preintegration(this.history.at(fromS));
+    for (const reading of this.history.span(fromS, toS)) link.add(reading);
     return link;
   }
 
   measure(observation: Observation, point: Point): Row[] {
     const needsHeading = observation.kind === "wheel" || observation.kind === "rolling";
-    return needsHeading && this.#headingDoubt > 0 ? [] : measure(observation, point);
+    return needsHeading && this.headingDoubt > 0 ? [] : measure(observation, point);
   }
 
   predict(from: Point, link: Preintegration, jacobian: Square, noise: Square): Point {
@@ -134,12 +132,12 @@ export class InertialModel implements Model<Preintegration, Observation> {
       noise.set(index, index, 1 - kept * kept);
     }
 
-    if (this.#headingDoubt > 0 && dtS > 0) {
+    if (this.headingDoubt > 0 && dtS > 0) {
       const levelForce = Math.max(Math.hypot(velocityChange[0], velocityChange[1]) / dtS - QUIET_MPS2, 0);
       for (let axis = 0; axis < 2; axis++) {
         jacobian.set(VELOCITY + axis, TURN + 2, 0);
         jacobian.set(POSITION + axis, TURN + 2, 0);
-        noise.addRandomWalk(POSITION + axis, VELOCITY + axis, this.#headingDoubt * levelForce, dtS);
+        noise.addRandomWalk(POSITION + axis, VELOCITY + axis, this.headingDoubt * levelForce, dtS);
       }
     }
     return to;

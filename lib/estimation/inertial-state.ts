@@ -56,19 +56,11 @@ export function difference(point: Point, base: Point, step: Vector): void {
   put(step, TURN, log(product(rotationOf(point), transposed(rotationOf(base)))));
 }
 
+type MotionPart = "tilt" | "yaw" | "velocity" | "position";
+type SensorPart = "gyroBias" | "accelBias" | "wheelScale" | "clockOffset" | "wander" | "gain";
+
 /** A value for each direction of a step, from one for each part. */
-export function perAxis(parts: {
-  tilt: number;
-  yaw: number;
-  velocity: number;
-  position: number;
-  gyroBias: number;
-  accelBias: number;
-  wheelScale: number;
-  clockOffset: number;
-  wander: number;
-  gain: number;
-}): number[] {
+export function perAxis(parts: Record<MotionPart | SensorPart, number>): number[] {
   const { tilt, yaw, velocity, position, gyroBias, accelBias, wheelScale, clockOffset, wander, gain } = parts;
   const triples = [velocity, position, gyroBias, accelBias].flatMap((value) => [value, value, value]);
   return [tilt, tilt, yaw, ...triples, wheelScale, clockOffset, wander, wander, gain, gain];

@@ -1,4 +1,4 @@
-import { Extrapolator } from "./extrapolator.js";
+import { extrapolator, type Forecast } from "./extrapolator.js";
 import { facing, headingOf, searchHeading } from "./heading-search.js";
 import { type ImuHistory, meanOf, type Reading } from "./imu-history.js";
 import type { Observation } from "./inertial-factors.js";
@@ -50,7 +50,7 @@ export class InertialWindow {
   #varianceFactor = 1;
   #updatedS: number;
   #stillCheckedS: number;
-  #extrapolator: Extrapolator<Preintegration>;
+  #extrapolate: (belief: Belief, link: Preintegration) => Forecast;
   #newest: Belief;
   #sinceNewest: Preintegration;
 
@@ -63,7 +63,7 @@ export class InertialWindow {
     this.headingKnown = heading !== "unknown";
     const firstModel = new InertialModel(history, HEADING_DOUBT[heading]);
     this.smoother = new Smoother(firstModel, t, prior);
-    this.#extrapolator = new Extrapolator(firstModel);
+    this.#extrapolate = extrapolator(firstModel);
     this.#newest = prior;
     this.#sinceNewest = new Preintegration(history.at(t));
     this.#updatedS = t;
@@ -92,9 +92,9 @@ export class InertialWindow {
   }
 
   /** The belief at the history's newest reading, which must be given each one in turn. */
-  present(reading: Reading): ReturnType<Extrapolator<Preintegration>["carry"]> {
+  present(reading: Reading): Forecast {
     if (reading.t > this.#sinceNewest.last.t) this.#sinceNewest.add(reading);
-    return this.#extrapolator.carry(this.#newest, this.#sinceNewest);
+    return this.#extrapolate(this.#newest, this.#sinceNewest);
   }
 
   get #yawSigma(): number {
@@ -119,7 +119,7 @@ export class InertialWindow {
     }
     if (!found) return;
     this.smoother = found;
-    this.#extrapolator = new Extrapolator(this.#model);
+    this.#extrapolate = extrapolator(this.#model);
     this.#searching = false;
   }
 

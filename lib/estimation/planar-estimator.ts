@@ -1,4 +1,4 @@
-import { Extrapolator } from "./extrapolator.js";
+import { extrapolator } from "./extrapolator.js";
 import { FixJudge, weightFor } from "./fix-judge.js";
 import {
   firstPlanarBelief,
@@ -9,15 +9,7 @@ import {
   planarWheel,
 } from "./planar-model.js";
 import { RADIANS_PER_DEGREE } from "./rotation.js";
-import {
-  type Estimate,
-  type Estimator,
-  type EstimatorOptions,
-  type PoseSample,
-  perState,
-  type Sample,
-  type WheelSample,
-} from "./samples.js";
+import type { Estimate, Estimator, EstimatorOptions, PoseSample, Sample, WheelSample } from "./samples.js";
 import { Smoother } from "./smoother.js";
 
 /** Kept beyond the poses' known latency. */
@@ -29,19 +21,15 @@ const MAX_OUTAGE_S = 2;
 
 /** Fuses poses with wheel speed, on a car with no IMU. Gives an estimate for each sample that is the newest yet. */
 export class PlanarEstimator implements Estimator {
-  readonly #options: EstimatorOptions;
   readonly #judge = new FixJudge(PATIENCE_S);
-  readonly #extrapolator = new Extrapolator(planarModel);
+  readonly #extrapolate = extrapolator(planarModel);
   #smoother: Smoother<number, PlanarObservation> | undefined;
   #nowS = Number.NEGATIVE_INFINITY;
-  #run = -1;
 
-  constructor(options: EstimatorOptions) {
-    this.#options = options;
-  }
+  constructor(private readonly options: EstimatorOptions) {}
 
   add(sample: Sample): Estimate | undefined {
-    const { latencyS } = this.#options.settings.pose;
+    const { latencyS } = this.options.settings.pose;
     if (sample.t - latencyS - this.#judge.believedS > MAX_OUTAGE_S) this.#smoother = undefined;
     if (sample.kind === "pose") this.#addPose({ ...sample, t: sample.t - latencyS });
     else if (sample.kind === "wheel") this.#addWheel(sample);
@@ -52,20 +40,12 @@ export class PlanarEstimator implements Estimator {
     if (sample.t <= this.#nowS) return undefined;
     this.#nowS = sample.t;
 
-    const { point, varianceOf } = this.#extrapolator.carry(smoother.newest(), sample.t - smoother.timeAt(-1));
-    const car = planarQuantities(point);
-    return {
-      t: sample.t,
-      state: perState((name) => car[name].value),
-      sigma: perState((name) => Math.sqrt(this.#judge.varianceFactor * varianceOf(car[name].gradient))),
-      headingKnown: true,
-      fixAgeS: sample.t - this.#judge.believedS,
-      run: this.#run,
-    };
+    const now = this.#extrapolate(smoother.newest(), sample.t - smoother.timeAt(-1));
+    return this.#judge.estimate(sample.t, planarQuantities(now.point), now);
   }
 
   #addPose({ t, x, y, yaw }: PoseSample): void {
-    const { position, yawDeg, sigmaM, sigmaYawDeg } = this.#options.settings.pose;
+    const { position, yawDeg, sigmaM, sigmaYawDeg } = this.options.settings.pose;
     const pose: PlanarPose = {
       kind: "pose",
       x,
@@ -79,13 +59,12 @@ export class PlanarEstimator implements Estimator {
     if (this.#smoother) {
       if (t < this.#smoother.timeAt(0)) return;
       const judged = this.#judge.admit(this.#smoother, t, pose);
-      this.#options.onFix?.({ t, x, y, ...judged });
+      this.options.onFix?.({ t, x, y, ...judged });
       if (!this.#judge.lost) return;
     }
     this.#smoother = new Smoother(planarModel, t, firstPlanarBelief(pose));
     this.#smoother.observe(0, pose);
     this.#judge.restart(t);
-    this.#run++;
   }
 
   #addWheel({ t, speedMps }: WheelSample): void {

@@ -6,15 +6,7 @@ import { checkCoverage, mapRanges, rangesOf } from "./data/coverage.js";
 import { type Dataset, rowsOf, type Stretch, stateAt, stepsIn, valueAt } from "./data/dataset.js";
 import { splitForFit } from "./data/split.js";
 import type { FitSettings } from "./settings.js";
-import {
-  type FitJob,
-  type Fitted,
-  fitBasis,
-  fitBicycle,
-  fitNetwork,
-  type WarmStart,
-} from "./train/methods.js";
-import { samplePrior } from "./train/prior.js";
+import { type FitJob, type Fitted, METHODS, warmStartFor } from "./train/methods.js";
 import { TrainingSet, WINDOW_S } from "./train/training-set.js";
 
 /** A model may go this share of a range's width beyond what it was trained on. */
@@ -72,16 +64,6 @@ function safeguards(
   };
 }
 
-function warmStartFor(job: FitJob): WarmStart {
-  const [set] = job.sets;
-  const [{ dynamics, ...timing }] = fitBicycle({ ...job, sets: [set] });
-  const bicycle = { name: "bicycle", dynamics, ...timing };
-  return {
-    timing,
-    prior: samplePrior(bicycle, set.data, set.stepStarts, job.ranges, job.random),
-  };
-}
-
 /** The same data and settings give the same model, for any number of threads. */
 export function fitModel(
   data: Dataset,
@@ -107,7 +89,7 @@ export function fitModel(
     dataRange: ranges,
     controls: data.controls,
   });
-  const fit = { network: fitNetwork, basis: fitBasis, bicycle: fitBicycle }[kind];
-  const [beforeHeldOut, model] = fit(job, warmStart, complete).map(complete);
+
+  const [beforeHeldOut, model] = METHODS[kind](job, warmStart, complete).map(complete);
   return { model, beforeHeldOut, heldOut };
 }

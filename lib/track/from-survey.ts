@@ -14,7 +14,7 @@ import {
 } from "./geometry/cost-grid.js";
 import { type Line, lineOf, pointsAt, resample, smooth } from "./geometry/line.js";
 import { signedDistance } from "./geometry/signed-distance.js";
-import { SplineSurface } from "./geometry/spline.js";
+import { fitSurface } from "./geometry/spline.js";
 import {
   curveThrough,
   noiseOf,
@@ -81,7 +81,7 @@ function slopeAt(grid: Grid, x: number, y: number): [x: number, y: number] {
 }
 
 /** Fits a spline to what `trend` lacks of −1 at the inner edge's points and +1 at the outer's. */
-function regress(trend: Grid, inner: Line, outer: Line, widthM: number): SplineSurface {
+function regress(trend: Grid, inner: Line, outer: Line, widthM: number): (x: number, y: number) => number {
   const x: number[] = [];
   const y: number[] = [];
   const errors: number[] = [];
@@ -102,9 +102,7 @@ function regress(trend: Grid, inner: Line, outer: Line, widthM: number): SplineS
       errors.push(error);
     }
   }
-  const spline = new SplineSurface(trend, widthM / KNOTS_PER_WIDTH);
-  spline.fit(lineOf(x, y), errors, SMOOTHING);
-  return spline;
+  return fitSurface(trend, widthM / KNOTS_PER_WIDTH, lineOf(x, y), errors, SMOOTHING);
 }
 
 /**
@@ -147,7 +145,7 @@ export function fromSurvey(innerTrace: Line, outerTrace: Line, build: Build): Tr
   const spline = regress(map, innerPoints, outerPoints, widthM);
   forEachCell(map, map, (cell, x, y) => {
     const near = Math.abs(values[cell]) < MAX_COST + 2 * OUTLIER;
-    values[cell] = near ? Math.min(Math.abs(values[cell] + spline.at(x, y)), MAX_COST) : MAX_COST;
+    values[cell] = near ? Math.min(Math.abs(values[cell] + spline(x, y)), MAX_COST) : MAX_COST;
   });
   separateStretches(map, inner, fromInner.owners, 2);
   separateStretches(map, outer, fromOuter.owners, 2);

@@ -1,7 +1,7 @@
 const { Random } = require("../../dist/base/random.js");
 const { ImuHistory } = require("../../dist/estimation/imu-history.js");
 const { InertialModel } = require("../../dist/estimation/inertial-model.js");
-const { carQuantities } = require("../../dist/estimation/inertial-output.js");
+const { carQuantities } = require("../../dist/estimation/inertial-factors.js");
 const layout = require("../../dist/estimation/inertial-state.js");
 const { Square, zeros } = require("../../dist/estimation/matrix.js");
 const { planarModel, planarQuantities } = require("../../dist/estimation/planar-model.js");

@@ -3,7 +3,7 @@ const { LocalFrame } = require("../../dist/base/geodesy.js");
 const { mean } = require("../../dist/base/math.js");
 const { readNpz, writeNpz } = require("../../dist/base/npz.js");
 const { Random } = require("../../dist/base/random.js");
-const { SplineSurface } = require("../../dist/track/geometry/spline.js");
+const { fitSurface } = require("../../dist/track/geometry/spline.js");
 const { loadTrack } = require("../../dist/track/load.js");
 const { assertNear, dataPath, itWithData, scratchFile } = require("../support");
 const { assertMatches, course, csv, hairpins, refuses, stadium, surveyFiles, walk } = require("./shapes");
@@ -189,18 +189,14 @@ describe("the spline surface", () => {
     const random = new Random(1);
     const cubic = (x, y) => 0.02 * x ** 3 - 0.1 * x * y + 0.3;
     const [x, y] = [0, 1].map(() => Float64Array.from({ length: 8000 }, () => random.uniform(0, 4)));
-    const spline = new SplineSurface({ xMin: 0, xMax: 12, yMin: 0, yMax: 4 }, 1);
-    spline.fit(
-      { x, y },
-      x.map((_, at) => cubic(x[at], y[at]) + 0.1 * random.normal()),
-      0.01,
-    );
+    const targets = x.map((_, at) => cubic(x[at], y[at]) + 0.1 * random.normal());
+    const spline = fitSurface({ xMin: 0, xMax: 12, yMin: 0, yMax: 4 }, 1, { x, y }, targets, 0.01);
     for (const point of [
       [1, 1],
       [2.5, 0.7],
       [3.3, 3.1],
     ])
-      assertNear(spline.at(...point), cubic(...point), 0.02);
-    assert.equal(spline.at(10, 2), 0);
+      assertNear(spline(...point), cubic(...point), 0.02);
+    assert.equal(spline(10, 2), 0);
   });
 });

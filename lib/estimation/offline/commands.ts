@@ -1,6 +1,6 @@
 import { InputError, show } from "../../base/errors.js";
 import type { Warn } from "../../logs/container.js";
-import { APPLIED_COMMAND_TYPE, COMMAND_TYPES } from "../../logs/driving/message-types.js";
+import { APPLIED_COMMAND_TYPE, COMMAND_TYPES, parseField } from "../../logs/driving/message-types.js";
 import { fieldAt, numberAt } from "../../logs/fields.js";
 import type { Topic } from "../../logs/open.js";
 import { CONTROL_NAMES } from "../../vehicle/state.js";
@@ -14,12 +14,12 @@ export class CommandColumns {
   readonly headers: readonly string[];
   /** NaN while it is not known. */
   values: readonly number[] = [Number.NaN, Number.NaN];
-  readonly #fields: readonly string[];
+  readonly #fields: readonly ReturnType<typeof parseField>[];
 
   private constructor({ name, type }: Topic) {
     this.topic = name;
     this.headers = type.startsWith("ackermann_msgs/") ? ["steering_angle", "speed"] : CONTROL_NAMES;
-    this.#fields = CONTROL_NAMES.map((control) => COMMAND_TYPES.get(type)?.[control] ?? control);
+    this.#fields = CONTROL_NAMES.map((control) => parseField(COMMAND_TYPES.get(type)?.[control] ?? control));
   }
 
   /** Nothing, when the log has no commands or it is unclear which of them the car got. */
@@ -51,9 +51,6 @@ export class CommandColumns {
   read(message: unknown): void {
     // While it is stopped, the car brakes by its own means.
     const known = fieldAt(message, ["mode"]) === "stop" ? Number.NaN : 1;
-    this.values = this.#fields.map(
-      (field) =>
-        (field.startsWith("-") ? -known : known) * numberAt(message, field.replace(/^-/, "").split(".")),
-    );
+    this.values = this.#fields.map(({ keys, sign }) => sign * known * numberAt(message, keys));
   }
 }

@@ -5,7 +5,7 @@ import { openLog, type Topic } from "../../logs/open.js";
 import { fromQuaternion, toEuler, type Vector3 } from "../rotation.js";
 import { isFiniteSample, type Sample, sensorTopic } from "../samples.js";
 import { CommandColumns } from "./commands.js";
-import { SENSOR_KINDS, type SensorRecording, type SensorSources } from "./recording.js";
+import { SAMPLE_FIELDS, SENSOR_KINDS, type SensorRecording, type SensorSources } from "./recording.js";
 
 type Kind = Sample["kind"];
 
@@ -14,13 +14,6 @@ const ROS_TYPES: Readonly<Record<Kind, readonly string[]>> = {
   gnss: ["sensor_msgs/NavSatFix"],
   pose: ["geometry_msgs/PoseStamped", "geometry_msgs/PoseWithCovarianceStamped", "nav_msgs/Odometry"],
   wheel: ["nav_msgs/Odometry", "geometry_msgs/TwistStamped", "geometry_msgs/TwistWithCovarianceStamped"],
-};
-/** The numbers of each sample, as `mppi drive` logs them. */
-const OWN_FIELDS: Readonly<Record<Kind, readonly string[]>> = {
-  imu: ["t", "ax", "ay", "az", "gx", "gy", "gz"],
-  gnss: ["t", "lat", "lon", "alt", "sigma"],
-  pose: ["t", "x", "y", "yaw"],
-  wheel: ["t", "speedMps"],
 };
 /** For a `NavSatFix` with no covariance. */
 const UNSTATED_SIGMA_M = 2;
@@ -65,7 +58,7 @@ function fromRos(kind: Kind, t: number, message: unknown): Sample | undefined {
 }
 
 function fromOwn(kind: Kind, message: unknown): Sample | undefined {
-  const whole = OWN_FIELDS[kind].every((key) => typeof fieldAt(message, [key]) === "number");
+  const whole = SAMPLE_FIELDS[kind].every((key) => typeof fieldAt(message, [key]) === "number");
   return whole ? ({ ...(message as object), kind } as Sample) : undefined;
 }
 

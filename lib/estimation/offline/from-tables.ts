@@ -2,7 +2,7 @@ import { InputError } from "../../base/errors.js";
 import { isGeodetic } from "../../base/geodesy.js";
 import { type Column, type Row, Table } from "../../base/table.js";
 import type { Sample } from "../samples.js";
-import { SENSOR_KINDS, type SensorRecording, type SensorSources } from "./recording.js";
+import { SAMPLE_FIELDS, SENSOR_KINDS, type SensorRecording, type SensorSources } from "./recording.js";
 
 const ALIASES: Readonly<Record<string, readonly string[]>> = {
   t: ["time", "timestamp", "stamp"],
@@ -11,12 +11,7 @@ const ALIASES: Readonly<Record<string, readonly string[]>> = {
   alt: ["altitude", "height"],
   speed: ["speedMps", "wheelSpeed"],
 };
-const HEADERS = {
-  imu: "t,ax,ay,az,gx,gy,gz",
-  gnss: "t,lat,lon,alt,sigma",
-  pose: "t,x,y,yaw",
-  wheel: "t,speed",
-};
+const HEADERS = { ...SAMPLE_FIELDS, wheel: ["t", "speed"] };
 /** A row may be this much older than the one above it, as a fix that arrived late is. */
 const MAX_STEP_BACK_S = 2;
 
@@ -33,9 +28,9 @@ function gnssSample(row: Row, t: number, [lat, lon, alt, sigma]: readonly Column
 
 function* samplesOf(file: string, kind: Sample["kind"]): Generator<Sample, undefined> {
   const table = new Table(file);
-  const [time, ...columns] = HEADERS[kind]
-    .split(",")
-    .map((name) => table.require([name, ...(ALIASES[name] ?? [])], `Its header must have ${HEADERS[kind]}.`));
+  const [time, ...columns] = HEADERS[kind].map((name) =>
+    table.require([name, ...(ALIASES[name] ?? [])], `Its header must have ${HEADERS[kind]}.`),
+  );
   const angles = kind === "imu" ? ["roll", "pitch", "yaw"].map((name) => table.find(name)) : [];
   /** Gives nothing for a row that holds no measurement. */
   const read = (row: Row, t: number): Sample | undefined => {

@@ -16,3 +16,11 @@ export interface SensorRecording {
 }
 
 export const SENSOR_KINDS = ["gnss", "pose", "wheel", "imu"] as const;
+
+/** The numbers of each sample, as `mppi drive` logs them. */
+export const SAMPLE_FIELDS: Readonly<Record<Sample["kind"], readonly string[]>> = {
+  imu: ["t", "ax", "ay", "az", "gx", "gy", "gz"],
+  gnss: ["t", "lat", "lon", "alt", "sigma"],
+  pose: ["t", "x", "y", "yaw"],
+  wheel: ["t", "speedMps"],
+};

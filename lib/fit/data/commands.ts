@@ -4,21 +4,13 @@ import { intervalsOf, type Series } from "../../logs/driving/series.js";
 /** A command is taken to hold this long, or several of its usual intervals, before it counts as unknown. */
 const MIN_HOLD_S = 0.5;
 
-/** A command as the car felt it: each value holds until the next. */
-export class HeldCommand {
-  readonly #t: Float64Array;
-  readonly #values: Float64Array;
-  readonly #holdS: number;
-
-  constructor({ t, columns }: Series) {
-    this.#t = t;
-    this.#values = columns[0];
-    this.#holdS = Math.max(MIN_HOLD_S, 5 * quantile(intervalsOf(t), 0.9) || 0);
-  }
-
-  /** The mean from `fromS` to `toS`; NaN when it is unknown for any of that time. */
-  mean(fromS: number, toS: number): number {
-    const t = this.#t;
+/**
+ * A command as the car felt it: each value holds until the next. Gives its mean from `fromS` to `toS`, or NaN when
+ * it is unknown for any of that time.
+ */
+export function heldMean({ t, columns: [values] }: Series): (fromS: number, toS: number) => number {
+  const holdS = Math.max(MIN_HOLD_S, 5 * quantile(intervalsOf(t), 0.9) || 0);
+  return (fromS, toS) => {
     // Rounding must not let a sliver of the neighbouring step's command in.
     const sliverS = 1e-3 * (toS - fromS);
     let at = indexAt(t, fromS + sliverS);
@@ -26,12 +18,12 @@ export class HeldCommand {
     let sum = 0;
     for (let time = fromS; time < toS; at++) {
       const until = t[at + 1] < toS - sliverS ? t[at + 1] : toS;
-      if (until - t[at] > this.#holdS) return Number.NaN;
-      sum += this.#values[at] * (until - time);
+      if (until - t[at] > holdS) return Number.NaN;
+      sum += values[at] * (until - time);
       time = until;
     }
     return sum / (toS - fromS);
-  }
+  };
 }
 
 /** The throttle, set to 0 wherever the log's `gate` signal is. It has a sample at each time that either has. */

@@ -1,21 +1,19 @@
 import { mean } from "../../base/math.js";
 import type { ControlMeaning } from "../../vehicle/meaning.js";
-import type { CarState, DriveCommand } from "../../vehicle/state.js";
+import {
+  type CarState,
+  CONTROL_NAMES,
+  type DriveCommand,
+  STATE_NAMES,
+  stateFrom,
+} from "../../vehicle/state.js";
 
-/** Where each value lies in a row: the state at a step's start, and the mean command over that step. */
-export const FIELD = {
-  x: 0,
-  y: 1,
-  yaw: 2,
-  roll: 3,
-  vx: 4,
-  vy: 5,
-  yawRate: 6,
-  steering: 7,
-  throttle: 8,
-} as const;
-export type Field = keyof typeof FIELD;
-export const ROW_LENGTH = 9;
+/** A row's values: the state at a step's start, and the mean command over that step. */
+const FIELDS = [...STATE_NAMES, ...CONTROL_NAMES];
+export type Field = (typeof FIELDS)[number];
+/** Where each value lies in a row. */
+export const FIELD = Object.fromEntries(FIELDS.map((name, at) => [name, at])) as Record<Field, number>;
+export const ROW_LENGTH = FIELDS.length;
 
 /** Before each stretch come rows for this long that hold only commands, which the delay and lag need. */
 export const HISTORY_S = 1;
@@ -48,8 +46,7 @@ export function valueAt({ rows }: Dataset, row: number, field: Field): number {
 }
 
 export function stateAt({ rows }: Dataset, row: number): CarState {
-  const [x, y, yaw, roll, vx, vy, yawRate] = rows.subarray(row * ROW_LENGTH, (row + 1) * ROW_LENGTH);
-  return { x, y, yaw, roll, vx, vy, yawRate };
+  return stateFrom(rows.subarray(row * ROW_LENGTH, (row + 1) * ROW_LENGTH));
 }
 
 /** The command that acts during a row's step when commands take `delayS` to arrive. */

@@ -3,7 +3,7 @@ import type { Warn } from "../../logs/container.js";
 import type { Recording } from "../../logs/driving/recording.js";
 import type { Series } from "../../logs/driving/series.js";
 import type { DriveCommand } from "../../vehicle/state.js";
-import { gated, HeldCommand } from "./commands.js";
+import { gated, heldMean } from "./commands.js";
 import { FIELD, HISTORY_S, ROW_LENGTH, stepsIn } from "./dataset.js";
 import { interpolate, noiseOf, rateAt, smoothingS, splitPoses } from "./poses.js";
 import { adoptMeasured, type Piece } from "./velocities.js";
@@ -74,11 +74,11 @@ export function resample(recording: Recording, divisors: DriveCommand, dtS: numb
   const pieces = long.map((run) => sampleStates(run, series.roll, spansS, dtS));
   const sharp = adoptMeasured(recording, pieces, dtS, warn);
 
-  const steering = new HeldCommand(series.steering);
-  const throttle = new HeldCommand(series.gate ? gated(series.throttle, series.gate) : series.throttle);
+  const steering = heldMean(series.steering);
+  const throttle = heldMean(series.gate ? gated(series.throttle, series.gate) : series.throttle);
   const commandAt = (time: number): number[] => [
-    clamp(steering.mean(time, time + dtS) / divisors.steering, -1, 1),
-    clamp(throttle.mean(time, time + dtS) / divisors.throttle, -1, 1),
+    clamp(steering(time, time + dtS) / divisors.steering, -1, 1),
+    clamp(throttle(time, time + dtS) / divisors.throttle, -1, 1),
   ];
   return pieces
     .flatMap((piece) => [...withCommands(piece, commandAt, dtS)])

@@ -1,7 +1,7 @@
-import { instructionSet, loadAddon, type NativeTrainer } from "../../addon.js";
+import { instructionSet, loadAddon } from "../../addon.js";
 import type { Random } from "../../base/random.js";
 import type { Dataset } from "../data/dataset.js";
-import { Adam } from "./adam.js";
+import { adam } from "./adam.js";
 import { TIMING_PARAMS, type TrainableTiming } from "./timing.js";
 import type { Trainable } from "./trainable.js";
 
@@ -45,61 +45,44 @@ const LOSS_MEMORY = 0.95;
 /** With fewer steps than this in a batch, it is over before another thread could wake. */
 const STEPS_PER_THREAD = 500;
 
-/** One term's loss and gradient, batch after batch. */
-class TermSampler {
-  readonly term: Term;
-  /** A running mean over recent batches. */
-  loss = 0;
-  readonly #trainer: NativeTrainer;
-  readonly #batch: Uint32Array;
-  readonly #params: Float32Array;
-  readonly #gradient: Float32Array;
-
-  constructor(term: Term, { kind, hidden, values }: Trainable, threads: number) {
-    const { data, steps, robustness, history = 0, carry = 0 } = term;
-    this.term = term;
-    this.#batch = new Uint32Array(term.batch);
-    this.#params = new Float32Array(TIMING_PARAMS + values.length);
-    this.#gradient = new Float32Array(this.#params.length);
-    this.#trainer = new (loadAddon().Trainer)({
-      ...{ kind, hidden, steps, history, robustness, carry },
+/** One term's loss and gradient, batch after batch. Close its trainer when done. */
+function samplerOf(term: Term, { kind, hidden, values }: Trainable, { random, threads }: DescentOptions) {
+  const { data, starts, steps, robustness, history, carry = 0 } = term;
+  const batch = new Uint32Array(term.batch);
+  const [params, gradient] = [0, 1].map(() => new Float32Array(TIMING_PARAMS + values.length));
+  return {
+    term,
+    /** A running mean over recent batches. */
+    loss: 0,
+    trainer: new (loadAddon().Trainer)({
+      ...{ kind, hidden, steps, history: history ?? 0, robustness, carry },
       dt: data.dtS,
       weights: Float32Array.from(term.weights),
       threads: Math.min(threads, Math.ceil((term.batch * steps) / STEPS_PER_THREAD)),
       instructionSet: instructionSet(),
-    });
-  }
-
-  /** The gradient on a fresh batch. It is overwritten by the next call. */
-  sample(params: Float32Array, random: Random): Float32Array {
-    const { data, starts, history } = this.term;
-    const batch = this.#batch;
-    // One start from each slice of the data, which makes batches more alike than free draws would.
-    for (let at = 0; at < batch.length; at++) {
-      batch[at] = starts[Math.floor(((at + random.uniform()) * starts.length) / batch.length)];
-    }
-    this.#params.set(params);
-    if (history === undefined) this.#params.fill(0, 0, TIMING_PARAMS);
-    const loss = this.#trainer.evaluate(data.rows, batch, this.#params, this.#gradient);
-    if (history === undefined) this.#gradient.fill(0, 0, TIMING_PARAMS);
-    if (Number.isFinite(loss)) this.loss = this.loss === 0 ? loss : loss + LOSS_MEMORY * (this.loss - loss);
-    return this.#gradient;
-  }
-
-  close(): void {
-    this.#trainer.close();
-  }
+    }),
+    /** The gradient on a fresh batch. It is overwritten by the next call. */
+    sample(sharedParams: Float32Array): Float32Array {
+      // One start from each slice of the data, which makes batches more alike than free draws would.
+      for (let at = 0; at < batch.length; at++) {
+        batch[at] = starts[Math.floor(((at + random.uniform()) * starts.length) / batch.length)];
+      }
+      params.set(sharedParams);
+      if (history === undefined) params.fill(0, 0, TIMING_PARAMS);
+      const loss = this.trainer.evaluate(data.rows, batch, params, gradient);
+      if (history === undefined) gradient.fill(0, 0, TIMING_PARAMS);
+      if (Number.isFinite(loss)) this.loss = this.loss === 0 ? loss : loss + LOSS_MEMORY * (this.loss - loss);
+      return gradient;
+    },
+  };
 }
 
-function sumGradients(
-  samplers: readonly TermSampler[],
-  params: Float32Array,
-  random: Random,
-  sum: Float32Array,
-): void {
+type Sampler = ReturnType<typeof samplerOf>;
+
+function sumGradients(samplers: readonly Sampler[], params: Float32Array, sum: Float32Array): void {
   sum.fill(0);
   for (const sampler of samplers) {
-    const gradient = sampler.sample(params, random);
+    const gradient = sampler.sample(params);
     const { relativeSize, gain = 1 } = sampler.term;
     const factor = relativeSize && sampler.loss > 0 ? (relativeSize * samplers[0].loss) / sampler.loss : gain;
     for (let index = 0; index < sum.length; index++) sum[index] += factor * gradient[index];
@@ -114,33 +97,30 @@ export function descend(
   options: DescentOptions,
 ): void {
   const { values, decays } = model;
-  const { timing, random } = options;
-  const [adam, timingAdam] = [values.length, TIMING_PARAMS].map(
-    (count) => new Adam(count, schedule.momentum),
-  );
+  const { timing } = options;
+  const update = adam(values, schedule.momentum);
+  const updateTiming = timing && adam(timing.values, schedule.momentum);
   const [params, gradient] = [0, 1].map(() => new Float32Array(TIMING_PARAMS + values.length));
   const slopes = new Float64Array(values.length);
-  const samplers: TermSampler[] = [];
+  const samplers: Sampler[] = [];
   try {
-    for (const term of terms) samplers.push(new TermSampler(term, model, options.threads));
+    for (const term of terms) samplers.push(samplerOf(term, model, options));
     for (let iteration = 0; iteration < schedule.iterations; iteration++) {
       const done = (iteration + 0.5) / schedule.iterations;
       const rateShare = (Math.min(1, done / WARM_UP) * (1 + Math.cos(Math.PI * done))) / 2;
       timing?.writeParams(params);
       model.writeParams(params.subarray(TIMING_PARAMS));
-      sumGradients(samplers, params, random, gradient);
+      sumGradients(samplers, params, gradient);
       model.pullBack(gradient.subarray(TIMING_PARAMS), slopes);
       const l2 = schedule.l2 * samplers[0].loss;
       for (let index = 0; index < slopes.length; index++) slopes[index] += l2 * decays[index] * values[index];
-      adam.update(values, slopes, schedule.rate * rateShare);
+      update(slopes, schedule.rate * rateShare);
       model.constrain?.();
-      if (timing) {
-        timingAdam.update(timing.values, timing.pullBack(gradient), TIMING_RATE * rateShare);
-        timing.constrain();
-      }
+      if (timing) updateTiming?.(timing.pullBack(gradient), TIMING_RATE * rateShare);
+      timing?.constrain();
       options.onProgress?.(done);
     }
   } finally {
-    for (const sampler of samplers) sampler.close();
+    for (const sampler of samplers) sampler.trainer.close();
   }
 }

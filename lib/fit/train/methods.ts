@@ -11,6 +11,7 @@ import { BasisRegression, type RateSample, TrainableBasis } from "./basis.js";
 import { guessBicycle, TrainableBicycle } from "./bicycle.js";
 import { descend, type Schedule, type Term } from "./descend.js";
 import { TrainableNetwork } from "./network.js";
+import { samplePrior } from "./prior.js";
 import { TrainableTiming } from "./timing.js";
 import type { Trainable } from "./trainable.js";
 import { type TrainingSet, WINDOW_S } from "./training-set.js";
@@ -71,16 +72,17 @@ function train(
   });
 }
 
-function trainOnRollouts(
-  job: FitJob,
-  model: Trainable,
-  { timing, prior }: WarmStart,
-  schedule: Schedule,
-): Fitted[] {
-  return train(job, model, (set) => [...set.rollouts(128), ...set.prior(prior)], schedule, timing);
+function trainOnRollouts(job: FitJob, model: Trainable, start: WarmStart, schedule: Schedule): Fitted[] {
+  return train(
+    job,
+    model,
+    (set) => [...set.rollouts(128), ...set.prior(start.prior)],
+    schedule,
+    start.timing,
+  );
 }
 
-export function fitBicycle(job: FitJob): Fitted[] {
+function fitBicycle(job: FitJob): Fitted[] {
   const { sets, settings, ranges } = job;
   const model = new TrainableBicycle(
     guessBicycle(sets[0].data, settings.massKg, showsBraking(ranges)),
@@ -92,7 +94,7 @@ export function fitBicycle(job: FitJob): Fitted[] {
 }
 
 /** On single steps without a warm start, and else on rollouts. */
-export function fitNetwork(job: FitJob, warmStart: WarmStart | undefined): Fitted[] {
+function fitNetwork(job: FitJob, warmStart: WarmStart | undefined): Fitted[] {
   const { sets, settings, random } = job;
   const model = new TrainableNetwork(settings.hidden, sets[0].scaling, settings.mirror, random);
   if (warmStart) return trainOnRollouts(job, model, warmStart, SCHEDULES.network);
@@ -115,7 +117,7 @@ function* rateSamples(
 }
 
 /** By Tikhonov regression, then on rollouts if there is a warm start. `complete` adds a finished model's limits. */
-export function fitBasis(
+function fitBasis(
   job: FitJob,
   warmStart: WarmStart | undefined,
   complete: (fitted: Fitted) => VehicleModel,
@@ -138,4 +140,13 @@ export function fitBasis(
   };
   if (warmStart) return trainOnRollouts(job, regress(job.sets[0]), warmStart, SCHEDULES.basis);
   return job.sets.map((set) => ({ ...AT_ONCE, dynamics: regress(set).dynamics() }));
+}
+
+export const METHODS = { network: fitNetwork, basis: fitBasis, bicycle: fitBicycle };
+
+export function warmStartFor(job: FitJob): WarmStart {
+  const [set] = job.sets;
+  const [{ dynamics, ...timing }] = fitBicycle({ ...job, sets: [set] });
+  const bicycle = { name: "bicycle", dynamics, ...timing };
+  return { timing, prior: samplePrior(bicycle, set.data, set.stepStarts, job.ranges, job.random) };
 }
