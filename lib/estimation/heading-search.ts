@@ -49,31 +49,6 @@ interface Solution {
   readonly sigma: number;
 }
 
-/** Gives "vague" after one step if the first start's heading is too uncertain, since the others' would be too. */
-function solveFrom(
-  turn: number,
-  isFirst: boolean,
-  window: InertialSmoother,
-  model: InertialModel,
-  varianceFactor: number,
-): Solution | "vague" | "unsettled" {
-  const smoother = window.variant(model, (point) => turned(point, [0, 0, turn]));
-  for (let steps = 0; steps < MAX_STEPS; steps++) {
-    smoother.prior = facing(window.prior, headingOf(smoother.pointAt(0)), 1);
-    const converged = smoother.step(SLACK);
-    const { point, covariance } = smoother.newest();
-    const sigma = Math.sqrt(varianceFactor * covariance.at(YAW, YAW));
-    if (steps === 0 && isFirst && sigma > FOUND_SIGMA_RAD) return "vague";
-    if (converged) {
-      const reversing = dot(apply(rotationOf(point), [1, 0, 0]), vectorAt(point, VELOCITY)) < 0;
-      const cost = smoother.cost / varianceFactor + (reversing ? REVERSE_PENALTY : 0);
-      return { smoother, cost, yaw: headingOf(point), sigma };
-    }
-    smoother.relinearise();
-  }
-  return "unsettled";
-}
-
 /**
  * Solves the window from headings all round the compass. Gives the best solution, once the motion in the
  * window singles it out. A heading that was `given` has no rivals to beat, if the motion agrees with it.
@@ -85,12 +60,31 @@ export function searchHeading(
   given: boolean,
 ): InertialSmoother | undefined {
   const apart = (a: number, b: number): boolean => Math.abs(wrapAngle(a - b)) > 2 * FOUND_SIGMA_RAD;
+  /** Gives "vague" after one step if the first start's heading is too uncertain, since the others' would be too. */
+  const solveFrom = (turn: number, isFirst: boolean): Solution | "vague" | "unsettled" => {
+    const smoother = window.variant(model, (point) => turned(point, [0, 0, turn]));
+    for (let steps = 0; steps < MAX_STEPS; steps++) {
+      smoother.prior = facing(window.prior, headingOf(smoother.pointAt(0)), 1);
+      const converged = smoother.step(SLACK);
+      const { point, covariance } = smoother.newest();
+      const sigma = Math.sqrt(varianceFactor * covariance.at(YAW, YAW));
+      if (steps === 0 && isFirst && sigma > FOUND_SIGMA_RAD) return "vague";
+      if (converged) {
+        const reversing = dot(apply(rotationOf(point), [1, 0, 0]), vectorAt(point, VELOCITY)) < 0;
+        const cost = smoother.cost / varianceFactor + (reversing ? REVERSE_PENALTY : 0);
+        return { smoother, cost, yaw: headingOf(point), sigma };
+      }
+      smoother.relinearise();
+    }
+    return "unsettled";
+  };
+
   const solutions: Solution[] = [];
   const newest = window.pointAt(-1);
   // The likeliest start goes first: the heading that was given, or else the way that the car is going.
   const toLikeliest = given ? 0 : Math.atan2(newest[VELOCITY + 1], newest[VELOCITY]) - headingOf(newest);
   for (const turn of STARTS) {
-    const found = solveFrom(toLikeliest + turn, turn === 0, window, model, varianceFactor);
+    const found = solveFrom(toLikeliest + turn, turn === 0);
     if (found === "vague") return undefined;
     if (found === "unsettled") continue;
     if (given && turn === 0 && !apart(found.yaw, headingOf(newest))) return found.smoother;

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { FAILURES, type LapSummary, summariseLaps } from "../pilot/lap-judge.js";
-import { type Interval, meanInterval, standardDeviation, successInterval } from "./statistics.js";
+import { FAILURES, summariseLaps } from "../pilot/lap-judge.js";
+import { meanInterval, standardDeviation, successInterval } from "./statistics.js";
 
 const numbers = z.array(z.number());
 
@@ -25,16 +25,10 @@ export const outcomeSchema = z.object({
 });
 export type Outcome = z.output<typeof outcomeSchema>;
 
-/** The figures of the paper's table. Those of lap time and speed are over completed laps, and null without. */
-export interface OutcomeSummary extends LapSummary {
-  readonly attempts: number;
-  readonly successInterval: Interval;
-  readonly meanLapIntervalS: Interval | null;
-  readonly lapDeviationS: number | null;
-  readonly speedRange: Interval | null;
-}
+export type OutcomeSummary = ReturnType<typeof summariseOutcome>;
 
-export function summariseOutcome({ laps }: Pick<Outcome, "laps">): OutcomeSummary {
+/** The figures of the paper's table. Those of lap time and speed are over completed laps, and null without. */
+export function summariseOutcome({ laps }: Pick<Outcome, "laps">) {
   const completed = laps.filter(({ ok }) => ok);
   const times = completed.map(({ timeS }) => timeS);
   const slowest = completed.reduce((speed, lap) => Math.min(speed, lap.minSpeed), Infinity);
@@ -45,6 +39,6 @@ export function summariseOutcome({ laps }: Pick<Outcome, "laps">): OutcomeSummar
     successInterval: successInterval(completed.length, laps.length),
     meanLapIntervalS: meanInterval(times),
     lapDeviationS: standardDeviation(times),
-    speedRange: completed.length > 0 ? [slowest, fastest] : null,
+    speedRange: completed.length > 0 ? ([slowest, fastest] as const) : null,
   };
 }

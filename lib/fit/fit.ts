@@ -52,14 +52,11 @@ function reverses(data: Dataset): boolean {
 }
 
 /** What keeps a learned model bounded on any controls, and at rest when the car would be. */
-function safeguards(
-  data: Dataset,
-  ranges: InputRanges,
-  prior: Dataset | undefined,
-  mirror: boolean,
-): Partial<VehicleModel> {
+function safeguards(data: Dataset, { ranges, settings }: FitJob, prior?: Dataset): Partial<VehicleModel> {
   return {
-    inputLimits: limitsAround(prior?.stretches.length ? [ranges, rangesOf(prior, mirror)] : [ranges]),
+    inputLimits: limitsAround(
+      prior?.stretches.length ? [ranges, rangesOf(prior, settings.mirror)] : [ranges],
+    ),
     restThrottle: [reverses(data) ? -DEAD_THROTTLE : -1, DEAD_THROTTLE],
   };
 }
@@ -81,7 +78,7 @@ export function fitModel(
     random: new Random(settings.seed),
   };
   const warmStart = kind !== "bicycle" && method === "multi-step" ? warmStartFor(job) : undefined;
-  const guards = kind === "bicycle" ? {} : safeguards(data, ranges, warmStart?.prior, mirror);
+  const guards = kind === "bicycle" ? {} : safeguards(data, job, warmStart?.prior);
   const complete = (fitted: Fitted): VehicleModel => ({
     name: kind,
     ...fitted,

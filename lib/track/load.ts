@@ -49,12 +49,8 @@ function readSurvey(edges: readonly Points[], job: Job): Read {
 }
 
 async function readEdge(file: string): Promise<Points> {
-  const format = formatOf(file);
-  if (format === "npz" || format === "ros-map")
-    throw new InputError(
-      `${file} is not a table of one edge's points. If it is a whole track, give it alone.`,
-    );
-  return readPoints(await openTable(file));
+  if (!["npz", "ros-map"].includes(formatOf(file))) return readPoints(await openTable(file));
+  throw new InputError(`${file} is not a table of one edge's points. If it is a whole track, give it alone.`);
 }
 
 function readTable(table: Table, job: Job): Read {

@@ -31,24 +31,8 @@ const MAX_IMU_INTERVAL_S = 0.2;
 /** If more of the fixes than this are doubted or rejected, the set-up is more likely wrong than the receiver. */
 const MAX_DOUBTED_SHARE = 0.15;
 
-/** The times that one sensor's samples cover. */
-class Span {
-  count = 0;
-  firstS = Number.POSITIVE_INFINITY;
-  lastS = Number.NEGATIVE_INFINITY;
-
-  add(t: number): void {
-    this.count++;
-    this.firstS = Math.min(this.firstS, t);
-    this.lastS = Math.max(this.lastS, t);
-  }
-
-  toString(): string {
-    return `${Number(this.firstS.toFixed(3))} to ${Number(this.lastS.toFixed(3))} s`;
-  }
-}
-
-type Spans = Record<Sample["kind"], Span>;
+/** The times that each sensor's samples cover. */
+type Spans = Record<Sample["kind"], { count: number; firstS: number; lastS: number }>;
 
 function checkSpans({ sources }: SensorRecording, spans: Spans): void {
   const kinds = (Object.keys(spans) as Sample["kind"][]).filter((kind) => sources[kind]);
@@ -57,6 +41,8 @@ function checkSpans({ sources }: SensorRecording, spans: Spans): void {
       throw new InputError(`${sources[kind]} has no valid measurement. Check the sensor.`);
   }
   const [main, ...others] = kinds;
+  const covered = (kind: Sample["kind"]): string =>
+    `${Number(spans[kind].firstS.toFixed(3))} to ${Number(spans[kind].lastS.toFixed(3))} s`;
   const { firstS, lastS, count } = spans[main];
   const intervalS = (lastS - firstS) / (count - 1);
   if (main === "imu" && intervalS > MAX_IMU_INTERVAL_S) {
@@ -68,8 +54,8 @@ function checkSpans({ sources }: SensorRecording, spans: Spans): void {
   for (const kind of others) {
     if (spans[kind].firstS <= lastS && spans[kind].lastS >= firstS) continue;
     throw new InputError(
-      `The clocks do not overlap: ${sources[main]} covers ${spans[main]}, but ${sources[kind]} covers ` +
-        `${spans[kind]}. Stamp both with the same clock.`,
+      `The clocks do not overlap: ${sources[main]} covers ${covered(main)}, but ${sources[kind]} covers ` +
+        `${covered(kind)}. Stamp both with the same clock.`,
     );
   }
 }
@@ -89,12 +75,16 @@ export async function runEstimator(recording: SensorRecording, options: RunOptio
   };
   const { stamps, sources } = recording;
   const estimator = createEstimator(sources.imu !== undefined, { settings, frame, stamps, onFix });
-  const spans: Spans = { imu: new Span(), gnss: new Span(), pose: new Span(), wheel: new Span() };
+  const empty = { count: 0, firstS: Number.POSITIVE_INFINITY, lastS: Number.NEGATIVE_INFINITY };
+  const spans: Spans = { imu: { ...empty }, gnss: { ...empty }, pose: { ...empty }, wheel: { ...empty } };
   let started = false;
 
   for await (const sample of recording.samples()) {
     if (interruptsAreDue()) await heedInterrupts();
-    spans[sample.kind].add(sample.t);
+    const span = spans[sample.kind];
+    span.count++;
+    span.firstS = Math.min(span.firstS, sample.t);
+    span.lastS = Math.max(span.lastS, sample.t);
     let estimate: Estimate | undefined;
     try {
       estimate = estimator.add(sample);

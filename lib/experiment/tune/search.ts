@@ -35,53 +35,41 @@ type OnProgress = (stage: string, share: number, keptShare: number) => void;
 
 const FINALISTS = 3;
 
-/** Runs trials on all cores, or reads them from the folder. */
-class Trials {
-  readonly #pool: WorkerPool<readonly SharedScenario[], TrialJob, Trial>;
-  readonly #store: ResultStore<Trial>;
-  readonly #fingerprints: readonly string[];
-
-  constructor({ scenarios, settings, folder }: TuneJob) {
-    const shared = scenarios.map(({ track, controller: { threads: _, ...controller }, ...rest }) => ({
-      ...rest,
-      controller,
-      track: track.toData(),
-    }));
-    const cores = scenarios[0].controller.threads ?? availableParallelism();
-    const workers = Math.min(cores, settings.population * scenarios.length);
-    this.#pool = new WorkerPool(path.join(__dirname, "worker.js"), shared, workers);
-    this.#store = new ResultStore(folder, trialSchema);
-    this.#fingerprints = shared.map(({ track, simulation, ...rest }) =>
-      fingerprint([track.map, { ...simulation, laps: 0 }, rest]),
-    );
-  }
-
-  run(job: Omit<TrialJob, "scenario">, onDone: (wasKept: boolean) => void): Promise<Trial[]> {
-    const trials = this.#fingerprints.map(async (setup, scenario) => {
+/** Runs trials on all cores, or reads them from the folder. Close the pool when done. */
+function trialRunner({ scenarios, settings, folder }: TuneJob) {
+  const shared = scenarios.map(({ track, controller: { threads: _, ...controller }, ...rest }) => ({
+    ...rest,
+    controller,
+    track: track.toData(),
+  }));
+  const cores = scenarios[0].controller.threads ?? availableParallelism();
+  const workers = Math.min(cores, settings.population * scenarios.length);
+  const script = path.join(__dirname, "worker.js");
+  const pool = new WorkerPool<readonly SharedScenario[], TrialJob, Trial>(script, shared, workers);
+  const store = new ResultStore(folder, trialSchema);
+  const fingerprints = shared.map(({ track, simulation, ...rest }) =>
+    fingerprint([track.map, { ...simulation, laps: 0 }, rest]),
+  );
+  const run = (job: Omit<TrialJob, "scenario">, onDone: (wasKept: boolean) => void): Promise<Trial[]> => {
+    const trials = fingerprints.map(async (setup, scenario) => {
       const own = { ...job, seed: job.seed + scenario };
       const name = `trial-${fingerprint([setup, own])}`;
-      const kept = this.#store.get(name);
-      const trial = kept ?? (await this.#pool.run({ ...own, scenario }));
-      if (!kept) this.#store.put(name, trial);
+      const kept = store.get(name);
+      const trial = kept ?? (await pool.run({ ...own, scenario }));
+      if (!kept) store.put(name, trial);
       onDone(kept !== undefined);
       return trial;
     });
     return Promise.all(trials);
-  }
-
-  close(): Promise<void> {
-    return this.#pool.close();
-  }
+  };
+  return { run, pool };
 }
 
 /** Gives the finalists, the winner first. The same job gives the same result on any number of cores. */
 export async function tune(job: TuneJob, onProgress: OnProgress): Promise<Finalist[]> {
   const { scenarios, settings } = job;
   const { generations, population, laps, confirmLaps } = settings;
-  const demands: Demands[] = settings.scenarios.map(({ maxSteeringChange }) => ({
-    successRate: settings.successRate,
-    maxSteeringChange,
-  }));
+  const demands = settings.scenarios.map((own): Demands => ({ ...own, successRate: settings.successRate }));
   const score = (results: readonly Trial[]): number =>
     mean(results.map((trial, at) => scoreOf(trial, demands[at])));
   const firstSeed = scenarios[0].controller.seed ?? 0;
@@ -90,17 +78,12 @@ export async function tune(job: TuneJob, onProgress: OnProgress): Promise<Finali
   // Here, or every worker would compile the user's costs at once.
   for (const { car, model, track, controller } of scenarios.filter(({ car }) => car.costs))
     (await Controller.create({ ...controller, problem: carProblem({ ...car, model, track }) })).close();
-  const trials = new Trials(job);
+  const trials = trialRunner(job);
 
   const allLaps = scenarios.length * (generations * population * laps + FINALISTS * confirmLaps);
   let [share, keptShare] = [0, 0];
   // Within a round every candidate meets the same seeds, so that luck matters less; no two rounds share any.
-  const runRound = (
-    round: number,
-    candidates: readonly Candidate[],
-    count: number,
-    stage: string,
-  ): Promise<Trial[][]> => {
+  const runRound = (round: number, candidates: readonly Candidate[], count: number, stage: string) => {
     const onDone = (wasKept: boolean): void => {
       share += count / allLaps;
       if (wasKept) keptShare += count / allLaps;
@@ -135,6 +118,6 @@ export async function tune(job: TuneJob, onProgress: OnProgress): Promise<Finali
       }))
       .sort((a, b) => Number(b.confirmed) - Number(a.confirmed) || a.score - b.score);
   } finally {
-    await trials.close();
+    await trials.pool.close();
   }
 }

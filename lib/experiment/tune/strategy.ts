@@ -9,28 +9,23 @@ const LEAST_STEP = 0.03;
 const STEP_RATE = 0.3;
 
 export class EvolutionStrategy {
-  #centre: readonly number[];
+  /** The best guess so far. It averages many good points, so noise flatters it less than the best single one. */
+  centre: readonly number[];
   #steps: readonly number[];
   readonly #random: Random;
 
   constructor(start: readonly number[], seed: number) {
-    this.#centre = start;
+    this.centre = start;
     this.#steps = start.map(() => FIRST_STEP);
     this.#random = new Random(seed, 7);
-  }
-
-  /** The best guess so far. It averages many good points, so noise flatters it less than the best single one. */
-  get centre(): readonly number[] {
-    return this.#centre;
   }
 
   /** Points in mirrored pairs, so that a slope shows in few of them. */
   ask(count: number): number[][] {
     let direction: number[] = [];
     return Array.from({ length: count }, (_, index) => {
-      direction =
-        index % 2 ? direction.map((value) => -value) : this.#centre.map(() => this.#random.normal());
-      return this.#centre.map((value, axis) => clamp(value + this.#steps[axis] * direction[axis], 0, 1));
+      direction = index % 2 ? direction.map((value) => -value) : this.centre.map(() => this.#random.normal());
+      return this.centre.map((value, axis) => clamp(value + this.#steps[axis] * direction[axis], 0, 1));
     });
   }
 
@@ -42,9 +37,9 @@ export class EvolutionStrategy {
     const average = (measure: (point: readonly number[]) => number): number =>
       better.reduce((sum, index, rank) => sum + (weights[rank] / total) * measure(points[index]), 0);
     this.#steps = this.#steps.map((step, axis) => {
-      const spread = average((point) => (point[axis] - this.#centre[axis]) ** 2);
+      const spread = average((point) => (point[axis] - this.centre[axis]) ** 2);
       return Math.max(LEAST_STEP, Math.sqrt(step ** 2 + STEP_RATE * (spread - step ** 2)));
     });
-    this.#centre = this.#centre.map((_, axis) => average((point) => point[axis]));
+    this.centre = this.centre.map((_, axis) => average((point) => point[axis]));
   }
 }

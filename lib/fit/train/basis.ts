@@ -1,5 +1,6 @@
 import { CholeskyDecomposition, inverse, Matrix } from "ml-matrix";
 import { loadAddon } from "../../addon.js";
+import { dot } from "../../base/math.js";
 import { BASIS_TERMS, type BasisDynamics } from "../../vehicle/models/basis.js";
 import { MIRROR_SIGNS } from "../data/coverage.js";
 import { RATES, type Trainable } from "./trainable.js";
@@ -106,10 +107,7 @@ export class TrainableBasis implements Trainable {
   writeParams(params: Float32Array): void {
     for (let at = 0; at < params.length; at++) {
       const first = at - (at % BASIS_TERMS);
-      const row = this.#whitening[at - first];
-      let sum = 0;
-      for (let term = 0; term < BASIS_TERMS; term++) sum += row[term] * this.values[first + term];
-      params[at] = sum * this.#factors[at];
+      params[at] = dot(this.#whitening[at - first], this.values.subarray(first)) * this.#factors[at];
     }
   }
 
