@@ -83,6 +83,12 @@ export function readSettings(file: string | undefined, warn = printWarning): Set
   );
 }
 
+/** The `drive` section, if the file itself has one. A launch file only implies one, for the car's devices. */
+export function ownDriveSection({ drive, launch }: Settings, file = ""): Settings["drive"] {
+  const implied = isLaunchFile(file) || (launch && !("drive" in (readYaml(file).value as object)));
+  return implied ? undefined : drive;
+}
+
 /** Every key that `carProblem` takes besides the model and the track, as plain data: its files are loaded. */
 export async function carSettingsOf({ raceLine, costs, ...settings }: Settings): Promise<CarSettings> {
   const car = Object.fromEntries(Object.entries(settings).filter(([key]) => key in carSettingsShape));

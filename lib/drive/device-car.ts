@@ -1,3 +1,4 @@
+import { messageOf } from "../base/errors.js";
 import { sensorTopic } from "../estimation/samples.js";
 import { type Feed, nowS } from "../hardware/device.js";
 import type { ObstacleList } from "../hardware/feeds/obstacles.js";
@@ -38,6 +39,8 @@ export class DeviceCar implements Car {
   braked: Promise<void> = Promise.resolve();
   /** Called for a reading that the gate should not wait to see. */
   onNews = (): void => {};
+  /** Called when one of `extraChecks` throws. */
+  onError = (_error: unknown): void => {};
   readonly #devices: Devices;
   #wheelsMps: Reading<number> | undefined;
   #batteryV: Reading<number> | undefined;
@@ -124,8 +127,20 @@ export class DeviceCar implements Car {
         "live-man",
         rc.reading?.liveMan ? undefined : `the live-man input of ${rc.name} is released`,
       ]);
-    for (const [name, check] of this.extraChecks) faults.push([name, check()]);
+    for (const [name, check] of this.extraChecks) faults.push([name, this.#faultOf(name, check)]);
     return faults.map(([name, fault]) => ({ name, forbids: "driving", fault }));
+  }
+
+  /** A check that throws is a fault for good. Sensing must go on, because the brake goes by it. */
+  #faultOf(name: string, check: () => string | undefined): string | undefined {
+    try {
+      return check();
+    } catch (error) {
+      const fault = `an uncaught error: ${messageOf(error)}`;
+      this.extraChecks.set(name, () => fault);
+      queueMicrotask(() => this.onError(error));
+      return fault;
+    }
   }
 
   #followHardware({ actuator, rc, runStops }: Hardware, journal: Journal): void {

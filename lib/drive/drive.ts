@@ -34,12 +34,14 @@ export class Drive {
   constructor(parts: DriveParts) {
     this.#parts = parts;
     this.#loop = new Loop(parts);
+    const onError = (error: unknown): void => {
+      this.#failure ??= { error };
+      this.#end("error", `an uncaught error: ${messageOf(error)}`);
+    };
+    parts.car.onError = onError;
     const release = guardProcess({
       onSignal: (signal) => this.#end("signal", `the process got ${signal}`),
-      onError: (error) => {
-        this.#failure ??= { error };
-        this.#end("error", `an uncaught error: ${messageOf(error)}`);
-      },
+      onError,
     });
     this.closed = new Promise<string>((resolve) => {
       this.#beginClosing = resolve;
@@ -132,8 +134,9 @@ export class Drive {
       throw new InputError(
         "This run is manual only, so it has no controller to change. Add a model and a track.",
       );
+    // A copy, since the planner keeps it for a restart and the caller may reuse its objects.
     return new Promise((resolve, reject) =>
-      planner.change(change, (error) => (error ? reject(error) : resolve())),
+      planner.change(structuredClone(change), (error) => (error ? reject(error) : resolve())),
     );
   }
 

@@ -188,9 +188,11 @@ export class Pilot {
     const before = this.#mode;
     this.#mode = mode;
     if (command) this.#goodPlan = mode === "auto" ? planner?.plan : undefined;
+    else if (mode === before && !car.braking) this.#goodPlan = undefined;
     const acts = (due || mode !== before) && car.otherDriver !== "shadow";
     if (acts && command) car.send(command);
-    else if (acts) car.stop(mode !== before || car.braking ? this.#goodPlan?.at(t).steering : 0);
+    else if (acts)
+      car.stop(this.#goodPlan?.at(t).steering ?? (mode !== before || car.braking ? undefined : 0));
     record();
     if (!acts) return;
     const driver = car.otherDriver ?? (mode === "disarmed" ? "stop" : mode);

@@ -66,6 +66,7 @@ export class Planner {
   #solvesSinceReset = 0;
   #failure: Error | undefined;
   #obstaclesRefused: string | undefined;
+  #changesRefused: string | undefined;
   #changes: ControllerChange = {};
 
   constructor({
@@ -106,7 +107,8 @@ export class Planner {
 
   /** Why the plan must not be driven at time `t`. */
   fault(t: number): string | undefined {
-    if (this.host.fault !== undefined) return this.host.fault;
+    const lasting = this.host.fault ?? this.#changesRefused;
+    if (lasting !== undefined) return lasting;
     const startS = this.#plan?.startS ?? Number.NaN;
     if (t - (this.#solvingSinceS ?? t) > this.#timeoutS || this.#tookS > this.#timeoutS)
       return `the planner is late: a solve has taken over ${this.#timeoutS} s (drive.safety.solveTimeoutS)`;
@@ -178,7 +180,9 @@ export class Planner {
   resume(): void {
     this.#forget();
     this.#journal.write("/controller", this.#clock.nowS(), this.host.info.record);
-    this.#send(this.#changes);
+    this.#send(this.#changes, (error) => {
+      this.#changesRefused = error && `the planner did not start again: ${error.message}`;
+    });
   }
 
   #forget(): void {
@@ -186,10 +190,10 @@ export class Planner {
     this.#tookS = 0;
   }
 
-  /** For a change that only a lost controller can refuse, which `fault` reports. */
-  #send(change: ControllerChange): void {
+  /** For a change after which the controller starts afresh. Only a lost one refuses a reset, and `fault` reports that. */
+  #send(change: ControllerChange, done: (error?: Error) => void = () => {}): void {
     this.#solvesSinceReset = 0;
     this.#obstacles.repeat();
-    this.change(change, () => {});
+    this.change(change, done);
   }
 }

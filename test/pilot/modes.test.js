@@ -103,4 +103,19 @@ describe("the pilot's modes, in virtual time", () => {
     assert.deepEqual([params.targetSpeed, options, next.params.obstacles.length], [2, { lambda: 5 }, 1]);
     assert.equal(run.pilot.arm(), undefined);
   });
+
+  it("never arm with a new controller that has refused those changes", () => {
+    const run = start({ arming: "on request", handHeld: false }).run(0.1);
+    run.host.refusal = new Error("no such speed");
+    run.planner.resume();
+    run.host.refusal = undefined;
+    assert.match(run.run(1).pilot.arm(), /did not start again: no such speed/);
+  });
+
+  it("keep the steering straight when a stopped car's link comes back", () => {
+    const run = start().run(1.5);
+    run.pilot.stop({ source: "test", reason: "asked" });
+    run.run(3).actuator.link.emit("reopened");
+    assert.deepEqual([run.run(0.1).actuator.braking, run.actuator.output.steering], [true, 0]);
+  });
 });

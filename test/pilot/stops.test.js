@@ -40,6 +40,13 @@ const FAULTS = [
     0,
   ],
   ["a user's check fails", (run) => run.car.extraChecks.set("own", () => "door open"), "own", /door/, 0],
+  [
+    "a user's check throws",
+    (run) => run.car.extraChecks.set("own", () => assert.fail("a bug")),
+    "own",
+    /uncaught error: a bug/,
+    0,
+  ],
   ["the battery is low", set("", { batteryV: 12 }), "battery", /battery is low/, 1.05],
   ["the loop stalls", stall, "loop", /stalled for 0.3/, 0.3],
   ["the states stop", set("", { distortState: () => undefined }), "state", /stale/, 0.13],

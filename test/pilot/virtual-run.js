@@ -27,7 +27,7 @@ function device(name, more) {
   return made;
 }
 
-/** Stands in for the controller's process. Assign to `solveS`, `failure` and `fault`. */
+/** Stands in for the controller's process. Assign to `solveS`, `failure`, `refusal` and `fault`. */
 class ScriptedController {
   solveS = 0;
   failure;
@@ -53,7 +53,7 @@ class ScriptedController {
       if (!this.fault && method === "step" && nowS() - sinceS < this.solveS) return;
       this.#waiting.shift();
       if (this.fault) done(new ControllerLostError(this.fault));
-      else done(method === "step" ? (this.failure ?? this.#solve(args[0])) : undefined);
+      else done(method === "step" ? (this.failure ?? this.#solve(args[0])) : this.refusal);
     }
   }
 

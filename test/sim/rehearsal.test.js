@@ -2,6 +2,7 @@
 const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const path = require("node:path");
+const { ownDriveSection } = require("../../dist/config/settings.js");
 const { readRunLog } = require("../../dist/logs/run/reader.js");
 const { RunLog } = require("../../dist/logs/run/run-log.js");
 const { mppi, scratchFile } = require("../support/index.js");
@@ -72,6 +73,19 @@ describe("a simulation of a file with a drive section", () => {
       gated.laps,
     );
     assert.equal(simulate(spin).laps[0].failure.cause, "turned round");
+  });
+
+  it("is asked for by the file itself, and not by a launch file's devices", () => {
+    const drive = { safety: {} };
+    const sectionOf = (name, text) => ownDriveSection({ drive, launch: "a.launch" }, scratchFile(name, text));
+    assert.deepEqual(
+      [
+        sectionOf("a.launch", "<launch/>"),
+        sectionOf("a.yaml", "launch: a.launch"),
+        sectionOf("a.yaml", "launch: a.launch\ndrive:"),
+      ],
+      [undefined, undefined, drive],
+    );
   });
 
   it("cannot drive without an actuator", () => {

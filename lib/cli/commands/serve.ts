@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import type { Command } from "commander";
 import { checkOutputs, RUN_LOG } from "../../base/outputs.js";
-import { readSettings } from "../../config/settings.js";
+import { ownDriveSection, readSettings } from "../../config/settings.js";
 import { RunLog } from "../../logs/run/run-log.js";
 import { LockStep } from "../../pilot/lock-step.js";
 import { safetySettingsSchema } from "../../safety/settings.js";
@@ -40,7 +40,7 @@ async function serve(flags: Flags): Promise<void> {
   const settings = withFlags(written, flags);
   const job = await jobOf(settings);
   const { controls } = job.model;
-  const { drive } = settings;
+  const drive = ownDriveSection(settings, flags.config);
   const controller = drive ? job.controller : { delayS: job.model.delayS ?? 0, ...job.controller };
   const rules = drive ?? { safety: safetySettingsSchema.parse({ handoverS: 0 }) };
   const lockStep = await LockStep.create({ ...job, controller }, rules);

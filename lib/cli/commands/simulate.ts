@@ -5,7 +5,7 @@ import { writeAtomic } from "../../base/files.js";
 import { merge } from "../../base/merge.js";
 import { CSV, checkOutputs, REPORT, RUN_LOG } from "../../base/outputs.js";
 import { INTERRUPTS } from "../../base/temporary.js";
-import { readSettings, type Settings } from "../../config/settings.js";
+import { ownDriveSection, readSettings, type Settings } from "../../config/settings.js";
 import { describePrecision, precisionOf } from "../../control/precision.js";
 import { RunLog } from "../../logs/run/run-log.js";
 import { describeFailure, isAttempt, type Lap, summariseLaps } from "../../pilot/lap-judge.js";
@@ -53,7 +53,11 @@ async function simulate(flags: Flags): Promise<void> {
     "--log": [flags.log, RUN_LOG],
   });
   const inUse = withFlags(settings, { ...flags, realTime: flags.station !== undefined || flags.realTime });
-  const setup = { ...(await jobOf(inUse)), ...(await plantOf(inUse)), drive: settings.drive };
+  const setup = {
+    ...(await jobOf(inUse)),
+    ...(await plantOf(inUse)),
+    drive: ownDriveSection(settings, flags.config),
+  };
   const simulation = await Simulation.create(setup);
   let station: OpenStation | undefined;
   try {

@@ -5,6 +5,7 @@ import { CONTROLLER_ATTACHMENT, type LoggedMessages, rounded } from "./messages.
 
 const FRAME = "map";
 const INTERVAL_S = 0.099;
+const STALE_S = 0.3;
 const PATH_STRIDE = 4;
 const OBSTACLE_LOOK = { heightM: 0.3, color: { r: 0.48, g: 0, b: 0.66, a: 0.8 } };
 /** A few views long, so that obstacles which are gone need no message. */
@@ -61,6 +62,7 @@ type View = [topic: string, schema: string, message: object];
 export class FoxgloveView {
   readonly #obstacles = new KnownObstacles();
   #path: LoggedMessages["/solve"]["path"];
+  #solvedS = 0;
   #shownS = Number.NEGATIVE_INFINITY;
 
   /** Gives the messages that this record makes due. */
@@ -71,12 +73,12 @@ export class FoxgloveView {
     >;
     if (topic === CONTROLLER_ATTACHMENT) this.#obstacles.give(settings?.obstacles);
     else if (topic === "/change") this.#obstacles.give(params?.obstacles, t);
-    else if (topic === "/solve") this.#path = path;
+    else if (topic === "/solve") [this.#path, this.#solvedS] = [path, t];
     if (topic !== "/state" || t - this.#shownS < INTERVAL_S) return [];
     this.#shownS = t;
     const pose = poseMessage(message as typeof message & CarState);
     const views: View[] = [["/view/car", "foxglove.PoseInFrame", { ...header(timeNs), pose }]];
-    if (this.#path)
+    if (this.#path && t - this.#solvedS < STALE_S)
       views.push([
         "/view/path",
         "foxglove.PosesInFrame",

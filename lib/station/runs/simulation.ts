@@ -1,3 +1,4 @@
+import { merge } from "../../base/merge.js";
 import type { Simulation } from "../../sim/simulation.js";
 import { NEUTRAL } from "../../vehicle/state.js";
 import type { Frame, Status } from "../protocol.js";
@@ -40,7 +41,8 @@ export function showSimulation(simulation: Simulation, settings: object): ShownR
     },
     frame,
     controls: {
-      settings,
+      // The default cap follows the target speed, and must not rise with a saved one.
+      settings: merge(settings, { drive: gate && { safety: { maxSpeedMps: gate.limits.maxSpeedMps } } }),
       stop,
       arm() {
         const reason = refusal();

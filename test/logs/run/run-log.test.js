@@ -47,7 +47,8 @@ describe("run log", () => {
       "pose",
     ]);
     assert.ok(reader.chunkIndexes.length > 3);
-    assert.equal(reader.statistics.messageCount, 2n + 8000n + 2n * 2000n);
+    // The car is drawn at every fourth state, and the one path for as long as it is fresh.
+    assert.equal(reader.statistics.messageCount, 2n + 8000n + 2000n + 3n);
     const startTime = reader.statistics.messageStartTime + 150_000_000_000n;
     const later = [];
     for await (const { data } of reader.readMessages({ topics: ["/state"], startTime }))
