@@ -1,7 +1,7 @@
 import { clamp } from "../base/math.js";
-import { type CarState, STATE_NAMES, stateFrom } from "../vehicle/state.js";
+import type { CarState } from "../vehicle/state.js";
 import type { Forecast } from "./extrapolator.js";
-import type { Estimate, FixOutcome } from "./samples.js";
+import { type FixOutcome, perState } from "./samples.js";
 import type { Quantity, Smoother } from "./smoother.js";
 
 /** Limits on `Innovation.ratio`. For a position they lie near 4 and 8 standard deviations. */
@@ -60,17 +60,10 @@ export class FixJudge {
   }
 
   /** The car's states at `t`, with their uncertainty widened by what the fixes have shown. */
-  estimate(t: number, car: Record<keyof CarState, Quantity>, { varianceOf }: Forecast): Estimate {
-    const sigmas = STATE_NAMES.map((name) => Math.sqrt(this.varianceFactor * varianceOf(car[name].gradient)));
-    const state = stateFrom(STATE_NAMES.map((name) => car[name].value));
-    return {
-      t,
-      state,
-      sigma: stateFrom(sigmas),
-      headingKnown: true,
-      fixAgeS: t - this.believedS,
-      run: this.run,
-    };
+  estimate(t: number, car: Record<keyof CarState, Quantity>, { varianceOf }: Forecast, headingKnown = true) {
+    const state = perState((name) => car[name].value);
+    const sigma = perState((name) => Math.sqrt(this.varianceFactor * varianceOf(car[name].gradient)));
+    return { t, state, sigma, headingKnown, fixAgeS: t - this.believedS, run: this.run };
   }
 
   /** Adds a fix to the smoother with the weight that it deserves. */

@@ -110,8 +110,13 @@ export class ImuHistory {
     if (index === 0 || after.t === t) return after;
     const before = this.#readings[index - 1];
     const share = (t - before.t) / (after.t - before.t);
-    const force = between(before.force, after.force, share);
-    return { ...after, t, force, rate: between(before.rate, after.rate, share) };
+    return {
+      t,
+      force: between(before.force, after.force, share),
+      rate: between(before.rate, after.rate, share),
+      forceNoise: after.forceNoise,
+      rateNoise: after.rateNoise,
+    };
   }
 
   /** The readings after `fromS`, ending with one at exactly `toS`. */

@@ -150,15 +150,15 @@ export class InertialEstimator implements Estimator {
 
   #estimate(window: InertialWindow, reading: Reading): Estimate {
     const now = window.present(reading);
-    const { headingKnown } = window;
+
     const car = carQuantities(
       now.point,
       { lever: this.#carLever, reading },
       this.options.stamps === "shared",
     );
-    const estimate = this.#judge.estimate(reading.t, car, now);
-    const yawRate = Math.hypot(estimate.sigma.yawRate, this.#history.rateSigma);
-    const yaw = headingKnown ? estimate.sigma.yaw : UNKNOWN_YAW_SIGMA_RAD;
-    return { ...estimate, sigma: { ...estimate.sigma, yaw, yawRate }, headingKnown };
+    const estimate = this.#judge.estimate(reading.t, car, now, window.headingKnown);
+    estimate.sigma.yawRate = Math.hypot(estimate.sigma.yawRate, this.#history.rateSigma);
+    if (!window.headingKnown) estimate.sigma.yaw = UNKNOWN_YAW_SIGMA_RAD;
+    return estimate;
   }
 }

@@ -94,3 +94,15 @@ export interface Estimator {
    */
   add(sample: Sample): Estimate | undefined;
 }
+
+export function perState(value: (name: keyof CarState) => number): Record<keyof CarState, number> {
+  return {
+    x: value("x"),
+    y: value("y"),
+    yaw: value("yaw"),
+    roll: value("roll"),
+    vx: value("vx"),
+    vy: value("vy"),
+    yawRate: value("yawRate"),
+  };
+}
