@@ -37,9 +37,9 @@ export interface DriveJob extends Omit<Job, "model" | "track">, Partial<Pick<Job
   readonly journal: Journal;
 }
 
-/** Leaves a core to the gate and the devices, so that a stop need not wait behind a solve. */
+/** Leaves a core to the gate and the devices. Of two it takes both, as one alone would nearly double the latency. */
 export function plannerThreads(cores: number): number {
-  return Math.max(1, Math.min(cores - 1, MOST_DEFAULT_THREADS));
+  return Math.min(cores > 2 ? cores - 1 : cores, MOST_DEFAULT_THREADS);
 }
 
 /** Works out the limits and the planner's setup, and refuses settings that contradict each other. */

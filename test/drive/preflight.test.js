@@ -51,8 +51,8 @@ describe("preparing a drive", () => {
     assert.equal(prepared({}).setup.options.delayS, 0.05);
   });
 
-  it("leaves the gate a core where there is more than one", () => {
-    assert.deepEqual([1, 2, 3, 6, 64].map(plannerThreads), [1, 1, 2, 5, 16]);
+  it("leaves the gate a core where there are more than two", () => {
+    assert.deepEqual([1, 2, 3, 6, 64].map(plannerThreads), [1, 2, 2, 5, 16]);
     assert.equal(prepared({ controller: { threads: 3 } }).setup.options.threads, 3);
   });
 
