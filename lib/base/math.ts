@@ -42,3 +42,7 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   for (let index = 0; index < a.length; index++) sum += a[index] * b[index];
   return sum;
 }
+
+export function toThousandths(value: number): number {
+  return Math.round(value * 1000) / 1000;
+}

@@ -43,13 +43,8 @@ export function plannerThreads(cores: number): number {
 }
 
 /** Works out the limits and the planner's setup, and refuses settings that contradict each other. */
-export function prepareDrive({
-  drive,
-  model,
-  track,
-  car,
-  controller,
-}: DriveJob): Partial<Prepared> & Pick<Prepared, "gate"> {
+export function prepareDrive(job: DriveJob): Partial<Prepared> & Pick<Prepared, "gate"> {
+  const { drive, model, track, car, controller } = job;
   const { safety } = drive;
   if (!model) {
     const maxSpeedMps = speedCapMps(safety, car.targetSpeed ?? DEFAULT_TARGET_SPEED);
@@ -84,22 +79,13 @@ function openLog(file: string, header: RunLogOptions, journal: Journal): Logging
   return logging;
 }
 
-function openSource(
-  { drive: { state }, fusion }: DriveJob,
-  hardware: Hardware,
-): Promise<Feed<CarState>> | undefined {
-  return state?.type === "fused"
-    ? FusedState.open(state, hardware, fusion)
-    : state && hardware.openState(state);
-}
-
 /** Starts the planner, opens the devices and the log, and runs the loop, disarmed. */
 export async function startDrive(
   job: DriveJob,
   { arm, shadow = false, onEvent }: DriveOptions,
 ): Promise<Drive> {
   const { drive: settings, model, track, journal } = job;
-  const { setup, gate } = prepareDrive(job);
+  const { setup, gate: rules } = prepareDrive(job);
   if (shadow && !setup)
     throw new InputError("A shadow run plans, so it needs a model and a track. Add both.");
   const host = setup && (await ControllerProcess.start(setup));
@@ -113,7 +99,9 @@ export async function startDrive(
     if (arm && !shadow && neverArms) throw new InputError(`Cannot arm: ${neverArms}.`);
     if (!shadow) warnings.push(...missingInputs(settings, rc));
     warnings.push(...checkOdometry(settings));
-    source = await openSource(job, hardware);
+    const { state } = settings;
+    if (state?.type === "fused") source = await FusedState.open(state, hardware, job.fusion);
+    else if (state) source = await hardware.openState(state);
     const obstacles = settings.obstacles && (await hardware.openObstacles(settings.obstacles));
 
     journal.listen({ "/event": (event) => onEvent?.(event as RunEvent) });
@@ -124,18 +112,8 @@ export async function startDrive(
     const planner = setup && host && new Planner({ setup, host, journal, clock: car, ...limits });
     for (const warning of [...(track?.warnings ?? []), ...(host?.info.warnings ?? []), ...warnings])
       journal.event(nowS(), "warning", warning);
-    const arming = arm && !shadow ? "when ready" : "on request";
-    return new Drive({
-      car,
-      hardware,
-      source,
-      host,
-      planner,
-      track,
-      gate: { ...gate, arming },
-      journal,
-      logging,
-    });
+    const gate = { ...rules, arming: arm && !shadow ? "when ready" : "on request" } as const;
+    return new Drive({ car, hardware, source, host, planner, track, gate, journal, logging });
   } catch (error) {
     host?.close();
     await hardware?.close();

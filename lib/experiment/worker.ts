@@ -1,4 +1,4 @@
-import { toMillimetres } from "../sim/outline.js";
+import { toThousandths } from "../base/math.js";
 import { Recording } from "../sim/recording.js";
 import { Simulation } from "../sim/simulation.js";
 import { Track, type TrackData } from "../track/track.js";
@@ -26,7 +26,7 @@ export default serveJobs<SharedSetup, Scenario, Outcome>((shared) => {
       });
       const laps = [...(await simulation.run())];
       const [x, y, speed, run] = ["x", "y", "speed", "run"].map((name) =>
-        path.column(name).map(toMillimetres),
+        path.column(name).map(toThousandths),
       );
       return { backend, laps, path: { x, y, speed, run } };
     } finally {

@@ -54,67 +54,44 @@ function rethrow(error: Error | undefined): void {
 
 /** Holds the newest plan, and records each call on the controller so that a replay can repeat it. */
 export class Planner {
-  readonly host: ControllerHost;
   readonly periodS: number;
-  readonly #journal: Journal;
-  readonly #clock: PlannerParts["clock"];
-  readonly #timeoutS: number;
+  plan: TimedPlan | undefined;
+  /** Why the last solve gave no plan. */
+  failure: Error | undefined;
+  /** Every change that the controller has accepted, merged. */
+  changes: ControllerChange = {};
+  readonly #parts: PlannerParts;
   readonly #obstacles: ObstacleRelay;
-  #plan: TimedPlan | undefined;
   #solvingSinceS: number | undefined;
   #tookS = 0;
   #solvesSinceReset = 0;
-  #failure: Error | undefined;
   #obstaclesRefused: string | undefined;
   #changesRefused: string | undefined;
-  #changes: ControllerChange = {};
 
-  constructor({
-    setup,
-    host,
-    journal,
-    clock,
-    timeoutS = Number.POSITIVE_INFINITY,
-    ownObstacles = [],
-  }: PlannerParts) {
-    this.host = host;
+  constructor(parts: PlannerParts) {
+    const { setup, host, journal, ownObstacles = [] } = parts;
+    this.#parts = parts;
     this.periodS = 1 / host.info.options.rateHz;
-    this.#journal = journal;
-    this.#clock = clock;
-    this.#timeoutS = timeoutS;
     this.#obstacles = new ObstacleRelay(ownObstacles);
     journal.writePreamble(CONTROLLER_ATTACHMENT, { ...setup, ...host.info.record });
     journal.writePreamble("/controller", host.info.record);
   }
 
-  get plan(): TimedPlan | undefined {
-    return this.#plan;
-  }
-
-  /** Why the last solve gave no plan. */
-  get failure(): Error | undefined {
-    return this.#failure;
-  }
-
-  /** Every change that the controller has accepted, merged. */
-  get changes(): ControllerChange {
-    return this.#changes;
-  }
-
   get idle(): boolean {
-    return this.#solvingSinceS === undefined && this.host.fault === undefined;
+    return this.#solvingSinceS === undefined && this.#parts.host.fault === undefined;
   }
 
   /** Why the plan must not be driven at time `t`. */
   fault(t: number): string | undefined {
-    const lasting = this.host.fault ?? this.#changesRefused;
+    const { host, timeoutS = Number.POSITIVE_INFINITY } = this.#parts;
+    const lasting = host.fault ?? this.#changesRefused;
     if (lasting !== undefined) return lasting;
-    const startS = this.#plan?.startS ?? Number.NaN;
-    if (t - (this.#solvingSinceS ?? t) > this.#timeoutS || this.#tookS > this.#timeoutS)
-      return `the planner is late: a solve has taken over ${this.#timeoutS} s (drive.safety.solveTimeoutS)`;
-    if (this.#failure) return `a solve failed: ${this.#failure.message}`;
+    const startS = this.plan?.startS ?? Number.NaN;
+    if (t - (this.#solvingSinceS ?? t) > timeoutS || this.#tookS > timeoutS)
+      return `the planner is late: a solve has taken over ${timeoutS} s (drive.safety.solveTimeoutS)`;
+    if (this.failure) return `a solve failed: ${this.failure.message}`;
     if (this.#obstaclesRefused !== undefined) return this.#obstaclesRefused;
-    return t - startS <= 2 * (this.#timeoutS + this.periodS) ? undefined : "there is no recent plan";
+    return t - startS <= 2 * (timeoutS + this.periodS) ? undefined : "there is no recent plan";
   }
 
   /** Plans from `sample`, with the obstacles that the car last sensed. */
@@ -130,7 +107,7 @@ export class Planner {
     } catch (error) {
       noteRefusal(error);
     }
-    const sinceS = this.#plan ? t - this.#plan.startS : this.periodS;
+    const sinceS = this.plan ? t - this.plan.startS : this.periodS;
     const elapsedS = Math.abs(sinceS - this.periodS) < ROUNDING_S ? this.periodS : sinceS;
     this.step(t, sample.value, { elapsedS, ageS: Math.max(0, t - sample.arrivedS), applied }, done);
   }
@@ -139,16 +116,16 @@ export class Planner {
   step(t: number, state: CarState, inputs: StepInputs, done?: () => void): void {
     this.#solvingSinceS = t;
     this.#solvesSinceReset++;
-    this.host.call("step", [state, inputs], (outcome) => {
+    this.#parts.host.call("step", [state, inputs], (outcome) => {
       this.#solvingSinceS = undefined;
       if (outcome instanceof ControllerLostError) return;
       const failed = outcome instanceof Error;
-      this.#tookS = this.#clock.nowS() - t;
-      this.#failure = failed ? outcome : undefined;
-      if (!failed) this.#plan = new TimedPlan(outcome, t, this.periodS);
-      if (this.#journal.wants("/solve")) {
+      this.#tookS = this.#parts.clock.nowS() - t;
+      this.failure = failed ? outcome : undefined;
+      if (!failed) this.plan = new TimedPlan(outcome, t, this.periodS);
+      if (this.#parts.journal.wants("/solve")) {
         const result = failed ? { error: outcome.message } : recordSolution(outcome);
-        this.#journal.write("/solve", t, { state, inputs, ...result });
+        this.#parts.journal.write("/solve", t, { state, inputs, ...result });
       }
       done?.();
     });
@@ -156,11 +133,11 @@ export class Planner {
 
   /** If the controller refuses, nothing has changed and `done` gets the error. By default it is thrown. */
   change(change: ControllerChange, done: (error?: Error) => void = rethrow): void {
-    const t = this.#clock.nowS();
-    this.host.call("change", [change], (outcome) => {
+    const t = this.#parts.clock.nowS();
+    this.#parts.host.call("change", [change], (outcome) => {
       if (outcome instanceof Error) return done(outcome);
-      this.#changes = merge(this.#changes, { params: change.params, options: change.options });
-      this.#journal.write("/change", t, change);
+      this.changes = merge(this.changes, { params: change.params, options: change.options });
+      this.#parts.journal.write("/change", t, change);
       done();
     });
   }
@@ -179,14 +156,14 @@ export class Planner {
   /** Brings a controller that has replaced a lost one up to date. */
   resume(): void {
     this.#forget();
-    this.#journal.write("/controller", this.#clock.nowS(), this.host.info.record);
-    this.#send(this.#changes, (error) => {
+    this.#parts.journal.write("/controller", this.#parts.clock.nowS(), this.#parts.host.info.record);
+    this.#send(this.changes, (error) => {
       this.#changesRefused = error && `the planner did not start again: ${error.message}`;
     });
   }
 
   #forget(): void {
-    this.#plan = this.#failure = undefined;
+    this.plan = this.failure = undefined;
     this.#tookS = 0;
   }
 

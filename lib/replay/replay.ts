@@ -18,24 +18,24 @@ import { type DecisionRecord, type Evidence, Supervisor } from "../pilot/supervi
 import { Track, type TrackData } from "../track/track.js";
 import { CONTROL_NAMES } from "../vehicle/state.js";
 
-export interface ReplayReport {
-  solves: number;
+export class ReplayReport {
+  solves = 0;
   /** The solves whose plan, path or failure is not the logged one to the last bit. */
-  differences: number;
+  differences = 0;
   /** The largest difference of a control that was to be sent. */
-  maxDifference: number;
-  firstDifferenceS: number | null;
+  maxDifference = 0;
+  firstDifferenceS: number | null = null;
   /** The gate's decisions, and those whose mode or command is not the logged one. */
-  decisions: number;
-  decisionDifferences: number;
-  backend: string | null;
-  loggedBackend: string | null;
+  decisions = 0;
+  decisionDifferences = 0;
+  backend: string | null = null;
+  loggedBackend: string | null = null;
   /** What the networks ran in, when the last controller was made. */
-  precision: string;
-  loggedPrecision: string;
+  precision = "float32";
+  loggedPrecision = "float32";
   /** The solves in which the logged controller, and so the replay, saw only the nearest of the obstacles. */
-  solvesMissingObstacles: number;
-  cutOff: boolean;
+  solvesMissingObstacles = 0;
+  cutOff = false;
 }
 
 export type ReplayOptions = Pick<ControllerOptions, "backend" | "threads" | "precision">;
@@ -72,24 +72,10 @@ export class Replay {
   /** Gets each record of the log once it has been repeated. */
   readonly journal = new Journal();
   host: LocalController | undefined;
+  /** The one in use, which a change may replace. */
   track: Track | undefined;
-  readonly #report: ReplayReport = {
-    solves: 0,
-    differences: 0,
-    maxDifference: 0,
-    firstDifferenceS: null,
-    decisions: 0,
-    decisionDifferences: 0,
-    backend: null,
-    loggedBackend: null,
-    precision: "float32",
-    loggedPrecision: "float32",
-    solvesMissingObstacles: 0,
-    cutOff: false,
-  };
+  readonly #report = new ReplayReport();
   #logged: LoggedController | undefined;
-  /** The last that a change gave, in place of the first. */
-  #newTrack: Track | undefined;
   #planner: Planner | undefined;
   #solvedAgain: SolveMessage | undefined;
   #supervisor: Supervisor | undefined;
@@ -100,10 +86,9 @@ export class Replay {
 
   /** Repeats every logged call and decision, and compares each outcome with the logged one. */
   async run(file: string): Promise<ReplayReport> {
+    const onCutOff = (): void => void Object.assign(this.#report, { cutOff: true });
     try {
-      for (const { topic, message } of readRunLog(file, () =>
-        Object.assign(this.#report, { cutOff: true }),
-      )) {
+      for (const { topic, message } of readRunLog(file, onCutOff)) {
         const record = (message ?? {}) as Timed<never>;
         await this.#repeat(topic, record).catch((error: unknown) => {
           const Kind = error instanceof InputError || error instanceof TypeError ? InputError : Error;
@@ -126,23 +111,21 @@ export class Replay {
     else if (topic === "/solve") this.#solve(message);
     else if (topic === "/decision") this.#decide(message);
     else if (topic === "/gate")
-      [this.#supervisor, this.#evidence] = [new Supervisor(message, this.#newTrack ?? this.track), undefined];
+      [this.#supervisor, this.#evidence] = [new Supervisor(message, this.track), undefined];
   }
 
   #change(change: Messages["/change"]): void {
     present(this.#planner).change(change);
-    if (change.params?.track) this.#newTrack = Track.fromData(change.params.track as TrackData);
+    if (change.params?.track) this.track = Track.fromData(change.params.track as TrackData);
   }
 
   async #createController(record: ControllerRecord): Promise<void> {
     const logged = present(this.#logged);
     const setup = { ...logged, options: { ...logged.options, ...optionsFor(record, this.overrides) } };
-    this.#obstacleLimit = record.obstacleLimit ?? EARLY_OBSTACLE_LIMIT;
+    const obstacleLimit = record.obstacleLimit ?? EARLY_OBSTACLE_LIMIT;
+    this.#obstacleLimit = obstacleLimit;
     this.host?.close();
-    const host = await LocalController.create(setup, {
-      track: this.track,
-      obstacleLimit: this.#obstacleLimit,
-    });
+    const host = await LocalController.create(setup, { track: this.track, obstacleLimit });
     const journal = new Journal();
     journal.listen({ "/solve": (solve) => (this.#solvedAgain = solve) });
     [this.host, this.#planner] = [host, new Planner({ setup, host, journal, clock: { nowS: () => 0 } })];

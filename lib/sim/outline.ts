@@ -1,3 +1,4 @@
+import { toThousandths } from "../base/math.js";
 import { headingAt } from "../track/geometry/line.js";
 import type { Pose, Track } from "../track/track.js";
 
@@ -13,10 +14,6 @@ export interface Polyline {
 export interface Outline {
   readonly inner: Polyline;
   readonly outer: Polyline;
-}
-
-export function toMillimetres(metres: number): number {
-  return Math.round(metres * 1000) / 1000;
 }
 
 /** How far ahead of a point on the track h reaches 1. */
@@ -58,7 +55,7 @@ export function outlineOf(track: Track): Outline {
       // Inside a sharp corner, a ray can miss the apex and end on the far edge, or well down the track.
       const near = nearest(rays, x, y);
       const aheadM = (x - near.x) * Math.cos(near.yaw) + (y - near.y) * Math.sin(near.yaw);
-      return index === 0 || aheadM > distanceM / 2 ? [[x, y].map(toMillimetres)] : [];
+      return index === 0 || aheadM > distanceM / 2 ? [[x, y].map(toThousandths)] : [];
     });
     points.push(points[0]);
     return { x: points.map(([x]) => x), y: points.map(([, y]) => y) };

@@ -70,13 +70,6 @@ export class VehicleDynamics {
     this.follow(state, command, FOR_EVER_S);
   }
 
-  /** The rates once the hidden states have settled. */
-  rates(state: CarState, command: DriveCommand, dtS: number): CarRates {
-    this.settle(state, command);
-    this.step(state, command, dtS);
-    return this.lastRates;
-  }
-
   #load({ x, y, yaw, roll, vx, vy, yawRate }: CarState, { steering, throttle }: DriveCommand): void {
     this.#state.set([x, y, yaw, roll, vx, vy, yawRate]);
     this.#command[0] = steering;

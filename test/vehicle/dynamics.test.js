@@ -3,7 +3,7 @@ const fs = require("node:fs");
 const fc = require("fast-check");
 const { loadModel } = require("../../dist/index.js");
 const { writeNpz } = require("../../dist/base/npz.js");
-const { VehicleDynamics } = require("../../dist/vehicle/dynamics.js");
+const { VehicleDynamics } = require("../support/rates.js");
 const { assertNear, dataPath, itWithData, scratchFile } = require("../support/index.js");
 const { modelRates } = require("../support/reference.js");
 

@@ -4,7 +4,7 @@ const path = require("node:path");
 const fc = require("fast-check");
 const { readNpz } = require("../../dist/base/npz.js");
 const { loadModel, saveModel } = require("../../dist/index.js");
-const { VehicleDynamics } = require("../../dist/vehicle/dynamics.js");
+const { VehicleDynamics } = require("../support/rates.js");
 const { assertNear, dataPath, itWithData, mppiJson, scratch, scratchFile } = require("../support");
 
 const fixture = (name) => path.join(__dirname, "fixtures", name);

@@ -11,16 +11,9 @@ interface Flags extends ReplayOptions {
   readonly json?: boolean;
 }
 
-function describe({
-  solves,
-  differences,
-  maxDifference,
-  firstDifferenceS,
-  backend,
-  loggedBackend,
-  precision,
-  loggedPrecision,
-}: ReplayReport): string[] {
+function describe(report: ReplayReport): string[] {
+  const { solves, differences, maxDifference, firstDifferenceS } = report;
+  const { backend, loggedBackend, precision, loggedPrecision } = report;
   if (solves === 0) return ["The log holds no solves, so there is nothing to recompute."];
   if (differences === 0) return [`Recomputed ${solves} solves: no difference.`];
   return [

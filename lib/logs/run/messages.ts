@@ -1,5 +1,6 @@
 import { crc32 } from "node:zlib";
 import type { NetworkPrecision } from "../../addon.js";
+import { toThousandths } from "../../base/math.js";
 import type { ControllerOptions, LiveOptions, Precision, Variant } from "../../control/options.js";
 import type { StepOptions, StepResult } from "../../control/step.js";
 import type { TrackData } from "../../track/track.js";
@@ -97,10 +98,6 @@ export interface LoggedMessages {
 /** Whose command it is. `shadow` is another controller's; `stop` is disarmed, braking or neutral. */
 export type CommandMode = "auto" | "manual" | "shadow" | "stop";
 
-export function rounded(value: number): number {
-  return Math.round(value * 1000) / 1000;
-}
-
 export function recordSolution({ plan, path, ...rest }: Solution): SolutionRecord {
   const values = new Float64Array(plan.length * 2 + path.length * STATE_NAMES.length);
   let count = 0;
@@ -113,10 +110,10 @@ export function recordSolution({ plan, path, ...rest }: Solution): SolutionRecor
   return {
     ...rest,
     plan: {
-      steering: plan.map(({ steering }) => rounded(steering)),
-      throttle: plan.map(({ throttle }) => rounded(throttle)),
+      steering: plan.map(({ steering }) => toThousandths(steering)),
+      throttle: plan.map(({ throttle }) => toThousandths(throttle)),
     },
-    path: { x: path.map(({ x }) => rounded(x)), y: path.map(({ y }) => rounded(y)) },
+    path: { x: path.map(({ x }) => toThousandths(x)), y: path.map(({ y }) => toThousandths(y)) },
     checksum: crc32(values),
   };
 }

@@ -1,7 +1,8 @@
+import { toThousandths } from "../../base/math.js";
 import { KnownObstacles } from "../../vehicle/obstacles.js";
 import type { Obstacle } from "../../vehicle/settings.js";
 import type { CarState } from "../../vehicle/state.js";
-import { CONTROLLER_ATTACHMENT, type LoggedMessages, rounded } from "./messages.js";
+import { CONTROLLER_ATTACHMENT, type LoggedMessages } from "./messages.js";
 
 const FRAME = "map";
 const INTERVAL_S = 0.099;
@@ -25,8 +26,8 @@ type Pose = Pick<CarState, "x" | "y" | "yaw">;
 /** A pose as Foxglove and ROS both write it, to the millimetre. */
 function poseMessage({ x, y, yaw }: Pose): object {
   return {
-    position: { x: rounded(x), y: rounded(y), z: 0 },
-    orientation: { x: 0, y: 0, z: rounded(Math.sin(yaw / 2)), w: rounded(Math.cos(yaw / 2)) },
+    position: { x: toThousandths(x), y: toThousandths(y), z: 0 },
+    orientation: { x: 0, y: 0, z: toThousandths(Math.sin(yaw / 2)), w: toThousandths(Math.cos(yaw / 2)) },
   };
 }
 
@@ -47,7 +48,7 @@ function posesAlong({ x, y }: { readonly x: number[]; readonly y: number[] }): o
 function obstacleScene(timeNs: bigint, obstacles: readonly Obstacle[]): object {
   const cylinders = obstacles.map(({ x, y, radiusM }) => ({
     pose: poseMessage({ x, y, yaw: 0 }),
-    size: { x: rounded(2 * radiusM), y: rounded(2 * radiusM), z: OBSTACLE_LOOK.heightM },
+    size: { x: toThousandths(2 * radiusM), y: toThousandths(2 * radiusM), z: OBSTACLE_LOOK.heightM },
     bottom_scale: 1,
     top_scale: 1,
     color: OBSTACLE_LOOK.color,

@@ -1,12 +1,14 @@
 // Turns a run's stream of records into what the page draws: the same for a drive, a simulation and a replay.
+
 import { InputError } from "../../base/errors.js";
+import { toThousandths } from "../../base/math.js";
 import { merge } from "../../base/merge.js";
 import type { SampledRollout } from "../../control/step.js";
 import type { SolutionRecord } from "../../logs/run/messages.js";
 import type { PlannerInfo } from "../../pilot/controller-host.js";
 import type { Journal, Messages, Timed } from "../../pilot/journal.js";
 import { describeFailure } from "../../pilot/lap-judge.js";
-import { outlineOf, toMillimetres } from "../../sim/outline.js";
+import { outlineOf } from "../../sim/outline.js";
 import type { Track } from "../../track/track.js";
 import { KnownObstacles } from "../../vehicle/obstacles.js";
 import type { CarState } from "../../vehicle/state.js";
@@ -46,7 +48,7 @@ function solveOf({ costs, effectiveSamples, solveMs, lambda, estimates, fallback
 function thinned({ x, y }: Polyline, points: number): Polyline {
   const stride = Math.ceil(x.length / points);
   const thin = (values: readonly number[]): number[] =>
-    values.filter((_, index) => index % stride === 0 || index === x.length - 1).map(toMillimetres);
+    values.filter((_, index) => index % stride === 0 || index === x.length - 1).map(toThousandths);
   return { x: thin(x), y: thin(y) };
 }
 
