@@ -7,7 +7,7 @@ import type { EstimationSettings } from "../estimation/settings.js";
 import { type Device, type Feed, type FeedEvents, nowS, type Pose } from "../hardware/device.js";
 import type { Hardware } from "../hardware/hardware.js";
 import { ClockMap } from "../hardware/sensors/clock-map.js";
-import { GnssReceiver, type GnssStatus } from "../hardware/sensors/gnss-receiver.js";
+import { GnssReceiver } from "../hardware/sensors/gnss-receiver.js";
 import { imuSample, type MipImu, openMipImu } from "../hardware/sensors/mip-imu.js";
 import type { FusedStateSettings } from "../hardware/sensors/settings.js";
 import type { Sample } from "../pilot/car.js";
@@ -19,12 +19,6 @@ export interface FusedStateOptions {
   readonly estimation: EstimationSettings;
   /** The track's. */
   readonly origin: Geodetic | undefined;
-}
-
-export interface FusedStatus extends Partial<GnssStatus> {
-  readonly headingKnown: boolean;
-  readonly fixAgeS?: number;
-  readonly sigma?: CarState;
 }
 
 const POSE_SILENCE_S = 0.2;
@@ -93,7 +87,7 @@ export class FusedState extends EventEmitter<FeedEvents<CarState>> implements Fe
     return this.#gnss?.notReady ?? this.#fusion.notReady;
   }
 
-  get status(): FusedStatus {
+  get status(): object {
     const { headingKnown = false, fixAgeS, sigma } = this.#fusion.estimate ?? {};
     return { ...this.#gnss?.status, headingKnown, fixAgeS, sigma };
   }

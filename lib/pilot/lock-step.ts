@@ -1,7 +1,7 @@
 // The pilot with a car that waits for each command: a simulated one, or another program's.
 import { z } from "zod";
 import { merge } from "../base/merge.js";
-import type { ControllerChange, ControllerSetup } from "../logs/run/messages.js";
+import type { ControllerChange } from "../logs/run/messages.js";
 import type { Stop } from "../safety/gate.js";
 import { type BrakeSettings, brakeShape, type SafetySettings } from "../safety/settings.js";
 import type { DriveCommand } from "../vehicle/state.js";
@@ -9,7 +9,7 @@ import { LocalController } from "./controller-host.js";
 import { Journal } from "./journal.js";
 import { Pilot } from "./pilot.js";
 import { Planner } from "./planner.js";
-import { type Job, prepare, setupOf } from "./prepare.js";
+import { type Job, type Prepared, prepare, setupOf } from "./prepare.js";
 import type { GateSetup } from "./supervisor.js";
 import { type Report, WaitingCar } from "./waiting-car.js";
 
@@ -27,34 +27,30 @@ export class LockStep {
   readonly pilot: Pilot;
   readonly #car: WaitingCar;
   readonly #givenBody: Job["car"]["body"];
+  readonly gate: GateSetup | undefined;
+  readonly warnings: readonly string[];
 
   /** Without `rules` there is no gate, and the controller is as the job has it. */
   static async create(job: Job, rules: DriveRules | undefined): Promise<LockStep> {
     // A car with no devices reports no battery.
-    const prepared = rules && prepare(job, { ...rules.safety, minBatteryV: undefined });
-    const setup = prepared?.setup ?? setupOf(job);
-    const host = await LocalController.create(setup, { track: job.track });
-    const refusals = (prepared?.refusals ?? []).map(
-      (refusal) => `drive would refuse these settings: ${refusal}`,
-    );
+    const ready = rules ? prepare(job, { ...rules.safety, minBatteryV: undefined }) : { setup: setupOf(job) };
     const brakes = rules?.actuator ?? z.object(brakeShape).parse({ allowReverse: rules === undefined });
-    const gate: GateSetup | undefined = prepared && { ...prepared.gate, arming: "lock-step" };
-    return new LockStep(job, setup, host, brakes, gate, [...refusals, ...host.info.warnings]);
+    return new LockStep(job, ready, brakes, await LocalController.create(ready.setup, job));
   }
 
   private constructor(
     { track, car }: Job,
-    setup: ControllerSetup,
-    readonly host: LocalController,
+    { setup, gate, refusals = [] }: Partial<Prepared> & Pick<Prepared, "setup">,
     brakes: BrakeSettings,
-    readonly gate: GateSetup | undefined,
-    readonly warnings: readonly string[],
+    readonly host: LocalController,
   ) {
     const { journal } = this;
+    this.gate = gate && { ...gate, arming: "lock-step" };
+    this.warnings = [...refusals.map((why) => `drive would refuse this: ${why}`), ...host.info.warnings];
     this.#givenBody = car.body;
     this.#car = new WaitingCar(brakes);
     this.planner = new Planner({ setup, host, journal, clock: this.#car });
-    this.pilot = new Pilot({ car: this.#car, planner: this.planner, track, gate, journal });
+    this.pilot = new Pilot({ car: this.#car, planner: this.planner, track, gate: this.gate, journal });
   }
 
   /** Why the gate has stopped the car, if it has. */

@@ -40,13 +40,14 @@ export interface PilotStatus {
  * car, calls `tick` once a period, and `watch` whenever something may have happened in between.
  */
 export class Pilot {
+  /** The mode that the car, the planner and the journal last heard of. */
+  mode: Mode = "disarmed";
+  /** The state that the last cycle had to plan from, unless it was stale. */
+  state: Sample<CarState> | undefined;
+  supervisor: Supervisor | undefined;
   #parts: PilotParts;
   readonly #announcer: Announcer;
-  #supervisor: Supervisor | undefined;
   #evidence: Evidence | undefined;
-  #state: Sample<CarState> | undefined;
-  /** The mode that the car, the planner and the journal last heard of. */
-  #mode: Mode = "disarmed";
   /** The newest plan that passed every check. A stop steers along it. */
   #goodPlan: TimedPlan | undefined;
 
@@ -54,38 +55,25 @@ export class Pilot {
     const { gate, track, journal } = parts;
     this.#parts = parts;
     this.#announcer = new Announcer(journal);
-    this.#supervisor = gate && new Supervisor(gate, track);
+    this.supervisor = gate && new Supervisor(gate, track);
     if (gate) journal.writePreamble("/gate", gate);
-  }
-
-  get mode(): Mode {
-    return this.#mode;
-  }
-
-  get supervisor(): Supervisor | undefined {
-    return this.#supervisor;
-  }
-
-  /** The state that the last cycle had to plan from, unless it was stale. */
-  get state(): Sample<CarState> | undefined {
-    return this.#state;
   }
 
   /** One cycle. Gives whether a solve began; if so, `onPlan` runs once its command has gone out. */
   tick(onPlan?: () => void): boolean {
     const { car, planner } = this.#parts;
     const senses = car.sense();
-    const state = this.#supervisor ? this.#supervisor.checks.fresh(senses) : senses.state;
-    this.#state = state;
+    const state = this.supervisor ? this.supervisor.checks.fresh(senses) : senses.state;
+    this.state = state;
     const solving = state !== undefined && planner?.idle === true;
     if (solving) {
       planner.solve(senses.t, state, car, () => {
-        this.#decide(this.#mode !== "manual");
+        this.#decide(this.mode !== "manual");
         onPlan?.();
       });
     }
     // A person's command waits for no solve. Without a solve, the last plan is read by time.
-    if (!solving || this.#mode === "manual") this.#decide(true);
+    if (!solving || this.mode === "manual") this.#decide(true);
     return solving;
   }
 
@@ -104,11 +92,10 @@ export class Pilot {
   stop(stop: Stop): void {
     const { car, journal } = this.#parts;
     const t = car.nowS();
-    const cancelsArming = this.#supervisor?.gate.waitingToArm;
-    this.#supervisor?.gate.stop(stop);
-    this.#act(t, { mode: "disarmed" }, false, () =>
-      journal.write("/decision", t, { stop, mode: "disarmed" }),
-    );
+    const cancelsArming = this.supervisor?.gate.waitingToArm;
+    this.supervisor?.gate.stop(stop);
+    const mode = "disarmed";
+    this.#act(t, { mode }, false, () => journal.write("/decision", t, { stop, mode }));
     if (cancelsArming) journal.event(t, "stop", `will not arm: ${stop.reason}`);
   }
 
@@ -117,9 +104,9 @@ export class Pilot {
     this.#parts = { ...this.#parts, ...place };
     const { car, planner, gate, track, journal } = this.#parts;
     planner?.reset();
-    this.#supervisor = gate && new Supervisor(gate, track);
+    this.supervisor = gate && new Supervisor(gate, track);
     if (gate) journal.write("/gate", car.nowS(), gate);
-    [this.#mode, this.#evidence, this.#goodPlan] = ["disarmed", undefined, undefined];
+    [this.mode, this.#evidence, this.#goodPlan] = ["disarmed", undefined, undefined];
   }
 
   /** Throws if the parameters cannot change so while this gate guards the car. */
@@ -133,13 +120,13 @@ export class Pilot {
 
   status(): PilotStatus {
     const [evidence, planned] = this.#sense();
-    const { gate, checks } = this.#supervisor ?? {};
-    const inputs = this.#supervisor?.inputs(evidence, planned);
-    const armed = this.#mode !== "disarmed";
+    const { gate, checks } = this.supervisor ?? {};
+    const inputs = this.supervisor?.inputs(evidence, planned);
+    const armed = this.mode !== "disarmed";
     return {
       t: evidence.t,
       armed,
-      mode: this.#mode,
+      mode: this.mode,
       lastStop: gate?.lastStop,
       refusal: inputs && !armed ? gate?.refusal(inputs) : undefined,
       health: (inputs?.checks ?? []).map(({ fault, ...check }) => ({ ...check, problem: fault })),
@@ -152,16 +139,14 @@ export class Pilot {
   #sense(): [Evidence, DriveCommand | undefined] {
     const { car, planner } = this.#parts;
     const senses = car.sense();
-    return [
-      { ...senses, plannerFault: planner ? planner.fault(senses.t) : NO_PLANNER },
-      planner?.plan?.at(senses.t),
-    ];
+    const plannerFault = planner ? planner.fault(senses.t) : NO_PLANNER;
+    return [{ ...senses, plannerFault }, planner?.plan?.at(senses.t)];
   }
 
   #decide(due: boolean, arm?: true): Decision {
     const { car, journal } = this.#parts;
     const [evidence, planned] = this.#sense();
-    const [supervisor, before] = [this.#supervisor, this.#evidence];
+    const [supervisor, before] = [this.supervisor, this.#evidence];
     this.#evidence = evidence;
     const decision: Decision = supervisor?.decide(evidence, planned, arm) ?? {
       mode: "auto",
@@ -170,13 +155,8 @@ export class Pilot {
     const { mode, command, forwardMps } = decision;
     if (forwardMps !== undefined) car.observeSpeed(forwardMps);
     this.#act(evidence.t, decision, due, () => {
-      if (supervisor && journal.wants("/decision"))
-        journal.write("/decision", evidence.t, {
-          changed: changedKeys(before, evidence),
-          arm,
-          mode,
-          command,
-        });
+      if (!supervisor || !journal.wants("/decision")) return;
+      journal.write("/decision", evidence.t, { changed: changedKeys(before, evidence), arm, mode, command });
     });
     if (supervisor && due && !car.braking) this.#announcer.tellStanding(supervisor, evidence, planned, car);
     return decision;
@@ -185,8 +165,8 @@ export class Pilot {
   /** The one place that commands the car. It goes first, and the records after it. */
   #act(t: number, { mode, command }: Decision, due: boolean, record: () => void): void {
     const { car, planner, journal } = this.#parts;
-    const before = this.#mode;
-    this.#mode = mode;
+    const before = this.mode;
+    this.mode = mode;
     if (command) this.#goodPlan = mode === "auto" ? planner?.plan : undefined;
     else if (mode === before && !car.braking) this.#goodPlan = undefined;
     const acts = (due || mode !== before) && car.otherDriver !== "shadow";
@@ -197,8 +177,8 @@ export class Pilot {
     if (!acts) return;
     const driver = car.otherDriver ?? (mode === "disarmed" ? "stop" : mode);
     journal.write("/command", t, { ...(car.applied ?? NEUTRAL), mode: driver });
-    if (mode === before || !this.#supervisor) return;
+    if (mode === before || !this.supervisor) return;
     if (mode === "auto") planner?.takeOver();
-    this.#announcer.tellMode(t, before, this.#supervisor.gate);
+    this.#announcer.tellMode(t, before, this.supervisor.gate);
   }
 }

@@ -37,7 +37,7 @@ describe("a simulation of a file with a drive section", () => {
     assert.ok(laps[0].ok);
     assert.ok(highest(on("/state"), "vx") <= 3);
     assert.equal(highest(on("/command"), "throttle"), 0.2);
-    assert.match(stderr, /drive would refuse .* targetSpeed is 6 m\/s, past the speed cap of 3/);
+    assert.match(stderr, /drive would refuse this: targetSpeed is 6 m\/s, past the speed cap of 3/);
   });
 
   it("takes drive's delay and hand-over, opens no device and writes no drive log", () => {
