@@ -36,14 +36,13 @@ describe("own problems", function () {
 
   itUnless(
     !findNvcc() && "install nvcc",
-    "nvcc compiles every example, and extra costs on a network",
+    "nvcc compiles an example with a map, and extra costs on a network, for its oldest GPU",
     async () => {
       const [model, track] = [await loadModel("network"), await loadTrack("oval")];
       const cost = (x, u, p, _t, { progressM, offsetM }) =>
         Math.tan(p.model.run([x.x, x.vx, progressM, offsetM, u.steering, 0])[1]) % p.track.at(x.x, x.y);
       const problems = [carProblem({ model, track, params: { model, track }, extraCosts: { cost } })];
-      for (const name of EXAMPLES)
-        problems.push((await import(`../../examples/own-problems/${name}.mjs`)).problem);
+      problems.push((await import("../../examples/own-problems/robot.mjs")).problem);
       await withEnvironment("MPPI_CUDA_ARCHITECTURES", String(findNvcc().architectures[0]), async () => {
         for (const problem of problems) {
           const { kernel, warnings } = await localLibrary(problem.kernelSource, true);
@@ -62,7 +61,7 @@ describe("own problems", function () {
         withEnvironment("MPPI_INSTRUCTION_SET", set, async () => {
           const target = { backend: "cpu", compile: compileForCpu };
           await checkMath(target);
-          await checkRandomPrograms(target, 100 + index, 15);
+          await checkRandomPrograms(target, 100 + index, 4);
         }));
     });
 

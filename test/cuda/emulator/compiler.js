@@ -69,8 +69,10 @@ function compile(source, flags) {
 async function link(name, inputs, flags = []) {
   const files = await Promise.all(inputs);
   const args = ["-shared", "-pthread", ...files, ...flags];
-  // The addon's own object files keep their names when they are built again.
-  return cached(name, [args, files.map((file) => fs.statSync(file).mtimeMs)], args);
+  // The addon's own object files keep their names when they are built again. Those made here are named by their
+  // contents, and their times must not count: two test processes may each make one, and must then link the same.
+  const times = files.filter((file) => !file.startsWith(CACHE)).map((file) => fs.statSync(file).mtimeMs);
+  return cached(name, [args, times], args);
 }
 
 module.exports = { COMPILER, compile, link, runOnFreeCore };
