@@ -60,7 +60,8 @@ describe("own problems", function () {
       it(`${set} agrees with JavaScript on Math and random programs`, () =>
         withEnvironment("MPPI_INSTRUCTION_SET", set, async () => {
           const target = { backend: "cpu", compile: compileForCpu };
-          await checkMath(target);
+          // The quick tests have done this for the fastest set.
+          if (index > 0) await checkMath(target);
           await checkRandomPrograms(target, 100 + index, 4);
         }));
     });

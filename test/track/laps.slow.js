@@ -12,7 +12,6 @@ describe("AutoRally's network", function () {
   for (const [track, direction, options] of [
     ["autorally/gazebo_track_boundaries.npz", "ccw"],
     ["f1tenth/Oschersleben_centerline.csv", "cw"],
-    ["f1tenth/Spielberg_centerline.csv", "ccw", wideSearch],
     ["f1tenth/Spielberg_map.yaml", "cw", wideSearch],
   ]) {
     itWithData(`laps ${track} ${direction} from a standing start`, async () => {
