@@ -40,7 +40,7 @@ export class Journal {
   }
 
   /** Spares the work of a record that nobody would read. */
-  wants(topic: keyof Messages): boolean {
+  wants(topic: string): boolean {
     return this.#listeners.has(topic) || this.#listeners.has(EVERY_TOPIC);
   }
 
@@ -49,6 +49,7 @@ export class Journal {
     t: number,
     message: Topic extends keyof Messages ? Messages[Topic] : object,
   ): void {
+    if (!this.wants(topic)) return;
     const record = { t, ...message };
     for (const listener of this.#listeners.get(EVERY_TOPIC) ?? []) listener(record, topic);
     if (topic !== EVERY_TOPIC)

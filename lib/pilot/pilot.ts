@@ -140,7 +140,8 @@ export class Pilot {
     const { car, planner } = this.#parts;
     const senses = car.sense();
     const plannerFault = planner ? planner.fault(senses.t) : NO_PLANNER;
-    return [{ ...senses, plannerFault }, planner?.plan?.at(senses.t)];
+    // Not a spread, which takes Node 20 several times as long.
+    return [Object.assign({ plannerFault }, senses), planner?.plan?.at(senses.t)];
   }
 
   #decide(due: boolean, arm?: true): Decision {
@@ -176,7 +177,8 @@ export class Pilot {
     record();
     if (!acts) return;
     const driver = car.otherDriver ?? (mode === "disarmed" ? "stop" : mode);
-    journal.write("/command", t, { ...(car.applied ?? NEUTRAL), mode: driver });
+    const { steering, throttle } = car.applied ?? NEUTRAL;
+    journal.write("/command", t, { steering, throttle, mode: driver });
     if (mode === before || !this.supervisor) return;
     if (mode === "auto") planner?.takeOver();
     this.#announcer.tellMode(t, before, this.supervisor.gate);
