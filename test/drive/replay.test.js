@@ -1,6 +1,7 @@
 const assert = require("node:assert/strict");
 const path = require("node:path");
 const { LocalController } = require("../../dist/pilot/controller-host.js");
+const { Replay } = require("../../dist/replay/replay.js");
 const { replayLog } = require("../support/replay.js");
 const { CONTROLLER_ATTACHMENT, recordSolution } = require("../../dist/logs/run/messages.js");
 const { readRunLog } = require("../../dist/logs/run/reader.js");
@@ -114,6 +115,18 @@ describe("replay", () => {
     assert.deepEqual([report.solves, report.precision], [3, "float32"]);
     // It may have been made on another instruction set. In 16 bits it is off by more than this.
     assert.ok(report.maxDifference < 1e-5, `${report.maxDifference}`);
+  });
+
+  it("opens a version 1 log that has the gate's decisions, and stops where it did", async () => {
+    const replay = new Replay();
+    const modes = [];
+    replay.journal.listen({ "/decision": ({ mode }) => modes.push(mode) });
+    const { decisions, decisionDifferences } = await replay.run(
+      path.join(__dirname, "fixtures/run-v1-decisions.mcap"),
+    );
+    assert.deepEqual([decisions, modes], [4, ["auto", "auto", "disarmed", "disarmed"]]);
+    // On another instruction set, the two commands that were let through may round differently.
+    assert.ok(decisionDifferences <= 2);
   });
 
   it("opens a version 1 log", async () => {
