@@ -1,0 +1,120 @@
+// Where laps are driven: the walls of a map's image, and a line to measure progress along.
+import { readFileSync } from "node:fs";
+import * as path from "node:path";
+import { parse as parseCsv } from "csv-parse/sync";
+import { parse as parseYaml } from "yaml";
+import { indexAt } from "../../../dist/base/math.js";
+import { loadTrack } from "../../../dist/index.js";
+import { readImage } from "../../../dist/track/formats/image.js";
+import { DATA } from "../support.js";
+import type { Pose } from "./plants/plant.js";
+
+export type Direction = "ccw" | "cw";
+export type Point = readonly [x: number, y: number];
+
+export interface Start {
+  readonly pose: Pose;
+  /** Of the lap. */
+  readonly share: number;
+}
+
+export interface Course {
+  readonly name: string;
+  /** The ROS map's YAML file. */
+  readonly file: string;
+  readonly direction: Direction;
+  /** In the order driven. */
+  readonly line: readonly Point[];
+  /** How far along the line each of its points is. */
+  readonly alongM: readonly number[];
+  readonly starts: readonly Start[];
+  isWall(x: number, y: number): boolean;
+}
+
+/** The public benchmark's maps, with its best mean lap on each. */
+export const RECORDS_S = { aut: 16.79, esp: 35.92, gbr: 31.24, mco: 28.08 } as const;
+export type BenchmarkMap = keyof typeof RECORDS_S;
+
+const START_SHARES = [0, 0.22734, 0.31676, 0.79737, 0.67625, 0.39111, 0.33281, 0.59831, 0.18673, 0.67276];
+const LIGHTEST_WALL = 128;
+
+interface MapFile {
+  readonly image: string;
+  readonly resolution: number;
+  readonly origin: readonly number[];
+  readonly negate?: number;
+}
+
+/** The benchmark's rule: a dark cell, or anywhere off the image. */
+function wallsOf(file: string): Course["isWall"] {
+  const { image, resolution, origin, negate }: MapFile = parseYaml(readFileSync(file, "utf8"));
+  const { columns, rows, shade } = readImage(path.resolve(path.dirname(file), image));
+  const [originX, originY, yaw = 0] = origin;
+  const [cos, sin] = [Math.cos(yaw), Math.sin(yaw)];
+  return (x, y) => {
+    const column = Math.floor(((x - originX) * cos + (y - originY) * sin) / resolution);
+    const row = Math.floor(((y - originY) * cos - (x - originX) * sin) / resolution);
+    if (!(column >= 0 && column < columns && row >= 0 && row < rows)) return true;
+    const level = shade(column, rows - 1 - row);
+    return (negate ? 255 - level : level) <= LIGHTEST_WALL;
+  };
+}
+
+function distancesAlong(line: readonly Point[]): number[] {
+  let sumM = 0;
+  return line.map(([x, y], at) => {
+    if (at > 0) sumM += Math.hypot(x - line[at - 1][0], y - line[at - 1][1]);
+    return sumM;
+  });
+}
+
+function startsOn(line: readonly Point[]): Start[] {
+  const loop = [...line, line[0]];
+  const alongM = distancesAlong(loop);
+  return START_SHARES.map((share) => {
+    const atM = share * alongM[line.length];
+    const at = indexAt(alongM, atM);
+    const [[x, y], [nextX, nextY]] = [loop[at], loop[at + 1]];
+    const yaw = Math.atan2(nextY - y, nextX - x);
+    const pastM = atM - alongM[at];
+    return { pose: { x: x + pastM * Math.cos(yaw), y: y + pastM * Math.sin(yaw), yaw }, share };
+  });
+}
+
+function directionOf(line: readonly Point[]): Direction {
+  const twiceArea = line.reduce((sum, [x, y], at) => {
+    const [nextX, nextY] = line[(at + 1) % line.length];
+    return sum + x * nextY - nextX * y;
+  }, 0);
+  return twiceArea > 0 ? "ccw" : "cw";
+}
+
+export function courseAlong(file: string, line: readonly Point[]): Course {
+  return {
+    name: path.parse(file).name,
+    file,
+    direction: directionOf(line),
+    line,
+    alongM: distancesAlong(line),
+    starts: startsOn(line),
+    isWall: wallsOf(file),
+  };
+}
+
+/** As the benchmark has it: the centre line's first row is skipped, and the first lap starts at the origin. */
+export function benchmarkCourse(name: BenchmarkMap): Course {
+  const stem = path.join(DATA, "benchmark", name);
+  const rows: string[][] = parseCsv(readFileSync(`${stem}_centerline.csv`), { from: 2 });
+  const course = courseAlong(
+    `${stem}.yaml`,
+    rows.map(([x, y]) => [Number(x), Number(y)]),
+  );
+  return { ...course, starts: [{ pose: { x: 0, y: 0, yaw: 0 }, share: 0 }, ...course.starts.slice(1)] };
+}
+
+/** Any ROS map. The product finds its centre line, but the walls are still the image's own. */
+export async function mapCourse(file: string, direction: Direction): Promise<Course> {
+  const { x, y } = (await loadTrack(file)).centreLine;
+  const line = Array.from(x, (_, at): Point => [x[at], y[at]]);
+  return courseAlong(file, direction === "ccw" ? line : line.reverse());
+}
