@@ -32,6 +32,8 @@ export const modelShape = {
   controls: controlMeaningSchema.optional(),
   /** What the fitted data covered. */
   dataRange: ranges.optional(),
+  /** How hard the car was driven in that data. `race` starts within the acceleration, and widens it as it goes. */
+  trusted: section({ speedMps: z.number().min(0), lateralMps2: z.number().min(0) }).optional(),
   /** The dynamics see inputs clamped to these and drive no state past them, which keeps rollouts finite. */
   inputLimits: ranges.optional(),
 };

@@ -91,6 +91,8 @@ Napi::Value carLayout(const Napi::CallbackInfo& info) {
 template <class Model>
 struct RoundedPhysics {
   static constexpr int kSubSteps = Model::kSubSteps, kInputs = car::kInputs + Model::kHiddenStates;
+  static constexpr float kLongestStepS = Model::kLongestStepS;
+  static constexpr bool kTakesGrip = Model::kTakesGrip;
 
   const car::VehicleParams<Model>& p;
   const float dt;
@@ -100,7 +102,7 @@ struct RoundedPhysics {
     float rounded[kInputs], roundedCommand[car::kControls];
     std::copy_n(inputs, kInputs, rounded);
     std::copy_n(command, car::kControls, roundedCommand);
-    Model(p.model, dt).follow(rounded, roundedCommand, rounded + car::kInputs);
+    car::makeModel<Model>(p.model, dt, p.motion.grip).follow(rounded, roundedCommand, rounded + car::kInputs);
     std::copy_n(rounded + car::kInputs, Model::kHiddenStates, hidden);
   }
 
@@ -120,7 +122,10 @@ Napi::Value move(const Napi::CallbackInfo& info) {
     using Model = typename decltype(found)::Model;
     constexpr size_t kCount = sizeof(car::VehicleParams<Model>) / sizeof(float);
     const double* params = toDoubles(info[1], "params", kCount);
-    const double dt = toNumber(info[2], "dt") / (kIsWhole ? Model::kSubSteps : 1);
+    const double wholeS = toNumber(info[2], "dt");
+    const int subSteps =
+        kIsWhole || Model::kLongestStepS > 0 ? car::subStepsOf<Model>(static_cast<float>(wholeS)) : 1;
+    const double dt = wholeS / subSteps;
     double* x = toDoubles(info[3], "state", found.kAllStates);
     const double* command = toDoubles(info[4], "command", car::kControls);
 
@@ -131,11 +136,12 @@ Napi::Value move(const Napi::CallbackInfo& info) {
     // The motion's parameters come first.
     const car::Vehicle<RoundedPhysics<Model>, double> vehicle(
         *reinterpret_cast<const car::MotionParams<double>*>(params),
-        {rounded, static_cast<float>(dt), kIsWhole ? toFloats(info[5], "rates", car::kRates) : nullptr}, dt);
+        {rounded, static_cast<float>(dt), kIsWhole ? toFloats(info[5], "rates", car::kRates) : nullptr}, dt,
+        subSteps);
     if (kIsWhole) {
       vehicle.step(*problem, x, command, sin(x[car::kYaw]), cos(x[car::kYaw]), 1);
     } else {
-      vehicle.follow(x, command);
+      for (int part = 0; part < subSteps; ++part) vehicle.follow(x, command);
     }
     return info.Env().Undefined();
   });

@@ -18,13 +18,15 @@ constexpr float kRestYawRate = 0.5f;
 template <class Model>
 struct Guarded {
   static constexpr int kSubSteps = Model::kSubSteps;
+  static constexpr float kLongestStepS = Model::kLongestStepS;
+  static constexpr bool kTakesGrip = Model::kTakesGrip;
 
   const GuardParams& p;
   const Model model;
   const float dt;
 
-  MPPI_INLINE Guarded(const GuardParams& guards, const typename Model::Params& params, float dt)
-      : p(guards), model(params, dt), dt(dt) {}
+  MPPI_INLINE Guarded(const GuardParams& guards, const typename Model::Params& params, float dt, float grip)
+      : p(guards), model(makeModel<Model>(params, dt, grip)), dt(dt) {}
 
   template <class Real>
   MPPI_INLINE void follow(const Real* inputs, const Real* command, Real* hidden) const {

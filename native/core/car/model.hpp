@@ -18,6 +18,11 @@ struct ModelDefaults {
   static constexpr int kHiddenStates = 0;
   // Each step is taken in so many parts, and the model's `dt` is that of one.
   static constexpr int kSubSteps = 1;
+  // Above 0, a step is instead taken in as many parts as keep each within this, and the pose follows the
+  // mean of the old and new velocities. Such a model gives the same motion at any rate.
+  static constexpr float kLongestStepS = 0;
+  // If so, its constructor takes the grip as a third argument, and its rates are not scaled by it.
+  static constexpr bool kTakesGrip = false;
   // A model may call one network, as `world.network<kNetworkInputs, kNetworkOutputs>(0, in, out)`.
   static constexpr int kNetworkInputs = 0, kNetworkOutputs = 0;
 
@@ -26,5 +31,19 @@ struct ModelDefaults {
   template <class Real>
   MPPI_INLINE void follow(const Real* /*inputs*/, const Real* /*command*/, Real* /*hidden*/) const {}
 };
+
+template <class Model>
+MPPI_INLINE int subStepsOf(float dt) {
+  if constexpr (Model::kLongestStepS > 0) return 1 + static_cast<int>(min(dt / Model::kLongestStepS, 63.0f));
+  return Model::kSubSteps;
+}
+
+template <class Model>
+MPPI_INLINE Model makeModel(const typename Model::Params& params, float dt, [[maybe_unused]] float grip) {
+  if constexpr (Model::kTakesGrip)
+    return Model(params, dt, grip);
+  else
+    return Model(params, dt);
+}
 
 }  // namespace mppi::car

@@ -60,7 +60,7 @@ struct Problem {
   static MPPI_INLINE void rates(World& world, const float* params, float dt, const float* inputs,
                                 float* out) {
     const auto& p = *reinterpret_cast<const VehicleParams<Model>*>(params);
-    Guarded<Model>(p.guards, p.model, dt).rates(world, inputs, out);
+    Guarded<Model>(p.guards, p.model, dt, p.motion.grip).rates(world, inputs, out);
   }
 
   template <class Real, class World>
@@ -79,8 +79,9 @@ struct Problem {
     MPPI_INLINE Run(World& world, const float* params, float dt)
         : world(world),
           p(*reinterpret_cast<const Params*>(params)),
-          vehicle(p.vehicle.motion, {p.vehicle.guards, p.vehicle.model, dt / Model::kSubSteps},
-                  dt / Model::kSubSteps),
+          vehicle(p.vehicle.motion,
+                  {p.vehicle.guards, p.vehicle.model, dt / subStepsOf<Model>(dt), p.vehicle.motion.grip},
+                  dt / subStepsOf<Model>(dt), subStepsOf<Model>(dt)),
           dt(dt),
           costScale(dt / kReferenceDtS),
           gustFadingPerStep(exp(-dt / p.rollout.gustFadeS)),

@@ -1,4 +1,4 @@
-// One step of the car, around any model: the actuators' lag, explicit Euler, grip and gusts.
+// One step of the car, around any model: the actuators' lag, the integration, grip and gusts.
 // Rollouts take it in float32. The simulator's plant and `fit` take it in float64
 // (native/addon/car_wrap.cpp).
 #pragma once
@@ -44,14 +44,16 @@ struct Vehicle {
   const MotionParams<Scalar>& p;
   const Physics physics;
   const Scalar dt, steeringShare, throttleShare;
+  const int subSteps;
 
   // `dt` is that of one sub-step.
-  MPPI_INLINE Vehicle(const MotionParams<Scalar>& params, const Physics& physics, Scalar dt)
+  MPPI_INLINE Vehicle(const MotionParams<Scalar>& params, const Physics& physics, Scalar dt, int subSteps)
       : p(params),
         physics(physics),
         dt(dt),
         steeringShare(lagShare(params.lagS[kSteering], dt)),
-        throttleShare(lagShare(params.lagS[kThrottle], dt)) {}
+        throttleShare(lagShare(params.lagS[kThrottle], dt)),
+        subSteps(subSteps) {}
 
   // Moves only the hidden states.
   template <class Real>
@@ -66,14 +68,45 @@ struct Vehicle {
   MPPI_INLINE Real step(World& world, Real* x, const Real* u, Real sine, Real cosine,
                         Scalar gustShare) const {
     const Real command[kControls] = {clamp(u[kSteering] + p.steeringOffset, -1.0f, 1.0f), u[kThrottle]};
-    for (int left = Physics::kSubSteps; left > 1; --left) {
-      subStep(world, x, command, sine, cosine, gustShare);
-      sincos(x[kYaw], sine, cosine);
+    if constexpr (Physics::kLongestStepS > 0) {
+      for (int left = subSteps;;) {
+        const Real lateralMps2 = midpointSubStep(world, x, command, sine, cosine, gustShare);
+        if (--left == 0) return lateralMps2;
+        sincos(x[kYaw], sine, cosine);
+      }
+    } else {
+      for (int left = Physics::kSubSteps; left > 1; --left) {
+        subStep(world, x, command, sine, cosine, gustShare);
+        sincos(x[kYaw], sine, cosine);
+      }
+      return subStep(world, x, command, sine, cosine, gustShare);
     }
-    return subStep(world, x, command, sine, cosine, gustShare);
   }
 
  private:
+  // Moves the velocities first, and then the pose by their values halfway through.
+  template <class Real, class World>
+  MPPI_INLINE Real midpointSubStep(World& world, Real* x, const Real* command, Real sine, Real cosine,
+                                   Scalar gustShare) const {
+    static_assert(Physics::kTakesGrip, "A model that sets kLongestStepS must take the grip itself.");
+    follow(x, command);
+    Real rate[kRates], middle[kRates];
+    physics.rates(world, x + kRoll, rate);
+    MPPI_UNROLL
+    for (int i = 0; i < kRates; ++i) {
+      const Real change = (i == kInRoll ? rate[i] : rate[i] + p.gust[i - kInVx] * gustShare) * dt;
+      middle[i] = x[kRoll + i] + change * 0.5f;
+      x[kRoll + i] += change;
+    }
+    const Real halfTurn = middle[kInYawRate] * (dt / 2), halfCosine = 1.0f - square(halfTurn) * 0.5f;
+    const Real ahead = middle[kInVx] * halfCosine - middle[kInVy] * halfTurn;
+    const Real left = middle[kInVy] * halfCosine + middle[kInVx] * halfTurn;
+    x[kX] += (ahead * cosine - left * sine) * dt;
+    x[kY] += (ahead * sine + left * cosine) * dt;
+    x[kYaw] += middle[kInYawRate] * dt;
+    return rate[kInVy] + middle[kInYawRate] * middle[kInVx];
+  }
+
   // Moves the hidden states, then takes every rate at the old state.
   template <class Real, class World>
   MPPI_INLINE Real subStep(World& world, Real* x, const Real* command, Real sine, Real cosine,
