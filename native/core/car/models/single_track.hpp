@@ -128,16 +128,16 @@ struct SingleTrackOf : ModelDefaults {
 
   template <class Real>
   MPPI_INLINE void follow(const Real* inputs, const Real*, Real* hidden) const {
-    const Real steering = steeringPipe.pass(inputs[kInSteering], hidden + kFirstCell);
-    const Real gapRad =
-        steering * (p.steeringRangeRad * p.steeringShare) + p.steeringOffsetRad - hidden[kWheelRad];
+    const Real gapRad = inputs[kInSteering] * (p.steeringRangeRad * p.steeringShare) + p.steeringOffsetRad -
+                        hidden[kWheelRad];
     const Scalar mostRad = p.steeringRateRadPerS * dt;
     const Real turnRad = clamp(gapRad * steeringLag.atEnd, -mostRad, mostRad);
     // At its full rate the servo gets there after this share of the step, and then waits.
     const Real moving = abs(turnRad) * perSteeringStep;
-    hidden[kMeanWheelRad] =
-        hidden[kWheelRad] +
-        turnRad * min(1.0f - moving * 0.5f, Real(steeringLag.onAverage / steeringLag.atEnd));
+    const Real meanRad = hidden[kWheelRad] +
+                         turnRad * min(1.0f - moving * 0.5f, Real(steeringLag.onAverage / steeringLag.atEnd));
+    // The delay comes last. Before the rate limit, the first trickle of a command would start the servo.
+    hidden[kMeanWheelRad] = steeringPipe.pass(meanRad, hidden + kFirstCell);
     hidden[kWheelRad] = hidden[kWheelRad] + turnRad;
 
     const Real gap =
