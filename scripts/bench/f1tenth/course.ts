@@ -37,6 +37,8 @@ export type BenchmarkMap = keyof typeof RECORDS_S;
 
 const START_SHARES = [0, 0.22734, 0.31676, 0.79737, 0.67625, 0.39111, 0.33281, 0.59831, 0.18673, 0.67276];
 const LIGHTEST_WALL = 128;
+/** A track's cost is 1 at its walls, so a dark cell well below that is one that it erased as noise. */
+const SPECK_BELOW_COST = 0.8;
 
 interface MapFile {
   readonly image: string;
@@ -112,9 +114,11 @@ export function benchmarkCourse(name: BenchmarkMap): Course {
   return { ...course, starts: [{ pose: { x: 0, y: 0, yaw: 0 }, share: 0 }, ...course.starts.slice(1)] };
 }
 
-/** Any ROS map. The product finds its centre line, but the walls are still the image's own. */
+/** Any ROS map. The product finds its centre line; the walls are the image's own, but for specks on the track. */
 export async function mapCourse(file: string, direction: Direction): Promise<Course> {
-  const { x, y } = (await loadTrack(file)).centreLine;
+  const track = await loadTrack(file);
+  const { x, y } = track.centreLine;
   const line = Array.from(x, (_, at): Point => [x[at], y[at]]);
-  return courseAlong(file, direction === "ccw" ? line : line.reverse());
+  const course = courseAlong(file, direction === "ccw" ? line : line.reverse());
+  return { ...course, isWall: (...at) => course.isWall(...at) && track.costAt(...at) > SPECK_BELOW_COST };
 }

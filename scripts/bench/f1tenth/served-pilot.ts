@@ -1,0 +1,70 @@
+import { type ChildProcessByStdio, spawn } from "node:child_process";
+import { createInterface } from "node:readline";
+import type { Readable, Writable } from "node:stream";
+import { CLI } from "../support.js";
+import type { Driver } from "./judge.js";
+import { CAR } from "./plants/plant.js";
+
+interface Answer {
+  readonly steering: number;
+  readonly throttle: number;
+  readonly steeringRad?: number;
+  readonly speedMps?: number;
+  readonly stop?: string;
+  readonly error?: string;
+}
+
+/** `mppi serve` as a child process. Its warnings go to standard error. */
+export class ServedPilot {
+  /** Why the gate has stopped the car since the last reset, if it has. */
+  stop: string | undefined;
+  readonly #child: ChildProcessByStdio<Writable, Readable, null>;
+  readonly #lines: AsyncIterator<string>;
+
+  private constructor(config: string) {
+    this.#child = spawn(process.execPath, [CLI, "serve", "--config", config], {
+      stdio: ["pipe", "pipe", "inherit"],
+    });
+    // A server that has gone is reported by the read that follows the write.
+    this.#child.stdin.on("error", () => {});
+    this.#lines = createInterface(this.#child.stdout)[Symbol.asyncIterator]();
+  }
+
+  static async start(config: string): Promise<ServedPilot> {
+    const pilot = new ServedPilot(config);
+    await pilot.#read();
+    return pilot;
+  }
+
+  async reset(): Promise<void> {
+    this.stop = undefined;
+    await this.#ask({ reset: {} });
+  }
+
+  /** Controls that are not an angle and a speed are given as shares of the car's limits. */
+  readonly drive: Driver = async (t, state) => {
+    const { steering, throttle, steeringRad, speedMps, stop } = await this.#ask({ t, state });
+    this.stop = stop;
+    return {
+      steeringRad: steeringRad ?? steering * CAR.maxSteeringRad,
+      speedMps: speedMps ?? throttle * CAR.maxSpeedMps,
+    };
+  };
+
+  close(): void {
+    this.#child.stdin.end();
+  }
+
+  #ask(message: object): Promise<Answer> {
+    this.#child.stdin.write(`${JSON.stringify(message)}\n`);
+    return this.#read();
+  }
+
+  async #read(): Promise<Answer> {
+    const line = await this.#lines.next();
+    if (line.done) throw new Error("mppi serve has ended; its last words are above.");
+    const answer: Answer = JSON.parse(line.value);
+    if (answer.error) throw new Error(`mppi serve refused a message: ${answer.error}`);
+    return answer;
+  }
+}
