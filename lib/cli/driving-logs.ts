@@ -1,7 +1,7 @@
 // What `fit` and `validate` share: the flags that say how to read a log, and the printing of scores.
 import { type Command, InvalidArgumentError } from "commander";
 import type { Dataset } from "../fit/data/dataset.js";
-import type { FitSettings } from "../fit/settings.js";
+import { type FitSettings, USUAL_RATE_HZ } from "../fit/settings.js";
 import { errorTable, scoreTable } from "../fit/summary.js";
 import type { Validation } from "../fit/validate.js";
 import { parseColumns } from "../logs/driving/columns.js";
@@ -15,6 +15,8 @@ export interface LogFlags {
   readonly column?: readonly Pair[];
   readonly maxSteering?: number;
   readonly maxSpeed?: number;
+  readonly maxAcceleration?: number;
+  readonly maxCurrent?: number;
   readonly report?: string;
   readonly config?: string;
   readonly json?: boolean;
@@ -43,6 +45,16 @@ export function addLogFlags(command: Command): Command {
       "the log's throttle is a speed, and this one is full throttle",
       numberIn(0.01, 150),
     )
+    .option(
+      "--max-acceleration <m/s²>",
+      "or it is an acceleration, and this one is full throttle",
+      numberIn(0.01, 100),
+    )
+    .option(
+      "--max-current <A>",
+      "or it is a motor current, and this one is full throttle",
+      numberIn(0.01, 1000),
+    )
     .option("--report <html>", "write a page of predicted against driven paths, and of what the data lack")
     .addOption(configFlag())
     .addOption(jsonFlag());
@@ -67,10 +79,12 @@ export async function datasetFrom(
   const { loadDataset } = await import("../fit/data/load.js");
   return loadDataset(files, {
     columns: parseColumns([...Object.entries(settings.columns), ...(flags.column ?? [])]),
-    rateHz: settings.rateHz,
+    rateHz: settings.rateHz ?? USUAL_RATE_HZ,
     controls: settings.controls,
     maxSteering: flags.maxSteering ?? settings.maxSteering,
     maxSpeed: flags.maxSpeed ?? settings.maxSpeed,
+    maxAcceleration: flags.maxAcceleration ?? settings.maxAcceleration,
+    maxCurrent: flags.maxCurrent ?? settings.maxCurrent,
     warn: warnings.add,
   });
 }

@@ -5,8 +5,15 @@ import type { VehicleModel } from "../vehicle/model.js";
 import { CONTROL_NAMES } from "../vehicle/state.js";
 import type { DriveSettings } from "./settings.js";
 
-const UNITS: Readonly<Record<string, string>> = { angle: " rad", current: " A", speed: " m/s" };
+const UNITS: Readonly<Record<string, string>> = {
+  angle: " rad",
+  current: " A",
+  speed: " m/s",
+  acceleration: " m/s²",
+};
 const SCALE_TOLERANCE = 1e-3;
+/** For a top speed that `fit` worked out from the motion. */
+const ESTIMATE_TOLERANCE = 0.15;
 
 function describeMeaning({ kind, scale }: { kind: string; scale: number }): string {
   return kind === "pulse" && scale === 1 ? "a pulse" : `${kind} up to ${scale}${UNITS[kind] ?? ""}`;
@@ -14,20 +21,27 @@ function describeMeaning({ kind, scale }: { kind: string; scale: number }): stri
 
 /** Refuses a model that was fitted under another mapping of the controls. Gives a warning if it cannot tell. */
 export function checkMeaning({ name, controls }: VehicleModel, actual: ControlMeaning): string[] {
-  if (!controls) {
-    return [
-      `The model ${name} does not record what its controls mean. Check that it was made for steering as ` +
-        `${describeMeaning(actual.steering)} and throttle as ${describeMeaning(actual.throttle)}.`,
-    ];
-  }
+  const advice = `Check that it was made for steering as ${describeMeaning(actual.steering)} and throttle as ${describeMeaning(actual.throttle)}.`;
+  if (!controls) return [`The model ${name} does not record what its controls mean. ${advice}`];
   for (const control of CONTROL_NAMES) {
     const [fitted, used] = [controls[control], actual[control]];
-    if (fitted.kind === used.kind && Math.abs(fitted.scale / used.scale - 1) <= SCALE_TOLERANCE) continue;
+    // Motion cannot tell a pulse from a duty or a current, nor show their scale.
+    if (controls.estimated && (fitted.kind !== "speed" || used.kind !== "speed")) continue;
+    const tolerance = controls.estimated ? ESTIMATE_TOLERANCE : SCALE_TOLERANCE;
+    if (fitted.kind === used.kind && Math.abs(fitted.scale / used.scale - 1) <= tolerance) continue;
+    const remedy =
+      fitted.kind === "acceleration"
+        ? "No actuator sends an acceleration: drive through mppi serve, or fit a new model to this actuator's logs."
+        : "Set the actuator as it was for the model's logs, or fit a new model.";
     throw new InputError(
       `The model ${name} takes ${control} as ${describeMeaning(fitted)}, but drive.actuator sends it as ` +
-        `${describeMeaning(used)}, so its predictions would be wrong. Set the actuator as it was for the ` +
-        "model's logs, or fit a new model.",
+        `${describeMeaning(used)}, so its predictions would be wrong. ${remedy}`,
     );
+  }
+  if (controls.estimated) {
+    return [
+      `The model ${name} only estimates that its throttle is a kind of ${controls.throttle.kind}. ${advice}`,
+    ];
   }
   return [];
 }

@@ -5,6 +5,7 @@ import { controlMeaningSchema } from "../vehicle/meaning.js";
 
 export const MODEL_KINDS = ["network", "basis", "bicycle"] as const;
 export const FIT_METHODS = ["multi-step", "one-step"] as const;
+export const USUAL_RATE_HZ = 40;
 
 export const fitSettingsSchema = section({
   model: z.enum(MODEL_KINDS).default("network"),
@@ -12,8 +13,8 @@ export const fitSettingsSchema = section({
   seed: z.int().min(0).default(0),
   mirror: z.boolean().default(false),
   threads: z.int().min(1).max(256).optional(),
-  /** The model's step. It should be the controller's. */
-  rateHz: z.number().min(10).max(200).default(40),
+  /** The model's step. It should be the controller's, except for the kinds that hold at any rate. */
+  rateHz: z.number().min(10).max(200).optional(),
   hidden: z
     .array(z.int().min(8).max(MAX_NETWORK_WIDTH).multipleOf(8))
     .min(1)
@@ -27,6 +28,8 @@ export const fitSettingsSchema = section({
   controls: controlMeaningSchema.optional(),
   maxSteering: z.number().min(0.01).max(1.6).optional(),
   maxSpeed: z.number().min(0.01).max(150).optional(),
+  maxAcceleration: z.number().min(0.01).max(100).optional(),
+  maxCurrent: z.number().min(0.01).max(1000).optional(),
 });
 
 export type FitSettings = z.output<typeof fitSettingsSchema>;

@@ -1,43 +1,49 @@
 import { InputError } from "../../base/errors.js";
-import { indexAt, median } from "../../base/math.js";
 import type { Warn } from "../../logs/container.js";
 import { type ColumnChoices, correctingFlag } from "../../logs/driving/columns.js";
 import type { Recording } from "../../logs/driving/recording.js";
-import type { Series } from "../../logs/driving/series.js";
 import type { ControlMeaning } from "../../vehicle/meaning.js";
 import { CONTROL_NAMES } from "../../vehicle/state.js";
-import type { Chord } from "./travel.js";
+import { isAboutOne, physicalKind, type ThrottleResponse } from "./throttle-response.js";
 
 /** Transmitters overshoot their calibrated ends a little. */
 const FULL_SCALE = 1.1;
+/** No wheel turns this far, so steering under a plain name that does is a share of full lock. */
+const WIDEST_RAD = 0.95;
+/** The share of a log's commands that may pass a model's full scale, which came from other logs' largest. */
+const RARE = 0.05;
 const PULSE = { kind: "pulse", scale: 1 } as const;
 const PHYSICAL = {
-  steering: { kind: "angle", flag: "--max-steering", unit: "rad", most: 1.6 },
-  throttle: { kind: "speed", flag: "--max-speed", unit: "m/s", most: 150 },
+  angle: { setting: "maxSteering", flag: "--max-steering", unit: "rad", most: 1.6 },
+  speed: { setting: "maxSpeed", flag: "--max-speed", unit: "m/s", most: 150 },
+  acceleration: { setting: "maxAcceleration", flag: "--max-acceleration", unit: "m/s²", most: 100 },
+  current: { setting: "maxCurrent", flag: "--max-current", unit: "A", most: 1000 },
 } as const;
+const PHYSICAL_THROTTLES = ["speed", "acceleration", "current"] as const;
 
-export interface ControlUnits {
-  /** What a command of 1 means on this car, where the logs do not say. */
-  readonly controls?: ControlMeaning;
-  /** When set, the logs' command is in radians or m/s, and this value becomes a command of 1. */
-  readonly maxSteering?: number;
-  readonly maxSpeed?: number;
-}
-
+type PhysicalKind = keyof typeof PHYSICAL;
 type ControlName = (typeof CONTROL_NAMES)[number];
 
-function largest(series: Series | undefined): number {
-  return series?.columns[0].reduce((most, value) => Math.max(most, Math.abs(value) || 0), 0) ?? 0;
+/** Where one of the limits is set, the logs' command is in its unit, and that value becomes a command of 1. */
+export interface ControlUnits extends Partial<Record<(typeof PHYSICAL)[PhysicalKind]["setting"], number>> {
+  /** What a command of 1 means on this car, where the logs do not say. */
+  readonly controls?: ControlMeaning;
 }
 
-/** Whether a throttle beyond ±1 is really the speed that the car was asked for. */
-export function followsSpeed(throttle: Series | undefined, chords: readonly Chord[]): boolean {
-  if (!throttle || largest(throttle) <= FULL_SCALE) return false;
-  const ratios = chords.map(
-    ({ timeS, speedMps }) => Math.abs(throttle.columns[0][indexAt(throttle.t, timeS)]) / speedMps,
-  );
-  const ratio = median(ratios.filter(Number.isFinite));
-  return ratio > 0.6 && ratio < 1.7;
+/** The recordings in which a control is in physical units. */
+interface InUnits {
+  readonly kind: PhysicalKind;
+  readonly recordings: readonly Recording[];
+}
+
+type ResponseOf = (recordings: readonly Recording[]) => ThrottleResponse;
+
+function sizesOf({ series }: Recording, name: ControlName): Float64Array {
+  return series[name]?.columns[0].map((value) => Math.abs(value) || 0) ?? new Float64Array();
+}
+
+function largest(recordings: readonly Recording[], name: ControlName): number {
+  return recordings.reduce((most, each) => sizesOf(each, name).reduce((a, b) => Math.max(a, b), most), 0);
 }
 
 export function describeControls({ steering, throttle }: ControlMeaning): string {
@@ -62,48 +68,103 @@ function recordedMeaning(
   return known?.controls;
 }
 
-function outOfRange(file: string, name: ControlName, most: number, choices: ColumnChoices): InputError {
-  const { flag, unit } = PHYSICAL[name];
+function statedThrottle(units: ControlUnits): PhysicalKind | undefined {
+  const stated = PHYSICAL_THROTTLES.filter((kind) => units[PHYSICAL[kind].setting] !== undefined);
+  if (stated.length < 2) return stated[0];
+  const flags = stated.map((kind) => PHYSICAL[kind].flag).join(" and ");
+  throw new InputError(`${flags} are given, but a throttle is of one kind. Keep the one in the logs' unit.`);
+}
+
+/** One kind for all the logs: by a flag, a header, the model, or else the motion of those that pass ±1. */
+function findUnits(
+  recordings: readonly Recording[],
+  units: ControlUnits,
+  known: ControlMeaning | undefined,
+  responseOf: ResponseOf,
+): Record<ControlName, InUnits> {
+  const open = recordings.filter(({ controls }) => !controls);
+  const names = [...new Set(open.map(({ file }) => file))];
+  const files = names.map((name) => open.filter(({ file }) => file === name));
+  const passesOne = (file: readonly Recording[]): boolean => largest(file, "throttle") > FULL_SCALE;
+  const isNamed = (file: readonly Recording[]): boolean =>
+    file[0].throttleKind === "speed" || (file[0].throttleKind !== undefined && passesOne(file));
+  const beyond = files.filter(passesOne).flat();
+  const shown = beyond.length > 0 ? physicalKind(responseOf(beyond), largest(beyond, "throttle")) : undefined;
+  const stated = statedThrottle(units);
+  const expected = PHYSICAL_THROTTLES.find((kind) => kind === known?.throttle.kind && !known.estimated);
+  // A speed is unmistakable, but one log may not show whether a force is asked for in m/s² or in amperes.
+  const likely = shown && [shown, expected].includes("speed") ? shown : (expected ?? shown);
+  const kind = stated ?? files.find(isNamed)?.[0].throttleKind ?? likely;
+
+  // A gentle log stays within ±1 in any unit, so its motion must tell it from one that is already scaled.
+  const followsUnit = (file: readonly Recording[]): boolean => {
+    if (passesOne(file)) return kind !== undefined && (shown !== undefined || kind !== "speed");
+    if (kind === "speed") return isAboutOne(responseOf(file).usualMps);
+    return kind === "acceleration" && isAboutOne(responseOf(file).gainMps2);
+  };
+  const unnamed = files.filter((file) => !isNamed(file) && followsUnit(file)).flat();
+  const named = files.filter(isNamed).flat();
+  const isAngle = (each: Recording): boolean =>
+    units.maxSteering !== undefined ||
+    Boolean(each.steeringIsAngle) ||
+    (unnamed.includes(each) && kind !== "current" && largest(unnamed, "steering") < WIDEST_RAD);
+  return {
+    steering: { kind: "angle", recordings: open.filter(isAngle) },
+    throttle: { kind: kind ?? "speed", recordings: stated ? open : [...named, ...unnamed] },
+  };
+}
+
+function outOfRange(
+  recording: Recording,
+  name: ControlName,
+  kind: PhysicalKind,
+  choices: ColumnChoices,
+): InputError {
+  const { flag, unit } = PHYSICAL[kind];
+  const most = largest([recording], name);
   const advice =
     most > 900 && most < 2500
       ? `For pulses of 1000 to 2000 µs, add ${correctingFlag(choices, name, 0.002, -3)}`
       : `Scale it, as with ${correctingFlag(choices, name, 1 / Math.ceil(most))}, or for ${unit} raise or add ${flag}`;
   return new InputError(
-    `${file}: ${name} reaches ${Number(most.toPrecision(4))}, beyond its full scale. ${advice}.`,
+    `${recording.file}: ${name} reaches ${Number(most.toPrecision(4))}, beyond its full scale. ${advice}.`,
   );
+}
+
+function guessedScaleWarning(name: ControlName, kind: PhysicalKind, scale: number): string {
+  const { flag, unit } = PHYSICAL[kind];
+  const cap = kind === "speed" ? `, which caps the car at ${scale} m/s` : "";
+  return `${name} is read as ${unit}, and its largest, ${scale}, becomes 1${cap}. If your car's limit differs, give it with ${flag}.`;
 }
 
 /** What the commands mean, and for each recording what to divide them by for the range −1 to 1. */
 export function settleControls(
   recordings: readonly Recording[],
-  units: ControlUnits,
-  choices: ColumnChoices,
+  units: ControlUnits & { readonly columns: ColumnChoices },
+  responseOf: ResponseOf,
   warn: Warn,
 ): { controls?: ControlMeaning; divisors: Record<ControlName, number>[] } {
   const known = recordedMeaning(recordings, units.controls);
+  const inUnits = findUnits(recordings, units, known, responseOf);
   const divisors = recordings.map(() => ({ steering: 1, throttle: 1 }));
   const found: Partial<Record<ControlName, { kind: string; scale: number }>> = {};
   for (const name of CONTROL_NAMES) {
-    const { kind, flag, unit, most: plausible } = PHYSICAL[name];
-    const given = name === "steering" ? units.maxSteering : units.maxSpeed;
-    const isPhysical = (each: Recording): boolean =>
-      !each.controls &&
-      (given !== undefined || Boolean(name === "steering" ? each.steeringIsAngle : each.throttleIsSpeed));
-    const physical = recordings.filter(isPhysical);
-    const most = physical.reduce((high, { series }) => Math.max(high, largest(series[name])), 0);
+    const { kind, recordings: physical } = inUnits[name];
+    const given = units[PHYSICAL[kind].setting];
     const stated = given ?? (known?.[name].kind === kind ? known[name].scale : undefined);
-    const scale = stated ?? (Math.ceil(Math.min(most, plausible) * 100 - 1e-3) / 100 || 1);
+    const most = Math.min(largest(physical, name), PHYSICAL[kind].most);
+    const scale = stated ?? (Math.ceil(most * 100 - 1e-3) / 100 || 1);
     if (physical.length > 0) found[name] = { kind, scale };
-    if (physical.length > 0 && stated === undefined) {
-      warn(
-        `${name} is read as ${unit}, and its largest, ${scale}, becomes 1. If your car's limit differs, give it with ${flag}.`,
-      );
-    }
+    if (physical.length > 0 && stated === undefined) warn(guessedScaleWarning(name, kind, scale));
     for (const [index, recording] of recordings.entries()) {
-      if (isPhysical(recording)) divisors[index][name] = scale;
-      const reached = largest(recording.series[name]);
-      if (reached > FULL_SCALE * divisors[index][name])
-        throw outOfRange(recording.file, name, reached, choices);
+      const isPhysical = physical.includes(recording);
+      if (isPhysical) divisors[index][name] = scale;
+      const sizes = sizesOf(recording, name);
+      const share = sizes.filter((size) => size > FULL_SCALE * divisors[index][name]).length / sizes.length;
+      if (!(share > 0)) continue;
+      if (!isPhysical || given !== undefined || stated === undefined || share > RARE)
+        throw outOfRange(recording, name, kind, units.columns);
+      warn(`${recording.file}: ${name} at times passes its full scale of ${scale}, and is clamped there.`);
     }
   }
   if (!found.steering && !found.throttle) return { controls: known, divisors };

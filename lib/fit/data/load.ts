@@ -1,11 +1,25 @@
 import { InputError } from "../../base/errors.js";
+import { clamp, median } from "../../base/math.js";
 import type { Warn } from "../../logs/container.js";
 import { type ColumnChoices, correctingFlag } from "../../logs/driving/columns.js";
 import { readRecordings } from "../../logs/driving/read.js";
 import type { Recording } from "../../logs/driving/recording.js";
-import { type ControlUnits, followsSpeed, settleControls } from "./control-units.js";
-import { type Dataset, HISTORY_S, ROW_LENGTH, rowsOf, type Stretch, stepsIn, valueAt } from "./dataset.js";
+import { intervalsOf } from "../../logs/driving/series.js";
+import { CONTROL_NAMES, type DriveCommand } from "../../vehicle/state.js";
+import { USUAL_RATE_HZ } from "../settings.js";
+import { type ControlUnits, settleControls } from "./control-units.js";
+import {
+  type Dataset,
+  FIELD,
+  HISTORY_S,
+  ROW_LENGTH,
+  rowsOf,
+  type Stretch,
+  stepsIn,
+  valueAt,
+} from "./dataset.js";
 import { resample } from "./resample.js";
+import { type ThrottleResponse, throttleResponse } from "./throttle-response.js";
 import { checkTravel, chordsOf } from "./travel.js";
 import type { Piece } from "./velocities.js";
 
@@ -14,10 +28,12 @@ const RESPONSE_S = 0.15;
 /** A correlation below this means that a control works the other way round. */
 const OPPOSED = -0.35;
 const MIN_EVIDENCE_S = 2;
+const LONGEST_STEP_S = 0.051;
 
 export interface DataOptions extends ControlUnits {
   readonly columns: ColumnChoices;
-  readonly rateHz: number;
+  /** Without it, the rows are as far apart as the logs' own, or a multiple of that. */
+  readonly rateHz?: number;
   readonly warn: Warn;
 }
 
@@ -71,17 +87,21 @@ function checkSigns(file: string, data: Dataset, choices: ColumnChoices): void {
   }
 }
 
-/** Checks one file's recordings against their motion, and notices Ackermann commands under plain names. */
-function checked(recordings: readonly Recording[], choices: ColumnChoices): Recording[] {
-  const chords = recordings.map(({ series }) => (series.pose ? chordsOf(series.pose) : []));
-  checkTravel(recordings[0].file, chords.flat(), choices);
-  const isAckermann = recordings.some(
-    (each, index) =>
-      !each.controls && !each.throttleIsSpeed && followsSpeed(each.series.throttle, chords[index]),
+function scaleCommands({ rows }: Piece, divisors: DriveCommand): void {
+  for (const name of CONTROL_NAMES) {
+    for (let at = FIELD[name]; at < rows.length; at += ROW_LENGTH)
+      rows[at] = clamp(rows[at] / divisors[name], -1, 1);
+  }
+}
+
+/** The multiple of the logs' own interval that is nearest to the usual step, so that rows need no interpolating. */
+function stepOfLogs(recordings: readonly Recording[]): number {
+  const intervalsS = recordings.flatMap(({ series }) =>
+    series.pose ? [median(intervalsOf(series.pose.t))] : [],
   );
-  return recordings.map((each) =>
-    isAckermann ? { ...each, steeringIsAngle: true, throttleIsSpeed: true } : each,
-  );
+  const intervalS = median(intervalsS.filter(Number.isFinite));
+  if (!(intervalS < LONGEST_STEP_S)) return 1 / USUAL_RATE_HZ;
+  return Number((intervalS * stepsIn(0.99 / USUAL_RATE_HZ, intervalS)).toPrecision(4));
 }
 
 /** Reads driving logs of any kind, checks them against their own motion, and samples them at the model's rate. */
@@ -94,13 +114,22 @@ export async function loadDataset(files: readonly string[], options: DataOptions
     said.add(message);
   };
   const read = await readRecordings(files, columns, warn);
-  const ofFile = (name: string): Recording[] => read.filter(({ file }) => file === name);
-  const recordings = [...new Set(read.map(({ file }) => file))].flatMap((name) =>
-    checked(ofFile(name), columns),
-  );
-  const { controls, divisors } = settleControls(recordings, options, columns, warn);
-  const pieces = recordings.map((recording, index) => resample(recording, divisors[index], 1 / rateHz, warn));
-  const data = { ...assemble(pieces.flat(), 1 / rateHz), name: files.join(", "), controls };
+  const names = [...new Set(read.map(({ file }) => file))];
+  const recordings = names.flatMap((name) => {
+    const own = read.filter(({ file }) => file === name);
+    const chords = own.flatMap(({ series }) => (series.pose ? chordsOf(series.pose) : []));
+    checkTravel(name, chords, columns);
+    return own;
+  });
+  const dtS = rateHz === undefined ? stepOfLogs(recordings) : 1 / rateHz;
+  const pieces = recordings.map((recording) => resample(recording, dtS, warn));
+  const responseOf = (some: readonly Recording[]): ThrottleResponse => {
+    const theirs = some.flatMap((each) => pieces[recordings.indexOf(each)]);
+    return throttleResponse({ ...assemble(theirs, dtS), name: some[0].file });
+  };
+  const { controls, divisors } = settleControls(recordings, options, responseOf, warn);
+  for (const [index, own] of pieces.entries()) for (const piece of own) scaleCommands(piece, divisors[index]);
+  const data = { ...assemble(pieces.flat(), dtS), name: files.join(", "), controls };
   const owners = pieces.flatMap((each, index) => each.map(() => recordings[index].file));
   for (const file of new Set(owners)) {
     const stretches = data.stretches.filter((_, index) => owners[index] === file);

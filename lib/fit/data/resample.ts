@@ -1,8 +1,6 @@
-import { clamp } from "../../base/math.js";
 import type { Warn } from "../../logs/container.js";
 import type { Recording } from "../../logs/driving/recording.js";
 import type { Series } from "../../logs/driving/series.js";
-import type { DriveCommand } from "../../vehicle/state.js";
 import { gated, heldMean } from "./commands.js";
 import { FIELD, HISTORY_S, ROW_LENGTH, stepsIn } from "./dataset.js";
 import { interpolate, noiseOf, rateAt, smoothingS, splitPoses } from "./poses.js";
@@ -58,8 +56,8 @@ function* withCommands(piece: Piece, commandAt: (time: number) => number[], dtS:
   }
 }
 
-/** A recording as unbroken pieces on an even grid. Each piece's rows begin with `HISTORY_S` of commands. */
-export function resample(recording: Recording, divisors: DriveCommand, dtS: number, warn: Warn): Piece[] {
+/** A recording as unbroken pieces on an even grid. Each piece's rows begin with `HISTORY_S` of commands, in the log's units. */
+export function resample(recording: Recording, dtS: number, warn: Warn): Piece[] {
   const { file, series } = recording;
   if (!series.pose || !series.steering || !series.throttle) return [];
   const { runs, intervalS, gaps, jumps } = splitPoses(series.pose);
@@ -76,10 +74,7 @@ export function resample(recording: Recording, divisors: DriveCommand, dtS: numb
 
   const steering = heldMean(series.steering);
   const throttle = heldMean(series.gate ? gated(series.throttle, series.gate) : series.throttle);
-  const commandAt = (time: number): number[] => [
-    clamp(steering(time, time + dtS) / divisors.steering, -1, 1),
-    clamp(throttle(time, time + dtS) / divisors.throttle, -1, 1),
-  ];
+  const commandAt = (time: number): number[] => [steering(time, time + dtS), throttle(time, time + dtS)];
   return pieces
     .flatMap((piece) => [...withCommands(piece, commandAt, dtS)])
     .map((piece) => ({ ...piece, sharp }));

@@ -6,7 +6,13 @@ import type { MessageLog } from "../open.js";
 import { type Source, type Sources, TopicChooser, transformsOf } from "./choose-topics.js";
 import { type ColumnChoices, GATE_LIKE, SIGNALS } from "./columns.js";
 import { parseField, SCALAR_TYPE } from "./message-types.js";
-import { type Reading, type Recording, type SeriesSet, SeriesSetBuilder } from "./recording.js";
+import {
+  type Reading,
+  type Recording,
+  type SeriesSet,
+  SeriesSetBuilder,
+  throttleKindIn,
+} from "./recording.js";
 
 /** Topics whose stamps trail their arrival by amounts this close are taken to share a clock. */
 const SAME_CLOCK_S = 0.2;
@@ -94,6 +100,6 @@ export async function readMessages(
     file,
     series: Object.assign({}, ...sets),
     steeringIsAngle: /angle/i.test(nameOf(sources.steering)),
-    throttleIsSpeed: /speed|vel/i.test(nameOf(sources.throttle)),
+    throttleKind: throttleKindIn(nameOf(sources.throttle)),
   };
 }

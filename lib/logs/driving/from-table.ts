@@ -11,15 +11,17 @@ import {
   type Signal,
   sourceOf,
 } from "./columns.js";
-import { type Reading, type Recording, SeriesSetBuilder } from "./recording.js";
+import { type Reading, type Recording, SeriesSetBuilder, throttleKindIn } from "./recording.js";
 
 /** Other headers that are found with no flag. */
 const ALIASES: Readonly<Partial<Record<Signal | "t", readonly string[]>>> = {
   t: ["time", "timestamp", "stamp"],
   x: ["pos_x", "position_x", "pose_x"],
   y: ["pos_y", "position_y", "pose_y"],
-  yaw: ["heading", "theta", "psi"],
-  steering: ["steer", "steering_angle"],
+  yaw: ["heading", "theta", "psi", "pose_theta", "pose_yaw"],
+  // Beside a column of commands, "steering_angle" is where the wheels really were.
+  steering: ["steer", "angular_control", "steering_angle"],
+  throttle: ["translational_control"],
 };
 
 /** A step back in time longer than this is another recording, joined to the first. */
@@ -42,10 +44,9 @@ function isAngle(column: Column | undefined): boolean {
   return column !== undefined && (/angle/.test(column.key) || /^(rad|deg|°)/.test(column.unit ?? ""));
 }
 
-function isSpeed(column: Column | undefined): boolean {
-  return (
-    column !== undefined && (/speed|vel/.test(column.key) || /^(m\/s|mps|km|kph|mph)/.test(column.unit ?? ""))
-  );
+function throttleKindOf({ key = "", unit = "" }: Partial<Column> = {}): Recording["throttleKind"] {
+  if (/^(m\/s\^?|mps)2$/.test(unit)) return "acceleration";
+  return /^(m\/s|mps|km|kph|mph)/.test(unit) ? "speed" : throttleKindIn(key);
 }
 
 function chooseColumns(table: Table, choices: ColumnChoices, mayBeHalf: boolean): Columns {
@@ -133,7 +134,10 @@ export function readTable(file: string, choices: ColumnChoices, mayBeHalf: boole
       `${file}: ${incomplete.rows} rows lack a value, first at line ${incomplete.firstLine}. The rest is used.`,
     );
   }
-  const units = { steeringIsAngle: isAngle(columns.steering), throttleIsSpeed: isSpeed(columns.throttle) };
+  const units = {
+    steeringIsAngle: isAngle(columns.steering),
+    throttleKind: throttleKindOf(columns.throttle),
+  };
   return builders.map((builder) => ({ file, series: builder.finish(), ...units }));
 }
 

@@ -12,11 +12,18 @@ export type SeriesSet = Readonly<Partial<Record<SeriesName, Series>>>;
 export interface Recording {
   readonly file: string;
   readonly series: SeriesSet;
-  /** Set where the commands are radians and m/s, as Ackermann's are, and not −1 to 1. */
+  /** Set where a command's name or unit says that it is physical, as Ackermann's are, and not −1 to 1. */
   readonly steeringIsAngle?: boolean;
-  readonly throttleIsSpeed?: boolean;
+  readonly throttleKind?: "speed" | "acceleration" | "current";
   /** As the log itself records it. */
   readonly controls?: ControlMeaning;
+}
+
+/** The kind of throttle that the name of a column or field suggests. */
+export function throttleKindIn(name: string): Recording["throttleKind"] {
+  if (/speed|vel/i.test(name)) return "speed";
+  if (/accel(?!erator)/i.test(name)) return "acceleration";
+  return /current|amps/i.test(name) ? "current" : undefined;
 }
 
 /** The signals of one row or message. Those it lacks are left out. */
