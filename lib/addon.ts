@@ -153,8 +153,21 @@ export interface TrainerSettings {
   readonly weights: Float32Array;
   readonly robustness: number;
   readonly carry: number;
+  readonly scoresCorrection?: boolean;
+  readonly vehicle?: Float32Array;
   readonly threads: number;
   readonly instructionSet: string;
+}
+
+/** See Comparison in native/fit/kernels.hpp. */
+export interface CarComparison
+  extends Pick<TrainerSettings, "dt" | "history" | "threads" | "instructionSet"> {
+  readonly rows: Float64Array;
+  readonly starts: Uint32Array;
+  readonly checks: Uint32Array;
+  readonly vehicles: Float32Array;
+  readonly delaySteps: Float32Array;
+  readonly errors: Float32Array;
 }
 
 export interface NativeTrainer {
@@ -183,6 +196,7 @@ export interface Addon {
   /** Likewise, but it moves only the hidden states. */
   followCommand(...args: CarStep): void;
   readonly Trainer: new (settings: TrainerSettings) => NativeTrainer;
+  compareCars(comparison: CarComparison): void;
   /** The basis model's 25 terms, from its six inputs. */
   basisTerms(inputs: Float32Array, terms: Float32Array): void;
   /** Has a serial port check its input and mark the errors. True if it did not yet: unread input is then dropped. */

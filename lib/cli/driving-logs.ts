@@ -1,7 +1,7 @@
 // What `fit` and `validate` share: the flags that say how to read a log, and the printing of scores.
 import { type Command, InvalidArgumentError } from "commander";
 import type { Dataset } from "../fit/data/dataset.js";
-import { type FitSettings, USUAL_RATE_HZ } from "../fit/settings.js";
+import type { FitSettings } from "../fit/settings.js";
 import { errorTable, scoreTable } from "../fit/summary.js";
 import type { Validation } from "../fit/validate.js";
 import { parseColumns } from "../logs/driving/columns.js";
@@ -79,7 +79,7 @@ export async function datasetFrom(
   const { loadDataset } = await import("../fit/data/load.js");
   return loadDataset(files, {
     columns: parseColumns([...Object.entries(settings.columns), ...(flags.column ?? [])]),
-    rateHz: settings.rateHz ?? USUAL_RATE_HZ,
+    rateHz: settings.rateHz,
     controls: settings.controls,
     maxSteering: flags.maxSteering ?? settings.maxSteering,
     maxSpeed: flags.maxSpeed ?? settings.maxSpeed,

@@ -2,10 +2,12 @@ import { availableParallelism } from "node:os";
 import { clamp } from "../base/math.js";
 import { Random } from "../base/random.js";
 import type { InputRanges, VehicleModel } from "../vehicle/model.js";
-import { checkCoverage, mapRanges, rangesOf } from "./data/coverage.js";
-import { type Dataset, rowsOf, type Stretch, stateAt, stepsIn, valueAt } from "./data/dataset.js";
+import { checkCoverage, mapRanges, rangesOf, reverses } from "./data/coverage.js";
+import type { Dataset, Stretch } from "./data/dataset.js";
 import { splitForFit } from "./data/split.js";
-import type { FitSettings } from "./settings.js";
+import { fitCorrection } from "./physics/correction.js";
+import { fitSingleTrack } from "./physics/single-track.js";
+import { type FitSettings, isSingleTrack } from "./settings.js";
 import { type FitJob, type Fitted, METHODS, warmStartFor } from "./train/methods.js";
 import { TrainingSet, WINDOW_S } from "./train/training-set.js";
 
@@ -13,7 +15,6 @@ import { TrainingSet, WINDOW_S } from "./train/training-set.js";
 const LIMIT_MARGIN = 0.25;
 /** Throttle this close to 0 never moves a car. */
 const DEAD_THROTTLE = 0.02;
-const REVERSING_MPS = 0.3;
 
 export interface FitHooks {
   readonly warn?: (message: string) => void;
@@ -40,17 +41,6 @@ function limitsAround(trained: readonly InputRanges[]): InputRanges {
   });
 }
 
-/** Whether negative throttle ever drives the car backwards, as opposed to its sliding there in a spin. */
-function reverses(data: Dataset): boolean {
-  const steps = stepsIn(0.5, data.dtS);
-  const backing = rowsOf(data.stretches, steps).filter((row) => {
-    const [before, after] = [stateAt(data, row), stateAt(data, row + steps)];
-    const fromRest = Math.hypot(before.vx, before.vy) < REVERSING_MPS;
-    return fromRest && after.vx < -REVERSING_MPS && valueAt(data, row, "throttle") < 0;
-  });
-  return backing.length > 1;
-}
-
 /** What keeps a learned model bounded on any controls, and at rest when the car would be. */
 function safeguards(data: Dataset, { ranges, settings }: FitJob, prior?: Dataset): Partial<VehicleModel> {
   return {
@@ -72,11 +62,21 @@ export function fitModel(
   for (const warning of checkCoverage(data, mirror)) warn?.(warning);
   const ranges = rangesOf(data, mirror);
   const job: FitJob = {
-    ...{ settings, ranges, onProgress },
+    ...{ settings, ranges, heldOut, onProgress },
     sets: [training, data.stretches].map((stretches) => new TrainingSet(data, stretches, mirror)),
     threads: settings.threads ?? availableParallelism(),
     random: new Random(settings.seed),
   };
+  if (isSingleTrack(kind)) {
+    const cars = fitSingleTrack(job);
+    const [beforeHeldOut, model] = (kind === "hybrid" ? fitCorrection(job, cars) : cars).map((each) => ({
+      ...each,
+      name: kind,
+      dataRange: ranges,
+      controls: data.controls,
+    }));
+    return { model, beforeHeldOut, heldOut };
+  }
   const warmStart = kind !== "bicycle" && method === "multi-step" ? warmStartFor(job) : undefined;
   const guards = kind === "bicycle" ? {} : safeguards(data, job, warmStart?.prior);
   const complete = (fitted: Fitted): VehicleModel => ({

@@ -3,7 +3,7 @@ import { MAX_NETWORK_LAYERS, MAX_NETWORK_WIDTH } from "../base/network.js";
 import { section } from "../base/schema.js";
 import { controlMeaningSchema } from "../vehicle/meaning.js";
 
-export const MODEL_KINDS = ["network", "basis", "bicycle"] as const;
+export const MODEL_KINDS = ["network", "hybrid", "single-track", "basis", "bicycle"] as const;
 export const FIT_METHODS = ["multi-step", "one-step"] as const;
 export const USUAL_RATE_HZ = 40;
 
@@ -19,7 +19,7 @@ export const fitSettingsSchema = section({
     .array(z.int().min(8).max(MAX_NETWORK_WIDTH).multipleOf(8))
     .min(1)
     .max(MAX_NETWORK_LAYERS - 1)
-    .default([32, 32]),
+    .optional(),
   /** Multiplies the number of training updates. */
   effort: z.number().min(0.01).max(100).default(1),
   massKg: z.number().min(0.01).max(5000).optional(),
@@ -31,5 +31,10 @@ export const fitSettingsSchema = section({
   maxAcceleration: z.number().min(0.01).max(100).optional(),
   maxCurrent: z.number().min(0.01).max(1000).optional(),
 });
+
+/** Whether a kind has the single-track's physics, and so gives the same motion at any rate. */
+export function isSingleTrack(kind: string): kind is "hybrid" | "single-track" {
+  return kind === "hybrid" || kind === "single-track";
+}
 
 export type FitSettings = z.output<typeof fitSettingsSchema>;

@@ -11,15 +11,15 @@ export const MODEL_INPUTS = ["roll", "vx", "vy", "yawRate", "steering", "throttl
 export type ModelInput = (typeof MODEL_INPUTS)[number];
 export const MODEL_RATES = 4;
 
-type Range = readonly [low: number, high: number];
+export type Range = readonly [low: number, high: number];
 export type InputRanges = Readonly<Record<ModelInput, Range>>;
 
 const seconds = z.number().min(0).max(2);
-const range: z.ZodType<Range> = z
+export const rangeSchema: z.ZodType<Range> = z
   .tuple([storedNumber, storedNumber])
   .refine(([low, high]) => low <= high, "Put the lower number first");
-const byInput = Object.fromEntries(MODEL_INPUTS.map((name) => [name, range]));
-const ranges: z.ZodType<InputRanges> = section(byInput as Record<ModelInput, typeof range>);
+const byInput = Object.fromEntries(MODEL_INPUTS.map((name) => [name, rangeSchema]));
+const ranges: z.ZodType<InputRanges> = section(byInput as Record<ModelInput, typeof rangeSchema>);
 
 /** What a model of any kind has around its dynamics, in memory and in a model file. */
 export const modelShape = {
@@ -28,7 +28,7 @@ export const modelShape = {
   /** From a command to the start of its effect, where that was measured. */
   delayS: seconds.optional(),
   /** Near standstill, a throttle within this range stops the car and holds it, whatever the dynamics say. */
-  restThrottle: range.optional(),
+  restThrottle: rangeSchema.optional(),
   controls: controlMeaningSchema.optional(),
   /** What the fitted data covered. */
   dataRange: ranges.optional(),

@@ -1,4 +1,7 @@
 // Back-propagation through time, for a block of windows.
+#include "comparison.hpp"
+#include "correction.hpp"
+#include "loss.hpp"
 #include "network_model.hpp"
 #include "physical_models.hpp"
 #include "windows.hpp"
@@ -8,6 +11,7 @@ namespace {
 
 using namespace car;
 using fit::kObserved;
+using WholeNetwork = TrainableNetwork<kInputs, kRates>;
 
 // Where an actuator stands, and how that depends on the timing. With so few parameters, their derivatives
 // are cheaper to carry forward than to send back through the history.
@@ -45,15 +49,6 @@ void followCommands(const fit::BlockJob& job, const Windows& windows, float frac
       if (at >= history) records[at - history].actuators[i] = actuator;
     }
   }
-}
-
-Real lossOf(const fit::Objective& objective, const Real* errors, Real share, Real* slopes) {
-  Real squares(0.0f);
-  for (int i = 0; i < kObserved; ++i) squares += square(errors[i]) * objective.weights[i];
-  const Real root = sqrt(squares * objective.robustness + 1.0f);
-  const Real slope = share * 2.0f / root;
-  for (int i = 0; i < kObserved; ++i) slopes[i] = errors[i] * objective.weights[i] * slope;
-  return share * squares * 2.0f / (root + 1.0f);
 }
 
 template <class Model>
@@ -132,19 +127,22 @@ float differentiate(const fit::BlockJob& job) {
 }
 
 float differentiateAny(const fit::BlockJob& job) {
-  if (job.shape->kind == fit::ModelKind::kNetwork) return differentiate<TrainableNetwork>(job);
+  if (job.shape->kind == fit::ModelKind::kHybrid) return Correction(job).differentiate();
+  if (job.shape->kind == fit::ModelKind::kNetwork) return differentiate<WholeNetwork>(job);
   return job.shape->kind == fit::ModelKind::kBasis ? differentiate<TrainableBasis>(job)
                                                    : differentiate<TrainableBicycle>(job);
 }
 
 size_t scratchFloats(const fit::ModelShape& shape, const fit::Objective& objective) {
-  const size_t tape = shape.kind == fit::ModelKind::kNetwork ? TrainableNetwork::tapePerStep(shape) : kInputs;
+  if (shape.kind == fit::ModelKind::kHybrid) return Correction::scratchVectors(shape, objective) * kLanes;
+  const size_t tape = shape.kind == fit::ModelKind::kNetwork ? WholeNetwork::tapePerStep(shape) : kInputs;
   return (Windows::vectors(objective) + objective.steps * (sizeof(StepRecord) / sizeof(Real) + tape)) *
          kLanes;
 }
 
 }  // namespace
 
-extern const fit::FitKernels kFitKernels = {kLanes, &scratchFloats, &differentiateAny};
+extern const fit::FitKernels kFitKernels = {kLanes, &scratchFloats, &differentiateAny, &comparisonFloats,
+                                            &compare};
 
 }  // namespace mppi::MPPI_ISA

@@ -8,8 +8,11 @@ namespace mppi::MPPI_ISA {
 
 static_assert(fit::kWidthUnit % kNeuronsAtOnce == 0);
 
+template <int kInputs, int kOutputs>
 class TrainableNetwork {
  public:
+  static_assert(kInputs % 2 == 0);
+
   // Each layer's inputs, and the loss's slope by each of its sums.
   static int tapePerStep(const fit::ModelShape& shape) {
     int count = 0;
@@ -30,17 +33,17 @@ class TrainableNetwork {
 
   void forward(int step, const Real* inputs, Real* rates) {
     const int at = step * stride_;
-    for (int i = 0; i < car::kInputs; ++i) layers_[0].inputs[at + i] = inputs[i];
+    for (int i = 0; i < kInputs; ++i) layers_[0].inputs[at + i] = inputs[i];
     for (int index = 0; index < last_; ++index) {
       hiddenLayer<Finish::kTanh>(layers_[index].view, layers_[index].inputs + at,
                                  layers_[index + 1].inputs + at);
     }
-    outputLayer<car::kRates>(layers_[last_].view, layers_[last_].inputs + at, rates);
+    outputLayer<kOutputs>(layers_[last_].view, layers_[last_].inputs + at, rates);
   }
 
   void backward(int step, const Real* rateSlopes, Real* inputSlopes) {
     const int at = step * stride_;
-    for (int i = 0; i < car::kRates; ++i) layers_[last_].slopes[at + i] = rateSlopes[i];
+    for (int i = 0; i < kOutputs; ++i) layers_[last_].slopes[at + i] = rateSlopes[i];
     for (int index = last_; index > 0; --index) {
       const Layer& layer = layers_[index];
       for (int first = 0; first < layer.view.inputs; first += kNeuronsAtOnce) {
@@ -53,7 +56,7 @@ class TrainableNetwork {
         }
       }
     }
-    slopesByInputs<car::kInputs>(layers_[0], at, 0, inputSlopes);
+    slopesByInputs<kInputs>(layers_[0], at, 0, inputSlopes);
   }
 
   // The weights' slopes are summed over all steps at once, so that lanes are added up only once for each.
@@ -61,7 +64,7 @@ class TrainableNetwork {
     for (int index = 0; index <= last_; ++index) {
       const Layer& layer = layers_[index];
       if (index == last_) {
-        sumSlopes<car::kRates>(layer, 0, steps, gradient);
+        sumSlopes<kOutputs>(layer, 0, steps, gradient);
       } else {
         for (int first = 0; first < layer.view.outputs; first += kNeuronsAtOnce) {
           sumSlopes<kNeuronsAtOnce>(layer, first, steps, gradient + first);

@@ -6,6 +6,7 @@
 
 #include "../core/car/models/basis.hpp"
 #include "../core/car/models/bicycle.hpp"
+#include "../core/car/models/hybrid.hpp"
 #include "../cpu/instruction_set.hpp"
 
 namespace mppi {
@@ -27,12 +28,45 @@ const FitKernels& kernelsFor(const std::string& instructionSet) {
 
 }  // namespace
 
+void checkWindows(const Batch& batch, int history, float delaySteps, int steps) {
+  if (batch.windows < 1) throw std::invalid_argument("A batch needs at least one window.");
+  const double reach = history + 1 + std::floor(delaySteps);
+  for (int window = 0; window < batch.windows; ++window) {
+    const size_t start = batch.starts[window];
+    if (!(delaySteps >= 0 && delaySteps <= kMaxDelaySteps && reach <= static_cast<double>(start) &&
+          start + steps < batch.rowCount)) {
+      throw std::out_of_range("The window at row " + std::to_string(start) + " reaches outside the data.");
+    }
+  }
+}
+
+void compareCars(const Comparison& comparison, int threads, const std::string& instructionSet) {
+  const FitKernels& kernels = kernelsFor(instructionSet);
+  const int blocks = (comparison.windows + kernels.lanes - 1) / kernels.lanes;
+  ThreadPool pool(std::min(threads, blocks));
+  std::vector<AlignedFloats> scratch;
+  for (int task = 0; task < pool.threads(); ++task)
+    scratch.emplace_back(kernels.comparisonFloats(comparison));
+  std::atomic<int> nextBlock{0};
+  pool.run(pool.threads(), [&](int task) {
+    for (int block = nextBlock++; block < blocks; block = nextBlock++)
+      kernels.compare(comparison, block * kernels.lanes, scratch[task].data());
+  });
+}
+
 ModelShape shapeOf(const std::string& kind, const std::vector<int>& hiddenWidths) {
-  if (kind == "basis") return {ModelKind::kBasis, kTimingParams + car::kRates * car::kBasisTerms, 0, {}};
-  if (kind == "bicycle") return {ModelKind::kBicycle, kTimingParams + car::kBicycleParams, 0, {}};
-  if (kind != "network") throw std::invalid_argument("There is no model \"" + kind + "\" to train.");
+  if (kind == "basis")
+    return {ModelKind::kBasis, kTimingParams + car::kRates * car::kBasisTerms, 0, {}, nullptr};
+  if (kind == "bicycle") return {ModelKind::kBicycle, kTimingParams + car::kBicycleParams, 0, {}, nullptr};
+  const bool isHybrid = kind == "hybrid";
+  if (kind != "network" && !isHybrid)
+    throw std::invalid_argument("There is no model \"" + kind + "\" to train.");
   if (hiddenWidths.size() >= kMaxLayers) throw std::invalid_argument("The network has too many layers.");
-  ModelShape shape{ModelKind::kNetwork, kTimingParams, 0, {car::kInputs}};
+  ModelShape shape{isHybrid ? ModelKind::kHybrid : ModelKind::kNetwork,
+                   kTimingParams,
+                   0,
+                   {isHybrid ? car::Hybrid::kNetworkInputs : int{car::kInputs}},
+                   nullptr};
   const auto addLayer = [&shape](int outputs) {
     shape.paramCount += (shape.widths[shape.layerCount] + 1) * outputs;
     shape.widths[++shape.layerCount] = outputs;
@@ -43,7 +77,7 @@ ModelShape shapeOf(const std::string& kind, const std::vector<int>& hiddenWidths
     }
     addLayer(width);
   }
-  addLayer(car::kRates);
+  addLayer(isHybrid ? car::Hybrid::kNetworkOutputs : car::kRates);
   return shape;
 }
 
@@ -54,20 +88,8 @@ Trainer::Trainer(const ModelShape& shape, const Objective& objective, int thread
     scratch_.emplace_back(kernels_.scratchFloats(shape, objective));
 }
 
-void Trainer::checkWindows(const Batch& batch, float delaySteps) const {
-  if (batch.windows < 1) throw std::invalid_argument("A batch needs at least one window.");
-  const double reach = objective_.history + 1 + std::floor(delaySteps);
-  for (int window = 0; window < batch.windows; ++window) {
-    const size_t start = batch.starts[window];
-    if (!(delaySteps >= 0 && reach <= static_cast<double>(start) &&
-          start + objective_.steps < batch.rowCount)) {
-      throw std::out_of_range("The window at row " + std::to_string(start) + " reaches outside the data.");
-    }
-  }
-}
-
 double Trainer::evaluate(const Batch& batch, const float* params, float* gradient) {
-  checkWindows(batch, params[kDelaySteps]);
+  checkWindows(batch, objective_.history, params[kDelaySteps], objective_.steps);
   const int lanes = kernels_.lanes, blocks = (batch.windows + lanes - 1) / lanes;
   const size_t count = shape_.paramCount;
   const auto windowsIn = [&](int block) { return std::min(lanes, batch.windows - block * lanes); };

@@ -19,6 +19,12 @@ struct Batch {
   int windows;
 };
 
+// Throws unless the rows hold each window's steps, and its history after the delay.
+void checkWindows(const Batch& batch, int history, float delaySteps, int steps);
+
+// Fills the errors. The windows must have been checked.
+void compareCars(const Comparison& comparison, int threads, const std::string& instructionSet);
+
 // Gives the loss of a model on windows of driving, and its gradient. The optimiser is the caller's.
 class Trainer {
  public:
@@ -32,8 +38,6 @@ class Trainer {
   double evaluate(const Batch& batch, const float* params, float* gradient);
 
  private:
-  void checkWindows(const Batch& batch, float delaySteps) const;
-
   const ModelShape shape_;
   const Objective objective_;
   const FitKernels& kernels_;

@@ -5,7 +5,13 @@ import { InputError } from "../../base/errors.js";
 import { writeAtomic } from "../../base/files.js";
 import { merge } from "../../base/merge.js";
 import { checkOutputs, MODEL, REPORT } from "../../base/outputs.js";
-import { FIT_METHODS, type FitSettings, MODEL_KINDS } from "../../fit/settings.js";
+import {
+  FIT_METHODS,
+  type FitSettings,
+  isSingleTrack,
+  MODEL_KINDS,
+  USUAL_RATE_HZ,
+} from "../../fit/settings.js";
 import { modelFacts } from "../../fit/summary.js";
 import {
   addLogFlags,
@@ -48,7 +54,8 @@ async function run(logs: string[], flags: Flags): Promise<void> {
   }
 
   const warnings = new Warnings();
-  const data = await datasetFrom(logs, settings, flags, warnings);
+  const rateHz = settings.rateHz ?? (isSingleTrack(settings.model) ? undefined : USUAL_RATE_HZ);
+  const data = await datasetFrom(logs, { ...settings, rateHz }, flags, warnings);
   const progress = new Progress();
   const fitted = fitModel(data, settings, {
     warn: warnings.add,

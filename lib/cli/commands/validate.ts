@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { writeCsv } from "../../base/csv-writer.js";
 import { writeAtomic } from "../../base/files.js";
 import { CSV, checkOutputs, REPORT } from "../../base/outputs.js";
+import { isSingleTrack, USUAL_RATE_HZ } from "../../fit/settings.js";
 import {
   addLogFlags,
   datasetFrom,
@@ -32,9 +33,10 @@ async function run(source: string, logs: string[], flags: Flags): Promise<void> 
   const model = await loadModel(source);
 
   const warnings = new Warnings();
+  const rateHz = settings.fit.rateHz ?? (isSingleTrack(model.dynamics.kind) ? undefined : USUAL_RATE_HZ);
   const data = await datasetFrom(
     logs,
-    { ...settings.fit, controls: model.controls ?? settings.fit.controls },
+    { ...settings.fit, rateHz, controls: model.controls ?? settings.fit.controls },
     flags,
     warnings,
   );

@@ -1,7 +1,7 @@
 import { InputError } from "../../base/errors.js";
 import { quantile } from "../../base/math.js";
 import { type InputRanges, MODEL_INPUTS, type ModelInput } from "../../vehicle/model.js";
-import { type Dataset, rowsOf, thinned, valueAt, valuesOf } from "./dataset.js";
+import { type Dataset, rowsOf, stateAt, stepsIn, thinned, valueAt, valuesOf } from "./dataset.js";
 import { movingTest, secondsIn } from "./split.js";
 
 /** What exchanging left and right does to each of a model's inputs. The first four hold for its outputs too. */
@@ -10,6 +10,7 @@ export const MIRROR_SIGNS = [-1, 1, -1, -1, -1, 1] as const;
 const ENOUGH_DRIVING_S = 60;
 /** The share of samples at each end of a range that is taken for glitches. */
 const OUTLYING = 0.001;
+const REVERSING_MPS = 0.3;
 
 export function mapRanges(
   range: (input: ModelInput, index: number) => [low: number, high: number],
@@ -31,6 +32,17 @@ export function rangesOf(data: Dataset, mirror: boolean, rows = rowsOf(data.stre
 
 export function showsBraking(ranges: InputRanges): boolean {
   return ranges.throttle[0] < -0.05;
+}
+
+/** Whether negative throttle ever drives the car backwards, as opposed to its sliding there in a spin. */
+export function reverses(data: Dataset): boolean {
+  const steps = stepsIn(0.5, data.dtS);
+  const backing = rowsOf(data.stretches, steps).filter((row) => {
+    const [before, after] = [stateAt(data, row), stateAt(data, row + steps)];
+    const fromRest = Math.hypot(before.vx, before.vy) < REVERSING_MPS;
+    return fromRest && after.vx < -REVERSING_MPS && valueAt(data, row, "throttle") < 0;
+  });
+  return backing.length > 1;
 }
 
 /** Warnings of what the logs lack. Refuses logs that cannot show what a control does. */

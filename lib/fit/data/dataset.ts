@@ -15,7 +15,7 @@ export type Field = (typeof FIELDS)[number];
 export const FIELD = Object.fromEntries(FIELDS.map((name, at) => [name, at])) as Record<Field, number>;
 export const ROW_LENGTH = FIELDS.length;
 
-/** Before each stretch come rows for this long that hold only commands, which the delay and lag need. */
+/** Before each stretch come rows for this long that hold its first state and the earlier commands, for the delay and lag. */
 export const HISTORY_S = 1;
 
 /** Rows `first` to `end - 1`: unbroken driving, evenly sampled, with yaw unwrapped. */

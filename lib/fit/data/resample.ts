@@ -48,6 +48,8 @@ function* withCommands(piece: Piece, commandAt: (time: number) => number[], dtS:
       for (let back = 1; back <= history; back++) {
         const earlier = commandAt(startS - back * dtS);
         if (earlier.every(Number.isFinite)) known = earlier;
+        // A model that remembers its velocities must not seem to have leapt from rest.
+        rows.copyWithin((history - back) * ROW_LENGTH, history * ROW_LENGTH, (history + 1) * ROW_LENGTH);
         rows.set(known, (history - back) * ROW_LENGTH + FIELD.steering);
       }
       yield { startS, rows };

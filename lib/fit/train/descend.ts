@@ -15,6 +15,7 @@ export interface Term {
   readonly weights: readonly number[];
   readonly robustness: number;
   readonly carry?: number;
+  readonly scoresCorrection?: boolean;
   /** The steps of earlier commands that pass through the delay and lag. Without it, commands act at once. */
   readonly history?: number;
   /** Multiplies the loss. */
@@ -34,6 +35,8 @@ export interface Schedule {
 export interface DescentOptions {
   readonly random: Random;
   readonly threads: number;
+  /** The parameters of a hybrid. The model is then its correction, and the timing stays as it is. */
+  readonly vehicle?: Float32Array;
   /** Learned along with the model. */
   readonly timing?: TrainableTiming;
   readonly onProgress?: (share: number) => void;
@@ -46,8 +49,12 @@ const LOSS_MEMORY = 0.95;
 const STEPS_PER_THREAD = 500;
 
 /** One term's loss and gradient, batch after batch. Close its trainer when done. */
-function samplerOf(term: Term, { kind, hidden, values }: Trainable, { random, threads }: DescentOptions) {
-  const { data, starts, steps, robustness, history, carry = 0 } = term;
+function samplerOf(
+  term: Term,
+  { kind, hidden, values }: Trainable,
+  { random, threads, vehicle }: DescentOptions,
+) {
+  const { data, starts, steps, robustness, history, scoresCorrection, carry = 0 } = term;
   const batch = new Uint32Array(term.batch);
   const [params, gradient] = [0, 1].map(() => new Float32Array(TIMING_PARAMS + values.length));
   return {
@@ -55,7 +62,8 @@ function samplerOf(term: Term, { kind, hidden, values }: Trainable, { random, th
     /** A running mean over recent batches. */
     loss: 0,
     trainer: new (loadAddon().Trainer)({
-      ...{ kind, hidden, steps, history: history ?? 0, robustness, carry },
+      ...{ hidden, steps, history: history ?? 0, robustness, carry, scoresCorrection, vehicle },
+      kind: vehicle ? "hybrid" : kind,
       dt: data.dtS,
       weights: Float32Array.from(term.weights),
       threads: Math.min(threads, Math.ceil((term.batch * steps) / STEPS_PER_THREAD)),

@@ -3,7 +3,15 @@ import type { Random } from "../../base/random.js";
 import type { Dynamics, InputRanges, VehicleModel } from "../../vehicle/model.js";
 import { BICYCLE } from "../../vehicle/models/bicycle.js";
 import { showsBraking } from "../data/coverage.js";
-import { type Dataset, RATE_NAMES, ratesAt, rowsOf, thinned, valueAt } from "../data/dataset.js";
+import {
+  type Dataset,
+  RATE_NAMES,
+  ratesAt,
+  rowsOf,
+  type Stretch,
+  thinned,
+  valueAt,
+} from "../data/dataset.js";
 import { Predictor, type Timing } from "../predict.js";
 import { measureErrors } from "../scores.js";
 import type { FitSettings } from "../settings.js";
@@ -27,6 +35,7 @@ const SCHEDULES = {
   basis: { iterations: 600, rate: 0.01, momentum: ADAM, l2: 1e-3 },
   oneStepNetwork: { iterations: 4000, rate: 0.003, momentum: RMSPROP, l2: 2e-4 },
 } as const;
+const USUAL_HIDDEN = [32, 32];
 const USUAL_WINDOWS = 8000;
 const TIKHONOV_CHOICES = [1e-1, 1e-2, 1e-3, 1e-4, 1e-5];
 const PRIOR_SHARE = 0.01;
@@ -38,6 +47,8 @@ export interface Fitted extends Timing {
 export interface FitJob {
   /** Trained on in turn, each from the weights that the last one left. Every method gives a model for each. */
   readonly sets: readonly TrainingSet[];
+  /** What the first set lacks. */
+  readonly heldOut: readonly Stretch[];
   readonly ranges: InputRanges;
   readonly settings: FitSettings;
   readonly threads: number;
@@ -96,7 +107,12 @@ function fitBicycle(job: FitJob): Fitted[] {
 /** On single steps without a warm start, and else on rollouts. */
 function fitNetwork(job: FitJob, warmStart: WarmStart | undefined): Fitted[] {
   const { sets, settings, random } = job;
-  const model = new TrainableNetwork(settings.hidden, sets[0].scaling, settings.mirror, random);
+  const model = new TrainableNetwork(
+    settings.hidden ?? USUAL_HIDDEN,
+    sets[0].scaling,
+    settings.mirror,
+    random,
+  );
   if (warmStart) return trainOnRollouts(job, model, warmStart, SCHEDULES.network);
   return train(job, model, (set) => [set.singleSteps(256)], SCHEDULES.oneStepNetwork);
 }

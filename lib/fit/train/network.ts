@@ -1,14 +1,15 @@
 import type { Random } from "../../base/random.js";
-import { MODEL_INPUTS } from "../../vehicle/model.js";
 import type { NetworkDynamics } from "../../vehicle/models/network.js";
 import { MIRROR_SIGNS } from "../data/coverage.js";
-import { RATES, type Trainable } from "./trainable.js";
+import type { Trainable } from "./trainable.js";
 
 /** The network sees (input − centre) × gain, and its outputs are multiplied by `rateScales`. */
 export interface Scaling {
   readonly centres: readonly number[];
   readonly gains: readonly number[];
   readonly rateScales: readonly number[];
+  /** What exchanging left and right does to each, if they are not a model's own inputs and rates. */
+  readonly signs?: { readonly inputs: readonly number[]; readonly outputs: readonly number[] };
 }
 
 interface Layer {
@@ -32,7 +33,8 @@ export class TrainableNetwork implements Trainable {
   readonly #twins: { index: Uint32Array; sign: Int8Array } | undefined;
 
   constructor(hidden: readonly number[], scaling: Scaling, mirror: boolean, random: Random) {
-    const widths = [MODEL_INPUTS.length, ...hidden, RATES];
+    const widths = [scaling.gains.length, ...hidden, scaling.rateScales.length];
+    const { signs = { inputs: MIRROR_SIGNS, outputs: MIRROR_SIGNS } } = scaling;
     let count = 0;
     for (const [index, outputs] of widths.slice(1).entries()) {
       this.#layers.push({ inputs: widths[index], outputs, at: count });
@@ -47,7 +49,7 @@ export class TrainableNetwork implements Trainable {
       neuron < 0
         ? [-1, 1]
         : level === 0 || level === widths.length - 1
-          ? [neuron, MIRROR_SIGNS[neuron]]
+          ? [neuron, (level === 0 ? signs.inputs : signs.outputs)[neuron]]
           : [neuron ^ 1, 1];
     for (const [level, { inputs, outputs, at }] of this.#layers.entries()) {
       const isLast = level === hidden.length;

@@ -2,7 +2,7 @@ import { clamp } from "../../base/math.js";
 import type { Timing } from "../predict.js";
 
 /** Both must fit within `HISTORY_S`, with time for the lag to settle. */
-const MAX_DELAY_S = 0.35;
+export const MAX_DELAY_S = 0.35;
 const MAX_LAG_S = 0.5;
 /** The delay's value counts this many seconds, so that it learns about as fast as the lags. */
 const DELAY_UNIT_S = 0.1;

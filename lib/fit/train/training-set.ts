@@ -21,7 +21,7 @@ const SHORT_SHARE = { sharp: 0.9, blurred: 0.5 };
 /** The least time for which a disturbance is taken to last. */
 const DISTURBANCE_S = 0.07;
 /** How long the lag settles before a window. With the longest delay, it must fit within `HISTORY_S`. */
-const SETTLING_S = 0.55;
+export const SETTLING_S = 0.55;
 /** Of the windows in which the car stands still, one in this many is kept. */
 const RESTING_STRIDE = 8;
 /** Errors beyond this share of the usual speed, per second, count in proportion and no longer squared. */
@@ -73,12 +73,12 @@ export class TrainingSet {
    * against disturbances, so over a long window its commands seem to do less than they really do. Within a short
    * one it has had no time to react.
    */
-  rollouts(batch: number): Term[] {
+  rollouts(batch: number, sharp = this.data.sharp): Term[] {
     const { data } = this;
     const position = 1 / (this.#speedMps * WINDOW_S) ** 2;
     const velocity = 0.3 / this.#speedMps ** 2;
     const shared = { data, starts: this.windowStarts, history: Math.floor(SETTLING_S / data.dtS) };
-    const shortShare = data.sharp ? SHORT_SHARE.sharp : SHORT_SHARE.blurred;
+    const shortShare = sharp ? SHORT_SHARE.sharp : SHORT_SHARE.blurred;
     const whole: Term = {
       ...shared,
       batch,
@@ -94,7 +94,7 @@ export class TrainingSet {
       relativeSize: shortShare,
     };
     // Noisy or smoothed velocities say nothing true about a single step.
-    if (!data.sharp) return [whole, { ...short, batch, steps: stepsIn(SHORT_WINDOW_S, data.dtS) }];
+    if (!sharp) return [whole, { ...short, batch, steps: stepsIn(SHORT_WINDOW_S, data.dtS) }];
     return [whole, { ...short, batch: 2 * batch, steps: 2, carry: Math.exp(-data.dtS / DISTURBANCE_S) }];
   }
 

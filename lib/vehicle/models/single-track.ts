@@ -29,6 +29,8 @@ const driveShape = {
   /** How much harder it slows than it speeds up, and acts while rolling backwards. */
   brakeGain: size.default(1),
   reverseGain: size.default(1),
+  /** False if a negative throttle only brakes. By default that is so for a `current` alone. */
+  reverses: z.boolean().optional(),
   maxDriveMps2: positive.default(UNLIMITED),
   maxBrakeMps2: positive.default(UNLIMITED),
   powerWPerKg: positive.default(UNLIMITED),
@@ -44,6 +46,9 @@ export const singleTrackShape = {
   frontAxleM: positive,
   rearAxleM: positive,
   heightM: size.default(0),
+  /** How far ahead of the centre of mass the pose is taken, and by how much its yaw reads too far left. */
+  poseAheadM: z.number().min(-10).max(10).default(0),
+  poseYawRad: z.number().min(-0.3).max(0.3).default(0),
   frontTyres: tyreSchema,
   rearTyres: tyreSchema,
   /** How far driving and braking use up a tyre's peak, and how far that lowers its slope too. */
@@ -63,7 +68,6 @@ export const singleTrackShape = {
   drive: z.discriminatedUnion("kind", [
     /** It accelerates by `gainPerS` times what it lacks of the throttle's share of `fullMps`. */
     section({ kind: z.enum(["speed", "duty"]), fullMps: positive, gainPerS: positive, ...driveShape }),
-    /** A negative `current` only brakes. */
     section({ kind: z.enum(["acceleration", "current"]), fullMps2: positive, ...driveShape }),
   ]),
   /** Resistance: constant, in proportion to speed, and to its square. */
@@ -71,9 +75,9 @@ export const singleTrackShape = {
   dampingPerS: size.default(0),
   dragPerM: size.default(0),
 };
-const schema = section({ kind: z.literal("single-track"), ...singleTrackShape });
+export const singleTrackSchema = section({ kind: z.literal("single-track"), ...singleTrackShape });
 
-export type SingleTrackDynamics = Readonly<z.output<typeof schema>>;
+export type SingleTrackDynamics = Readonly<z.output<typeof singleTrackSchema>>;
 
 export function singleTrackParams(car: Omit<SingleTrackDynamics, "kind">): NamedValues {
   const { frontTyres, rearTyres, steering, drive } = car;
@@ -82,6 +86,8 @@ export function singleTrackParams(car: Omit<SingleTrackDynamics, "kind">): Named
     axleM: [car.frontAxleM, car.rearAxleM],
     heightM: car.heightM,
     inertiaM2: car.yawInertiaKgM2 / car.massKg,
+    poseAheadM: car.poseAheadM,
+    poseYawRad: car.poseYawRad,
     friction: byAxle("friction"),
     stiffnessPerRad: byAxle("stiffnessPerRad"),
     shape: byAxle("shape"),
@@ -100,7 +106,7 @@ export function singleTrackParams(car: Omit<SingleTrackDynamics, "kind">): Named
     deadThrottle: drive.deadThrottle,
     brakeGain: drive.brakeGain,
     reverseGain: drive.reverseGain,
-    reverses: drive.kind !== "current",
+    reverses: drive.reverses ?? drive.kind !== "current",
     maxDriveMps2: drive.maxDriveMps2,
     maxBrakeMps2: drive.maxBrakeMps2,
     powerWPerKg: drive.powerWPerKg,
@@ -123,7 +129,7 @@ const NEVER_SLIDES = 1000;
 /** The car of f1tenth_gym, as the public benchmark drives it. */
 const GYM: ModelOf<SingleTrackDynamics> = {
   name: "f1tenth-gym",
-  dynamics: schema.parse({
+  dynamics: singleTrackSchema.parse({
     kind: "single-track",
     massKg: 3.74,
     yawInertiaKgM2: 0.04712,
@@ -154,7 +160,7 @@ const GYM: ModelOf<SingleTrackDynamics> = {
 /** A real car, as ForzaETH identified it. They give no gain for its speed loop, so that is the gym's. */
 const FORZA_ETH: ModelOf<SingleTrackDynamics> = {
   name: "forza-eth",
-  dynamics: schema.parse({
+  dynamics: singleTrackSchema.parse({
     kind: "single-track",
     massKg: 3.54,
     yawInertiaKgM2: 0.05797,
@@ -172,7 +178,7 @@ const FORZA_ETH: ModelOf<SingleTrackDynamics> = {
 };
 
 const singleTrack: ModelKind<SingleTrackDynamics> = {
-  schema,
+  schema: singleTrackSchema,
   params: singleTrackParams,
   builtIn: [GYM, FORZA_ETH],
 };

@@ -12,6 +12,8 @@ enum Axle : int { kFront, kRear, kAxles };
 template <class Scalar>
 struct SingleTrackParams {
   Scalar axleM[kAxles], heightM, inertiaM2;  // the yaw inertia over the mass
+  // The state is that of a point so far ahead of the centre of mass, with a yaw so far left of the car's own.
+  Scalar poseAheadM, poseYawRad;
   // Side force over load: its peak and its slope at no slip, and Pacejka's C and E.
   Scalar friction[kAxles], stiffnessPerRad[kAxles], shape[kAxles], curvature[kAxles];
   // Each from 0 to 1: how far driving and braking use up the peak, and how far that lowers the slope too.
@@ -26,8 +28,8 @@ struct SingleTrackParams {
   Scalar rollingMps2, dampingPerS, dragPerM;
   // Adapted while driving. `balance` is 0 and the others are 1 for the car as it was fitted.
   Scalar peakShare, balance, driveShare, steeringShare;
-  MPPI_NAMED(axleM, heightM, inertiaM2, friction, stiffnessPerRad, shape, curvature, combinedSlip,
-             combinedSoftening, smallAngles, extraDelayS, steeringRangeRad, steeringOffsetRad,
+  MPPI_NAMED(axleM, heightM, inertiaM2, poseAheadM, poseYawRad, friction, stiffnessPerRad, shape, curvature,
+             combinedSlip, combinedSoftening, smallAngles, extraDelayS, steeringRangeRad, steeringOffsetRad,
              steeringRateRadPerS, steeringLagS, throttleLagS, throttleMps2, speedFeedbackPerS, deadThrottle,
              brakeGain, reverseGain, reverses, maxDriveMps2, maxBrakeMps2, powerWPerKg, frontDriveShare,
              frontBrakeShare, rollingMps2, dampingPerS, dragPerM, peakShare, balance, driveShare,
@@ -155,7 +157,8 @@ struct SingleTrackOf : ModelDefaults {
   // `extra` is added to the rates of vx, vy and yawRate, as a force that the tyres then resist.
   template <class Real>
   MPPI_INLINE void ratesWith(const Real* inputs, const Real* extra, Real* out) const {
-    const Real vx = inputs[kInVx], vy = inputs[kInVy], yawRate = inputs[kInYawRate];
+    const Real vx = inputs[kInVx], yawRate = inputs[kInYawRate];
+    const Real vy = inputs[kInVy] - yawRate * p.poseAheadM + vx * p.poseYawRad;
     const Real wheelRad = inputs[kInputs + kMeanWheelRad];
     const Scalar armM[kAxles] = {p.axleM[kFront], -p.axleM[kRear]};
 
@@ -214,7 +217,7 @@ struct SingleTrackOf : ModelDefaults {
     }
     out[kInRoll] = Real(0.0f);
     out[kInVx] = forward;
-    out[kInVy] = vyRate;
+    out[kInVy] = vyRate + yawAcceleration * p.poseAheadM - forward * p.poseYawRad;
     out[kInYawRate] = yawAcceleration;
   }
 
