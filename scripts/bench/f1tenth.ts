@@ -1,6 +1,6 @@
 // 1:10 cars through `mppi serve` at 25 Hz, on plants of their own, from a model fitted to open-floor driving.
 // `npm run bench f1tenth [PART] [LAPS]`; for flags, see `npm run bench -- f1tenth --help`.
-import { mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import * as path from "node:path";
 import { Argument, Command, Option } from "commander";
@@ -26,7 +26,7 @@ interface Flags {
 }
 
 function mapsIn(folder: string): string[] {
-  const names = readdirSync(folder).filter((name) => /\.ya?ml$/.test(name));
+  const names = (existsSync(folder) ? readdirSync(folder) : []).filter((name) => /\.ya?ml$/.test(name));
   if (names.length === 0) throw new Error(`${folder} has no ROS map. Name a folder of their YAML files.`);
   return names.map((name) => path.resolve(folder, name));
 }

@@ -27,7 +27,8 @@ export function measureCommand<Result>(args: readonly string[]): {
   seconds: number;
   peakMb: number;
 } {
-  const probe = "process.on('exit',()=>console.log('\\n'+process.resourceUsage().maxRSS))";
+  // The command sends `console` to standard error.
+  const probe = "process.on('exit',()=>process.stdout.write('\\n'+process.resourceUsage().maxRSS))";
   const { stdout, seconds } = run(process.execPath, [
     "-e",
     `${probe};require(process.argv[1])`,
