@@ -1,15 +1,11 @@
-import { availableParallelism } from "node:os";
 import { clamp } from "../base/math.js";
-import { Random } from "../base/random.js";
 import type { InputRanges, VehicleModel } from "../vehicle/model.js";
 import { checkCoverage, mapRanges, rangesOf, reverses } from "./data/coverage.js";
 import type { Dataset, Stretch } from "./data/dataset.js";
-import { splitForFit } from "./data/split.js";
-import { fitCorrection } from "./physics/correction.js";
-import { fitSingleTrack } from "./physics/single-track.js";
+import { fitPhysically } from "./physics/fit.js";
 import { type FitSettings, isSingleTrack } from "./settings.js";
-import { type FitJob, type Fitted, METHODS, warmStartFor } from "./train/methods.js";
-import { TrainingSet, WINDOW_S } from "./train/training-set.js";
+import { type FitJob, jobFor } from "./train/job.js";
+import { type Fitted, METHODS, warmStartFor } from "./train/methods.js";
 
 /** A model may go this share of a range's width beyond what it was trained on. */
 const LIMIT_MARGIN = 0.25;
@@ -27,6 +23,8 @@ export interface FitResult {
   /** The same model before it saw `heldOut`, and so the one to score there. */
   readonly beforeHeldOut: VehicleModel;
   readonly heldOut: readonly Stretch[];
+  /** Without any driving that was left out. */
+  readonly data: Dataset;
 }
 
 function limitsAround(trained: readonly InputRanges[]): InputRanges {
@@ -58,25 +56,13 @@ export function fitModel(
   { warn, onProgress }: FitHooks = {},
 ): FitResult {
   const { mirror, method, model: kind } = settings;
-  const { training, heldOut } = splitForFit(data, WINDOW_S);
+  const job = jobFor(data, settings, onProgress);
   for (const warning of checkCoverage(data, mirror)) warn?.(warning);
-  const ranges = rangesOf(data, mirror);
-  const job: FitJob = {
-    ...{ settings, ranges, heldOut, onProgress },
-    sets: [training, data.stretches].map((stretches) => new TrainingSet(data, stretches, mirror)),
-    threads: settings.threads ?? availableParallelism(),
-    random: new Random(settings.seed),
-  };
   if (isSingleTrack(kind)) {
-    const cars = fitSingleTrack(job);
-    const [beforeHeldOut, model] = (kind === "hybrid" ? fitCorrection(job, cars) : cars).map((each) => ({
-      ...each,
-      name: kind,
-      dataRange: ranges,
-      controls: data.controls,
-    }));
-    return { model, beforeHeldOut, heldOut };
+    const { job: kept, models } = fitPhysically(job, warn);
+    return { model: models[1], beforeHeldOut: models[0], heldOut: kept.heldOut, data: kept.sets[0].data };
   }
+  const { ranges, heldOut } = job;
   const warmStart = kind !== "bicycle" && method === "multi-step" ? warmStartFor(job) : undefined;
   const guards = kind === "bicycle" ? {} : safeguards(data, job, warmStart?.prior);
   const complete = (fitted: Fitted): VehicleModel => ({
@@ -88,5 +74,5 @@ export function fitModel(
   });
 
   const [beforeHeldOut, model] = METHODS[kind](job, warmStart, complete).map(complete);
-  return { model, beforeHeldOut, heldOut };
+  return { model, beforeHeldOut, heldOut, data };
 }

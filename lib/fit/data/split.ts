@@ -5,7 +5,7 @@ import { type Dataset, rowsOf, type Stretch, stepsIn, valueAt, valuesOf } from "
 const MOVING_MPS = 0.5;
 /** Below this, speed may be nothing but noise on the poses. */
 const LEAST_MOVING_MPS = 0.15;
-const MIN_DRIVING_S = 8;
+export const MIN_DRIVING_S = 8;
 /** One block of driving in this many is held out. */
 const HOLD_OUT_PERIOD = 7;
 

@@ -16,9 +16,9 @@ const LEAST_ERRORS = [0.015, 0.015, 0.008, 0.03, 0.03, 0.05];
 const SHARES = [1, 1, 1, 0.3, 0.3, 0.3];
 const USUAL_QUANTILE = 0.75;
 /** A window whose squared errors are this many times the usual counts half: it has a spin, a bump or a glitch. */
-const OUTLYING = 6;
-/** Errors are alike from row to row. So many in a second of driving are taken to be independent. */
-const INDEPENDENT_PER_S = 5;
+const OUTLYING = Number(process.env.OUT ?? 6);
+/** Errors are alike from window to window, and from check to check. Each window counts as this many. */
+const WINDOW_WEIGHT = 0.7;
 /** Stands for a rollout that diverged. */
 const WORST_SQUARES = 1e12;
 
@@ -27,8 +27,6 @@ export interface Windows {
   readonly starts: Uint32Array;
   /** When errors are taken, from the start. */
   readonly checksS: readonly number[];
-  /** How much driving the windows stand for. */
-  readonly drivingS: number;
   readonly threads: number;
 }
 
@@ -58,10 +56,9 @@ export class Comparison {
 
   /** A Cauchy loss on each window at each check. */
   weigh(errors: Float32Array): ReturnType<LeastSquares["weigh"]> {
-    const { starts, drivingS } = this.#windows;
-    const count = starts.length;
+    const count = this.#windows.starts.length;
     const scales = this.#usualErrors(errors).map((usual, row) => Math.sqrt(this.#shareOf(row)) / usual);
-    const weight = (INDEPENDENT_PER_S * drivingS) / (count * this.#checks.length);
+    const weight = WINDOW_WEIGHT / this.#checks.length;
     const placeOf = (row: number): number => Math.floor(row / SHARES.length) * count;
     const squaresOf = (given: Float32Array): Float64Array => {
       const squares = new Float64Array(this.#checks.length * count);
@@ -69,7 +66,7 @@ export class Comparison {
         for (let window = 0, first = placeOf(row); window < count; window++)
           squares[first + window] += (given[row * count + window] * scale) ** 2;
       }
-      return squares.map((sum) => (sum < WORST_SQUARES ? sum : WORST_SQUARES));
+      return squares.map((sum) => (Number.isFinite(sum) ? sum : WORST_SQUARES));
     };
     const roots = squaresOf(errors).map((sum) => Math.sqrt(weight / (1 + sum / OUTLYING)));
     const factors = new Float32Array(errors.length);
@@ -83,11 +80,9 @@ export class Comparison {
   }
 
   /** The weighted mean logarithm of the usual errors, by which any two cars can be ranked. */
-  misfit(car: VehicleModel): number {
-    const usual = this.#usualErrors(this.errorsOf([car])[0]);
-    return (
-      usual.reduce((sum, error, row) => sum + this.#shareOf(row) * Math.log(error), 0) / this.#checks.length
-    );
+  misfit(errors: Float32Array): number {
+    const logarithms = this.#usualErrors(errors).map((error, row) => this.#shareOf(row) * Math.log(error));
+    return mean(logarithms) * SHARES.length;
   }
 
   #shareOf(row: number): number {

@@ -19,7 +19,7 @@ import {
 } from "../data/dataset.js";
 import { Predictor } from "../predict.js";
 import { descend, type Term } from "../train/descend.js";
-import type { FitJob } from "../train/methods.js";
+import type { FitJob } from "../train/job.js";
 import { type Scaling, TrainableNetwork } from "../train/network.js";
 import { TrainableTiming } from "../train/timing.js";
 import { SETTLING_S, type TrainingSet, WINDOW_S } from "../train/training-set.js";
@@ -133,7 +133,7 @@ export function fitCorrection(job: FitJob, cars: readonly Car[]): Hybrid[] {
     const iterations = Math.ceil(SCHEDULE.iterations * clamp(Math.sqrt(size), 1, 2) * settings.effort);
     descend(
       network,
-      [{ ...whole, gain: 1 }, ...(E("SH", 0.3) ? [{ ...short, relativeSize: E("SH", 0.3) }] : []), restraint],
+      [{ ...whole, gain: 1, robustness: whole.robustness * E("ROB", 1) }, ...(E("SH", 0.3) ? [{ ...short, relativeSize: E("SH", 0.3) }] : []), restraint],
       { ...SCHEDULE, iterations, l2: SCHEDULE.l2 / Math.max(size, 0.2) },
       {
         ...{ random, threads },

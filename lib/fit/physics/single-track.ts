@@ -1,10 +1,12 @@
 // Fits a single-track car: from several starts on short windows, and then the best of them on whole ones.
-import { thinned } from "../data/dataset.js";
-import type { FitJob } from "../train/methods.js";
+import { thinned, valueAt } from "../data/dataset.js";
+import type { FitJob } from "../train/job.js";
 import type { TrainingSet } from "../train/training-set.js";
 import { Comparison } from "./comparison.js";
+import { favouringTheLimit } from "./windows.js";
 import { minimise } from "./least-squares.js";
-import { type Car, CarFamily, type DriveKind, type Survey, survey, type Values } from "./unknowns.js";
+import { type Survey, survey } from "./survey.js";
+import { type Car, CarFamily, type DriveKind, LEAST_STEP, type Values } from "./unknowns.js";
 
 interface Stage {
   readonly windows: number;
@@ -13,49 +15,68 @@ interface Stage {
 }
 
 /** A wrong car soon leaves the log's path, and then its errors no longer point the way. */
-const ROUGH: Stage = { windows: 384, checksS: [0.12, 0.24, 0.4], rounds: 12 };
-const WHOLE: Stage = { windows: 1536, checksS: [0.12, 0.28, 0.56, 1], rounds: 24 };
+const ROUGH: Stage = { windows: 512, checksS: [0.12, 0.24, 0.48], rounds: 14 };
+const WHOLE: Stage = { windows: 2048, checksS: [0.12, 0.28, 0.56, 1], rounds: 24 };
 const LAST: Stage = { ...WHOLE, rounds: 8 };
+/** Whether a servo moves in steps, as f1tenth_gym's does, has no slope to follow. So every size is tried. */
+const SERVO_STEPS = Array.from({ length: 140 }, (_, index) => LEAST_STEP * 1.015 ** (index + 1));
+/** One is taken if it leaves less than this share of the loss. */
+const STEPPED_LOSS_SHARE = 0.93;
+const REVERSE_GAINS = [0.1, 0.2, 0.4, 0.7, 1];
+const BACKWARDS = { mps: 0.5, leastS: 0.15 };
 
-interface Candidate {
+export interface Candidate {
   readonly family: CarFamily;
   readonly point: Float64Array;
-  readonly misfit: number;
+  readonly car: Car;
 }
 
-/** A limit has no slope while the car stays clear of it, so each starts where the logs reach it. */
+/** A limit has no slope while the car stays clear of it, so some starts have each where the logs reach it. */
 function startsFor(seen: Survey): Partial<Values>[] {
-  const limits = {
-    maxDriveMps2: 1.3 * seen.driveMps2,
-    maxBrakeMps2: 1.3 * seen.brakeMps2,
-    powerWPerKg: 1.3 * seen.powerWPerKg,
-  };
+  const limits = { maxDriveMps2: 1.3 * seen.driveMps2, maxBrakeMps2: 1.3 * seen.brakeMps2, powerWPerKg: 1.3 * seen.powerWPerKg };
   return [
-    { ...limits, friction: 0.125 * seen.lateralMps2 },
-    { ...limits, friction: 0.2 * seen.lateralMps2, combinedSlip: 0.3, smallAngles: 0.5 },
-    { friction: 0.15 * seen.lateralMps2, steeringDelayS: 0.1, driveDelayS: 0.1 },
+    { ...limits, friction: 1.2 * seen.friction },
+    { ...limits, friction: 2 * seen.friction, combinedSlip: 0.3, smallAngles: 0.5 },
+    { friction: 1.5 * seen.friction, steeringDelayS: 0.1, driveDelayS: 0.1 },
   ];
 }
 
 function driveKindsFor({ data }: TrainingSet): DriveKind[] {
-  const kind = data.controls?.throttle.kind;
-  if (kind === "speed" || kind === "acceleration") return [kind];
+  const { controls } = data;
+  const kind = controls?.estimated ? undefined : controls?.throttle.kind;
+  if (kind === "speed" || kind === "acceleration" || kind === "current") return [kind];
   return ["duty", "current"];
 }
 
-function improve(
-  job: FitJob,
-  set: TrainingSet,
-  stage: Stage,
-  family: CarFamily,
-  start: Float64Array,
-): Candidate {
-  const { data, windowStarts } = set;
-  const comparison = new Comparison({
-    ...{ data, checksS: stage.checksS, threads: job.threads },
-    starts: thinned(windowStarts, stage.windows),
-    drivingS: Math.min(windowStarts.length * data.dtS, WHOLE.windows / 2),
-  });
+function comparisonOf({ threads }: FitJob, set: TrainingSet, stage: Stage): Comparison {
+  return new Comparison({ data: set.data, starts: thinned(favouringTheLimit(set), stage.windows), checksS: stage.checksS, threads });
+}
+
+function withServoSteps(job: FitJob, { family, point }: Candidate): Float64Array {
+  const [{ data, windowStarts }] = job.sets;
+  const comparison = new Comparison({ data, starts: thinned(windowStarts, ROUGH.windows), checksS: ROUGH.checksS, threads: job.threads });
+  const points = SERVO_STEPS.map((steeringStep) => family.pointOf({ steeringStep }, point));
+  const [smooth, ...stepped] = comparison.errorsOf([point, ...points].map((each) => family.carAt(each)));
+  const { lossOf } = comparison.weigh(smooth);
+  const losses = stepped.map(lossOf);
+  const least = Math.min(...losses);
+  if (process.env.DBG) console.error("plain steps", least / lossOf(smooth));
+  return least < STEPPED_LOSS_SHARE * lossOf(smooth) ? points[losses.indexOf(least)] : point;
+}
+
+/** A log has so little rolling backwards that the main fit takes it for outliers, so it is judged alone. */
+function withReverseGain({ threads }: FitJob, { data, windowStarts }: TrainingSet, { family, point, car }: Candidate): Car {
+  const starts = windowStarts.filter((row) => valueAt(data, row, "vx") < -BACKWARDS.mps);
+  if (starts.length * data.dtS < BACKWARDS.leastS) return car;
+  const comparison = new Comparison({ data, starts: thinned(starts, ROUGH.windows), checksS: WHOLE.checksS, threads });
+  const cars = [car, ...REVERSE_GAINS.map((reverseGain) => family.carAt(family.pointOf({ reverseGain }, point)))];
+  const misfits = comparison.errorsOf(cars).map((errors) => comparison.misfit(errors));
+  if (process.env.DBG) console.error("plain rev", starts.length, misfits.map((m) => m.toFixed(2)).join(" "));
+  return cars[misfits.indexOf(Math.min(...misfits))];
+}
+
+function improve(job: FitJob, set: TrainingSet, stage: Stage, family: CarFamily, start: Float64Array): Candidate {
+  const comparison = comparisonOf(job, set, stage);
   const point = minimise(
     {
       bounds: family.bounds,
@@ -65,40 +86,31 @@ function improve(
     start,
     Math.ceil(stage.rounds * job.settings.effort),
   );
-  const misfit = comparison.misfit(family.carAt(point));
-  if (process.env.DBG)
-    console.error(
-      stage.windows,
-      family.carAt(point).dynamics.drive.kind,
-      misfit.toFixed(3),
-      (process.cpuUsage().user / 1e6).toFixed(1),
-      stage === LAST || process.env.DBG === "2"
-        ? Object.entries(family.valuesAt(point))
-            .map(([k, v]) => `${k}=${Number(v.toPrecision(3))}`)
-            .join(" ")
-        : "",
-    );
-  return { family, point, misfit };
+  if (process.env.DBG) console.error("384", stage.windows, family.carAt(point).dynamics.drive.kind, comparison.misfit(comparison.errorsOf([family.carAt(point)])[0]).toFixed(3), (process.cpuUsage().user / 1e6).toFixed(1), stage === LAST || process.env.DBG === "2" ? Object.entries(family.valuesAt(point)).map(([k, v]) => `${k}=${Number(v.toPrecision(3))}`).join(" ") : "");
+  return { family, point, car: family.carAt(point) };
 }
 
-/** A car for each of the job's sets. */
-export function fitSingleTrack(job: FitJob): Car[] {
-  const [training, all] = job.sets;
+export function fitRoughly(job: FitJob): Candidate {
+  const [training] = job.sets;
   const seen = survey(training.data);
   const starts = driveKindsFor(training).flatMap((kind) => {
     const family = new CarFamily(seen, job, kind);
     return startsFor(seen).map((values) => ({ family, point: family.pointOf(values) }));
   });
-  const [best] = starts
-    .map(({ family, point }, index) => {
-      job.onProgress?.("single-track", (0.5 * index) / starts.length);
-      return improve(job, training, ROUGH, family, point);
-    })
-    .sort((a, b) => a.misfit - b.misfit);
-  job.onProgress?.("single-track", 0.5);
-  const first = improve(job, training, WHOLE, best.family, best.point);
-  job.onProgress?.("single-track", 0.9);
-  return [first, improve(job, all, LAST, first.family, first.point)].map(({ family, point }) =>
-    family.carAt(point),
-  );
+  const candidates = starts.map(({ family, point }, index) => {
+    job.onProgress?.("single-track", (0.4 * index) / starts.length);
+    return improve(job, training, ROUGH, family, point);
+  });
+  const judge = comparisonOf(job, training, WHOLE);
+  const misfits = judge.errorsOf(candidates.map(({ car }) => car)).map((errors) => judge.misfit(errors));
+  return candidates[misfits.indexOf(Math.min(...misfits))];
+}
+
+/** A car for each of the job's sets. */
+export function refine(job: FitJob, rough: Candidate): Car[] {
+  job.onProgress?.("single-track", 0.4);
+  const first = improve(job, job.sets[0], WHOLE, rough.family, withServoSteps(job, rough));
+  job.onProgress?.("single-track", 0.85);
+  const last = improve(job, job.sets[1], LAST, first.family, first.point);
+  return [first, last].map((each, index) => withReverseGain(job, job.sets[index], each));
 }

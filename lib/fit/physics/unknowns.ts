@@ -2,20 +2,18 @@
 import { clamp } from "../../base/math.js";
 import type { ModelOf } from "../../vehicle/model-kind.js";
 import { type SingleTrackDynamics, singleTrackSchema } from "../../vehicle/models/single-track.js";
-import { effortsIn } from "../data/accelerations.js";
-import { reverses, showsBraking } from "../data/coverage.js";
-import type { Dataset } from "../data/dataset.js";
-import { throttleResponse } from "../data/throttle-response.js";
-import { guessBicycle } from "../train/bicycle.js";
-import type { FitJob } from "../train/methods.js";
+import { showsBraking } from "../data/coverage.js";
+import type { FitJob } from "../train/job.js";
+import type { Survey } from "./survey.js";
 import { MAX_DELAY_S } from "../train/timing.js";
 
 export type Car = ModelOf<SingleTrackDynamics>;
 export type DriveKind = SingleTrackDynamics["drive"]["kind"];
 
-export const GRAVITY_MPS2 = 9.81;
 /** What a small car's motor and brakes are expected to reach, where its logs show no limit. */
 const STRONG_MPS2 = 8;
+/** A servo's steps that are finer than this share of its lock make no difference. */
+export const LEAST_STEP = 0.02;
 
 /** A value, as a function of its distance from the first guess in standard deviations. */
 interface Unknown {
@@ -43,39 +41,6 @@ function times(guess: number, factor: number, low = guess / 30, high = guess * 3
 
 const exactly = (value: number): Unknown => near(value, 1, value, value);
 
-/** What the logs show without any fit. */
-export interface Survey {
-  readonly wheelbaseM: number;
-  readonly rangeRad: number;
-  readonly gainMps2: number;
-  readonly dampingPerS: number;
-  readonly usualMps: number;
-  readonly topMps: number;
-  readonly lateralMps2: number;
-  readonly driveMps2: number;
-  readonly brakeMps2: number;
-  readonly powerWPerKg: number;
-  readonly reverses: boolean;
-}
-
-export function survey(data: Dataset): Survey {
-  const { frontAxleM, rearAxleM, steeringRangeRad } = guessBicycle(data, undefined, true);
-  const { speedMps, forwardMps2, lateralMps2, driven } = effortsIn(data);
-  const { gainMps2, dampingPerS, usualMps } = throttleResponse(data);
-  const reached = (values: Float64Array): number => Math.max(0.5, driven(values));
-  return {
-    ...{ wheelbaseM: frontAxleM + rearAxleM, rangeRad: steeringRangeRad, dampingPerS },
-    gainMps2: Math.max(gainMps2, 0.5),
-    usualMps: usualMps || 1,
-    topMps: reached(speedMps),
-    lateralMps2: reached(lateralMps2),
-    driveMps2: reached(forwardMps2),
-    brakeMps2: reached(forwardMps2.map((each) => -each)),
-    powerWPerKg: reached(forwardMps2.map((each, index) => each * speedMps[index])),
-    reverses: reverses(data),
-  };
-}
-
 type Name = keyof ReturnType<typeof chassisUnknowns> | keyof ReturnType<typeof driveUnknowns>;
 export type Values = Readonly<Record<Name, number>>;
 
@@ -92,7 +57,7 @@ function chassisUnknowns(seen: Survey, { settings, sets }: FitJob) {
     poseAheadShare: near(0, 0.1, -1, 1),
     poseYawRad: askew(0.02, 0.2),
     // No more grip is expected than the car has shown, so only the data can raise it.
-    friction: times(Math.max(0.2, seen.lateralMps2 / GRAVITY_MPS2), 1.2, 0.05, 50),
+    friction: times(Math.max(0.2, seen.friction), 1.2, 0.05, 50),
     rearFrictionRatio: times(1.05, 1.1, 0.6, 1.8),
     frontStiffness: times(5, 2, 0.5, 60),
     rearStiffness: times(7, 2, 0.5, 60),
@@ -102,10 +67,12 @@ function chassisUnknowns(seen: Survey, { settings, sets }: FitJob) {
     curvature: near(0, 0.7, -4, 0.8),
     combinedSlip: near(0.9, 0.3, 0, 1),
     combinedSoftening: near(0.2, 0.4, 0, 1),
+    steadyStiffness: near(0.2, 0.3, 0, 1),
     smallAngles: near(0, 0.3, 0, 1),
     rangeRad: times(seen.rangeRad, isAngle ? 1.1 : 1.3, 0.01, 1.2),
     offsetRad: askew(0.03, 0.25),
     swingsPerS: times(9, 1.7, 1, 100),
+    steeringStep: near(0, 0.05, 0, 0.2),
     steeringLagS: near(0.03, 0.05, 0, 0.4),
     steeringDelayS: near(0.03, 0.05, 0, MAX_DELAY_S),
   };
@@ -122,11 +89,13 @@ function driveUnknowns(seen: Survey, { sets, ranges }: FitJob, kind: DriveKind) 
     deadThrottle: near(0, kind === "speed" ? 0.01 : 0.05, 0, 0.5),
     // A controller must not count on brakes that no log has shown.
     brakeGain: isLoop || showsBraking(ranges) ? times(1, 2.5) : exactly(0.02),
+    reverseGain: times(1, 2, 0.1, 1.5),
     maxDriveMps2: times(strong(seen.driveMps2), 2),
     maxBrakeMps2: times(strong(seen.brakeMps2), 2),
     powerWPerKg: times(strong(seen.driveMps2) * Math.max(seen.topMps, STRONG_MPS2), 2, 0.5),
     frontDriveShare: near(0.45, 0.25, 0, 1),
     frontBrakeShare: near(0.5, 0.25, 0, 1),
+    sharedByLoad: near(0.7, 0.4, 0, 1),
     driveLagS: near(0.02, 0.07, 0, 0.5),
     driveDelayS: near(0.03, 0.05, 0, MAX_DELAY_S),
     rollingMps2: near(0.1, 0.4, 0, 4),
@@ -200,6 +169,7 @@ export class CarFamily {
       heightM: v.heightShare * v.wheelbaseM,
       poseAheadM: v.poseAheadShare * v.wheelbaseM,
       poseYawRad: v.poseYawRad,
+      steadyStiffness: v.steadyStiffness,
       frontTyres: { friction: v.friction, stiffnessPerRad: v.frontStiffness, shape: v.shape, curvature },
       rearTyres: {
         friction: v.friction * v.rearFrictionRatio,
@@ -211,6 +181,7 @@ export class CarFamily {
         rangeRad: v.rangeRad,
         offsetRad: v.offsetRad,
         rateRadPerS: v.swingsPerS * v.rangeRad,
+        stepRad: v.steeringStep < LEAST_STEP ? 0 : v.steeringStep * v.rangeRad,
         lagS: v.steeringLagS,
         extraDelayS: v.steeringDelayS - delayS,
       },
@@ -226,6 +197,8 @@ export class CarFamily {
           frontDriveShare,
           frontBrakeShare,
         },
+        reverseGain: v.reverseGain,
+        sharedByLoad: v.sharedByLoad,
         lagS: v.driveLagS,
         extraDelayS: v.driveDelayS - delayS,
       },

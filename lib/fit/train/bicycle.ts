@@ -4,7 +4,7 @@ import type { BicycleDynamics, BicycleParam } from "../../vehicle/models/bicycle
 import { type Dataset, rowsOf, thinned, valueAt } from "../data/dataset.js";
 import type { Trainable } from "./trainable.js";
 
-const GRAVITY_MPS2 = 9.81;
+export const GRAVITY_MPS2 = 9.81;
 /** Each parameter stays within this factor of its first guess, whatever the data leave open. */
 const MAX_FACTOR = 30;
 const MAX_RANGE_RAD = 1;

@@ -1,6 +1,5 @@
 import { clamp } from "../../base/math.js";
-import type { Random } from "../../base/random.js";
-import type { Dynamics, InputRanges, VehicleModel } from "../../vehicle/model.js";
+import type { Dynamics, VehicleModel } from "../../vehicle/model.js";
 import { BICYCLE } from "../../vehicle/models/bicycle.js";
 import { showsBraking } from "../data/coverage.js";
 import {
@@ -8,13 +7,13 @@ import {
   RATE_NAMES,
   ratesAt,
   rowsOf,
-  type Stretch,
+  
   thinned,
   valueAt,
 } from "../data/dataset.js";
 import { Predictor, type Timing } from "../predict.js";
 import { measureErrors } from "../scores.js";
-import type { FitSettings } from "../settings.js";
+import type { FitJob } from "./job.js";
 import { BasisRegression, type RateSample, TrainableBasis } from "./basis.js";
 import { guessBicycle, TrainableBicycle } from "./bicycle.js";
 import { descend, type Schedule, type Term } from "./descend.js";
@@ -42,18 +41,6 @@ const PRIOR_SHARE = 0.01;
 
 export interface Fitted extends Timing {
   readonly dynamics: Dynamics;
-}
-
-export interface FitJob {
-  /** Trained on in turn, each from the weights that the last one left. Every method gives a model for each. */
-  readonly sets: readonly TrainingSet[];
-  /** What the first set lacks. */
-  readonly heldOut: readonly Stretch[];
-  readonly ranges: InputRanges;
-  readonly settings: FitSettings;
-  readonly threads: number;
-  readonly random: Random;
-  readonly onProgress?: (stage: string, share: number) => void;
 }
 
 /** From a bicycle model that is fitted first: its lag and delay, and its rates where the logs have none. */

@@ -37,6 +37,8 @@ const driveShape = {
   /** The front axle's part in driving and in braking. */
   frontDriveShare: share.default(0.5),
   frontBrakeShare: share.default(0.5),
+  /** 1 if the axles push in proportion to their loads instead, as on one shaft. */
+  sharedByLoad: share.default(0),
 };
 
 export const singleTrackShape = {
@@ -54,6 +56,8 @@ export const singleTrackShape = {
   /** How far driving and braking use up a tyre's peak, and how far that lowers its slope too. */
   combinedSlip: share.default(1),
   combinedSoftening: share.default(0),
+  /** 0 if a tyre's slope follows its load, and 1 if it stays as at rest. */
+  steadyStiffness: share.default(0),
   /** 1 for the textbook's equations, as in f1tenth_gym: forces act across the course, and cost no speed. */
   smallAngles: share.default(0),
   steering: section({
@@ -61,6 +65,8 @@ export const singleTrackShape = {
     rangeRad: z.number().positive().max(1.2),
     offsetRad: z.number().min(-0.3).max(0.3).default(0),
     rateRadPerS: positive.default(UNLIMITED),
+    /** For a servo that hunts about its command: on average the wheels stand midway between multiples of this. */
+    stepRad: z.union([z.literal(0), z.number().min(1e-4).max(0.3)]).default(0),
     lagS: seconds,
     /** On top of the model's `delayS`. */
     extraDelayS: seconds,
@@ -94,11 +100,13 @@ export function singleTrackParams(car: Omit<SingleTrackDynamics, "kind">): Named
     curvature: byAxle("curvature"),
     combinedSlip: car.combinedSlip,
     combinedSoftening: car.combinedSoftening,
+    steadyStiffness: car.steadyStiffness,
     smallAngles: car.smallAngles,
     extraDelayS: [steering.extraDelayS, drive.extraDelayS],
     steeringRangeRad: steering.rangeRad,
     steeringOffsetRad: steering.offsetRad,
     steeringRateRadPerS: steering.rateRadPerS,
+    steeringStep: steering.stepRad / steering.rangeRad,
     steeringLagS: steering.lagS,
     throttleLagS: drive.lagS,
     throttleMps2: "fullMps" in drive ? drive.fullMps * drive.gainPerS : drive.fullMps2,
@@ -112,6 +120,7 @@ export function singleTrackParams(car: Omit<SingleTrackDynamics, "kind">): Named
     powerWPerKg: drive.powerWPerKg,
     frontDriveShare: drive.frontDriveShare,
     frontBrakeShare: drive.frontBrakeShare,
+    sharedByLoad: drive.sharedByLoad,
     rollingMps2: car.rollingMps2,
     dampingPerS: car.dampingPerS,
     dragPerM: car.dragPerM,

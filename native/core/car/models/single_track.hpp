@@ -18,22 +18,25 @@ struct SingleTrackParams {
   Scalar friction[kAxles], stiffnessPerRad[kAxles], shape[kAxles], curvature[kAxles];
   // Each from 0 to 1: how far driving and braking use up the peak, and how far that lowers the slope too.
   Scalar combinedSlip, combinedSoftening;
-  Scalar smallAngles;  // 1 for the textbook's equations, in which cornering costs no speed
+  Scalar steadyStiffness;  // 0 if a tyre's slope follows its load, and 1 if it stays as at rest
+  Scalar smallAngles;      // 1 for the textbook's equations, in which cornering costs no speed
   Scalar extraDelayS[kControls];
   Scalar steeringRangeRad, steeringOffsetRad, steeringRateRadPerS, steeringLagS, throttleLagS;
+  Scalar steeringStep;  // of the command; 0 for a servo that can hold any angle
   // The drive asks for throttleMps2 · throttle − speedFeedbackPerS · vx, times the gains that apply.
   Scalar throttleMps2, speedFeedbackPerS, deadThrottle, brakeGain, reverseGain;
   Scalar reverses;  // 0 if a negative throttle only brakes
   Scalar maxDriveMps2, maxBrakeMps2, powerWPerKg, frontDriveShare, frontBrakeShare;
+  Scalar sharedByLoad;  // 1 if the axles push in proportion to their loads, in place of those shares
   Scalar rollingMps2, dampingPerS, dragPerM;
   // Adapted while driving. `balance` is 0 and the others are 1 for the car as it was fitted.
   Scalar peakShare, balance, driveShare, steeringShare;
-  MPPI_NAMED(axleM, heightM, inertiaM2, poseAheadM, poseYawRad, friction, stiffnessPerRad, shape, curvature,
-             combinedSlip, combinedSoftening, smallAngles, extraDelayS, steeringRangeRad, steeringOffsetRad,
-             steeringRateRadPerS, steeringLagS, throttleLagS, throttleMps2, speedFeedbackPerS, deadThrottle,
-             brakeGain, reverseGain, reverses, maxDriveMps2, maxBrakeMps2, powerWPerKg, frontDriveShare,
-             frontBrakeShare, rollingMps2, dampingPerS, dragPerM, peakShare, balance, driveShare,
-             steeringShare)
+  MPPI_NAMED(steadyStiffness, steeringStep, sharedByLoad, axleM, heightM, inertiaM2, poseAheadM, poseYawRad,
+             friction, stiffnessPerRad, shape, curvature, combinedSlip, combinedSoftening, smallAngles,
+             extraDelayS, steeringRangeRad, steeringOffsetRad, steeringRateRadPerS, steeringLagS,
+             throttleLagS, throttleMps2, speedFeedbackPerS, deadThrottle, brakeGain, reverseGain, reverses,
+             maxDriveMps2, maxBrakeMps2, powerWPerKg, frontDriveShare, frontBrakeShare, rollingMps2,
+             dampingPerS, dragPerM, peakShare, balance, driveShare, steeringShare)
 };
 
 // A pure delay, as a row of cells that each hold the command for a while. Its mean is exact at any step.
@@ -130,8 +133,8 @@ struct SingleTrackOf : ModelDefaults {
 
   template <class Real>
   MPPI_INLINE void follow(const Real* inputs, const Real*, Real* hidden) const {
-    const Real gapRad = inputs[kInSteering] * (p.steeringRangeRad * p.steeringShare) + p.steeringOffsetRad -
-                        hidden[kWheelRad];
+    const Real gapRad = stepped(inputs[kInSteering]) * (p.steeringRangeRad * p.steeringShare) +
+                        p.steeringOffsetRad - hidden[kWheelRad];
     const Scalar mostRad = p.steeringRateRadPerS * dt;
     const Real turnRad = clamp(gapRad * steeringLag.atEnd, -mostRad, mostRad);
     // At its full rate the servo gets there after this share of the step, and then waits.
@@ -233,6 +236,16 @@ struct SingleTrackOf : ModelDefaults {
     return exact + (textbook - exact) * p.smallAngles;
   }
 
+  // A servo that only turns at full rate hunts about its command, and on average stands midway between two
+  // steps. The edges of the steps slope, so that they can be fitted.
+  template <class Real>
+  MPPI_INLINE Real stepped(Real steering) const {
+    constexpr float kEdgeSlope = 12;
+    if (p.steeringStep == 0) return steering;
+    const Real steps = steering * (1.0f / p.steeringStep), edge = (steps + kRounder) - kRounder;
+    return (edge + clamp((steps - edge) * kEdgeSlope, -0.5f, 0.5f)) * p.steeringStep;
+  }
+
   // The acceleration that the motor asks of the tyres.
   template <class Real>
   MPPI_INLINE Real askedMps2(Real vx, Real throttle) const {
@@ -258,7 +271,8 @@ struct SingleTrackOf : ModelDefaults {
     for (int axle = 0; axle < kAxles; ++axle) {
       load[axle] = axle == kFront ? restingLoad[axle] - moved : restingLoad[axle] + moved;
       const Real traction = load[axle] * (friction[axle] * perCombined);
-      const Real wanted = asked * (axle == kFront ? frontShare : 1.0f - frontShare);
+      const Real share = axle == kFront ? frontShare : 1.0f - frontShare;
+      const Real wanted = asked * (share + (load[axle] * (1 / kGravity) - share) * p.sharedByLoad);
       const Real used = clamp(wanted / traction, -kMostTraction, kMostTraction);
       push[axle] = used * traction;
       peakLeft[axle] = sqrt(1.0f - square(used));
@@ -270,15 +284,17 @@ struct SingleTrackOf : ModelDefaults {
   template <class Real>
   MPPI_INLINE void tyre(int axle, Real angleRad, Real load, Real peakLeft, Real perSpeed, Real& side,
                         Real& damping) const {
-    const Real slopeLeft = 1.0f + (peakLeft - 1.0f) * p.combinedSoftening;
+    const Real slopeLoad = (load + (restingLoad[axle] - load) * p.steadyStiffness) *
+                           (1.0f + (peakLeft - 1.0f) * p.combinedSoftening);
+    const Real peakLoad = load * peakLeft;
     const Real sizeRad = abs(angleRad) + 1e-9f;
-    const Real scaled = sizeRad * pacejkaB[axle] * slopeLeft / peakLeft;
+    const Real scaled = sizeRad * pacejkaB[axle] * slopeLoad / peakLoad;
     Real sine, cosine;
     sincos(atan(scaled + (atan(scaled) - scaled) * p.curvature[axle]) * p.shape[axle], sine, cosine);
-    const Real size = sine * peakLeft * load * friction[axle];
+    const Real size = sine * peakLoad * friction[axle];
     side = timesSign(size, angleRad);
     // Half the slope makes the step second-order. More is taken where the force would overshoot zero slip.
-    const Real slope = square(max(cosine, Real(0.0f))) * slopeLeft * load * stiffness[axle];
+    const Real slope = square(max(cosine, Real(0.0f))) * slopeLoad * stiffness[axle];
     damping = max(slope * perSpeed * 0.5f, size / sizeRad * perSpeed - perImplicitStep);
   }
 };
