@@ -2,10 +2,12 @@ import { clamp } from "../base/math.js";
 import type { InputRanges, VehicleModel } from "../vehicle/model.js";
 import { checkCoverage, mapRanges, rangesOf, reverses } from "./data/coverage.js";
 import type { Dataset, Stretch } from "./data/dataset.js";
+import { holdsSpeed, throttleResponse } from "./data/throttle-response.js";
 import { fitPhysically } from "./physics/fit.js";
 import { type FitSettings, isSingleTrack } from "./settings.js";
 import { type FitJob, jobFor } from "./train/job.js";
 import { type Fitted, METHODS, warmStartFor } from "./train/methods.js";
+import { type Verdict, verdictOn } from "./verdict.js";
 
 /** A model may go this share of a range's width beyond what it was trained on. */
 const LIMIT_MARGIN = 0.25;
@@ -23,8 +25,7 @@ export interface FitResult {
   /** The same model before it saw `heldOut`, and so the one to score there. */
   readonly beforeHeldOut: VehicleModel;
   readonly heldOut: readonly Stretch[];
-  /** Without any driving that was left out. */
-  readonly data: Dataset;
+  readonly verdict: Verdict;
 }
 
 function limitsAround(trained: readonly InputRanges[]): InputRanges {
@@ -49,30 +50,50 @@ function safeguards(data: Dataset, { ranges, settings }: FitJob, prior?: Dataset
   };
 }
 
+/** Why a kind of model cannot follow these logs, whatever its values. */
+function inexpressible(kind: FitSettings["model"], data: Dataset): string[] {
+  if (kind !== "bicycle") return [];
+  const isSpeed = data.controls
+    ? data.controls.throttle.kind === "speed"
+    : holdsSpeed(throttleResponse(data));
+  const causes = [
+    isSpeed && "a throttle that sets a speed, since its own is a force",
+    reverses(data) && "driving in reverse, since a negative throttle only brakes it",
+  ];
+  return causes.filter(Boolean).map((cause) => `the bicycle cannot express ${cause}. Use --model hybrid.`);
+}
+
+/** A model for each of the job's sets. */
+function fitByDescent(job: FitJob, kind: keyof typeof METHODS): VehicleModel[] {
+  const [{ data }] = job.sets;
+  const warmStart =
+    kind !== "bicycle" && job.settings.method === "multi-step" ? warmStartFor(job) : undefined;
+  const guards = kind === "bicycle" ? {} : safeguards(data, job, warmStart?.prior);
+  const complete = (fitted: Fitted): VehicleModel => ({
+    name: kind,
+    ...fitted,
+    ...guards,
+    dataRange: job.ranges,
+    controls: data.controls,
+  });
+  return METHODS[kind](job, warmStart, complete).map(complete);
+}
+
 /** The same data and settings give the same model, for any number of threads. */
 export function fitModel(
   data: Dataset,
   settings: FitSettings,
   { warn, onProgress }: FitHooks = {},
 ): FitResult {
-  const { mirror, method, model: kind } = settings;
-  const job = jobFor(data, settings, onProgress);
-  for (const warning of checkCoverage(data, mirror)) warn?.(warning);
-  if (isSingleTrack(kind)) {
-    const { job: kept, models } = fitPhysically(job, warn);
-    return { model: models[1], beforeHeldOut: models[0], heldOut: kept.heldOut, data: kept.sets[0].data };
-  }
-  const { ranges, heldOut } = job;
-  const warmStart = kind !== "bicycle" && method === "multi-step" ? warmStartFor(job) : undefined;
-  const guards = kind === "bicycle" ? {} : safeguards(data, job, warmStart?.prior);
-  const complete = (fitted: Fitted): VehicleModel => ({
-    name: kind,
-    ...fitted,
-    ...guards,
-    dataRange: ranges,
-    controls: data.controls,
-  });
-
-  const [beforeHeldOut, model] = METHODS[kind](job, warmStart, complete).map(complete);
-  return { model, beforeHeldOut, heldOut, data };
+  const { mirror, model: kind } = settings;
+  const whole = jobFor(data, settings, onProgress);
+  for (const warning of [...checkCoverage(data, mirror), ...inexpressible(kind, data)]) warn?.(warning);
+  const { job, models } = isSingleTrack(kind)
+    ? fitPhysically(whole, warn)
+    : { job: whole, models: fitByDescent(whole, kind) };
+  const [beforeHeldOut, fitted] = models;
+  const verdict = verdictOn(fitted, job.sets[0].data);
+  const { speedMps, lateralMps2 } = verdict;
+  const model = isSingleTrack(kind) ? { ...fitted, trusted: { speedMps, lateralMps2 } } : fitted;
+  return { model, beforeHeldOut, heldOut: job.heldOut, verdict };
 }

@@ -8,17 +8,38 @@ export function figures(value: number): string {
   return Number.isFinite(value) ? String(Number(value.toPrecision(3))) : "-";
 }
 
+const ms = (seconds: number): string => `${Math.round(seconds * 1000)} ms`;
+const byControl = (steeringS: number, throttleS: number): string =>
+  `steering ${ms(steeringS)}, throttle ${ms(throttleS)}`;
+
+function responseFacts({ dynamics, lagS, delayS }: VehicleModel): Record<string, string> {
+  if (!("frontTyres" in dynamics)) {
+    return {
+      Lag: byControl(lagS.steering, lagS.throttle),
+      Delay: delayS === undefined ? "not measured" : ms(delayS),
+    };
+  }
+  const { steering, drive, frontTyres, rearTyres } = dynamics;
+  return {
+    Lag: byControl(lagS.steering + steering.lagS, lagS.throttle + drive.lagS),
+    Delay: byControl((delayS ?? 0) + steering.extraDelayS, (delayS ?? 0) + drive.extraDelayS),
+    Servo: `${figures(steering.rangeRad)} rad of lock, at up to ${figures(steering.rateRadPerS)} rad/s`,
+    Friction: `front ${figures(frontTyres.friction)}, rear ${figures(rearTyres.friction)}`,
+  };
+}
+
 export function modelFacts(model: VehicleModel): Record<string, string> {
-  const { dynamics, lagS, delayS, dataRange, controls } = model;
-  const ms = (seconds: number): string => `${Math.round(seconds * 1000)} ms`;
+  const { dynamics, dataRange, controls, trusted } = model;
   return {
     Model: KINDS[dynamics.kind].describe?.(dynamics) ?? dynamics.kind,
-    Lag: `steering ${ms(lagS.steering)}, throttle ${ms(lagS.throttle)}`,
-    Delay: delayS === undefined ? "not measured" : ms(delayS),
+    ...responseFacts(model),
     "Fitted speeds": dataRange
       ? `${dataRange.vx.map((mps) => Number(mps.toFixed(1)) + 0).join(" to ")} m/s`
       : "not recorded",
-    Controls: controls ? describeControls(controls) : "not recorded",
+    ...(trusted && { Trusted: `to ${trusted.speedMps} m/s, and ${trusted.lateralMps2} m/s² sideways` }),
+    Controls: controls
+      ? `${describeControls(controls)}${controls.estimated ? ", going by the motion" : ""}`
+      : "not recorded",
   };
 }
 

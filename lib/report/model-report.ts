@@ -3,6 +3,7 @@ import { clamp } from "../base/math.js";
 import { type Dataset, rowsOf, stateAt, thinned } from "../fit/data/dataset.js";
 import { errorTable, figures, modelFacts, scoreTable } from "../fit/summary.js";
 import type { Validation } from "../fit/validate.js";
+import type { Verdict } from "../fit/verdict.js";
 import type { VehicleModel } from "../vehicle/model.js";
 import { type CarState, slipAngle } from "../vehicle/state.js";
 import type { Html } from "./html.js";
@@ -114,6 +115,7 @@ export function modelReport(
   validation: Validation,
   tested: string,
   warnings: readonly string[],
+  verdict?: Verdict,
 ): string {
   const { byTime, atHorizon, predictor, starts } = validation;
   const over = (name: string, key: "positionM" | "constantVelocityM"): Series => ({
@@ -130,6 +132,12 @@ export function modelReport(
       ...modelFacts(model),
     }),
     warnings.map((warning) => paragraph(`Warning: ${warning}`)),
+    verdict
+      ? chapter(
+          "Verdict",
+          verdict.text.map((sentence) => paragraph(sentence)),
+        )
+      : [],
     chapter(
       "Prediction",
       paragraph(`From ${starts} starts in ${tested}.`),

@@ -76,19 +76,22 @@ async function run(logs: string[], flags: Flags): Promise<void> {
   (await saveModel(out, model)).forEach(warnings.add);
   if (report !== undefined) {
     const { modelReport } = await import("../../report/model-report.js");
-    writeAtomic(report, modelReport(model, validation, TESTED, warnings.all));
+    writeAtomic(report, modelReport(model, validation, TESTED, warnings.all, fitted.verdict));
   }
 
   const { lagS, delayS, dataRange, controls } = model;
   const document = {
     ...{ out, model: settings.model, method: settings.method, lagS, delayS, dataRange, controls },
     heldOut: validationDocument(validation),
+    verdict: fitted.verdict,
     warnings: warnings.all,
   };
   printResult(flags.json, document, () => [
     ...alignColumns(Object.entries({ ...modelFacts(model), "Saved as": out })),
     "",
     ...validationLines(validation, TESTED),
+    "",
+    ...fitted.verdict.text,
   ]);
 }
 
@@ -96,7 +99,7 @@ export function define(command: Command): void {
   command
     .description("fit a model of your car to its driving logs")
     .argument("<log...>", "CSV files, ROS bags, MCAP files or ROS 2 bag folders")
-    .addOption(choice("--model <kind>", "what to fit (default: network)", MODEL_KINDS))
+    .addOption(choice("--model <kind>", "what to fit; hybrid is recommended (default: network)", MODEL_KINDS))
     .addOption(
       choice("--method <method>", "whole rollouts with lag and delay (default), or the paper's", FIT_METHODS),
     )

@@ -10,6 +10,7 @@ import { isAboutOne, physicalKind, type ThrottleResponse } from "./throttle-resp
 const FULL_SCALE = 1.1;
 /** No wheel turns this far, so steering under a plain name that does is a share of full lock. */
 const WIDEST_RAD = 0.95;
+const USUAL_LOCK_RAD = 0.55;
 /** The share of a log's commands that may pass a model's full scale, which came from other logs' largest. */
 const RARE = 0.05;
 const PULSE = { kind: "pulse", scale: 1 } as const;
@@ -104,10 +105,12 @@ function findUnits(
   };
   const unnamed = files.filter((file) => !isNamed(file) && followsUnit(file)).flat();
   const named = files.filter(isNamed).flat();
+  // A current often goes with a servo's pulse, which a driver may never take to its end.
+  const widestRad = kind === "current" ? USUAL_LOCK_RAD : WIDEST_RAD;
   const isAngle = (each: Recording): boolean =>
     units.maxSteering !== undefined ||
     Boolean(each.steeringIsAngle) ||
-    (unnamed.includes(each) && kind !== "current" && largest(unnamed, "steering") < WIDEST_RAD);
+    (unnamed.includes(each) && largest(unnamed, "steering") < widestRad);
   return {
     steering: { kind: "angle", recordings: open.filter(isAngle) },
     throttle: { kind: kind ?? "speed", recordings: stated ? open : [...named, ...unnamed] },

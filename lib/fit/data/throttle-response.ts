@@ -54,7 +54,7 @@ export function isAboutOne(factor: number): boolean {
 export function physicalKind(response: ThrottleResponse, largest: number): Recording["throttleKind"] {
   const { gainMps2, dampingPerS, usualMps } = response;
   if (gainMps2 > 0.35 && gainMps2 < 1.7 && dampingPerS < 0.5 * gainMps2) return "acceleration";
-  const isHeld = dampingPerS > HELD_PER_S;
+  const isHeld = holdsSpeed(response);
   if (isAboutOne(usualMps) || (isHeld && isAboutOne(gainMps2 / dampingPerS))) return "speed";
   return gainMps2 > 0 && !isHeld && largest <= MOST_AMPERES ? "current" : undefined;
 }

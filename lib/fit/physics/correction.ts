@@ -133,7 +133,11 @@ export function fitCorrection(job: FitJob, cars: readonly Car[]): Hybrid[] {
     const iterations = Math.ceil(SCHEDULE.iterations * clamp(Math.sqrt(size), 1, 2) * settings.effort);
     descend(
       network,
-      [{ ...whole, gain: 1, robustness: whole.robustness * E("ROB", 1) }, ...(E("SH", 0.3) ? [{ ...short, relativeSize: E("SH", 0.3) }] : []), restraint],
+      [
+        { ...whole, gain: 1, robustness: whole.robustness * E("ROB", 1) },
+        ...(E("SH", 0.3) ? [{ ...short, relativeSize: E("SH", 0.3) }] : []),
+        restraint,
+      ],
       { ...SCHEDULE, iterations, l2: SCHEDULE.l2 / Math.max(size, 0.2) },
       {
         ...{ random, threads },

@@ -2,7 +2,8 @@
 import { InputError } from "../../base/errors.js";
 import type { ControlMeaning } from "../../vehicle/meaning.js";
 import type { VehicleModel } from "../../vehicle/model.js";
-import { type Dataset, rowsOf } from "../data/dataset.js";
+import { singleTrackSchema } from "../../vehicle/models/single-track.js";
+import { rowsOf } from "../data/dataset.js";
 import { MIN_DRIVING_S, movingTest } from "../data/split.js";
 import { type FitJob, jobFor } from "../train/job.js";
 import { WINDOW_S } from "../train/training-set.js";
@@ -22,10 +23,20 @@ function apparentThrottle({ dynamics }: Car, topMps: number): ControlMeaning["th
   const resistanceMps2 = rollingMps2 + (dampingPerS + (dragPerM * topMps) / 2) * (topMps / 2);
   const rounded = (scale: number): number => Number(scale.toPrecision(3));
   if ("fullMps2" in drive) {
-    return resistanceMps2 < FREE_MPS2 ? { kind: "acceleration", scale: rounded(drive.fullMps2) } : { kind: "current", scale: 1 };
+    return resistanceMps2 < FREE_MPS2
+      ? { kind: "acceleration", scale: rounded(drive.fullMps2) }
+      : { kind: "current", scale: 1 };
   }
   const lostShare = drive.deadThrottle + resistanceMps2 / (drive.gainPerS * drive.fullMps);
-  return lostShare < MOST_LOST_SHARE ? { kind: "speed", scale: rounded(drive.fullMps) } : { kind: "duty", scale: 1 };
+  return lostShare < MOST_LOST_SHARE
+    ? { kind: "speed", scale: rounded(drive.fullMps) }
+    : { kind: "duty", scale: 1 };
+}
+
+/** The same car, with its drive under the name of the throttle's kind. */
+function withDriveKind(car: Car, kind: ControlMeaning["throttle"]["kind"]): Car {
+  const { dynamics } = car;
+  return { ...car, dynamics: singleTrackSchema.parse({ ...dynamics, drive: { ...dynamics.drive, kind } }) };
 }
 
 /** Leaves out what the car cannot explain, if enough driving remains. */
@@ -43,16 +54,20 @@ function withoutUnexplained(job: FitJob, car: Car, warn?: (message: string) => v
 }
 
 /** Gives a model for each set of the job, and that job less the driving that was left out. */
-export function fitPhysically(given: FitJob, warn?: (message: string) => void): { job: FitJob; models: VehicleModel[] } {
+export function fitPhysically(
+  given: FitJob,
+  warn?: (message: string) => void,
+): { job: FitJob; models: VehicleModel[] } {
   const { model: name, method } = given.settings;
   if (method !== "multi-step") {
     throw new InputError(`A ${name} model is fitted on whole rollouts only. Leave out --method ${method}.`);
   }
   const rough = fitRoughly(given);
   const job = withoutUnexplained(given, rough.car, warn);
-  const cars = refine(job, rough);
-  const data: Dataset = job.sets[0].data;
-  const throttle = apparentThrottle(cars[1], job.ranges.vx[1]);
+  const refined = refine(job, rough);
+  const [{ data }] = job.sets;
+  const throttle = apparentThrottle(refined[1], job.ranges.vx[1]);
+  const cars = refined.map((car) => (data.controls ? car : withDriveKind(car, throttle.kind)));
   const controls = data.controls ?? { steering: { kind: "pulse", scale: 1 }, throttle, estimated: true };
   const fitted = name === "hybrid" ? fitCorrection(job, cars) : cars;
   return { job, models: fitted.map((each) => ({ ...each, name, dataRange: job.ranges, controls })) };

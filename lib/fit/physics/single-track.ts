@@ -3,10 +3,10 @@ import { thinned, valueAt } from "../data/dataset.js";
 import type { FitJob } from "../train/job.js";
 import type { TrainingSet } from "../train/training-set.js";
 import { Comparison } from "./comparison.js";
-import { favouringTheLimit } from "./windows.js";
 import { minimise } from "./least-squares.js";
 import { type Survey, survey } from "./survey.js";
 import { type Car, CarFamily, type DriveKind, LEAST_STEP, type Values } from "./unknowns.js";
+import { favouringTheLimit } from "./windows.js";
 
 interface Stage {
   readonly windows: number;
@@ -33,7 +33,11 @@ export interface Candidate {
 
 /** A limit has no slope while the car stays clear of it, so some starts have each where the logs reach it. */
 function startsFor(seen: Survey): Partial<Values>[] {
-  const limits = { maxDriveMps2: 1.3 * seen.driveMps2, maxBrakeMps2: 1.3 * seen.brakeMps2, powerWPerKg: 1.3 * seen.powerWPerKg };
+  const limits = {
+    maxDriveMps2: 1.3 * seen.driveMps2,
+    maxBrakeMps2: 1.3 * seen.brakeMps2,
+    powerWPerKg: 1.3 * seen.powerWPerKg,
+  };
   return [
     { ...limits, friction: 1.2 * seen.friction },
     { ...limits, friction: 2 * seen.friction, combinedSlip: 0.3, smallAngles: 0.5 },
@@ -49,12 +53,22 @@ function driveKindsFor({ data }: TrainingSet): DriveKind[] {
 }
 
 function comparisonOf({ threads }: FitJob, set: TrainingSet, stage: Stage): Comparison {
-  return new Comparison({ data: set.data, starts: thinned(favouringTheLimit(set), stage.windows), checksS: stage.checksS, threads });
+  return new Comparison({
+    data: set.data,
+    starts: thinned(favouringTheLimit(set), stage.windows),
+    checksS: stage.checksS,
+    threads,
+  });
 }
 
 function withServoSteps(job: FitJob, { family, point }: Candidate): Float64Array {
   const [{ data, windowStarts }] = job.sets;
-  const comparison = new Comparison({ data, starts: thinned(windowStarts, ROUGH.windows), checksS: ROUGH.checksS, threads: job.threads });
+  const comparison = new Comparison({
+    data,
+    starts: thinned(windowStarts, ROUGH.windows),
+    checksS: ROUGH.checksS,
+    threads: job.threads,
+  });
   const points = SERVO_STEPS.map((steeringStep) => family.pointOf({ steeringStep }, point));
   const [smooth, ...stepped] = comparison.errorsOf([point, ...points].map((each) => family.carAt(each)));
   const { lossOf } = comparison.weigh(smooth);
@@ -65,17 +79,35 @@ function withServoSteps(job: FitJob, { family, point }: Candidate): Float64Array
 }
 
 /** A log has so little rolling backwards that the main fit takes it for outliers, so it is judged alone. */
-function withReverseGain({ threads }: FitJob, { data, windowStarts }: TrainingSet, { family, point, car }: Candidate): Car {
+function withReverseGain(
+  { threads }: FitJob,
+  { data, windowStarts }: TrainingSet,
+  { family, point, car }: Candidate,
+): Car {
   const starts = windowStarts.filter((row) => valueAt(data, row, "vx") < -BACKWARDS.mps);
   if (starts.length * data.dtS < BACKWARDS.leastS) return car;
-  const comparison = new Comparison({ data, starts: thinned(starts, ROUGH.windows), checksS: WHOLE.checksS, threads });
-  const cars = [car, ...REVERSE_GAINS.map((reverseGain) => family.carAt(family.pointOf({ reverseGain }, point)))];
+  const comparison = new Comparison({
+    data,
+    starts: thinned(starts, ROUGH.windows),
+    checksS: WHOLE.checksS,
+    threads,
+  });
+  const cars = [
+    car,
+    ...REVERSE_GAINS.map((reverseGain) => family.carAt(family.pointOf({ reverseGain }, point))),
+  ];
   const misfits = comparison.errorsOf(cars).map((errors) => comparison.misfit(errors));
   if (process.env.DBG) console.error("plain rev", starts.length, misfits.map((m) => m.toFixed(2)).join(" "));
   return cars[misfits.indexOf(Math.min(...misfits))];
 }
 
-function improve(job: FitJob, set: TrainingSet, stage: Stage, family: CarFamily, start: Float64Array): Candidate {
+function improve(
+  job: FitJob,
+  set: TrainingSet,
+  stage: Stage,
+  family: CarFamily,
+  start: Float64Array,
+): Candidate {
   const comparison = comparisonOf(job, set, stage);
   const point = minimise(
     {
@@ -86,8 +118,27 @@ function improve(job: FitJob, set: TrainingSet, stage: Stage, family: CarFamily,
     start,
     Math.ceil(stage.rounds * job.settings.effort),
   );
-  if (process.env.DBG) console.error("384", stage.windows, family.carAt(point).dynamics.drive.kind, comparison.misfit(comparison.errorsOf([family.carAt(point)])[0]).toFixed(3), (process.cpuUsage().user / 1e6).toFixed(1), stage === LAST || process.env.DBG === "2" ? Object.entries(family.valuesAt(point)).map(([k, v]) => `${k}=${Number(v.toPrecision(3))}`).join(" ") : "");
+  if (process.env.DBG)
+    console.error(
+      "384",
+      stage.windows,
+      family.carAt(point).dynamics.drive.kind,
+      comparison.misfit(comparison.errorsOf([family.carAt(point)])[0]).toFixed(3),
+      (process.cpuUsage().user / 1e6).toFixed(1),
+      stage === LAST || process.env.DBG === "2"
+        ? Object.entries(family.valuesAt(point))
+            .map(([k, v]) => `${k}=${Number(v.toPrecision(3))}`)
+            .join(" ")
+        : "",
+    );
   return { family, point, car: family.carAt(point) };
+}
+
+/** For a file that people read and edit. */
+function rounded(car: Car): Car {
+  return JSON.parse(JSON.stringify(car), (_, value) =>
+    typeof value === "number" ? Number(value.toPrecision(5)) : value,
+  );
 }
 
 export function fitRoughly(job: FitJob): Candidate {
@@ -112,5 +163,5 @@ export function refine(job: FitJob, rough: Candidate): Car[] {
   const first = improve(job, job.sets[0], WHOLE, rough.family, withServoSteps(job, rough));
   job.onProgress?.("single-track", 0.85);
   const last = improve(job, job.sets[1], LAST, first.family, first.point);
-  return [first, last].map((each, index) => withReverseGain(job, job.sets[index], each));
+  return [first, last].map((each, index) => rounded(withReverseGain(job, job.sets[index], each)));
 }

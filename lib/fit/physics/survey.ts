@@ -37,4 +37,3 @@ export function survey(data: Dataset): Survey {
     reverses: reverses(data),
   };
 }
-

@@ -5,8 +5,8 @@ import { type Dataset, rowsOf, type Stretch, stepsIn, valueAt } from "../data/da
 import { movingTest } from "../data/split.js";
 import { WINDOW_S } from "../train/training-set.js";
 import { Comparison } from "./comparison.js";
-import { spinsIn } from "./windows.js";
 import type { Car } from "./unknowns.js";
+import { spinsIn } from "./windows.js";
 
 const SAMPLE_EVERY_S = 0.2;
 /** Misses are judged over this long on either side, so that one bad moment is kept. */
@@ -24,7 +24,8 @@ export function explainedStretches(car: Car, data: Dataset, threads: number): re
   const [steps, stride] = [WINDOW_S, SAMPLE_EVERY_S].map((seconds) => stepsIn(seconds, dtS));
   const starts = rowsOf(stretches, steps).filter((row) => row % stride === 0);
   const isMoving = movingTest(data);
-  const wayM = WINDOW_S * median(Array.from(starts.filter(isMoving), (row) => Math.abs(valueAt(data, row, "vx"))));
+  const wayM =
+    WINDOW_S * median(Array.from(starts.filter(isMoving), (row) => Math.abs(valueAt(data, row, "vx"))));
   const missesM = new Float64Array(starts.length);
   for (let first = 0; first < starts.length; first += BATCH) {
     const batch = starts.subarray(first, first + BATCH);
@@ -32,10 +33,15 @@ export function explainedStretches(car: Car, data: Dataset, threads: number): re
     for (const at of batch.keys()) {
       const [along, across, yaw] = [0, 1, 2].map((index) => errors[index * batch.length + at]);
       // No model follows a spin for long, and yet it shows the tyres' limit. So it is never left out.
-      missesM[first + at] = spinsIn(data, batch[at], steps) ? Number.NaN : Math.hypot(along, across, yaw * wayM);
+      missesM[first + at] = spinsIn(data, batch[at], steps)
+        ? Number.NaN
+        : Math.hypot(along, across, yaw * wayM);
     }
   }
-  const usualM = quantile(missesM.filter((miss, at) => miss >= 0 && isMoving(starts[at])), USUAL_QUANTILE);
+  const usualM = quantile(
+    missesM.filter((miss, at) => miss >= 0 && isMoving(starts[at])),
+    USUAL_QUANTILE,
+  );
   const grossM = Math.max(GROSS.times * usualM, GROSS.wayShare * wayM);
   const reach = stepsIn(NEIGHBOURHOOD_S, SAMPLE_EVERY_S);
   const isLeftOut = new Uint8Array(stretches[stretches.length - 1].end);

@@ -4,8 +4,8 @@ import type { ModelOf } from "../../vehicle/model-kind.js";
 import { type SingleTrackDynamics, singleTrackSchema } from "../../vehicle/models/single-track.js";
 import { showsBraking } from "../data/coverage.js";
 import type { FitJob } from "../train/job.js";
-import type { Survey } from "./survey.js";
 import { MAX_DELAY_S } from "../train/timing.js";
+import type { Survey } from "./survey.js";
 
 export type Car = ModelOf<SingleTrackDynamics>;
 export type DriveKind = SingleTrackDynamics["drive"]["kind"];
@@ -71,6 +71,8 @@ function chassisUnknowns(seen: Survey, { settings, sets }: FitJob) {
     smallAngles: near(0, 0.3, 0, 1),
     rangeRad: times(seen.rangeRad, isAngle ? 1.1 : 1.3, 0.01, 1.2),
     offsetRad: askew(0.03, 0.25),
+    lopsidedness: askew(0.03, 0.2),
+    steeringBend: near(0, 0.06, -0.35, 0.6),
     swingsPerS: times(9, 1.7, 1, 100),
     steeringStep: near(0, 0.05, 0, 0.2),
     steeringLagS: near(0.03, 0.05, 0, 0.4),
@@ -89,6 +91,8 @@ function driveUnknowns(seen: Survey, { sets, ranges }: FitJob, kind: DriveKind) 
     deadThrottle: near(0, kind === "speed" ? 0.01 : 0.05, 0, 0.5),
     // A controller must not count on brakes that no log has shown.
     brakeGain: isLoop || showsBraking(ranges) ? times(1, 2.5) : exactly(0.02),
+    // Only a speed or an acceleration that a controller holds is sure to be in proportion.
+    driveBend: kind === "speed" ? exactly(0) : near(kind === "acceleration" ? 0 : 0.2, 0.2, -0.8, 1),
     reverseGain: times(1, 2, 0.1, 1.5),
     maxDriveMps2: times(strong(seen.driveMps2), 2),
     maxBrakeMps2: times(strong(seen.brakeMps2), 2),
@@ -101,6 +105,8 @@ function driveUnknowns(seen: Survey, { sets, ranges }: FitJob, kind: DriveKind) 
     rollingMps2: near(0.1, 0.4, 0, 4),
     dampingPerS: isLoop ? exactly(0) : near(0.1, 0.4, 0, 5),
     dragPerM: near(0, 0.02, 0, 0.5),
+    scrubMps2: near(0, 2, 0, 30),
+    scrubPerS: near(0, 1, 0, 20),
   };
 }
 
@@ -169,6 +175,8 @@ export class CarFamily {
       heightM: v.heightShare * v.wheelbaseM,
       poseAheadM: v.poseAheadShare * v.wheelbaseM,
       poseYawRad: v.poseYawRad,
+      scrubMps2: v.scrubMps2,
+      scrubPerS: v.scrubPerS,
       steadyStiffness: v.steadyStiffness,
       frontTyres: { friction: v.friction, stiffnessPerRad: v.frontStiffness, shape: v.shape, curvature },
       rearTyres: {
@@ -180,6 +188,8 @@ export class CarFamily {
       steering: {
         rangeRad: v.rangeRad,
         offsetRad: v.offsetRad,
+        lopsidedness: v.lopsidedness,
+        bend: v.steeringBend,
         rateRadPerS: v.swingsPerS * v.rangeRad,
         stepRad: v.steeringStep < LEAST_STEP ? 0 : v.steeringStep * v.rangeRad,
         lagS: v.steeringLagS,
@@ -198,6 +208,7 @@ export class CarFamily {
           frontBrakeShare,
         },
         reverseGain: v.reverseGain,
+        bend: v.driveBend,
         sharedByLoad: v.sharedByLoad,
         lagS: v.driveLagS,
         extraDelayS: v.driveDelayS - delayS,

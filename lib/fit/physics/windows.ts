@@ -24,10 +24,13 @@ export function favouringTheLimit({ data, windowStarts }: TrainingSet): Uint32Ar
   const efforts = Float64Array.from(windowStarts, (start) => {
     if (spinsIn(data, start, 2 * steps)) return 0;
     let sum = 0;
-    for (let row = start; row < start + steps; row++) sum += Math.abs(valueAt(data, row, "vx") * valueAt(data, row, "yawRate"));
+    for (let row = start; row < start + steps; row++)
+      sum += Math.abs(valueAt(data, row, "vx") * valueAt(data, row, "yawRate"));
     return sum;
   });
   const hardest = quantile(efforts, HARDEST_QUANTILE) || 1;
   const repeats = efforts.map((effort) => 1 + Math.round(MOST_REPEATS * Math.min(1, effort / hardest) ** 3));
-  return Uint32Array.from(Array.from(windowStarts).flatMap((start, at) => Array<number>(repeats[at]).fill(start)));
+  return Uint32Array.from(
+    Array.from(windowStarts).flatMap((start, at) => Array<number>(repeats[at]).fill(start)),
+  );
 }

@@ -2,21 +2,13 @@ import { clamp } from "../../base/math.js";
 import type { Dynamics, VehicleModel } from "../../vehicle/model.js";
 import { BICYCLE } from "../../vehicle/models/bicycle.js";
 import { showsBraking } from "../data/coverage.js";
-import {
-  type Dataset,
-  RATE_NAMES,
-  ratesAt,
-  rowsOf,
-  
-  thinned,
-  valueAt,
-} from "../data/dataset.js";
+import { type Dataset, RATE_NAMES, ratesAt, rowsOf, thinned, valueAt } from "../data/dataset.js";
 import { Predictor, type Timing } from "../predict.js";
 import { measureErrors } from "../scores.js";
-import type { FitJob } from "./job.js";
 import { BasisRegression, type RateSample, TrainableBasis } from "./basis.js";
 import { guessBicycle, TrainableBicycle } from "./bicycle.js";
 import { descend, type Schedule, type Term } from "./descend.js";
+import type { FitJob } from "./job.js";
 import { TrainableNetwork } from "./network.js";
 import { samplePrior } from "./prior.js";
 import { TrainableTiming } from "./timing.js";

@@ -26,6 +26,8 @@ const driveShape = {
   lagS: seconds,
   /** A throttle this close to 0 does nothing. */
   deadThrottle: share.default(0),
+  /** A throttle u beyond that acts as u · (1 + bend · (1 − |u|)). */
+  bend: z.number().min(-1).max(1).default(0),
   /** How much harder it slows than it speeds up, and acts while rolling backwards. */
   brakeGain: size.default(1),
   reverseGain: size.default(1),
@@ -64,6 +66,9 @@ export const singleTrackShape = {
     /** The wheel angle at a command of 1, and at 0. */
     rangeRad: z.number().positive().max(1.2),
     offsetRad: z.number().min(-0.3).max(0.3).default(0),
+    /** A command u acts as u + lopsidedness · u² + bend · (u³ − u). */
+    lopsidedness: z.number().min(-0.5).max(0.5).default(0),
+    bend: z.number().min(-0.5).max(1).default(0),
     rateRadPerS: positive.default(UNLIMITED),
     /** For a servo that hunts about its command: on average the wheels stand midway between multiples of this. */
     stepRad: z.union([z.literal(0), z.number().min(1e-4).max(0.3)]).default(0),
@@ -80,6 +85,9 @@ export const singleTrackShape = {
   rollingMps2: size.default(0),
   dampingPerS: size.default(0),
   dragPerM: size.default(0),
+  /** Added to the first two, times the square of the wheel angle: locked axles drag in a turn. */
+  scrubMps2: size.default(0),
+  scrubPerS: size.default(0),
 };
 export const singleTrackSchema = section({ kind: z.literal("single-track"), ...singleTrackShape });
 
@@ -107,6 +115,8 @@ export function singleTrackParams(car: Omit<SingleTrackDynamics, "kind">): Named
     steeringOffsetRad: steering.offsetRad,
     steeringRateRadPerS: steering.rateRadPerS,
     steeringStep: steering.stepRad / steering.rangeRad,
+    steeringBend: [steering.lopsidedness, steering.bend],
+    throttleBend: drive.bend,
     steeringLagS: steering.lagS,
     throttleLagS: drive.lagS,
     throttleMps2: "fullMps" in drive ? drive.fullMps * drive.gainPerS : drive.fullMps2,
@@ -124,6 +134,8 @@ export function singleTrackParams(car: Omit<SingleTrackDynamics, "kind">): Named
     rollingMps2: car.rollingMps2,
     dampingPerS: car.dampingPerS,
     dragPerM: car.dragPerM,
+    scrubMps2: car.scrubMps2,
+    scrubPerS: car.scrubPerS,
     peakShare: 1,
     balance: 0,
     driveShare: 1,

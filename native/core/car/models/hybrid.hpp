@@ -15,7 +15,7 @@ struct Hybrid : SingleTrack {
   // The correction fades outside the ranges of the velocities, the wheel angle, the drive and vx · yawRate.
   static constexpr int kFadeAxes = 6;
   // It is gone this share of half a range beyond its end.
-  static constexpr float kFadeShare = 0.25f;
+  static constexpr float kFadeShare = 0.5f;
   // Below this speed the physics alone starts and stops the car.
   static constexpr float kCrawlMps = 0.25f;
 

@@ -22,21 +22,24 @@ struct SingleTrackParams {
   Scalar smallAngles;      // 1 for the textbook's equations, in which cornering costs no speed
   Scalar extraDelayS[kControls];
   Scalar steeringRangeRad, steeringOffsetRad, steeringRateRadPerS, steeringLagS, throttleLagS;
-  Scalar steeringStep;  // of the command; 0 for a servo that can hold any angle
+  Scalar steeringBend[2], throttleBend;  // see the descriptor
+  Scalar steeringStep;                   // of the command; 0 for a servo that can hold any angle
   // The drive asks for throttleMps2 · throttle − speedFeedbackPerS · vx, times the gains that apply.
   Scalar throttleMps2, speedFeedbackPerS, deadThrottle, brakeGain, reverseGain;
   Scalar reverses;  // 0 if a negative throttle only brakes
   Scalar maxDriveMps2, maxBrakeMps2, powerWPerKg, frontDriveShare, frontBrakeShare;
   Scalar sharedByLoad;  // 1 if the axles push in proportion to their loads, in place of those shares
   Scalar rollingMps2, dampingPerS, dragPerM;
+  Scalar scrubMps2, scrubPerS;  // added to the first two, times the square of the wheel angle
   // Adapted while driving. `balance` is 0 and the others are 1 for the car as it was fitted.
   Scalar peakShare, balance, driveShare, steeringShare;
-  MPPI_NAMED(steadyStiffness, steeringStep, sharedByLoad, axleM, heightM, inertiaM2, poseAheadM, poseYawRad,
-             friction, stiffnessPerRad, shape, curvature, combinedSlip, combinedSoftening, smallAngles,
-             extraDelayS, steeringRangeRad, steeringOffsetRad, steeringRateRadPerS, steeringLagS,
-             throttleLagS, throttleMps2, speedFeedbackPerS, deadThrottle, brakeGain, reverseGain, reverses,
-             maxDriveMps2, maxBrakeMps2, powerWPerKg, frontDriveShare, frontBrakeShare, rollingMps2,
-             dampingPerS, dragPerM, peakShare, balance, driveShare, steeringShare)
+  MPPI_NAMED(axleM, heightM, inertiaM2, poseAheadM, poseYawRad, friction, stiffnessPerRad, shape, curvature,
+             combinedSlip, combinedSoftening, steadyStiffness, smallAngles, extraDelayS, steeringRangeRad,
+             steeringOffsetRad, steeringRateRadPerS, steeringLagS, throttleLagS, steeringBend, throttleBend,
+             steeringStep, throttleMps2, speedFeedbackPerS, deadThrottle, brakeGain, reverseGain, reverses,
+             maxDriveMps2, maxBrakeMps2, powerWPerKg, frontDriveShare, frontBrakeShare, sharedByLoad,
+             rollingMps2, dampingPerS, dragPerM, scrubMps2, scrubPerS, peakShare, balance, driveShare,
+             steeringShare)
 };
 
 // A pure delay, as a row of cells that each hold the command for a while. Its mean is exact at any step.
@@ -133,7 +136,9 @@ struct SingleTrackOf : ModelDefaults {
 
   template <class Real>
   MPPI_INLINE void follow(const Real* inputs, const Real*, Real* hidden) const {
-    const Real gapRad = stepped(inputs[kInSteering]) * (p.steeringRangeRad * p.steeringShare) +
+    const Real command = stepped(inputs[kInSteering]);
+    const Real bend = command * p.steeringBend[0] + (square(command) - 1.0f) * p.steeringBend[1];
+    const Real gapRad = (command + command * bend) * (p.steeringRangeRad * p.steeringShare) +
                         p.steeringOffsetRad - hidden[kWheelRad];
     const Scalar mostRad = p.steeringRateRadPerS * dt;
     const Real turnRad = clamp(gapRad * steeringLag.atEnd, -mostRad, mostRad);
@@ -168,7 +173,8 @@ struct SingleTrackOf : ModelDefaults {
     Real load[kAxles], push[kAxles], peakLeft[kAxles];
     shareDrive(askedMps2(vx, inputs[kInputs + kMeanDrive]), load, push, peakLeft);
     const Real pushMps2 = push[kFront] + push[kRear];
-    const Real resistance = (abs(vx) * p.dragPerM + p.dampingPerS) * abs(vx) + p.rollingMps2;
+    const Real resistance = (abs(vx) * p.dragPerM + p.dampingPerS) * abs(vx) + p.rollingMps2 +
+                            (abs(vx) * p.scrubPerS + p.scrubMps2) * square(wheelRad);
     // Resistance stops the car but never reverses it.
     const Real coasting = vx * (1 / dt) + pushMps2 + extra[0];
     const Real resisted = extra[0] - clamp(coasting, -resistance, resistance);
@@ -250,7 +256,8 @@ struct SingleTrackOf : ModelDefaults {
   template <class Real>
   MPPI_INLINE Real askedMps2(Real vx, Real throttle) const {
     const Real live = throttle - clamp(throttle, -p.deadThrottle, p.deadThrottle);
-    const Real gap = live * p.throttleMps2 - vx * p.speedFeedbackPerS;
+    const Real gap =
+        live * (1.0f + (1.0f - abs(live)) * p.throttleBend) * p.throttleMps2 - vx * p.speedFeedbackPerS;
     const Real gain = select(gap < 0.0f, Real(brakeGain), Real(driveGain)) *
                       select(vx < 0.0f, Real(p.reverseGain), Real(1.0f));
     const Real mostMps2 = min(p.powerWPerKg / max(vx, Real(1e-3f)), Real(p.maxDriveMps2));
