@@ -16,9 +16,9 @@ const LEAST_ERRORS = [0.015, 0.015, 0.008, 0.03, 0.03, 0.05];
 const SHARES = [1, 1, 1, 0.3, 0.3, 0.3];
 const USUAL_QUANTILE = 0.75;
 /** A window whose squared errors are this many times the usual counts half: it has a spin, a bump or a glitch. */
-const OUTLYING = Number(process.env.OUT ?? 6);
+const OUTLYING = 6;
 /** Errors are alike from window to window, and from check to check. Each window counts as this many. */
-const WINDOW_WEIGHT = 0.7;
+const WINDOW_WEIGHT = 0.3;
 /** Stands for a rollout that diverged. */
 const WORST_SQUARES = 1e12;
 

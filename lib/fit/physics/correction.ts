@@ -12,7 +12,7 @@ import {
   FIELD,
   ROW_LENGTH,
   rowsOf,
-  type Stretch,
+  stateAt,
   stepsIn,
   thinned,
   valuesOf,
@@ -24,19 +24,25 @@ import { type Scaling, TrainableNetwork } from "../train/network.js";
 import { TrainableTiming } from "../train/timing.js";
 import { SETTLING_S, type TrainingSet, WINDOW_S } from "../train/training-set.js";
 import type { Car } from "./unknowns.js";
+import { spinsIn } from "./windows.js";
 
 type Hybrid = ModelOf<HybridDynamics>;
 
-const E = (name: string, value: number): number => Number(process.env[name] ?? value);
-const USUAL_HIDDEN = (process.env.HID ?? "16,16").split(",").map(Number);
-const SCHEDULE = { iterations: E("IT", 1200), rate: E("RATE", 0.01), momentum: 0.9, l2: E("L2", 3e-3) };
+/** Small enough that a hybrid's step costs about what that of the usual network does. */
+const USUAL_HIDDEN = [16, 16];
+const SCHEDULE = { iterations: 1200, rate: 0.01, momentum: 0.9, l2: 3e-3 };
+const BATCH = { rollouts: 64, untried: 32 };
+const SHORT_WINDOWS_SIZE = 0.3;
+/** The held-out driving picks how much of the correction to keep. */
+const SHARES = [0.4, 0.7, 1];
 const USUAL_WINDOWS_S = 200;
 /** The size of the pull toward no correction, against the error of the rollouts. */
-const RESTRAINT = E("RES", 0.05);
+const RESTRAINT = 0.05;
 /** How the commands that nobody tried differ from the logged ones: by up to this, for about this long. */
 const UNTRIED = { size: 1, holdS: 0.3 };
 /** A correction is dropped unless it takes this much off the error of held-out predictions. */
-const LEAST_GAIN = { share: 0.03, metres: 0.003 };
+const LEAST_GAIN = { share: 0.03, metres: 0.002 };
+const MOST_TESTS = 600;
 const OUTLYING = 0.001;
 
 const NO_CORRECTION: Network = {
@@ -71,13 +77,8 @@ function scalingFor({ dynamics }: Car, { scaling }: TrainingSet): Scaling {
   return {
     centres: [...centres, 0, centres[4], ...centres.map(() => 0)],
     // A value strays from its recent mean much less than it varies in all.
-    gains: [
-      ...gains,
-      gains[3] / dynamics.steering.rangeRad,
-      gains[4],
-      ...gains.map((gain) => E("MG", 2) * gain),
-    ],
-    rateScales: [vxScale, vyScale, yawRateScale].map((scale) => scale * E("OS", 1)),
+    gains: [...gains, gains[3] / dynamics.steering.rangeRad, gains[4], ...gains.map((gain) => 2 * gain)],
+    rateScales: [vxScale, vyScale, yawRateScale],
     signs: { inputs: [...signs, -1, 1, ...signs], outputs: signs },
   };
 }
@@ -95,65 +96,79 @@ function withUntriedCommands(data: Dataset, random: Random): Dataset {
 }
 
 /** The mean miss after a whole window. */
-function meanErrorM(model: Hybrid, data: Dataset, stretches: readonly Stretch[]): number {
+function meanMissM(model: Hybrid, data: Dataset, starts: Uint32Array): number {
   const steps = stepsIn(WINDOW_S, data.dtS);
   const predictor = new Predictor(model, data);
-  const misses = Array.from(thinned(rowsOf(stretches, steps), 600), (start) => {
-    const { x, y } = predictor.path(start, steps)[steps];
-    const at = (start + steps) * ROW_LENGTH;
-    return Math.hypot(x - data.rows[at + FIELD.x], y - data.rows[at + FIELD.y]);
+  const misses = Array.from(starts, (start) => {
+    const [predicted, logged] = [predictor.path(start, steps)[steps], stateAt(data, start + steps)];
+    return Math.hypot(predicted.x - logged.x, predicted.y - logged.y);
   });
   return mean(misses);
+}
+
+function scaled({ activation, layers }: Network, share: number): Network {
+  const { weights, biases } = layers[layers.length - 1];
+  const times = (values: Float32Array): Float32Array => values.map((value) => value * share);
+  return { activation, layers: layers.with(-1, { weights: times(weights), biases: times(biases) }) };
 }
 
 /** A hybrid for each of the job's sets, from the car that was fitted to it. */
 export function fitCorrection(job: FitJob, cars: readonly Car[]): Hybrid[] {
   const { sets, settings, random, threads, heldOut } = job;
   const { data } = sets[0];
+  const steps = stepsIn(WINDOW_S, data.dtS);
+  // Where a spin ends is chance, which a network would learn by heart.
+  const isSteady = (start: number): boolean => !spinsIn(data, start, steps);
   const hybridOf = (car: Car, correction: Network): Hybrid => ({
     ...car,
     dynamics: { ...car.dynamics, kind: "hybrid", correctionRange: rangesFor(car, data, job), correction },
   });
+  const plain = cars.map((car) => hybridOf(car, NO_CORRECTION));
+  const tests = thinned(rowsOf(heldOut, steps).filter(isSteady), MOST_TESTS);
+  if (tests.length === 0 || !sets[0].windowStarts.some(isSteady)) return plain;
+  const plainMissM = meanMissM(plain[0], data, tests);
+
   const scaling = scalingFor(cars[0], sets[0]);
   const network = new TrainableNetwork(settings.hidden ?? USUAL_HIDDEN, scaling, settings.mirror, random);
-  const untried = withUntriedCommands(data, random);
-
-  const train = (index: number, plainErrorM: number): Hybrid => {
-    const [set, car] = [sets[index], cars[index]];
-    const [whole, short] = set.rollouts(E("B", 64), false);
-    const restraint: Term = {
-      ...{ data: untried, starts: set.windowStarts, batch: 32, history: Math.floor(SETTLING_S / data.dtS) },
-      steps: stepsIn(WINDOW_S / 2, data.dtS),
-      weights: [0, 0, 0, 0, ...scaling.rateScales.map((scale) => 1 / scale ** 2)],
-      robustness: 0,
-      scoresCorrection: true,
-      gain: RESTRAINT * plainErrorM ** 2 * E("RG", 1),
-    };
+  const restraint: Omit<Term, "starts"> = {
+    data: withUntriedCommands(data, random),
+    batch: BATCH.untried,
+    history: Math.floor(SETTLING_S / data.dtS),
+    steps: stepsIn(WINDOW_S / 2, data.dtS),
+    weights: [0, 0, 0, 0, ...scaling.rateScales.map((scale) => 1 / scale ** 2)],
+    robustness: 0,
+    scoresCorrection: true,
+    gain: RESTRAINT * plainMissM ** 2,
+  };
+  const train = (index: number): Network => {
+    const set = sets[index];
+    const starts = set.windowStarts.filter(isSteady);
+    const [whole, short] = set.rollouts(BATCH.rollouts, false);
     const size = (set.windowStarts.length * data.dtS) / USUAL_WINDOWS_S;
-    const iterations = Math.ceil(SCHEDULE.iterations * clamp(Math.sqrt(size), 1, 2) * settings.effort);
+    const iterations = Math.ceil(SCHEDULE.iterations * clamp(Math.sqrt(size), 0.5, 2) * settings.effort);
     descend(
       network,
       [
-        { ...whole, gain: 1, robustness: whole.robustness * E("ROB", 1) },
-        ...(E("SH", 0.3) ? [{ ...short, relativeSize: E("SH", 0.3) }] : []),
-        restraint,
+        { ...whole, starts, gain: 1 },
+        { ...short, starts, relativeSize: SHORT_WINDOWS_SIZE },
+        { ...restraint, starts: set.windowStarts },
       ],
       { ...SCHEDULE, iterations, l2: SCHEDULE.l2 / Math.max(size, 0.2) },
       {
         ...{ random, threads },
-        vehicle: Float32Array.from(modelBlock(hybridOf(car, NO_CORRECTION)).params),
-        timing: new TrainableTiming(car, data.dtS),
+        vehicle: Float32Array.from(modelBlock(plain[index]).params),
+        timing: new TrainableTiming(cars[index], data.dtS),
         onProgress: (share) => job.onProgress?.("correction", (index + share) / sets.length),
       },
     );
-    const { activation, layers } = network.dynamics();
-    return hybridOf(car, { activation, layers });
+    return network.dynamics();
   };
 
-  const plain = cars.map((car) => hybridOf(car, NO_CORRECTION));
-  const plainErrorM = meanErrorM(plain[0], data, heldOut);
-  const first = train(0, plainErrorM);
-  const gainM = plainErrorM - meanErrorM(first, data, heldOut);
-  if (process.env.DBG) console.error("plain", plainErrorM, "gain", gainM, process.cpuUsage().user / 1e6);
-  return gainM > LEAST_GAIN.share * plainErrorM + LEAST_GAIN.metres ? [first, train(1, plainErrorM)] : plain;
+  const first = train(0);
+  const missesM = SHARES.map((share) => meanMissM(hybridOf(cars[0], scaled(first, share)), data, tests));
+  const leastM = Math.min(...missesM);
+  if (process.env.DBG) console.error("plain", plainMissM, missesM);
+  if (!(plainMissM - leastM > LEAST_GAIN.share * plainMissM + LEAST_GAIN.metres)) return plain;
+  const share = SHARES[missesM.indexOf(leastM)];
+  return [first, train(1)].map((correction, index) => hybridOf(cars[index], scaled(correction, share)));
 }

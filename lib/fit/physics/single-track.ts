@@ -17,6 +17,7 @@ interface Stage {
 /** A wrong car soon leaves the log's path, and then its errors no longer point the way. */
 const ROUGH: Stage = { windows: 512, checksS: [0.12, 0.24, 0.48], rounds: 14 };
 const WHOLE: Stage = { windows: 2048, checksS: [0.12, 0.28, 0.56, 1], rounds: 24 };
+const LONGER: Stage = { ...WHOLE, windows: 512, rounds: 10 };
 const LAST: Stage = { ...WHOLE, rounds: 8 };
 /** Whether a servo moves in steps, as f1tenth_gym's does, has no slope to follow. So every size is tried. */
 const SERVO_STEPS = Array.from({ length: 140 }, (_, index) => LEAST_STEP * 1.015 ** (index + 1));
@@ -144,17 +145,22 @@ function rounded(car: Car): Car {
 export function fitRoughly(job: FitJob): Candidate {
   const [training] = job.sets;
   const seen = survey(training.data);
-  const starts = driveKindsFor(training).flatMap((kind) => {
-    const family = new CarFamily(seen, job, kind);
-    return startsFor(seen).map((values) => ({ family, point: family.pointOf(values) }));
-  });
-  const candidates = starts.map(({ family, point }, index) => {
-    job.onProgress?.("single-track", (0.4 * index) / starts.length);
-    return improve(job, training, ROUGH, family, point);
-  });
   const judge = comparisonOf(job, training, WHOLE);
-  const misfits = judge.errorsOf(candidates.map(({ car }) => car)).map((errors) => judge.misfit(errors));
-  return candidates[misfits.indexOf(Math.min(...misfits))];
+  const bestOf = (candidates: readonly Candidate[]): Candidate => {
+    const misfits = judge.errorsOf(candidates.map(({ car }) => car)).map((errors) => judge.misfit(errors));
+    return candidates[misfits.indexOf(Math.min(...misfits))];
+  };
+  const kinds = driveKindsFor(training);
+  const finalists = kinds.map((kind, index) => {
+    job.onProgress?.("single-track", (0.4 * index) / kinds.length);
+    const family = new CarFamily(seen, job, kind);
+    const best = bestOf(
+      startsFor(seen).map((values) => improve(job, training, ROUGH, family, family.pointOf(values))),
+    );
+    // Kinds of drive differ most over a long time.
+    return kinds.length > 1 ? improve(job, training, LONGER, family, best.point) : best;
+  });
+  return bestOf(finalists);
 }
 
 /** A car for each of the job's sets. */

@@ -12,6 +12,8 @@ export type DriveKind = SingleTrackDynamics["drive"]["kind"];
 
 /** What a small car's motor and brakes are expected to reach, where its logs show no limit. */
 const STRONG_MPS2 = 8;
+const BEYOND_SHOWN = 1.3;
+const USUAL_RESISTANCE_MPS2 = 1.5;
 /** A servo's steps that are finer than this share of its lock make no difference. */
 export const LEAST_STEP = 0.02;
 
@@ -54,7 +56,7 @@ function chassisUnknowns(seen: Survey, { settings, sets }: FitJob) {
     frontShare: near(0.5, 0.05, 0.25, 0.75),
     heightShare: near(0.18, 0.1, 0, 0.5),
     inertiaShare: times(0.15, 1.5, 0.04, 0.6),
-    poseAheadShare: near(0, 0.1, -1, 1),
+    poseAheadShare: near(0, 0.25, -1, 1),
     poseYawRad: askew(0.02, 0.2),
     // No more grip is expected than the car has shown, so only the data can raise it.
     friction: times(Math.max(0.2, seen.friction), 1.2, 0.05, 50),
@@ -64,19 +66,19 @@ function chassisUnknowns(seen: Survey, { settings, sets }: FitJob) {
     // From 1 up, the curve reaches its friction.
     shape: near(1.3, 0.25, 1, 2.2),
     rearShapeRatio: times(1, 1.1, 0.6, 1.5),
-    curvature: near(0, 0.7, -4, 0.8),
+    curvature: near(0, 1, -4, 0.8),
     combinedSlip: near(0.9, 0.3, 0, 1),
     combinedSoftening: near(0.2, 0.4, 0, 1),
     steadyStiffness: near(0.2, 0.3, 0, 1),
     smallAngles: near(0, 0.3, 0, 1),
-    rangeRad: times(seen.rangeRad, isAngle ? 1.1 : 1.3, 0.01, 1.2),
+    rangeRad: times(seen.rangeRad, isAngle ? 1.2 : 1.3, 0.01, 1.2),
     offsetRad: askew(0.03, 0.25),
     lopsidedness: askew(0.03, 0.2),
     steeringBend: near(0, 0.06, -0.35, 0.6),
     swingsPerS: times(9, 1.7, 1, 100),
     steeringStep: near(0, 0.05, 0, 0.2),
-    steeringLagS: near(0.03, 0.05, 0, 0.4),
-    steeringDelayS: near(0.03, 0.05, 0, MAX_DELAY_S),
+    steeringLagS: near(0.03, 0.08, 0, 0.4),
+    steeringDelayS: near(0.03, 0.08, 0, MAX_DELAY_S),
   };
 }
 
@@ -84,26 +86,30 @@ function driveUnknowns(seen: Survey, { sets, ranges }: FitJob, kind: DriveKind) 
   const { throttle } = sets[0].data.controls ?? {};
   const isLoop = kind === "speed" || kind === "duty";
   const fullMps = throttle?.kind === "speed" ? times(throttle.scale, 1.1) : times(seen.usualMps, 2);
-  const strong = (shownMps2: number): number => Math.max(1.2 * shownMps2, STRONG_MPS2);
+  // A speed or an acceleration is held by a controller, and is in proportion. A bare motor gives less and less.
+  const isHeld = kind === "speed" || kind === "acceleration";
+  const strong = (shownMps2: number): number => Math.max(BEYOND_SHOWN * shownMps2, STRONG_MPS2);
+  const powerWPerKg = isHeld
+    ? strong(seen.driveMps2) * Math.max(seen.topMps, STRONG_MPS2)
+    : BEYOND_SHOWN * (seen.powerWPerKg + USUAL_RESISTANCE_MPS2 * seen.topMps);
   return {
-    full: isLoop ? fullMps : times(seen.gainMps2, 2),
+    full: isLoop ? fullMps : times(throttle?.kind === "acceleration" ? throttle.scale : seen.gainMps2, 2),
     gainPerS: isLoop ? times(clamp(seen.dampingPerS, 1, 5), 2.5, 0.05, 40) : exactly(1),
     deadThrottle: near(0, kind === "speed" ? 0.01 : 0.05, 0, 0.5),
     // A controller must not count on brakes that no log has shown.
     brakeGain: isLoop || showsBraking(ranges) ? times(1, 2.5) : exactly(0.02),
-    // Only a speed or an acceleration that a controller holds is sure to be in proportion.
-    driveBend: kind === "speed" ? exactly(0) : near(kind === "acceleration" ? 0 : 0.2, 0.2, -0.8, 1),
+    driveBend: kind === "speed" ? exactly(0) : near(isHeld ? 0 : 0.4, 0.15, -0.8, 1),
     reverseGain: times(1, 2, 0.1, 1.5),
     maxDriveMps2: times(strong(seen.driveMps2), 2),
     maxBrakeMps2: times(strong(seen.brakeMps2), 2),
-    powerWPerKg: times(strong(seen.driveMps2) * Math.max(seen.topMps, STRONG_MPS2), 2, 0.5),
-    frontDriveShare: near(0.45, 0.25, 0, 1),
-    frontBrakeShare: near(0.5, 0.25, 0, 1),
-    sharedByLoad: near(0.7, 0.4, 0, 1),
-    driveLagS: near(0.02, 0.07, 0, 0.5),
-    driveDelayS: near(0.03, 0.05, 0, MAX_DELAY_S),
+    powerWPerKg: times(powerWPerKg, 2),
+    frontDriveShare: near(0.45, 0.12, 0, 1),
+    frontBrakeShare: near(0.5, 0.12, 0, 1),
+    sharedByLoad: near(0.7, 0.2, 0, 1),
+    driveLagS: near(0.02, 0.1, 0, 0.5),
+    driveDelayS: near(0.03, 0.08, 0, MAX_DELAY_S),
     rollingMps2: near(0.1, 0.4, 0, 4),
-    dampingPerS: isLoop ? exactly(0) : near(0.1, 0.4, 0, 5),
+    dampingPerS: kind === "speed" ? exactly(0) : near(0.1, 0.4, 0, 5),
     dragPerM: near(0, 0.02, 0, 0.5),
     scrubMps2: near(0, 2, 0, 30),
     scrubPerS: near(0, 1, 0, 20),

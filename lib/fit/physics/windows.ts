@@ -4,7 +4,7 @@ import { type Dataset, stepsIn, valueAt } from "../data/dataset.js";
 import { type TrainingSet, WINDOW_S } from "../train/training-set.js";
 
 /** A window as hard as the hardest few is repeated this many more times. */
-const MOST_REPEATS = Number(process.env.REP ?? 6);
+const MOST_REPEATS = 6;
 const HARDEST_QUANTILE = 0.97;
 
 const SPIN = { slipRad: 0.5, leastMps: 0.6 };
