@@ -16,6 +16,7 @@ import type { Car } from "./unknowns.js";
 const MOST_LOST_SHARE = 0.025;
 /** With less resistance than this, in m/s², a throttle gives the acceleration that it asks for. */
 const FREE_MPS2 = 0.1;
+const LEAST_LEFT_OUT_S = 2;
 
 /** What bare commands from −1 to 1 seem to mean, from how the fitted car answers them. */
 function apparentThrottle({ dynamics }: Car, topMps: number): ControlMeaning["throttle"] {
@@ -45,7 +46,7 @@ function withoutUnexplained(job: FitJob, car: Car, warn?: (message: string) => v
   const stretches = explainedStretches(car, data, job.threads);
   const leftOutS = (rowsOf(data.stretches).length - rowsOf(stretches).length) * data.dtS;
   const remaining = rowsOf(stretches, Math.ceil(WINDOW_S / data.dtS)).filter(movingTest(data));
-  if (leftOutS === 0 || remaining.length * data.dtS < 2 * MIN_DRIVING_S) return job;
+  if (leftOutS < LEAST_LEFT_OUT_S || remaining.length * data.dtS < 2 * MIN_DRIVING_S) return job;
   warn?.(
     `for ${Math.ceil(leftOutS)} s the car does not follow its commands, as if it were stuck, carried or driven by ` +
       "others. That time is left out of the fit and its scores.",

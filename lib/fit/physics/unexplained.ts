@@ -34,19 +34,19 @@ export function explainedStretches(car: Car, data: Dataset, threads: number): re
       const [along, across, yaw] = [0, 1, 2].map((index) => errors[index * batch.length + at]);
       // No model follows a spin for long, and yet it shows the tyres' limit. So it is never left out.
       missesM[first + at] = spinsIn(data, batch[at], steps)
-        ? Number.NaN
+        ? 0
         : Math.hypot(along, across, yaw * wayM);
     }
   }
   const usualM = quantile(
-    missesM.filter((miss, at) => miss >= 0 && isMoving(starts[at])),
+    missesM.filter((miss, at) => miss > 0 && isMoving(starts[at])),
     USUAL_QUANTILE,
   );
   const grossM = Math.max(GROSS.times * usualM, GROSS.wayShare * wayM);
   const reach = stepsIn(NEIGHBOURHOOD_S, SAMPLE_EVERY_S);
   const isLeftOut = new Uint8Array(stretches[stretches.length - 1].end);
   for (const [at, row] of starts.entries()) {
-    const around = missesM.subarray(Math.max(0, at - reach), at + reach + 1).filter((miss) => miss >= 0);
+    const around = missesM.subarray(Math.max(0, at - reach), at + reach + 1);
     if (missesM[at] > usualM && median(around) > grossM) isLeftOut.fill(1, row, row + stride);
   }
   const moving = starts.filter(isMoving);

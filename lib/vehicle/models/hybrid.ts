@@ -13,6 +13,7 @@ export const CORRECTION_OUTPUTS = 3;
 /** In the header's order. `drive` is the throttle after its delay and lag, and `turnMps2` is vx · yawRate. */
 const FADE_AXES = ["vx", "vy", "yawRate", "wheelRad", "drive", "turnMps2"] as const;
 type FadeAxis = (typeof FADE_AXES)[number];
+const USUAL_LOCK_RAD = 0.4;
 const NARROWEST_RANGE = 1e-3;
 
 export interface HybridDynamics extends Omit<SingleTrackDynamics, "kind"> {
@@ -44,6 +45,11 @@ const hybrid: ModelKind<HybridDynamics> = {
     };
   },
   network: ({ correction }) => correction,
+  networkRanges: ([, ...remembered]) => {
+    const [[right, left], throttle] = remembered.slice(-2);
+    const changes = remembered.map(([low, high]): Range => [(low - high) / 2, (high - low) / 2]);
+    return [...remembered, [right * USUAL_LOCK_RAD, left * USUAL_LOCK_RAD], throttle, ...changes];
+  },
   describe: ({ correction: { layers } }) =>
     layers.some(({ weights }) => weights.some(Boolean))
       ? `hybrid: single-track with a ${CORRECTION_INPUTS}-${layers.map(({ biases }) => biases.length).join("-")} correction`

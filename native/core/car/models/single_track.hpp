@@ -94,6 +94,8 @@ struct SingleTrackOf : ModelDefaults {
   enum Hidden : int { kWheelRad, kMeanWheelRad, kDrive, kMeanDrive, kFirstCell };
   static constexpr int kHiddenStates = kFirstCell + kControls * Pipe::kCells;
   static constexpr float kLongestStepS = 0.026f;
+  // Between two solves the hidden states may be moved on by no time at all.
+  static constexpr float kShortestStepS = 1e-9f;
   static constexpr bool kTakesGrip = true;
 
   static constexpr float kGravity = 9.81f;
@@ -109,9 +111,9 @@ struct SingleTrackOf : ModelDefaults {
   Scalar perInertia, transfer, perSteeringStep, perImplicitStep, driveGain, brakeGain;
   Scalar restingLoad[kAxles], friction[kAxles], stiffness[kAxles], pacejkaB[kAxles];
 
-  MPPI_INLINE SingleTrackOf(const Params& params, float dt, float grip = 1)
+  MPPI_INLINE SingleTrackOf(const Params& params, float stepS, float grip = 1)
       : p(params),
-        dt(dt),
+        dt(max(stepS, kShortestStepS)),
         steeringPipe(p.extraDelayS[kSteering], dt),
         throttlePipe(p.extraDelayS[kThrottle], dt),
         steeringLag(p.steeringLagS, dt),
