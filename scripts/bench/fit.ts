@@ -1,4 +1,4 @@
-// Accuracy, time and memory of `mppi fit` on the DART logs, beside PyTorch. `--no-peer` leaves PyTorch out.
+// Accuracy, time and memory of `mppi fit` on the logs of two real cars, beside PyTorch. `--no-peer` leaves PyTorch out.
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import * as path from "node:path";
@@ -12,6 +12,14 @@ const HELD_OUT = dart("10_27_02");
 const COLUMNS = ["t=vicon time", "x=vicon x", "y=vicon y", "yaw=vicon yaw", "gate=safety_value"].flatMap(
   (pair) => ["--column", pair],
 );
+
+const ini = (name: string): string => path.join(DATA, `ini/${name}.csv`);
+const INI_LAPS = [1, 2, 3, 4, 5].map((lap) => ini(`laps-${lap}`));
+/** The car's own estimates, in place of velocities that are worked out from its poses. */
+const INI_VELOCITIES = ["vx=linear_vel_x", "vy=linear_vel_y", "yawRate=angular_vel_z"].flatMap((pair) => [
+  "--column",
+  pair,
+]);
 
 /** Runs the peer unchanged, and puts the time before each line that it prints. */
 const STAMPED = `import builtins, runpy, sys, time
@@ -33,6 +41,26 @@ function fit(
     `${label.padEnd(28)} ${result.positionM.toFixed(3)} m  ${seconds.toFixed(2)} s  ${peakMb.toFixed(0)} MB`,
   );
   return { seconds, peakMb };
+}
+
+/** Each column is the error on a log that the model was not fitted to: check.csv, and then each of the laps. */
+function crossValidateIni(folder: string, kind: string, columns: readonly string[]): void {
+  const out = path.join(folder, "model.json");
+  const flags = [...columns, "--max-acceleration", "9"];
+  const errorsM = [ini("check"), ...INI_LAPS].map((heldOut) => {
+    measureCommand([
+      "fit",
+      ...INI_LAPS.filter((log) => log !== heldOut),
+      ...flags,
+      "--model",
+      kind,
+      "--out",
+      out,
+    ]);
+    return measureCommand<{ positionM: number }>(["validate", out, heldOut, ...flags]).result.positionM;
+  });
+  const label = `${kind}, ${columns.length > 0 ? "logged velocities" : "poses alone"}`;
+  console.log(`${label.padEnd(28)} ${errorsM.map((error) => error.toFixed(3)).join("  ")}`);
 }
 
 /** One file with the training logs ten times over, on a clock that keeps going. */
@@ -82,6 +110,9 @@ try {
     "--method one-step",
     "--model basis",
     "--model bicycle",
+    "--model single-track",
+    "--model hybrid",
+    "--model hybrid --seed 1",
   ]) {
     fit(folder, flags, TRAINING, flags.split(" "));
   }
@@ -91,6 +122,12 @@ try {
   console.log(
     `That is ${(long.seconds / usual.seconds).toFixed(1)} times the time and ${(long.peakMb / usual.peakMb).toFixed(1)} times the memory.`,
   );
+  fit(folder, "the same, as a hybrid", [longLog], ["--model", "hybrid"]);
+  console.log(
+    "An F1TENTH car: RMS position error after 1 s on check.csv, then on each of the laps when it is left out",
+  );
+  for (const columns of [[], INI_VELOCITIES])
+    for (const kind of ["network", "hybrid"]) crossValidateIni(folder, kind, columns);
 } finally {
   rmSync(folder, { recursive: true });
 }

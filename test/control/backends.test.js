@@ -1,9 +1,12 @@
 // One suite for every back end that this machine has, against the float64 reference.
 const assert = require("node:assert/strict");
+const path = require("node:path");
 const { carProblem, loadModel, loadTrack } = require("../../dist/index.js");
+const { VehicleDynamics } = require("../../dist/vehicle/dynamics.js");
+const { stateFrom } = require("../../dist/vehicle/state.js");
 const { CAR_JOB, compare, LINEAR_JOB, tolerancesOf } = require("../support/comparison.js");
 const { dataPath, itUnless, itWithData } = require("../support/index.js");
-const { linearProblem, nativeSolve, randomNetworkModel } = require("../support/problems.js");
+const { linearProblem, nativeSolve, randomNetwork, randomNetworkModel } = require("../support/problems.js");
 const reference = require("../support/reference.js");
 const { noGpu, TARGETS, unsuitedTo } = require("../support/targets.js");
 
@@ -80,6 +83,32 @@ describe("back ends", () => {
         itWithData(`matches on ${file}`, async () =>
           compareCar(await loadModel(dataPath(`autorally/${file}`))),
         );
+      }
+
+      for (const kind of ["single-track", "hybrid"]) {
+        if (kind === "hybrid" && unsuitedTo(target, randomNetworkModel([16, 16]))) continue;
+        it(`matches the plant's float64 step on a ${kind} model`, async () => {
+          const file = await loadModel(path.join(__dirname, `../vehicle/fixtures/${kind}-v1.json`));
+          const correction = kind === "hybrid" && { correction: randomNetwork([12, 16, 16, 3], "tanh", 1) };
+          const model = { ...file, dynamics: { ...file.dynamics, ...correction } };
+          const problem = carProblem({ model, track: await loadTrack("oval") });
+          const plant = new VehicleDynamics(model);
+          const step = (values, [steering, throttle], dt) => {
+            plant.hidden.set(values.slice(7));
+            return [
+              ...Object.values(plant.step(stateFrom(values), { steering, throttle }, dt)),
+              ...plant.hidden,
+            ];
+          };
+          const system = { ...reference.carSystem(problem, tolerancesOf(problem.data, target).margin), step };
+          const state = [4, -5.8, 0.05, 0, 3, 0.1, 0.2, ...plant.hidden];
+          compare(
+            problem.data,
+            system,
+            { ...CAR_JOB, state, plan: CAR_JOB.plan.slice(0, 20), dt: 0.04, samples: 45 },
+            target,
+          );
+        });
       }
 
       it("matches on a problem that is no car, at any sample count", () => {

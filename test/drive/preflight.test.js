@@ -25,6 +25,21 @@ describe("what the controls mean", () => {
     );
   });
 
+  it("may differ from an estimate, unless that is of another top speed", () => {
+    const guessed = { name: "car.json", controls: { ...meaning("speed", 7.9), estimated: true } };
+    for (const actual of [meaning("speed", 8), meaning("duty", 0.3)])
+      assert.match(checkMeaning(guessed, actual)[0], /only estimates/);
+    assert.throws(() => checkMeaning(guessed, meaning("speed", 5)), /speed up to 7.9 m\/s/);
+  });
+
+  it("is never an acceleration for an actuator", () => {
+    const controls = meaning("acceleration", 9);
+    assert.throws(
+      () => checkMeaning({ name: "car.json", controls }, meaning("current", 9)),
+      /9 m\/s².*mppi serve/,
+    );
+  });
+
   it("gets a warning when the model does not say", () => {
     assert.match(
       checkMeaning({ name: "old.npz" }, meaning("duty", 0.3))[0],

@@ -1,4 +1,5 @@
 const assert = require("node:assert/strict");
+const path = require("node:path");
 const { loadAddon } = require("../../dist/addon.js");
 const { Random } = require("../../dist/base/random.js");
 const { rowsOf, stateAt, thinned } = require("../../dist/fit/data/dataset.js");
@@ -7,6 +8,8 @@ const { BasisRegression, TrainableBasis } = require("../../dist/fit/train/basis.
 const { guessBicycle, TrainableBicycle } = require("../../dist/fit/train/bicycle.js");
 const { TrainableNetwork } = require("../../dist/fit/train/network.js");
 const { TrainableTiming } = require("../../dist/fit/train/timing.js");
+const { loadModel } = require("../../dist/vehicle/load-model.js");
+const { modelBlock } = require("../../dist/vehicle/model-block.js");
 const { STATE_NAMES } = require("../../dist/vehicle/state.js");
 const { assertNear } = require("../support");
 const { DT, driveToy, load, logOf } = require("./support.js");
@@ -84,7 +87,8 @@ describe("the native trainer", () => {
     };
   }
 
-  function assertSlopes(model, options) {
+  /** The first `fixed` values are not trained. */
+  function assertSlopes(model, options, fixed = 0) {
     const timing = new TrainableTiming(TIMING, DT);
     const evaluate = objective(model, timing, options);
     const { loss, slopes } = evaluate();
@@ -95,7 +99,7 @@ describe("the native trainer", () => {
     let telling = 0;
     for (const [at, [values, index]] of places.entries()) {
       // The bicycle's mass is given, not fitted.
-      if ((at > 3 && at % stride !== 0) || (model.kind === "bicycle" && at === 3)) continue;
+      if (at < fixed || (at > 3 && at % stride !== 0) || (model.kind === "bicycle" && at === 3)) continue;
       const value = values[index];
       const lossAt = (shift) => {
         values[index] = value + shift;
@@ -115,6 +119,22 @@ describe("the native trainer", () => {
     );
   }
 
+  function lossBy(model) {
+    const predictor = new Predictor(model, data);
+    let expected = 0;
+    for (const start of starts) {
+      for (const [step, state] of predictor.path(start, STEPS).entries()) {
+        const truth = stateAt(data, start + step);
+        const squares = STATE_NAMES.reduce(
+          (sum, key, index) => sum + WEIGHTS[index] * (state[key] - truth[key]) ** 2,
+          0,
+        );
+        expected += ((2 / 3) * (Math.sqrt(1 + 3 * squares) - 1)) / STEPS / starts.length;
+      }
+    }
+    return expected;
+  }
+
   for (const [name, create] of Object.entries(MODELS)) {
     for (const instructionSet of loadAddon().instructionSets()) {
       it(`matches finite differences for the ${name} on ${instructionSet}`, () =>
@@ -123,21 +143,37 @@ describe("the native trainer", () => {
 
     it(`gives the ${name} the loss that the controller's own code does`, () => {
       const model = create(data, new Random(2));
-      const predictor = new Predictor({ name, dynamics: model.dynamics(), ...TIMING }, data);
-      let expected = 0;
-      for (const start of starts) {
-        for (const [step, state] of predictor.path(start, STEPS).entries()) {
-          const truth = stateAt(data, start + step);
-          const squares = STATE_NAMES.reduce(
-            (sum, key, index) => sum + WEIGHTS[index] * (state[key] - truth[key]) ** 2,
-            0,
-          );
-          expected += ((2 / 3) * (Math.sqrt(1 + 3 * squares) - 1)) / STEPS / starts.length;
-        }
-      }
+      const expected = lossBy({ name, dynamics: model.dynamics(), ...TIMING });
       assertNear(objective(model, new TrainableTiming(TIMING, DT))().loss, expected, 1e-3 * expected);
     });
   }
+
+  describe("on a hybrid", () => {
+    const scaling = { centres: Array(12).fill(0.1), gains: Array(12).fill(0.4), rateScales: [3, 3, 9] };
+    const correction = () => new TrainableNetwork([16, 16], scaling, false, new Random(1));
+    const timing = { lagS: { steering: 0, throttle: 0 }, delayS: 0.04 };
+    let [hybrid, options] = [];
+    before(async () => {
+      hybrid = await loadModel(path.join(__dirname, "../vehicle/fixtures/hybrid-v1.json"));
+      options = { kind: "hybrid", vehicle: Float32Array.from(modelBlock(hybrid).params) };
+    });
+
+    for (const instructionSet of loadAddon().instructionSets()) {
+      it(`matches finite differences on ${instructionSet}`, () =>
+        assertSlopes(correction(), { ...options, instructionSet }, 3));
+    }
+
+    it("gives the loss that the controller's own code does", () => {
+      const model = correction();
+      const dynamics = { ...hybrid.dynamics, correction: model.dynamics() };
+      const expected = lossBy({ ...hybrid, ...timing, dynamics });
+      assertNear(
+        objective(model, new TrainableTiming(timing, DT), options)().loss,
+        expected,
+        1e-3 * expected,
+      );
+    });
+  });
 
   it("matches finite differences when a lasting disturbance is taken out", () =>
     assertSlopes(MODELS.network(data, new Random(1)), { steps: 3, carry: 0.7 }));

@@ -19,6 +19,16 @@ describe("fits to real data", function () {
     );
   });
 
+  itWithData("predict an F1TENTH car a quarter closer as a hybrid than as a network, with no flags", () => {
+    const laps = [1, 2, 3, 4, 5].map((lap) => dataPath(`ini/laps-${lap}.csv`));
+    const [network, hybrid] = ["network", "hybrid"].map((kind) => {
+      const out = path.join(scratch(), "car.json");
+      mppiJson(["fit", ...laps, "--model", kind, "--out", out]);
+      return mppiJson(["validate", out, dataPath("ini/check.csv")]).positionM;
+    });
+    assert.ok(hybrid < 0.75 * network, `${hybrid} m against ${network} m`);
+  });
+
   itWithData("give a model from the DART bag", () => {
     const flags = [
       ...columns("steering=/steering_1", "gate=/safety_value"),

@@ -167,7 +167,6 @@ export function fitCorrection(job: FitJob, cars: readonly Car[]): Hybrid[] {
   const first = train(0);
   const missesM = SHARES.map((share) => meanMissM(hybridOf(cars[0], scaled(first, share)), data, tests));
   const leastM = Math.min(...missesM);
-  if (process.env.DBG) console.error("plain", plainMissM, missesM);
   if (!(plainMissM - leastM > LEAST_GAIN.share * plainMissM + LEAST_GAIN.metres)) return plain;
   const share = SHARES[missesM.indexOf(leastM)];
   return [first, train(1)].map((correction, index) => hybridOf(cars[index], scaled(correction, share)));

@@ -78,7 +78,7 @@ export function minimise(problem: LeastSquares, start: Float64Array, rounds: num
     const losses = tried.map((each, index) => lossOf(each) + dot(points[index], points[index]));
     const [best, before] = [losses.indexOf(Math.min(...losses)), lossOf(errors) + dot(values, values)];
     stalls = losses[best] < (1 - LEAST_GAIN) * before ? 0 : stalls + 1;
-    damping = clamp(damping * DAMPING_FACTORS[best], 1e-6, 10);
+    damping = clamp(damping * (DAMPING_FACTORS[best] ?? 1), 1e-6, 10);
     if (losses[best] < before) [values, errors] = [points[best], tried[best]];
   }
   return values;

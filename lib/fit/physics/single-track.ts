@@ -19,6 +19,7 @@ const ROUGH: Stage = { windows: 512, checksS: [0.12, 0.24, 0.48], rounds: 14 };
 const WHOLE: Stage = { windows: 2048, checksS: [0.12, 0.28, 0.56, 1], rounds: 24 };
 const LONGER: Stage = { ...WHOLE, windows: 512, rounds: 10 };
 const LAST: Stage = { ...WHOLE, rounds: 8 };
+const LEAST_WINDOWS = 128;
 /** Whether a servo moves in steps, as f1tenth_gym's does, has no slope to follow. So every size is tried. */
 const SERVO_STEPS = Array.from({ length: 140 }, (_, index) => LEAST_STEP * 1.015 ** (index + 1));
 /** One is taken if it leaves less than this share of the loss. */
@@ -53,53 +54,44 @@ function driveKindsFor({ data }: TrainingSet): DriveKind[] {
   return ["duty", "current"];
 }
 
-function comparisonOf({ threads }: FitJob, set: TrainingSet, stage: Stage): Comparison {
-  return new Comparison({
-    data: set.data,
-    starts: thinned(favouringTheLimit(set), stage.windows),
-    checksS: stage.checksS,
-    threads,
-  });
+function comparisonOf(
+  { sets, threads, settings }: FitJob,
+  starts: Uint32Array,
+  { windows, checksS }: Stage,
+): Comparison {
+  const count = Math.max(LEAST_WINDOWS, Math.round(windows * Math.min(1, settings.effort)));
+  return new Comparison({ data: sets[0].data, starts: thinned(starts, count), checksS, threads });
+}
+
+/** The place of the car that fits best. */
+function bestAmong(comparison: Comparison, cars: readonly Car[]): number {
+  const misfits = comparison.errorsOf(cars).map((errors) => comparison.misfit(errors));
+  return Math.max(0, misfits.indexOf(Math.min(...misfits)));
 }
 
 function withServoSteps(job: FitJob, { family, point }: Candidate): Float64Array {
-  const [{ data, windowStarts }] = job.sets;
-  const comparison = new Comparison({
-    data,
-    starts: thinned(windowStarts, ROUGH.windows),
-    checksS: ROUGH.checksS,
-    threads: job.threads,
-  });
+  const comparison = comparisonOf(job, job.sets[0].windowStarts, ROUGH);
   const points = SERVO_STEPS.map((steeringStep) => family.pointOf({ steeringStep }, point));
   const [smooth, ...stepped] = comparison.errorsOf([point, ...points].map((each) => family.carAt(each)));
   const { lossOf } = comparison.weigh(smooth);
   const losses = stepped.map(lossOf);
   const least = Math.min(...losses);
-  if (process.env.DBG) console.error("plain steps", least / lossOf(smooth));
   return least < STEPPED_LOSS_SHARE * lossOf(smooth) ? points[losses.indexOf(least)] : point;
 }
 
 /** A log has so little rolling backwards that the main fit takes it for outliers, so it is judged alone. */
 function withReverseGain(
-  { threads }: FitJob,
+  job: FitJob,
   { data, windowStarts }: TrainingSet,
   { family, point, car }: Candidate,
 ): Car {
   const starts = windowStarts.filter((row) => valueAt(data, row, "vx") < -BACKWARDS.mps);
   if (starts.length * data.dtS < BACKWARDS.leastS) return car;
-  const comparison = new Comparison({
-    data,
-    starts: thinned(starts, ROUGH.windows),
-    checksS: WHOLE.checksS,
-    threads,
-  });
   const cars = [
     car,
     ...REVERSE_GAINS.map((reverseGain) => family.carAt(family.pointOf({ reverseGain }, point))),
   ];
-  const misfits = comparison.errorsOf(cars).map((errors) => comparison.misfit(errors));
-  if (process.env.DBG) console.error("plain rev", starts.length, misfits.map((m) => m.toFixed(2)).join(" "));
-  return cars[misfits.indexOf(Math.min(...misfits))];
+  return cars[bestAmong(comparisonOf(job, starts, LONGER), cars)];
 }
 
 function improve(
@@ -109,7 +101,7 @@ function improve(
   family: CarFamily,
   start: Float64Array,
 ): Candidate {
-  const comparison = comparisonOf(job, set, stage);
+  const comparison = comparisonOf(job, favouringTheLimit(set), stage);
   const point = minimise(
     {
       bounds: family.bounds,
@@ -119,19 +111,6 @@ function improve(
     start,
     Math.ceil(stage.rounds * job.settings.effort),
   );
-  if (process.env.DBG)
-    console.error(
-      "384",
-      stage.windows,
-      family.carAt(point).dynamics.drive.kind,
-      comparison.misfit(comparison.errorsOf([family.carAt(point)])[0]).toFixed(3),
-      (process.cpuUsage().user / 1e6).toFixed(1),
-      stage === LAST || process.env.DBG === "2"
-        ? Object.entries(family.valuesAt(point))
-            .map(([k, v]) => `${k}=${Number(v.toPrecision(3))}`)
-            .join(" ")
-        : "",
-    );
   return { family, point, car: family.carAt(point) };
 }
 
@@ -142,14 +121,18 @@ function rounded(car: Car): Car {
   );
 }
 
+/** The best of several starts, for each kind of drive that the throttle may be. */
 export function fitRoughly(job: FitJob): Candidate {
   const [training] = job.sets;
   const seen = survey(training.data);
-  const judge = comparisonOf(job, training, WHOLE);
-  const bestOf = (candidates: readonly Candidate[]): Candidate => {
-    const misfits = judge.errorsOf(candidates.map(({ car }) => car)).map((errors) => judge.misfit(errors));
-    return candidates[misfits.indexOf(Math.min(...misfits))];
-  };
+  const judge = comparisonOf(job, favouringTheLimit(training), WHOLE);
+  const bestOf = (candidates: readonly Candidate[]): Candidate =>
+    candidates[
+      bestAmong(
+        judge,
+        candidates.map(({ car }) => car),
+      )
+    ];
   const kinds = driveKindsFor(training);
   const finalists = kinds.map((kind, index) => {
     job.onProgress?.("single-track", (0.4 * index) / kinds.length);

@@ -33,9 +33,7 @@ export function explainedStretches(car: Car, data: Dataset, threads: number): re
     for (const at of batch.keys()) {
       const [along, across, yaw] = [0, 1, 2].map((index) => errors[index * batch.length + at]);
       // No model follows a spin for long, and yet it shows the tyres' limit. So it is never left out.
-      missesM[first + at] = spinsIn(data, batch[at], steps)
-        ? 0
-        : Math.hypot(along, across, yaw * wayM);
+      missesM[first + at] = spinsIn(data, batch[at], steps) ? 0 : Math.hypot(along, across, yaw * wayM);
     }
   }
   const usualM = quantile(

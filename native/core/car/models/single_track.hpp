@@ -173,7 +173,9 @@ struct SingleTrackOf : ModelDefaults {
     const Scalar armM[kAxles] = {p.axleM[kFront], -p.axleM[kRear]};
 
     Real load[kAxles], push[kAxles], peakLeft[kAxles];
-    shareDrive(askedMps2(vx, inputs[kInputs + kMeanDrive]), load, push, peakLeft);
+    // A motor knows the speed of its wheels, and the textbook's that of the car.
+    const Real speedMps = timesSign(sqrt(square(vx) + square(vy) * p.smallAngles), vx);
+    shareDrive(askedMps2(speedMps, inputs[kInputs + kMeanDrive]), load, push, peakLeft);
     const Real pushMps2 = push[kFront] + push[kRear];
     const Real resistance = (abs(vx) * p.dragPerM + p.dampingPerS) * abs(vx) + p.rollingMps2 +
                             (abs(vx) * p.scrubPerS + p.scrubMps2) * square(wheelRad);
