@@ -22,7 +22,7 @@ import { descend, type Term } from "../train/descend.js";
 import type { FitJob } from "../train/job.js";
 import { type Scaling, TrainableNetwork } from "../train/network.js";
 import { TrainableTiming } from "../train/timing.js";
-import { SETTLING_S, type TrainingSet, WINDOW_S } from "../train/training-set.js";
+import { type TrainingSet, WINDOW_S } from "../train/training-set.js";
 import type { Car } from "./unknowns.js";
 import { spinsIn } from "./windows.js";
 
@@ -36,8 +36,11 @@ const SHORT_WINDOWS_SIZE = 0.3;
 /** The held-out driving picks how much of the correction to keep. */
 const SHARES = [0.4, 0.7, 1];
 const USUAL_WINDOWS_S = 200;
-/** The size of the pull toward no correction, against the error of the rollouts. */
-const RESTRAINT = 0.05;
+/**
+ * The size of the pull toward no correction. A driver steers against disturbances, so the logs also reward a network
+ * for taking commands as signs of those, which misleads a planner. Held-out driving cannot show that.
+ */
+const RESTRAINT = 0.4;
 /** How the commands that nobody tried differ from the logged ones: by up to this, for about this long. */
 const UNTRIED = { size: 1, holdS: 0.3 };
 /** A correction is dropped unless it takes this much off the error of held-out predictions. */
@@ -133,7 +136,8 @@ export function fitCorrection(job: FitJob, cars: readonly Car[]): Hybrid[] {
   const restraint: Omit<Term, "starts"> = {
     data: withUntriedCommands(data, random),
     batch: BATCH.untried,
-    history: Math.floor(SETTLING_S / data.dtS),
+    // With no past, noise on the logged velocities is not in these windows, and the network stays free to filter it.
+    history: 0,
     steps: stepsIn(WINDOW_S / 2, data.dtS),
     weights: [0, 0, 0, 0, ...scaling.rateScales.map((scale) => 1 / scale ** 2)],
     robustness: 0,
