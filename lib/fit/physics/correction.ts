@@ -40,7 +40,7 @@ const USUAL_WINDOWS_S = 200;
  * The size of the pull toward no correction. A driver steers against disturbances, so the logs also reward a network
  * for taking commands as signs of those, which misleads a planner. Held-out driving cannot show that.
  */
-const RESTRAINT = 0.4;
+const RESTRAINT = 8;
 /** How the commands that nobody tried differ from the logged ones: by up to this, for about this long. */
 const UNTRIED = { size: 1, holdS: 0.3 };
 /** A correction is dropped unless it takes this much off the error of held-out predictions. */
@@ -142,7 +142,8 @@ export function fitCorrection(job: FitJob, cars: readonly Car[]): Hybrid[] {
     weights: [0, 0, 0, 0, ...scaling.rateScales.map((scale) => 1 / scale ** 2)],
     robustness: 0,
     scoresCorrection: true,
-    gain: RESTRAINT * plainMissM ** 2,
+    gain: RESTRAINT,
+    followsLoss: true,
   };
   const train = (index: number): Network => {
     const set = sets[index];

@@ -32,28 +32,37 @@ function normalEquations(
       column[at] = ((column[at] - errors[at]) * factors[at]) / nudges[index] || 0;
   }
   const weighted = errors.map((error, at) => error * factors[at] || 0);
-  const slopes = columns.map((column, index) => products(column, weighted) + values[index]);
+  const slopes = products(weighted, columns).map((sum, index) => sum + values[index]);
   const free = [...slopes.keys()].filter((index) =>
     slopes[index] > 0 ? values[index] > bounds[index][0] : values[index] < bounds[index][1],
   );
   const curvature = Matrix.eye(free.length);
-  for (const [row, first] of free.entries()) {
-    for (const [column, second] of free.slice(0, row + 1).entries()) {
-      const sum = curvature.get(row, column) + products(columns[first], columns[second]);
+  const moving = free.map((index) => columns[index]);
+  for (const [row, own] of moving.entries()) {
+    for (const [column, product] of products(own, moving.slice(0, row + 1)).entries()) {
+      const sum = curvature.get(row, column) + product;
       curvature.set(row, column, sum).set(column, row, sum);
     }
   }
   return { free, curvature, slopes: free.map((index) => slopes[index]) };
 }
 
-/** A dot product that only ever sees one type of array, which lets V8 run it several times as fast. */
-function products(a: Float32Array, b: Float32Array): number {
-  let [even, odd] = [0, a.length % 2 ? a[a.length - 1] * b[a.length - 1] : 0];
-  for (let at = 1; at < a.length; at += 2) {
-    even += a[at - 1] * b[at - 1];
-    odd += a[at] * b[at];
+/** The dot product of `shared` with each of `others`. Most of a fit's arithmetic is here, so four share each pass. */
+function products(shared: Float32Array, others: readonly Float32Array[]): number[] {
+  const sums: number[] = [];
+  for (let first = 0; first < others.length; first += 4) {
+    const [a, b = a, c = a, d = a] = others.slice(first, first + 4);
+    let [sumA, sumB, sumC, sumD] = [0, 0, 0, 0];
+    for (let at = 0; at < shared.length; at++) {
+      const value = shared[at];
+      sumA += value * a[at];
+      sumB += value * b[at];
+      sumC += value * c[at];
+      sumD += value * d[at];
+    }
+    sums.push(sumA, sumB, sumC, sumD);
   }
-  return even + odd;
+  return sums.slice(0, others.length);
 }
 
 /** Levenberg-Marquardt within bounds, with finite differences and errors that are weighed anew in each round. */

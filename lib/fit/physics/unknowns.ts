@@ -99,7 +99,8 @@ function driveUnknowns(seen: Survey, { sets, ranges }: FitJob, kind: DriveKind) 
     // A controller must not count on brakes that no log has shown.
     brakeGain: isLoop || showsBraking(ranges) ? times(1, 2.5) : exactly(0.02),
     driveBend: kind === "speed" ? exactly(0) : near(isHeld ? 0 : 0.4, 0.15, -0.8, 1),
-    reverseGain: times(1, 2, 0.1, 1.5),
+    // A motor without sensors is weak while a spin has it turning backwards.
+    reverseGain: times(seen.reverses ? 1 : 0.25, 3, 0.1, 1.5),
     maxDriveMps2: times(strong(seen.driveMps2), 2),
     maxBrakeMps2: times(strong(seen.brakeMps2), 2),
     powerWPerKg: times(powerWPerKg, 2),

@@ -22,6 +22,8 @@ export interface Term {
   readonly gain?: number;
   /** In place of a gain: keeps the loss at this multiple of the first term's own, whatever the data's noise. */
   readonly relativeSize?: number;
+  /** Multiplies the gain by the first term's loss, so that this term gives way as that one is explained. */
+  readonly followsLoss?: boolean;
 }
 
 export interface Schedule {
@@ -91,7 +93,8 @@ function sumGradients(samplers: readonly Sampler[], params: Float32Array, sum: F
   sum.fill(0);
   for (const sampler of samplers) {
     const gradient = sampler.sample(params);
-    const { relativeSize, gain = 1 } = sampler.term;
+    const { relativeSize, followsLoss, gain: given = 1 } = sampler.term;
+    const gain = followsLoss ? given * samplers[0].loss : given;
     const factor = relativeSize && sampler.loss > 0 ? (relativeSize * samplers[0].loss) / sampler.loss : gain;
     for (let index = 0; index < sum.length; index++) sum[index] += factor * gradient[index];
   }
