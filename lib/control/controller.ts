@@ -120,7 +120,8 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
   reset(): void {
     this.#openSolver();
     const { solves, estimate } = this.#memory;
-    this.#memory = { solves, lambdaScale: 1, estimate: estimate && interrupted(estimate) };
+    const problemMemory = this.#stepper.problem.keptThroughReset?.(this.#memory.problemMemory);
+    this.#memory = { solves, lambdaScale: 1, estimate: estimate && interrupted(estimate), problemMemory };
   }
 
   /** Frees the threads and device memory. Safe to repeat. */

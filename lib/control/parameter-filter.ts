@@ -20,6 +20,13 @@ const OUTLIER = 4;
  */
 const BLIND_WINDOWS = 4;
 
+/**
+ * In quick estimates the window is shorter, and the blind path is instead drawn toward the measurements with a
+ * time constant: alone, a system near its limit would leave them within a second. No estimate moves faster than
+ * `spreadsPerS`, since a sudden one makes the plan panic.
+ */
+const QUICK = { windowS: 0.12, followS: 0.15, spreadsPerS: 2.5 };
+
 /** Sums over the current window: of the errors by state, and of each parameter's effect on them. */
 interface Window {
   readonly lengthS: number;
@@ -81,6 +88,13 @@ export class ParameterFilter {
       : Object.fromEntries(this.#specs.map(({ name, index }) => [name, params[index]]));
   }
 
+  /** The standard deviation of a sum of parameters. One that is not estimated counts as certain. */
+  doubtOf({ covariance }: Estimate, factors: Named): number {
+    const scaled = this.#specs.map(({ name, spread }) => spread * (factors[name] ?? 0));
+    const moves = covariance.map((row) => dot(row, scaled));
+    return Math.sqrt(Math.max(dot(moves, scaled), 0));
+  }
+
   modelError({ noise, windows }: Estimate): number[] {
     return windows < WARM_UP_WINDOWS ? [] : noise.map(Math.sqrt);
   }
@@ -118,6 +132,13 @@ export class ParameterFilter {
     if (![errors, ...effects].every((values) => values.every(Number.isFinite))) return interrupted(estimate);
     const lengthS = apartS + (earlier?.lengthS ?? 0);
     const window = { lengthS, errors, effects };
+    if (this.#data.estimatesQuickly) {
+      const share = -Math.expm1(-apartS / QUICK.followS);
+      const gaps = stateDifference(states, to, blind);
+      const drawn = blind.map((value, at) => value + share * gaps[at]);
+      const next = lengthS < QUICK.windowS - 1e-9 ? { ...estimate, window } : this.#update(estimate, window);
+      return { ...next, blind: drawn, residual };
+    }
     if (lengthS < WINDOW_S - 1e-9) return { ...estimate, window, blind, residual };
     const updated = { ...this.#update(estimate, window), residual };
     return updated.windows % BLIND_WINDOWS === 0 ? updated : { ...updated, blind };
@@ -127,7 +148,9 @@ export class ParameterFilter {
     const isWarm = estimate.windows >= WARM_UP_WINDOWS;
     const moves = estimate.shifts.map(() => 0);
     let covariance = estimate.covariance.map((row, at) =>
-      row.map((value, column) => (at === column && value < 1 ? value + lengthS / DRIFT_TIME_S : value)),
+      row.map((value, column) =>
+        at === column && value < 1 ? value + lengthS / (this.#specs[at].driftS ?? DRIFT_TIME_S) : value,
+      ),
     );
 
     const noise = estimate.noise.map((meanSquare, state) => {
@@ -145,6 +168,9 @@ export class ParameterFilter {
       }
       return meanSquare + (error ** 2 - meanSquare) / Math.min(estimate.windows + 1, NOISE_WINDOWS);
     });
+
+    const longest = Math.max(...moves.map(Math.abs)) / (QUICK.spreadsPerS * lengthS);
+    if (this.#data.estimatesQuickly && longest > 1) for (const at of moves.keys()) moves[at] /= longest;
 
     const shifts = this.#specs.map(({ index, spread, min = -Infinity, max = Infinity }, at) => {
       const given = this.#data.params[index];

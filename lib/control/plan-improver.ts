@@ -2,7 +2,7 @@
 import type { NativeProblem, NativeSolver, SolveRequest, SolveSummary } from "../addon.js";
 import { clamp } from "../base/math.js";
 import { type PlanUpdater, planUpdater } from "./plan.js";
-import type { ProblemData } from "./problem.js";
+import type { ProblemData, Trial } from "./problem.js";
 import { createRequest, setPlan } from "./request.js";
 import type { ResolvedOptions } from "./resolve-options.js";
 import { SolveError } from "./step.js";
@@ -83,6 +83,33 @@ export class PlanImprover {
       const checked = options.checkPlan ? this.#check(plan, summary) : { costs: this.tracer.trace(plan) };
       return { solves, lambdaScale, lambda, freeEnergy, effectiveSamples, ...checked };
     }
+  }
+
+  /** Replaces `plan` with what `suggest` makes of it, if that costs less. */
+  consider(plan: Float64Array, turn: number, suggest: (trial: Trial) => void): void {
+    const { tracer, request } = this;
+    const { state, low, high, dt: dtS } = request;
+    const costs = tracer.trace(plan);
+    const [given, path] = [plan.slice(), tracer.path.slice()];
+    let other = given.slice();
+    // It must be clearly better, since taking it throws away what the samples have found.
+    let lowest = totalOf(costs) - this.options.lambda;
+    suggest({
+      ...{ steps: request.steps, dtS, turn, costs },
+      stateAt: (step) =>
+        step > 0 ? path.slice((step - 1) * state.length, step * state.length) : state.slice(),
+      advance(moved, control, step, steps) {
+        const command = control.map((value, at) => clamp(value || 0, low[at], high[at]));
+        for (let at = step; at < step + steps; at++) other.set(command, at * command.length);
+        tracer.advance(moved, [{ command, durationS: steps * dtS }]);
+      },
+      offer() {
+        const total = totalOf(tracer.trace(other));
+        if (total < lowest) plan.set(other);
+        lowest = Math.min(lowest, total);
+        other = given.slice();
+      },
+    });
   }
 
   /** A sample of the last solve, within the limits. */

@@ -43,6 +43,8 @@ export interface EstimableSpec {
   readonly index: number;
   readonly min?: number;
   readonly max?: number;
+  /** It may drift by its whole spread in about this time; a minute by default. */
+  readonly driftS?: number;
 }
 
 /** Each measured state less the model's prediction of it, made from the measurement `apartS` earlier. */
@@ -62,8 +64,28 @@ export interface Situation<State extends Named = Named> {
   readonly modelError: readonly number[];
   /** The model's error since the last step, if it is watched and that step was recent. */
   readonly residual?: ModelResidual;
+  /** The parameters that are being estimated, as they stand. */
+  readonly estimates: Partial<Named>;
+  /** The standard deviation of a sum of them, with these factors. */
+  readonly doubtOf: (factors: Named) => number;
   /** Sends `TABLE_FLOATS` numbers with this solve alone, besides the parameters. */
   readonly useTable: (table: Float32Array) => void;
+}
+
+/** A copy of the plan for a problem to change, with the means to see where its changes lead. */
+export interface Trial {
+  readonly steps: number;
+  readonly dtS: number;
+  /** Of the unchanged plan. */
+  readonly costs: Partial<Named>;
+  /** Counts the solves, so that a problem can try something else each time. */
+  readonly turn: number;
+  /** A copy of the kernel's state before a step of the unchanged plan. */
+  stateAt(step: number): Float32Array;
+  /** Puts a control, within its limits, into so many steps of the plan, and moves `state` through them. */
+  advance(state: Float32Array, control: readonly number[], step: number, steps: number): void;
+  /** The cheapest offer is taken, if it is clearly better than the plan. The copy then starts afresh. */
+  offer(): void;
 }
 
 export type InputRange = readonly [low: number, high: number];
@@ -82,6 +104,8 @@ export interface ProblemData {
   readonly escape?: Escape;
   readonly params: Float32Array;
   readonly estimable?: readonly EstimableSpec[];
+  /** For a system that settles within a fraction of a second, and so shows its parameters that soon. */
+  readonly estimatesQuickly?: boolean;
   /** Whether `adapt` needs the model's error. */
   readonly watchesModelError?: boolean;
   readonly maps: readonly NativeMap[];
@@ -91,6 +115,8 @@ export interface ProblemData {
   /** An ordinary state, from which back ends are compared. */
   readonly typicalState: Named;
   readonly defaults: ControllerOptions;
+  /** If set, the defaults that count in steps are for this rate, and are changed to act the same at another. */
+  readonly defaultsRateHz?: number;
   readonly warnings: readonly string[];
 }
 
@@ -101,9 +127,13 @@ export interface Problem<State extends Named = Named, Control extends Named = Na
   withParams(params: Params): Problem<State, Control, Params>;
   /**
    * Changes a copy of `data.params` for the coming solve. `memory` is what it returned for the last good step,
-   * also as an earlier problem of the same controller; it is undefined at first and after a reset.
+   * also as an earlier problem of the same controller; it is undefined at first.
    */
   adapt?(params: Float32Array, situation: Situation<State>, memory: unknown): unknown;
+  /** Offers another plan to sample around, which `checkPlan` takes if it is better. `memory` is from `adapt`. */
+  readonly suggest?: (trial: Trial, memory: unknown) => void;
+  /** What a reset leaves of that memory; by default nothing. */
+  keptThroughReset?(memory: unknown): unknown;
   /**
    * The hidden states after a command is held, while the kernel's state is near `state`. With no `hidden` to start
    * from, they are those that settle under the command.

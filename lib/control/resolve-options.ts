@@ -3,7 +3,7 @@ import type { Backend, SolverOptions } from "../addon.js";
 import { InputError, suggest } from "../base/errors.js";
 import { merge } from "../base/merge.js";
 import { type ControllerOptions, MAX_NOISE_VALUES, MAX_STEPS } from "./options.js";
-import type { ProblemData } from "./problem.js";
+import type { Named, ProblemData } from "./problem.js";
 
 type Complete<Options> = { readonly [Key in keyof Options]-?: NonNullable<Options[Key]> };
 
@@ -107,9 +107,25 @@ export function changeOptions(base: ResolvedOptions, changes: ControllerOptions)
   return options;
 }
 
+function atRate({ defaults, defaultsRateHz }: ProblemData, rateHz: number | undefined): ControllerOptions {
+  if (defaultsRateHz === undefined || rateHz === undefined) return defaults;
+  const { noiseCorrelation = {}, rateCost = {}, smoothing: { window = 1 } = {} } = defaults;
+  const faster = rateHz / defaultsRateHz;
+  const each = (values: Named, change: (value: number) => number): Named =>
+    Object.fromEntries(Object.entries(values).map(([name, value]) => [name, change(value)]));
+  return merge(defaults, {
+    noiseCorrelation: each(noiseCorrelation, (correlation) => Math.min(correlation ** (1 / faster), 0.999)),
+    rateCost: each(rateCost, (cost) => cost * faster),
+    smoothing: { window: Math.min(2 * Math.floor((window * faster) / 2) + 1, 51) },
+  });
+}
+
 /** The general defaults, under the problem's, under the user's options. */
 export function resolveOptions(data: ProblemData, given: ControllerOptions): ResolvedOptions {
-  const options = overlaid(overlaid(generalDefaults(data), data.defaults), given);
-  // A default must not make the user's own lambda an error.
-  return changeOptions(options, { gamma: given.gamma ?? Math.min(options.gamma, options.lambda) });
+  const options = overlaid(overlaid(generalDefaults(data), atRate(data, given.rateHz)), given);
+  // A default must neither make the user's own lambda an error, nor adapt it.
+  return changeOptions(options, {
+    gamma: given.gamma ?? Math.min(options.gamma, options.lambda),
+    effectiveShare: given.effectiveShare ?? (given.lambda === undefined ? undefined : 0),
+  });
 }

@@ -21,7 +21,6 @@ interface LastStep {
   readonly start: Float32Array;
   readonly improvement: Improvement;
   readonly stepsSinceSolve: number;
-  readonly problemMemory: unknown;
   /** What the next state is compared with. It is in the kernel's frame, so new maps or networks clear it. */
   readonly motion?: {
     readonly measured: Float32Array;
@@ -34,6 +33,7 @@ interface LastStep {
 /** All that one step leaves for the next. It never changes, so a failed step leaves no trace. */
 export interface Memory extends SolveHistory {
   readonly estimate?: Estimate;
+  readonly problemMemory?: unknown;
   readonly last?: LastStep;
 }
 
@@ -97,10 +97,21 @@ export class Stepper<State extends Named, Control extends Named, Params> {
     const useTable = (table: Float32Array): void => {
       request.table = table;
     };
+    const estimates = this.#filter.named(request.params);
+    const doubtOf = (factors: Named): number => (estimate ? this.#filter.doubtOf(estimate, factors) : 0);
     const problemMemory = this.problem.adapt?.(
       request.params,
-      { state, elapsedS, delayS, modelError, residual: estimate?.residual, useTable },
-      last?.problemMemory,
+      {
+        state,
+        elapsedS,
+        delayS,
+        modelError,
+        residual: estimate?.residual,
+        estimates: estimates ?? {},
+        doubtOf,
+        useTable,
+      },
+      memory.problemMemory,
     );
 
     // The rollouts start where the system will be when the new command acts.
@@ -111,6 +122,11 @@ export class Stepper<State extends Named, Control extends Named, Params> {
       this.#feedback?.correct(plan, tracer, request.state, last.motion.path, elapsedS / request.dt);
 
     const stepsSinceSolve = last ? (last.stepsSinceSolve + 1) % solveEvery : 0;
+    const { suggest } = this.problem;
+    if (suggest && this.options.checkPlan && stepsSinceSolve === 0)
+      this.#improver.consider(plan, memory.solves / this.options.iterations, (trial) =>
+        suggest(trial, problemMemory),
+      );
     const improvement: Improvement =
       last && stepsSinceSolve > 0
         ? { ...last.improvement, costs: tracer.trace(plan) }
@@ -120,11 +136,10 @@ export class Stepper<State extends Named, Control extends Named, Params> {
     const { solves, lambdaScale, lambda, ...diagnostics } = improvement;
     const motion = { measured, ageS, path: this.#feedback && this.#pathWithStart() };
     const planned = this.#decodePlan(plan);
-    const estimates = this.#filter.named(request.params);
     const start = request.state.slice();
-    const thisStep = { plan, history, start, improvement, stepsSinceSolve, problemMemory, motion };
+    const thisStep = { plan, history, start, improvement, stepsSinceSolve, motion };
     return {
-      memory: { solves, lambdaScale, estimate, last: thisStep },
+      memory: { solves, lambdaScale, estimate, problemMemory, last: thisStep },
       result: {
         control: { ...planned[0] },
         plan: planned,

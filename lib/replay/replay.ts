@@ -121,7 +121,15 @@ export class Replay {
 
   async #createController(record: ControllerRecord): Promise<void> {
     const logged = present(this.#logged);
-    const setup = { ...logged, options: { ...logged.options, ...optionsFor(record, this.overrides) } };
+    const settings = {
+      ...logged.settings,
+      raceVersion: logged.settings.raceVersion ?? record.raceVersion ?? 1,
+    };
+    const setup = {
+      ...logged,
+      settings,
+      options: { ...logged.options, ...optionsFor(record, this.overrides) },
+    };
     const obstacleLimit = record.obstacleLimit ?? EARLY_OBSTACLE_LIMIT;
     this.#obstacleLimit = obstacleLimit;
     this.host?.close();

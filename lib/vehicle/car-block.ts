@@ -1,11 +1,14 @@
 // The car's costs as the kernels read them: each term's values, at the places that its C++ header names.
 import type { CarLayout, NativeMap } from "../addon.js";
 import type { ProblemData, Situation } from "../control/problem.js";
+import type { TermContext } from "./cost-term.js";
 import { CALM, followGust, GUST_FADE_S, type Gust } from "./gust.js";
+import type { VehicleModel } from "./model.js";
 import type { ModelBlock } from "./model-block.js";
 import { changeNamed, type NamedValues, writeNamed } from "./named-params.js";
 import { NO_MAP, type PlacedTrack } from "./placed-track.js";
 import type { ResolvedCarSettings } from "./presets.js";
+import { type Confidence, followConfidence } from "./race/confidence.js";
 import { TERMS } from "./settings.js";
 import { type CarState, STATE_NAMES } from "./state.js";
 
@@ -15,11 +18,12 @@ const MOST_MARGIN = 0.4;
 /** What one solve leaves for the next. */
 export interface CarMemory {
   readonly gust: Gust;
+  readonly confidence?: Confidence;
   readonly terms: Readonly<Record<string, unknown>>;
 }
 
 /** Each term that is on, with its descriptor and its places in the kernel. */
-function termsInUse({ terms }: CarLayout, settings: ResolvedCarSettings) {
+function termsInUse({ terms }: CarLayout, settings: ResolvedCarSettings, context: TermContext) {
   const unpaired = Object.keys({ ...TERMS, ...terms }).find((name) => !(name in TERMS && name in terms));
   if (unpaired !== undefined) {
     throw new Error(
@@ -27,9 +31,9 @@ function termsInUse({ terms }: CarLayout, settings: ResolvedCarSettings) {
         'lib/vehicle/costs. Add the other, and run "npm run build".',
     );
   }
-  const on = Object.entries(TERMS).filter(([, descriptor]) => descriptor.isOn?.(settings) ?? true);
+  const on = Object.entries(TERMS).filter(([, descriptor]) => descriptor.isOn?.(settings, context) ?? true);
   return on
-    .filter(([name]) => !on.some(([, { replaces }]) => replaces?.includes(name)))
+    .filter(([name]) => !on.some(([, { replaces }]) => replaces?.(settings).includes(name)))
     .map(([name, descriptor]) => ({ name, owner: `The cost term ${name}`, descriptor, native: terms[name] }));
 }
 
@@ -38,26 +42,33 @@ export interface CarBlock extends Pick<ProblemData, "params" | "terms" | "maps" 
   adapt(copy: Float32Array, now: Situation<CarState>, obstacleLimit: number, last?: CarMemory): CarMemory;
 }
 
-export function carBlock(model: ModelBlock, placed: PlacedTrack, settings: ResolvedCarSettings): CarBlock {
-  const { layout } = model;
+export function carBlock(
+  model: VehicleModel,
+  { layout, params: modelParams }: ModelBlock,
+  placed: PlacedTrack,
+  settings: ResolvedCarSettings,
+  race: TermContext["race"],
+): CarBlock {
+  const context = { settings, race };
+  const inUse = termsInUse(layout, settings, context);
   const { body, targetSpeed, gustShare, errorMargin } = settings;
   const params = new Float32Array(layout.params);
-  params.set(model.params);
+  params.set(modelParams);
   const shared = {
     halfLengthM: body.lengthM / 2 + body.marginM,
     halfWidthM: body.widthM / 2 + body.marginM,
     targetMps: targetSpeed,
     edgeMargin: 0,
+    skipsHeight: inUse.every(({ descriptor }) => descriptor.ignoresHeight),
     gustFadeS: GUST_FADE_S,
   };
   writeNamed(params, layout.shared, shared, "The car");
 
-  const inUse = termsInUse(layout, settings);
   const maps: Record<string, NativeMap> = { track: placed.costMap };
   for (const { native, descriptor, owner } of inUse) {
     params[native.isOn.at] = 1;
-    writeNamed(params, native.params, descriptor.params(settings), owner);
-    const given = descriptor.maps?.(settings, placed) ?? {};
+    writeNamed(params, native.params, descriptor.params(settings, context), owner);
+    const given = descriptor.maps?.(settings, placed, context) ?? {};
     for (const name of [...native.maps, ...Object.keys(given)]) {
       if (name !== "track" && native.maps.includes(name) !== name in given)
         throw new Error(`${owner} has the map ${name} in only one of its header and its descriptor.`);
@@ -83,15 +94,22 @@ export function carBlock(model: ModelBlock, placed: PlacedTrack, settings: Resol
         copy[layout.shared.edgeMargin.at] = marginM / halfWidthM;
       }
 
+      const confidence = race && followConfidence(model, race.abilities, situation, last?.confidence);
+      if (confidence && "peakShare" in layout.model) copy[layout.model.peakShare.at] *= confidence.peakShare;
+
       const terms: Record<string, unknown> = {};
       for (const { name, owner, descriptor, native } of inUse) {
         if (descriptor.adapt === undefined) continue;
         const change = (values: NamedValues): void => changeNamed(copy, native.params, values, owner);
         // Not a spread, which makes Node 20 keep a new hidden class for each call.
-        const seen = Object.assign({ placed, marginM, obstacleLimit, change }, situation);
+        const seen = Object.assign(
+          { placed, marginM, obstacleLimit, change, confidence },
+          context,
+          situation,
+        );
         terms[name] = descriptor.adapt(settings, seen, last?.terms[name]);
       }
-      return { gust, terms };
+      return { gust, confidence, terms };
     },
   };
 }

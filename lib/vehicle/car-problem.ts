@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { InputError } from "../base/errors.js";
+import { clamp } from "../base/math.js";
 import { merge } from "../base/merge.js";
 import { check, section } from "../base/schema.js";
 import type { Helpers, None } from "../compile/definition.js";
@@ -10,12 +11,20 @@ import type { HeldCommand, Problem, ProblemData, Situation } from "../control/pr
 import type { StepResult } from "../control/step.js";
 import { Track } from "../track/track.js";
 import { type CarBlock, type CarMemory, carBlock } from "./car-block.js";
+import type { TermContext } from "./cost-term.js";
 import { VehicleDynamics } from "./dynamics.js";
 import { type ExtraCostOptions, ExtraCosts, extraCostsShape } from "./extra-costs.js";
+import { CALM } from "./gust.js";
 import { inputRangesOf, KINDS, type VehicleModel } from "./model.js";
 import { MAX_OBSTACLES } from "./obstacles.js";
 import { PlacedTrack } from "./placed-track.js";
 import { CONTROLLER_PRESETS, PAPER_SIGMA, type ResolvedCarSettings, resolveCarSettings } from "./presets.js";
+import { abilitiesOf } from "./race/abilities.js";
+import { Course } from "./race/course.js";
+import { type Bearing, suggestPlans } from "./race/guide.js";
+import { learningOf } from "./race/learning.js";
+import { SCALED_RATE_HZ, scaledOptions, scaledSettings } from "./race/scaled.js";
+import { capWarnings, courseWarnings } from "./race/warnings.js";
 import { type CarChanges, type CarSettings, carChangesShape, carSettingsShape } from "./settings.js";
 import { type CarState, CONTROL_NAMES, type DriveCommand, STATE_NAMES, stateFrom } from "./state.js";
 
@@ -35,7 +44,7 @@ const paramsSchema = section({ ...partsShape, ...carChangesShape, params: extraC
 function speedWarnings({ name, dataRange }: VehicleModel, targetSpeed: number): string[] {
   if (dataRange === undefined) return [];
   const [low, high] = dataRange.vx;
-  if (targetSpeed >= low && targetSpeed <= high) return [];
+  if (targetSpeed >= low && targetSpeed <= 1.03 * high) return [];
   return [
     `The target speed of ${targetSpeed} m/s is outside the data that the model ${name} was fitted to ` +
       `(${low.toFixed(1)} to ${high.toFixed(1)} m/s). Change the target, or fit it to a log with such speeds.`,
@@ -49,6 +58,7 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
   readonly #given: CarSettings;
   readonly #dynamics: VehicleDynamics;
   readonly #placed: PlacedTrack;
+  readonly #race: TermContext["race"];
   readonly #block: CarBlock;
   readonly #extra: ExtraCosts | undefined;
   #obstacleLimit: number;
@@ -67,8 +77,15 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
     this.#placed = PlacedTrack.of(track);
     this.#given = given;
     this.#obstacleLimit = earlier ? earlier.#obstacleLimit : MAX_OBSTACLES;
-    this.settings = resolveCarSettings(given, track.defaultBody);
-    this.#block = carBlock(this.#dynamics.block, this.#placed, this.settings);
+    const isScaled = given.preset === "race" && given.raceVersion !== 1 && this.#placed.halfWidthM !== null;
+    const abilities = isScaled ? abilitiesOf(model) : undefined;
+    this.settings = resolveCarSettings(
+      given,
+      track.defaultBody,
+      abilities ? scaledSettings(abilities, this.#placed.halfWidthM ?? 1, given) : {},
+    );
+    this.#race = abilities && { abilities, course: Course.of(this.#placed, this.settings.body, abilities) };
+    this.#block = carBlock(model, this.#dynamics.block, this.#placed, this.settings, this.#race);
     this.#extra = extraOn(this.#placed);
     const data = this.#describe();
     this.data = this.#extra?.addTo(data) ?? data;
@@ -111,6 +128,18 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
     return this.#block.adapt(params, situation, this.#obstacleLimit, memory as CarMemory | undefined);
   }
 
+  get suggest(): Problem["suggest"] {
+    const race = this.#race;
+    return (
+      race &&
+      ((trial, memory) => suggestPlans(race.abilities, (memory as CarMemory).terms.course as Bearing, trial))
+    );
+  }
+
+  keptThroughReset(memory: unknown): CarMemory {
+    return { gust: CALM, terms: {}, confidence: (memory as CarMemory | undefined)?.confidence };
+  }
+
   followHidden(
     hidden: readonly number[] | undefined,
     values: ArrayLike<number>,
@@ -135,7 +164,20 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
     const { kind } = model.dynamics;
     const ownStates = Array.from({ length: layout.ownStates }, (_, at) => `${kind} ${at}`);
     const ranges = KINDS[kind].networkRanges?.(inputRangesOf(model));
-    const [lowestThrottle, highestThrottle] = settings.throttleRange;
+    const race = this.#race;
+    const { spreads, ...learning } = learningOf(layout, race !== undefined);
+    const [lowestThrottle, cap] = settings.throttleRange;
+    // Any throttle that is sampled would make it creep.
+    const highestThrottle = race && settings.targetSpeed === 0 ? clamp(0, lowestThrottle, cap) : cap;
+    const cautions = race
+      ? [
+          ...courseWarnings(race.abilities, race.course),
+          ...capWarnings(race.abilities, settings.targetSpeed, cap),
+        ]
+      : [];
+    const options = race
+      ? { ...scaledOptions(race.abilities, settings.targetSpeed), estimate: spreads }
+      : CONTROLLER_PRESETS[settings.preset];
     return {
       kernel,
       states: STATE_NAMES.map((name) => ({
@@ -152,17 +194,15 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
       terms,
       hasTerminalCost: false,
       params,
-      estimable: [
-        { name: "grip", index: layout.vehicle.grip.at, min: 0.4, max: 1 },
-        { name: "steeringOffset", index: layout.vehicle.steeringOffset.at, min: -0.4, max: 0.4 },
-      ],
+      ...learning,
       watchesModelError: settings.errorMargin > 0 || settings.gustShare > 0,
       maps,
       networks,
       networkRanges: ranges ? [ranges] : [],
       typicalState: { ...typicalPose, roll: 0, vx: 2, vy: 0, yawRate: 0 },
-      defaults: { ...CONTROLLER_PRESETS[settings.preset], delayS: model.delayS },
-      warnings: [...speedWarnings(model, settings.targetSpeed), ...warnings],
+      defaults: { ...options, delayS: model.delayS },
+      defaultsRateHz: race && SCALED_RATE_HZ,
+      warnings: [...speedWarnings(model, settings.targetSpeed), ...cautions, ...warnings],
     };
   }
 }

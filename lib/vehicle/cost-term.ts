@@ -4,12 +4,29 @@ import type { NativeMap } from "../addon.js";
 import type { Situation } from "../control/problem.js";
 import type { NamedValues } from "./named-params.js";
 import type { PlacedTrack } from "./placed-track.js";
+import type { Abilities } from "./race/abilities.js";
+import type { Confidence } from "./race/confidence.js";
+import type { Course } from "./race/course.js";
 import type { CarState } from "./state.js";
 
 export const weightSchema = z.number().min(0).max(1e9);
 
+/** What a term can read besides its own settings. */
+export interface TermContext {
+  /** The settings that other terms own, as far as they are shared. */
+  readonly settings: {
+    readonly direction: "auto" | "ccw" | "cw";
+    readonly wallFadeS: number;
+    readonly targetSpeed: number;
+  };
+  /** Set while `race` scales itself to the car and the track. */
+  readonly race?: { readonly abilities: Abilities; readonly course: Course };
+}
+
 /** What a term can read just before a solve. */
-export interface TermSituation extends Situation<CarState> {
+export interface TermSituation extends Situation<CarState>, TermContext {
+  /** Set with `race`. */
+  readonly confidence?: Confidence;
   readonly placed: PlacedTrack;
   /** The extra distance to keep from edges and obstacles, which grows with the model's recent error. */
   readonly marginM: number;
@@ -42,13 +59,19 @@ export interface CostTerm<Shape extends z.ZodRawShape, Live extends z.ZodRawShap
   readonly paper: Paper;
   readonly race?: NoInfer<Partial<InUse<Shape, Paper>>>;
   /** Terms that are off while this one is on. */
-  readonly replaces?: readonly string[];
+  replaces?(settings: InUse<Shape, Paper>): readonly string[];
+  /** Says that its header never reads `car.height`, which is then worked out only if another term does. */
+  readonly ignoresHeight?: boolean;
   /** A term that is off takes no time, and is not in a step's `costs`. By default it is on. */
-  isOn?(settings: InUse<Shape, Paper>): boolean;
+  isOn?(settings: InUse<Shape, Paper>, context: TermContext): boolean;
   /** Each member of the header's `Params`. This and the rest are called only while the term is on. */
-  params(settings: InUse<Shape, Paper>): NamedValues;
+  params(settings: InUse<Shape, Paper>, context: TermContext): NamedValues;
   /** Those of the header's `kMaps`, but for "track". The solver keeps a map that is the same object as before. */
-  maps?(settings: InUse<Shape, Paper>, placed: PlacedTrack): Readonly<Record<string, NativeMap>>;
+  maps?(
+    settings: InUse<Shape, Paper>,
+    placed: PlacedTrack,
+    context: TermContext,
+  ): Readonly<Record<string, NativeMap>>;
   warnings?(settings: InUse<Shape, Paper>, placed: PlacedTrack): string[];
   /** Called before each solve. `memory` is what it returned for the last good one, if any. */
   adapt?(settings: InUse<Shape, Paper>, situation: TermSituation, memory: Memory | undefined): Memory;

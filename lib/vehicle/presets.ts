@@ -10,7 +10,9 @@ type Common = Required<Pick<CarSettings, CommonKey>>;
 type Preset = Common["preset"];
 
 /** The car's settings with the values in use. */
-export type ResolvedCarSettings = Common & TermsInUse & { readonly body: Body };
+export type ResolvedCarSettings = Common &
+  TermsInUse &
+  Pick<CarSettings, "raceVersion"> & { readonly body: Body };
 
 function withTerms(base: Common, preset: Preset): Common & TermsInUse {
   const parts = Object.values(TERMS).map((term) => term[preset] ?? {});
@@ -25,7 +27,7 @@ const paper = withTerms(
 );
 const CAR_PRESETS = { paper, race: withTerms({ ...paper, errorMargin: 0.05, gustShare: 1 }, "race") };
 
-/** docs/racing.md says how the values of `race` were chosen, and what each part adds. */
+/** Those of `race` hold with `raceVersion: 1`, and on a track with no loop. race/scaled.ts has the usual ones. */
 export const CONTROLLER_PRESETS: Readonly<Record<Preset, ControllerOptions>> = {
   paper: { lambda: 12.5, gamma: 0.1 },
   race: {
@@ -49,6 +51,11 @@ function copied<Value>(value: Value): Value {
   return copy;
 }
 
-export function resolveCarSettings(given: CarSettings, defaultBody: Body): ResolvedCarSettings {
-  return merge(copied({ ...CAR_PRESETS[given.preset ?? "paper"], body: defaultBody }), given);
+/** `scaled` is laid over the preset, and under what is given. */
+export function resolveCarSettings(
+  given: CarSettings,
+  defaultBody: Body,
+  scaled: CarSettings,
+): ResolvedCarSettings {
+  return merge(merge(copied({ ...CAR_PRESETS[given.preset ?? "paper"], body: defaultBody }), scaled), given);
 }

@@ -36,6 +36,9 @@ const weightsShape = gathered<Record<keyof TermsInUse["weights"], z.ZodOptional<
 
 const size = z.number().min(0).max(20);
 
+/** What `preset: race` means unless `raceVersion` is set. */
+export const RACE_VERSION = 2;
+
 export const targetSpeedSchema = z.number().min(0).max(150);
 
 const liveShape = { targetSpeed: targetSpeedSchema.optional(), weights: section(weightsShape).optional() };
@@ -48,6 +51,8 @@ export type CarChanges = z.input<z.ZodObject<typeof carChangesShape>>;
 export const carSettingsShape = {
   ...liveShape,
   preset: z.enum(["paper", "race"]).optional(),
+  /** 2 scales `race` to the car and the track. 1 has the fixed values with which it was first released. */
+  raceVersion: z.literal([1, 2]).optional(),
   /** The car's size, for the cost and the lap verdict. The track gives the default. */
   body: section({ lengthM: size.optional(), widthM: size.optional(), marginM: size.optional() }).optional(),
   throttleRange: z

@@ -6,14 +6,14 @@
 namespace mppi {
 
 // Raise it with any change to this file, so that a library compiled earlier is refused.
-constexpr uint32_t kAbiVersion = 3;
+constexpr uint32_t kAbiVersion = 4;
 
 constexpr int kMaxStates = 64;
 constexpr int kMaxControls = 16;
 constexpr int kMaxTerms = 32;
 constexpr int kMaxParams = 4096;
 constexpr int kTableFloats = 2048;
-constexpr int kMaxMaps = 12;
+constexpr int kMaxMaps = 14;
 constexpr int kMaxNetworks = 4;
 constexpr int kMaxLayers = 8;
 constexpr int kMaxWidth = 256;

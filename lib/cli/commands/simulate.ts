@@ -94,12 +94,19 @@ async function simulate(flags: Flags): Promise<void> {
 
 function hintAtStall({ laps, problem, car }: Simulation): void {
   if (!laps.some(({ failure }) => failure?.cause === "stalled")) return;
-  const preset = problem.settings.preset === "race" ? "" : "--preset race, or ";
+  const { preset, raceVersion, targetSpeed } = problem.settings;
+  if (targetSpeed === 0) {
+    note("hint: the target speed is 0, so the car stays where it is.");
+    return;
+  }
   const blocked = car.obstacles.now.length > 0 ? " It also stops where obstacles block the track." : "";
-  note(
-    "hint: a car stalls in a very tight corner when no sample steers enough. " +
-      `Try ${preset}a larger controller.sigma.steering, such as 0.4.${blocked}`,
-  );
+  const cause =
+    raceVersion === 2
+      ? "race stops short of a place where the car cannot fit or turn; see any warning above. " +
+        "Check the map there with mppi track --plot, or lower body.marginM."
+      : "a car stalls in a very tight corner when no sample steers enough. " +
+        `Try ${preset === "race" ? "" : "--preset race, or "}a larger controller.sigma.steering, such as 0.4.`;
+  note(`hint: ${cause}${blocked}`);
 }
 
 /** The flags with whole paths, so that a file saved from the station gives the same run from anywhere. */

@@ -7,7 +7,7 @@ import type { TrackData } from "../../track/track.js";
 import type { CarController } from "../../vehicle/car-problem.js";
 import type { ControlMeaning } from "../../vehicle/meaning.js";
 import type { VehicleModel } from "../../vehicle/model.js";
-import { type CarSettings, MAX_OBSTACLES } from "../../vehicle/settings.js";
+import { type CarSettings, MAX_OBSTACLES, RACE_VERSION } from "../../vehicle/settings.js";
 import { type CarState, type DriveCommand, STATE_NAMES } from "../../vehicle/state.js";
 
 export const RUN_LOG_VERSION = 1;
@@ -42,6 +42,8 @@ export interface ControllerRecord {
   readonly variant?: Variant;
   /** How many obstacles a solve saw, the nearest first. In a log without it, that was `EARLY_OBSTACLE_LIMIT`. */
   readonly obstacleLimit?: number;
+  /** What `preset: race` meant, unless the settings say. In a log without it, that was 1. */
+  readonly raceVersion?: CarSettings["raceVersion"];
 }
 
 export const EARLY_OBSTACLE_LIMIT = 16;
@@ -57,6 +59,7 @@ export function recordController({ backend, options, networks, variant }: CarCon
     networks: networks.map((network) => network.precision),
     ...(variant && { variant }),
     obstacleLimit: MAX_OBSTACLES,
+    raceVersion: RACE_VERSION,
   };
 }
 

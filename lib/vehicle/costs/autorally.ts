@@ -15,7 +15,7 @@ export default costTerm({
     }).optional(),
   },
   paper: {},
-  replaces: ["track", "speed", "stabilizing"],
+  replaces: () => ["track", "speed", "stabilizing"],
   isOn: ({ autorallyCost }) => autorallyCost !== undefined,
   params: ({ autorallyCost, weights }) => ({
     ...autorallyCost,

@@ -19,6 +19,7 @@ export default costTerm({
   live: settings,
   paper: { weights: { limits: 1000 }, limits: {} },
   race: { weights: { limits: 81 }, limits: { slipRad: 0.42, steering: 0.52 } },
+  ignoresHeight: true,
   isOn: ({ weights, limits }) =>
     weights.limits > 0 && Object.values(limits).some((limit) => limit !== undefined),
   params: ({ weights, limits }) => ({

@@ -1,26 +1,8 @@
 import { z } from "zod";
 import { costTerm } from "../cost-term.js";
 import { progressMaps } from "../line-maps.js";
-import { NO_MAP, type PlacedTrack } from "../placed-track.js";
-import type { CarState } from "../state.js";
-
-/** A car that turns up this far from where it could have driven was put there, perhaps facing the other way. */
-const CARRIED_M = 2;
-
-interface Heading {
-  readonly placed: PlacedTrack;
-  readonly state: CarState;
-  /** 1 counter-clockwise, −1 clockwise. */
-  readonly direction: number;
-}
-
-function wasDriven({ state: before }: Heading, { x, y }: CarState, elapsedS: number): boolean {
-  return Math.hypot(x - before.x, y - before.y) < CARRIED_M + elapsedS * Math.hypot(before.vx, before.vy);
-}
-
-function facing({ track }: PlacedTrack, { x, y, yaw }: CarState): number {
-  return Math.cos(yaw - track.project(x, y).headingRad) < 0 ? -1 : 1;
-}
+import { NO_MAP } from "../placed-track.js";
+import { facing, type Heading, wasDriven } from "../race/heading.js";
 
 export default costTerm({
   settings: {
@@ -45,10 +27,13 @@ export default costTerm({
       ? [`The track ${track.name} has no closed loop, so the progress cost does nothing.`]
       : [],
 
-  adapt(settings, { placed, state, elapsedS, change }, last: Heading | undefined): Heading | undefined {
+  adapt(settings, situation, last: Heading | undefined): Heading | undefined {
+    const { placed, state, change } = situation;
     if (settings.direction !== "auto" || placed.halfWidthM === null) return undefined;
     const direction =
-      last?.placed === placed && wasDriven(last, state, elapsedS) ? last.direction : facing(placed, state);
+      last && wasDriven(last, situation)
+        ? last.direction
+        : facing(state, placed.track.project(state.x, state.y));
     change({ direction });
     return { placed, state: { ...state }, direction };
   },

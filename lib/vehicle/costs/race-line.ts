@@ -2,6 +2,7 @@ import { z } from "zod";
 import { InputError } from "../../base/errors.js";
 import type { Grid } from "../../base/grid.js";
 import { section } from "../../base/schema.js";
+import { centredMap } from "../../control/problem.js";
 import { costTerm } from "../cost-term.js";
 import { raceLineMaps } from "../line-maps.js";
 import type { PlacedTrack } from "../placed-track.js";
@@ -18,6 +19,8 @@ const lineSchema = section({ x: numbers, y: numbers, speed: numbers }).refine(
   "Its x, y and speed must be equally long",
 );
 
+const ANY_SPEED = { ...centredMap(2, 2, () => 1000), keepsEstimates: true };
+
 function gridsOf(line: z.output<typeof lineSchema>, { track, halfWidthM }: PlacedTrack): Grid[] {
   const offTrack =
     line.x.filter((x, index) => !(track.costAt(x, line.y[index]) <= 1.2)).length / line.x.length;
@@ -31,18 +34,30 @@ function gridsOf(line: z.output<typeof lineSchema>, { track, halfWidthM }: Place
 }
 
 export default costTerm({
-  settings: { raceLine: lineSchema.optional() },
+  settings: {
+    raceLine: lineSchema.optional(),
+    /** Whether the line's speeds lower the target. */
+    raceLineSpeeds: z.boolean().optional(),
+  },
   live: { raceLine: lineSchema.nullable().optional() },
   paper: { weights: { raceLine: 50 } },
   race: { weights: { raceLine: 300 } },
+  ignoresHeight: true,
   isOn: ({ raceLine }) => raceLine !== undefined,
   params: ({ weights }) => ({ weight: weights.raceLine }),
 
-  maps({ raceLine }, placed) {
+  warnings: ({ raceLineSpeeds }, _placed) =>
+    raceLineSpeeds === false
+      ? [
+          "The race line is only a hint to race, which finds its own speeds. To hold the car to the line and its speeds, set weights.raceLine, such as to 300.",
+        ]
+      : [],
+
+  maps({ raceLine, raceLineSpeeds = true }, placed) {
     const line = raceLine as NonNullable<typeof raceLine>;
     const [lineDistance, lineSpeed] = placed.mapsOf(line, () => gridsOf(line, placed), {
       keepsEstimates: true,
     });
-    return { lineDistance, lineSpeed };
+    return { lineDistance, lineSpeed: raceLineSpeeds ? lineSpeed : ANY_SPEED };
   },
 });

@@ -38,8 +38,9 @@ MPPI_INLINE void addUnfused(Real& sum, Real cost) {
 struct SharedParams {
   float halfLengthM, halfWidthM;  // of the body, with its margin; both 0 for a point
   float targetMps;
-  float edgeMargin;  // to add to h, while the model is seen to be wrong
-  MPPI_NAMED(halfLengthM, halfWidthM, targetMps, edgeMargin)
+  float edgeMargin;   // to add to h, while the model is seen to be wrong
+  float skipsHeight;  // 1 while no term that is on reads `height`
+  MPPI_NAMED(halfLengthM, halfWidthM, targetMps, edgeMargin, skipsHeight)
 };
 
 // The car after a step, as the terms see it.
@@ -55,10 +56,10 @@ struct CarAfterStep {
   World& world;
   const SharedParams& shared;
   const Real *x, *u;
-  const Real sine, cosine;  // of the yaw
-  const Real height;        // the highest h under the body
-  const Real slipRad;       // without its sign
-  const Real lateralMps2;
+  const Real sine, cosine;              // of the yaw
+  const Real height;                    // the highest h under the body
+  const Real slipRad;                   // without its sign
+  const Real lateralMps2, forwardMps2;  // what the tyres and the motor gave during the step
   Real targetMps;
   const float timeS;  // from the rollout's start
   const float scale;  // multiply a cost by this, so that weights mean the same at any rate

@@ -10,6 +10,7 @@ namespace mppi::car {
 // The highest h at the body's corners and mid-sides, as the lap verdict takes it.
 template <class Real, class World>
 MPPI_INLINE Real bodyHeight(World& world, const SharedParams& p, const Real* x, Real sine, Real cosine) {
+  if (p.skipsHeight != 0) return Real(0.0f);
   if (p.halfLengthM == 0 && p.halfWidthM == 0) return world.map(kTrackMap, x[kX], x[kY]);
   Real highest(0.0f);
   for (int probe = 0; probe < 6; ++probe) {
@@ -71,7 +72,7 @@ struct Problem {
     const float dt, costScale, gustFadingPerStep;
     float gustShare = 1;
     AllCosts::Run<Real> costs;
-    Real lateralMps2 = Real(0.0f);
+    Real lateralMps2 = Real(0.0f), forwardMps2 = Real(0.0f);
     // Of the latest yaw: the costs and the next step share them.
     Real sine, cosine;
     bool started = false;
@@ -92,7 +93,9 @@ struct Problem {
     MPPI_INLINE void step(Real* x, const Real* u) {
       if (!started) sincos(x[kYaw], sine, cosine);
       started = true;
+      const Real earlierVx = x[kVx];
       lateralMps2 = vehicle.step(world, x, u, sine, cosine, gustShare);
+      forwardMps2 = (x[kVx] - earlierVx) * (1 / dt) - x[kYawRate] * x[kVy];
       gustShare *= gustFadingPerStep;
       sincos(x[kYaw], sine, cosine);
     }
@@ -100,8 +103,9 @@ struct Problem {
     MPPI_INLINE void addCosts(const Real* x, const Real* u, int step, Real* terms) {
       const Real height = bodyHeight(world, p.shared, x, sine, cosine), targetMps(p.shared.targetMps);
       const float timeS = static_cast<float>(step + 1) * dt;
-      CarAfterStep<Real, World> car{world,  p.shared,        x,           u,         sine,  cosine,
-                                    height, slipAngleRad(x), lateralMps2, targetMps, timeS, costScale};
+      CarAfterStep<Real, World> car{world,    p.shared,        x,           u,           sine,      cosine,
+                                    height,   slipAngleRad(x), lateralMps2, forwardMps2, targetMps, timeS,
+                                    costScale};
       costs.addAll(car, terms);
     }
 
