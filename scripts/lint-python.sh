@@ -19,4 +19,4 @@ ruff format --check
 mypy --strict --cache-dir .cache/mypy python/mppi
 # The gym and numpy are not installed for these.
 MYPYPATH=python mypy --strict --cache-dir .cache/mypy --ignore-missing-imports \
-  --disable-error-code import-untyped examples/gym scripts/models scripts/bench/serve
+  --disable-error-code import-untyped examples/gym scripts/bench/serve

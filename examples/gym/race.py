@@ -15,7 +15,7 @@ from mppi import Pilot, Pose, State
 
 HERE = Path(__file__).resolve().parent
 MPPI = ["node", str(HERE / "../../bin/mppi.js")]
-GYM_STEPS_PER_COMMAND = 2  # 0.01 s each, for the 50 Hz of car.yaml
+GYM_STEPS_PER_COMMAND = 4  # 0.01 s each, for the 25 Hz of car.yaml
 
 
 def state_of(env: F110Env) -> State:

@@ -6,10 +6,10 @@ const path = require("node:path");
 const { once } = require("node:events");
 const { text } = require("node:stream/consumers");
 const { Controller, carProblem, loadModel, loadTrack } = require("../../dist/index.js");
-const { assertNear, mppi, mppiJson, root, scratch, scratchFile } = require("../support/index.js");
+const { assertNear, mppi, mppiJson, scratch, scratchFile } = require("../support/index.js");
 const { rolling, serve, settingsFile, startServer, steps } = require("./support.js");
 
-const GYM_MODEL = path.join(root, "examples/gym/car.json");
+const GYM_MODEL = "f1tenth-gym";
 const controlOf = ({ steering, throttle }) => ({ steering, throttle });
 
 describe("mppi serve", () => {
@@ -96,7 +96,7 @@ describe("mppi serve", () => {
       model: GYM_MODEL,
       preset: "race",
     });
-    assert.equal(ready.delayS, require(GYM_MODEL).delayS);
+    assert.equal(ready.delayS, 0);
     const [driving, capped] = [answers[9], answers[12]];
     assert.ok(driving.throttle > 0);
     assert.deepEqual([driving.steeringRad, driving.speedMps], [driving.steering * 0.4, driving.throttle * 8]);
