@@ -10,7 +10,7 @@ import { type Functions, type Program, translate } from "./translate.js";
 const LIMITS = {
   terms: [32, "cost terms", "Add some of them together"],
   params: [4096, "numbers from params", "Put large tables in a map"],
-  maps: [12, "maps", "Combine some of them"],
+  maps: [14, "maps", "Combine some of them"],
   networks: [4, "networks", "Combine some of them"],
 } as const;
 
