@@ -55,7 +55,7 @@ export default costTerm({
       rearAxleM: car.rearAxleM,
       ploughWeight: 30 * weights.limits * gripping,
       perUnusedSteering: 1 / (0.9 * car.steering),
-      turnRadiusM: car.turnRadiusM,
+      turnRadiusM: car.steeringSign * car.turnRadiusM,
     };
   },
 

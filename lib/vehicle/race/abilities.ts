@@ -36,6 +36,8 @@ export interface Abilities {
   readonly responseS: number;
   /** At full lock and walking pace, on its worse side. */
   readonly turnRadiusM: number;
+  /** −1 for a model that turns right for a positive steering, and else 1. */
+  readonly steeringSign: number;
 }
 
 function rolling(vx: number): CarState {
@@ -75,11 +77,12 @@ interface Cornering extends Pick<DriveCommand, "steering"> {
   readonly slipRad: number;
 }
 
-/** Each step of a turn at a speed that is held, until the time is up or the car spins. */
+/** Each step of a turn to the left (`side` 1) or right at a speed that is held, until the time is up or the car spins. */
 function corner(
   car: VehicleDynamics,
   speedMps: number,
   durationS: number,
+  side: number,
   steeringAt: (share: number) => number,
 ): Cornering[] {
   const throttle = cruisingThrottle(car, speedMps);
@@ -91,22 +94,23 @@ function corner(
     const next = car.step(state, { steering, throttle }, DT_S);
     const nextSlipRad = Math.atan2(next.vy, next.vx);
     if (!(Math.abs(nextSlipRad) < SPIN_RAD)) break;
-    const lateralMps2 = (Math.sign(steering) * speedMps * (next.yaw + nextSlipRad - slipRad)) / DT_S;
-    steps.push({ steering: Math.abs(steering), lateralMps2, slipRad: -Math.sign(steering) * nextSlipRad });
+    const lateralMps2 = (side * speedMps * (next.yaw + nextSlipRad - slipRad)) / DT_S;
+    steps.push({ steering: Math.abs(steering), lateralMps2, slipRad: -side * nextSlipRad });
     slipRad = nextSlipRad;
     state = { ...next, yaw: 0, vx: speedMps * Math.cos(slipRad), vy: speedMps * Math.sin(slipRad) };
   }
   return steps;
 }
 
-function atTheLimit(car: VehicleDynamics, speedMps: number, side: number) {
-  const ramp = corner(car, speedMps, 8, (share) => side * share);
+function atTheLimit(car: VehicleDynamics, speedMps: number, side: number, steeringSign: number) {
+  const lock = side * steeringSign;
+  const ramp = corner(car, speedMps, 8, side, (share) => lock * share);
   const lateralMps2 = clamp(Math.max(...ramp.map((step) => step.lateralMps2)), 1, MOST_LATERAL_MPS2);
   const { slipRad = 0, steering = 1 } = ramp.find((step) => step.lateralMps2 >= 0.9 * lateralMps2) ?? {};
-  const sudden = corner(car, speedMps, 2, () => 0.5 * side * steering);
+  const sudden = corner(car, speedMps, 2, side, () => 0.5 * lock * steering);
   const settledMps2 = sudden.at(-1)?.lateralMps2 ?? 0;
   const responseS = (sudden.findLastIndex((step) => step.lateralMps2 < 0.63 * settledMps2) + 2) * DT_S;
-  const walking = corner(car, 1, 2, () => side).at(-1) ?? { lateralMps2: 0, slipRad: 0 };
+  const walking = corner(car, 1, 2, side, () => lock).at(-1) ?? { lateralMps2: 0, slipRad: 0 };
   const turnRadiusM = 1 / clamp(walking.lateralMps2, 0.05, 10);
   const rearAxleM = clamp(-Math.sin(walking.slipRad) * turnRadiusM, 0, turnRadiusM / 2);
   const rearSlipRad = slipRad + (rearAxleM * 0.9 * lateralMps2) / speedMps ** 2;
@@ -118,7 +122,8 @@ function measure(model: VehicleModel): Abilities {
   const car = new VehicleDynamics(model);
   const speedMps =
     clamp(0.8 * topSpeedMps(car, 1), 1, Math.min(TEST_MPS, model.dataRange?.vx[1] ?? TEST_MPS)) || 1;
-  const sides = [1, -1].map((side) => atTheLimit(car, speedMps, side));
+  const steeringSign = (corner(car, 1, 2, 1, () => 1).at(-1)?.lateralMps2 ?? 0) < 0 ? -1 : 1;
+  const sides = [1, -1].map((side) => atTheLimit(car, speedMps, side, steeringSign));
   const average = (name: keyof (typeof sides)[number]): number => mean(sides.map((side) => side[name]));
   const cruising = cruisingThrottle(car, speedMps);
   const { dynamics, controls } = model;
@@ -130,6 +135,7 @@ function measure(model: VehicleModel): Abilities {
   return {
     throttleKind,
     lowestThrottle,
+    steeringSign,
     topSpeedMps(throttle) {
       const topMps = topSpeeds.get(throttle) ?? topSpeedMps(car, throttle);
       topSpeeds.set(throttle, topMps);

@@ -89,7 +89,7 @@ function offer(
     const steering = steeringFor(car, bearing, state, at, (step * dtS < easingS ? 0.3 : 1) * lateralMps2);
     trial.advance(
       values,
-      [steering, throttleFor(car, speedMps, limitMps)],
+      [car.steeringSign * steering, throttleFor(car, speedMps, limitMps)],
       step,
       Math.min(held, steps - step),
     );
