@@ -6,6 +6,7 @@ const { replayLog } = require("../support/replay.js");
 const { CONTROLLER_ATTACHMENT, recordSolution } = require("../../dist/logs/run/messages.js");
 const { readRunLog } = require("../../dist/logs/run/reader.js");
 const { RunLog } = require("../../dist/logs/run/run-log.js");
+const { Plant } = require("../../dist/sim/plant.js");
 const { loadTrack } = require("../../dist/track/load.js");
 const { loadModel } = require("../../dist/vehicle/load-model.js");
 const { assertNear, mppi, mppiJson, scratch } = require("../support");
@@ -115,6 +116,46 @@ describe("replay", () => {
     assert.deepEqual([report.solves, report.precision], [3, "float32"]);
     // It may have been made on another instruction set. In 16 bits it is off by more than this.
     assert.ok(report.maxDifference < 1e-5, `${report.maxDifference}`);
+  });
+
+  it("replays a log of race from before that was scaled to the car, with the values that it had then", async () => {
+    const { solves, maxDifference } = await replayLog(path.join(__dirname, "fixtures/run-v1-race.mcap"));
+    assert.equal(solves, 40);
+    // It may have been made on another instruction set.
+    assert.ok(maxDifference < 1e-3, `${maxDifference}`);
+  });
+
+  it("agrees while race learns a single-track model, through a reset and changes of model and obstacles", async () => {
+    const [model, track] = [await loadModel("forza-eth"), await loadTrack("oval")];
+    const file = path.join(scratch(), "run.mcap");
+    const settings = { preset: "race", targetSpeed: 6 };
+    const setup = { model, track: track.toData(), settings, options: { samples: 32, seed: 9, rateHz: 25 } };
+    const changes = {
+      40: { params: { obstacles: [{ x: 12, y: -2, vy: 0.5, radiusM: 0.3 }] } },
+      60: { reset: true },
+      80: { params: { model: await loadModel("f1tenth-gym"), obstacles: [] } },
+    };
+    const log = new RunLog(file, { source: "test", settings: {} });
+    const controller = await LocalController.create(setup);
+    log.write({ t: 0, ...setup, ...controller.info.record }, CONTROLLER_ATTACHMENT);
+    log.write({ t: 0, ...controller.info.record }, "/controller");
+    const plant = Object.assign(new Plant(model), { grip: 0.7 });
+    plant.reset({ x: 4, y: -6, yaw: 0 });
+    const grips = [];
+    for (let step = 0; step < 110; step++) {
+      const [t, state, inputs] = [step / 25, plant.state, { elapsedS: 0.04, ageS: 0 }];
+      if (changes[step]) controller.change(changes[step]);
+      if (changes[step]) log.write({ t, ...changes[step] }, "/change");
+      const result = controller.step(state, inputs);
+      log.write({ t, state, inputs, ...recordSolution(result) }, "/solve");
+      plant.step(result.control, 0.04);
+      grips.push(result.estimates.grip);
+    }
+    controller.close();
+    await log.close();
+    assert.ok(grips[79] < 0.95, `It learned a grip of ${grips[79]}.`);
+    const { solves, differences } = await replayLog(file);
+    assert.deepEqual([solves, differences], [110, 0]);
   });
 
   it("opens a version 1 log that has the gate's decisions, and stops where it did", async () => {

@@ -1,5 +1,8 @@
 // The racing costs on every back end, against float64, and their maps against the oval's closed form.
 const assert = require("node:assert/strict");
+const path = require("node:path");
+const { loadModel } = require("../../dist/index.js");
+const { stateFrom } = require("../../dist/vehicle/state.js");
 const { sampleGrid } = require("../../dist/base/grid.js");
 const { evenPositions, lineOf, pointsAt } = require("../../dist/track/geometry/line.js");
 const { halfWidthOf, progressMaps, raceLineMaps } = require("../../dist/vehicle/line-maps.js");
@@ -7,7 +10,7 @@ const { CAR_JOB, compare, tolerancesOf } = require("../support/comparison.js");
 const { CRUISING, carController, ovalProblem } = require("../support/controllers.js");
 const { assertNear } = require("../support/index.js");
 const { gapOf } = require("../support/obstacles.js");
-const { randomNetworkModel } = require("../support/problems.js");
+const { nativeSolve, randomNetwork, randomNetworkModel } = require("../support/problems.js");
 const { ovalLine } = require("../support/race-lines.js");
 const reference = require("../support/reference.js");
 const { TARGETS, unsuitedTo } = require("../support/targets.js");
@@ -205,6 +208,45 @@ describe("the racing costs", () => {
     controller.setParams({ obstacles });
     assert.equal(hits(), false);
   });
+});
+
+describe("race's course cost", () => {
+  const plainest = TARGETS.findLast(({ backend }) => backend === "cpu");
+
+  async function modelOf(kind) {
+    if (kind === "bicycle") return loadModel("f1tenth");
+    const file = await loadModel(path.join(__dirname, `fixtures/${kind}-v1.json`));
+    const correction = kind === "hybrid" && { correction: randomNetwork([12, 16, 16, 3], "tanh", 1) };
+    return { ...file, dynamics: { ...file.dynamics, ...correction } };
+  }
+
+  for (const target of TARGETS.filter((other) => other !== plainest)) {
+    for (const kind of ["bicycle", "single-track", "hybrid"]) {
+      if (kind === "hybrid" && unsuitedTo(target, randomNetworkModel([16, 16]))) continue;
+      it(`is the same on ${target.name} as on ${plainest.name} for a ${kind} model, either way round`, async () => {
+        const body = { lengthM: 0.6, widthM: 0.3 };
+        const problem = await ovalProblem({ preset: "race", model: await modelOf(kind), body });
+        // Over the start line, and into a bend too fast.
+        for (const pose of [
+          [-1.5, -6.3, 0],
+          [7, 5.5, -0.2],
+        ]) {
+          const state = [...pose, 0, 4.5, 0, 0];
+          const params = problem.data.params.slice();
+          const now = { elapsedS: 0, delayS: 0, modelError: [], estimates: {}, doubtOf: () => 0 };
+          problem.adapt(params, { ...now, state: stateFrom(state) });
+          const data = { ...problem.data, params };
+          const job = { ...CAR_JOB, state, plan: new Array(30).fill([0, 0.4]), dt: 0.04, samples: 77 };
+          const [expected, found] = [plainest, target].map((each) => nativeSolve(data, job, each).costs);
+          assert.ok(Math.max(...expected) > 2 * Math.min(...expected));
+          const tolerance = tolerancesOf(data, target).cost;
+          const apart = expected.filter((cost, at) => !(Math.abs(found[at] / cost - 1) < tolerance));
+          // One that grazes a wall may crash a step earlier.
+          assert.ok(apart.length <= 3, `${apart.length} samples differ.`);
+        }
+      });
+    }
+  }
 });
 
 describe("AutoRally's own cost", () => {
