@@ -16,7 +16,7 @@ import type { Car } from "./unknowns.js";
 const MOST_LOST_SHARE = 0.025;
 /** With less resistance than this, in m/s², a throttle gives the acceleration that it asks for. */
 const FREE_MPS2 = 0.1;
-const LEAST_LEFT_OUT_S = 2;
+const LEAST_LEFT_OUT_S = 3;
 
 /** What bare commands from −1 to 1 seem to mean, from how the fitted car answers them. */
 function apparentThrottle({ dynamics }: Car, topMps: number): ControlMeaning["throttle"] {
