@@ -57,11 +57,22 @@ FusedKernel chooseTensorKernel(int blockSamples) {
   return &fusedKernel<Problem, TensorWarp<1, kWidth>>;
 }
 
+// A problem whose networks are never wide can say so, and then has no kernels for wide ones.
+template <class Problem, class = void>
+inline constexpr bool kIsNarrow = false;
+
+template <class Problem>
+inline constexpr bool kIsNarrow<Problem, decltype(void(Problem::kWidestLayer))> =
+    Problem::kWidestLayer <= kNarrowTensorWidth;
+
 // Null for a problem that the back end never asks for.
 template <class Problem>
 FusedKernel chooseFusedKernel([[maybe_unused]] int blockSamples, [[maybe_unused]] int tensorWidth) {
   if constexpr (Problem::shape().networks == 0) {
     return &fusedKernel<Problem, PlainWarp>;
+  } else if constexpr (kIsNarrow<Problem>) {
+    return tensorWidth == kNarrowTensorWidth ? chooseTensorKernel<Problem, kNarrowTensorWidth>(blockSamples)
+                                             : nullptr;
   } else if constexpr (fitsTensorCores(Problem::shape())) {
     return tensorWidth == kNarrowTensorWidth ? chooseTensorKernel<Problem, kNarrowTensorWidth>(blockSamples)
                                              : chooseTensorKernel<Problem, kMaxTensorWidth>(blockSamples);

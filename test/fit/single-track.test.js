@@ -133,12 +133,13 @@ describe("fitting a single-track car", function () {
       assertNear(addedAt(state), 0, 1e-4);
   });
 
-  it("warns that a bicycle cannot express a speed, and refuses the one-step method", async () => {
+  it("warns that a bicycle cannot express a speed, and refuses settings that a kind lacks", async () => {
     const rows = driveSmallCar({ seconds: 15 });
     assert.match(
       (await fit(rows, { model: "bicycle", effort: 0.05 })).warnings,
       /cannot express a throttle that sets a speed/,
     );
+    await assert.rejects(fit(rows, { model: "hybrid", hidden: [64] }), /fit.hidden is \[64\].*at most 32/);
     await assert.rejects(fit(rows, { method: "one-step" }), {
       name: "InputError",
       message: /Leave out --method/,

@@ -2,6 +2,7 @@
 import { InputError } from "../../base/errors.js";
 import type { ControlMeaning } from "../../vehicle/meaning.js";
 import type { VehicleModel } from "../../vehicle/model.js";
+import { WIDEST_CORRECTION } from "../../vehicle/models/hybrid.js";
 import { singleTrackSchema } from "../../vehicle/models/single-track.js";
 import { rowsOf } from "../data/dataset.js";
 import { MIN_DRIVING_S, movingTest } from "../data/split.js";
@@ -59,9 +60,14 @@ export function fitPhysically(
   given: FitJob,
   warn?: (message: string) => void,
 ): { job: FitJob; models: VehicleModel[] } {
-  const { model: name, method } = given.settings;
+  const { model: name, method, hidden } = given.settings;
   if (method !== "multi-step") {
     throw new InputError(`A ${name} model is fitted on whole rollouts only. Leave out --method ${method}.`);
+  }
+  if (name === "hybrid" && hidden?.some((width) => width > WIDEST_CORRECTION)) {
+    throw new InputError(
+      `fit.hidden is [${hidden.join(", ")}], but a hybrid's layers have at most ${WIDEST_CORRECTION} neurons. Lower it, or leave it out.`,
+    );
   }
   const rough = fitRoughly(given);
   const job = withoutUnexplained(given, rough.car, warn);

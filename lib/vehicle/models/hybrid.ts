@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { InputError } from "../../base/errors.js";
 import type { Network } from "../../base/network.js";
 import { section } from "../../base/schema.js";
 import { networkShape, storedNetwork } from "../formats/stored-weights.js";
@@ -9,6 +10,7 @@ import { type SingleTrackDynamics, singleTrackParams, singleTrackShape } from ".
 export const REMEMBERED = ["vx", "vy", "yawRate", "steering", "throttle"] as const;
 export const CORRECTION_INPUTS = 2 * REMEMBERED.length + 2;
 export const CORRECTION_OUTPUTS = 3;
+export const WIDEST_CORRECTION = 32;
 
 /** In the header's order. `drive` is the throttle after its delay and lag, and `turnMps2` is vx · yawRate. */
 const FADE_AXES = ["vx", "vy", "yawRate", "wheelRad", "drive", "turnMps2"] as const;
@@ -44,7 +46,12 @@ const hybrid: ModelKind<HybridDynamics> = {
       correctionBias: [0, 0, 0],
     };
   },
-  network: ({ correction }) => correction,
+  network: ({ correction }) => {
+    if (correction.layers.every(({ biases }) => biases.length <= WIDEST_CORRECTION)) return correction;
+    throw new InputError(
+      `dynamics.correction has a layer of over ${WIDEST_CORRECTION} neurons, which a hybrid cannot run. Make it narrower.`,
+    );
+  },
   networkRanges: ([, ...remembered]) => {
     const [[right, left], throttle] = remembered.slice(-2);
     const changes = remembered.map(([low, high]): Range => [(low - high) / 2, (high - low) / 2]);

@@ -6,6 +6,7 @@
 // `out` gets the mean rates of the first four over a step of `dt`, so a model may integrate as it likes.
 #pragma once
 
+#include "../abi.hpp"
 #include "../named.hpp"
 #include "state.hpp"
 
@@ -25,6 +26,8 @@ struct ModelDefaults {
   static constexpr bool kTakesGrip = false;
   // A model may call one network, as `world.network<kNetworkInputs, kNetworkOutputs>(0, in, out)`.
   static constexpr int kNetworkInputs = 0, kNetworkOutputs = 0;
+  // Its descriptor must refuse a network with a wider layer.
+  static constexpr int kWidestLayer = kMaxWidth;
 
   // Moves the hidden states on by `dt`, before the rates are taken. Between two solves `dt` can be any
   // length, and a very long one must settle them.

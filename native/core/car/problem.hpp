@@ -45,6 +45,7 @@ struct Problem {
   };
 
   static constexpr int kNetworks = Model::kNetworkInputs > 0 ? 1 : 0;
+  static constexpr int kWidestLayer = Model::kWidestLayer;
   static constexpr int kCudaThreads = kNetworks > 0 ? 8 : 1;
   static constexpr int kAllStates = kStates + Model::kHiddenStates, kParams = sizeof(Params) / sizeof(float);
   static_assert(kAllStates <= kMaxStates && kParams <= kMaxParams && AllCosts::kSumCount <= kMaxTerms &&

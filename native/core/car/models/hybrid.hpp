@@ -10,6 +10,8 @@ struct Hybrid : SingleTrack {
   // memory of the first five. lib/vehicle/models/hybrid.ts has the same order.
   static constexpr int kRemembered = 5, kNetworkInputs = 2 * kRemembered + 2, kNetworkOutputs = 3;
   static constexpr int kFirstMemory = SingleTrack::kHiddenStates, kHiddenStates = kFirstMemory + kRemembered;
+  // With the physics, a wider layer would not fit in a GPU's registers.
+  static constexpr int kWidestLayer = 32;
   static constexpr float kMemoryS = 0.15f;
 
   // The correction fades outside the ranges of the velocities, the wheel angle, the drive and vx · yawRate.
