@@ -1,5 +1,5 @@
 // The `race` preset against `paper`, in field conditions, on seeds that the preset's search never saw.
-// `npm run bench race [marietta|tracks|faults|parts|obstacles] [LAPS]`
+// `npm run bench race [marietta|endurance|tracks|faults|parts|obstacles] [LAPS]`
 import { availableParallelism } from "node:os";
 import * as path from "node:path";
 import { mean } from "../../dist/base/math.js";
@@ -34,6 +34,7 @@ const DIRECTIONS = ["ccw", "cw"].map((direction): Case => [direction, { simulati
 
 const PARTS: Case[] = [
   ["race", {}],
+  ["its first version", { car: { raceVersion: 1 } }],
   ["no delay compensation", { controller: { delayS: 0 } }],
   ["white noise", { controller: { noiseCorrelation: both(0) } }],
   ["smoothing the update", { controller: { smoothing: { window: 5, target: "update" } } }],
@@ -172,6 +173,7 @@ async function obstacles(): Promise<void> {
 
 const RUNS: Readonly<Record<string, () => Promise<void>>> = {
   marietta: () => compare(cross(DIRECTIONS, PRESETS), 200),
+  endurance: () => compare(DIRECTIONS, 500),
   parts: () => compare(cross(PARTS, DIRECTIONS), 12),
   obstacles,
   async tracks() {

@@ -9,6 +9,8 @@ import { worldVelocity } from "../state.js";
 
 /** The shares of the tyres' limit that a plan may use: sideways, and to drive or brake. */
 const GRIP_SHARE = { lateral: 0.98, forward: 0.86 };
+/** A car that sheds speed by drifting may enter a bend as if it had this many times its steady grip. */
+const DRIFT_GAIN = 1.7;
 /** The wall's weight is stated for a margin of this size. A narrower one must be steeper. */
 const USUAL_MARGIN_M = 0.3;
 /** What `adapt` sets before every solve. */
@@ -85,7 +87,7 @@ export default costTerm({
       marginM: wallMarginM + situation.marginM,
       // A car that is too close already may still drive away.
       crashM: Math.min(0, course.roomM(state) - 0.02),
-      speedRow: speedRow(direction, Math.min(byDrift(car, 1, 4) * expectedMps2, trustedMps2)),
+      speedRow: speedRow(direction, Math.min(byDrift(car, 1, DRIFT_GAIN) * expectedMps2, trustedMps2)),
       perLateralMps2: 1 / Math.min(GRIP_SHARE.lateral * expectedMps2, trustedMps2),
       perForwardMps2: 1 / (GRIP_SHARE.forward * expectedMps2),
     });
