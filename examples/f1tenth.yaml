@@ -1,9 +1,12 @@
 # An F1TENTH car, with mppi on the VESC's port, a gamepad, and odometry from ROS through rosbridge.
 #   mppi drive --config f1tenth.yaml
-# To log a drive by hand for `mppi fit`, remove the model and the track.
+# First remove the model, log a drive by hand, and fit your own, as docs/f1tenth.md describes:
+#   mppi fit run.mcap --model hybrid --out car.json
 version: 1
-model: f1tenth # built in, and good for slow laps; then fit your own
+model: car.json
 track: map.yaml # a ROS occupancy map
+preset: race # it scales itself to the model, the body and the track
+body: { lengthM: 0.58, widthM: 0.31 }
 targetSpeed: 1.5
 drive:
   # It must carry true vy and yaw rate. For a pose alone, use a fused state: see docs/estimation.md.

@@ -68,12 +68,12 @@ export class SearchSpace {
         `tune.search: ${key} is not a number among the settings. ${suggest(key, [...values.keys()])}`,
       );
     };
+    const adaptsLambda = inUse("controller.effectiveShare") > 0;
     this.#ranges = search
       ? Object.entries(search)
-      : USUAL_KEYS.filter((key) => inUse(key) > 0).map((key) => [
-          key,
-          [rounded(inUse(key) / 3), rounded(inUse(key) * 3)],
-        ]);
+      : USUAL_KEYS.filter((key) => inUse(key) > 0 && !(key === "controller.lambda" && adaptsLambda)).map(
+          (key) => [key, [rounded(inUse(key) / 3), rounded(inUse(key) * 3)]],
+        );
     this.current = Object.fromEntries(this.#ranges.map(([key]) => [key, inUse(key)]));
     // A range that cannot be used is refused now, and not an hour into the search.
     for (const [key, range] of this.#ranges) {
