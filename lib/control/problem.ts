@@ -64,6 +64,8 @@ export interface Situation<State extends Named = Named> {
   readonly modelError: readonly number[];
   /** The model's error since the last step, if it is watched and that step was recent. */
   readonly residual?: ModelResidual;
+  /** The length of a rollout's step. */
+  readonly dtS: number;
   /** The parameters that are being estimated, as they stand. */
   readonly estimates: Partial<Named>;
   /** The standard deviation of a sum of them, with these factors. */

@@ -105,6 +105,7 @@ export class Stepper<State extends Named, Control extends Named, Params> {
         state,
         elapsedS,
         delayS,
+        dtS: request.dt,
         modelError,
         residual: estimate?.residual,
         estimates: estimates ?? {},

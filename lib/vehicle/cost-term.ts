@@ -2,6 +2,7 @@
 import { z } from "zod";
 import type { NativeMap } from "../addon.js";
 import type { Situation } from "../control/problem.js";
+import type { Body } from "../track/track.js";
 import type { NamedValues } from "./named-params.js";
 import type { PlacedTrack } from "./placed-track.js";
 import type { Abilities } from "./race/abilities.js";
@@ -18,6 +19,7 @@ export interface TermContext {
     readonly direction: "auto" | "ccw" | "cw";
     readonly wallFadeS: number;
     readonly targetSpeed: number;
+    readonly body: Body;
   };
   /** Set while `race` scales itself to the car and the track. */
   readonly race?: { readonly abilities: Abilities; readonly course: Course };

@@ -36,12 +36,16 @@ export default costTerm({
     const { placed, state, elapsedS, delayS, marginM, obstacleLimit, change, useTable } = situation;
     const ageS = last?.obstacles === obstacles ? last.ageS + elapsedS : 0;
     const seen = nearest(movedOn(obstacles, ageS + delayS), state, obstacleLimit);
+    // A body that is shorter than a rollout's step could jump a thin obstacle.
+    const { body, targetSpeed } = situation.settings;
+    const halfStepM = (Math.max(targetSpeed, state.vx) * situation.dtS) / 2;
+    const jumpM = situation.race ? Math.max(halfStepM - body.lengthM / 2 - body.marginM, 0) : 0;
     const circles = seen.map(({ x, y, vx = 0, vy = 0, radiusM }) => ({
       x: x - placed.offset.x,
       y: y - placed.offset.y,
       vx,
       vy,
-      radiusM: radiusM + marginM,
+      radiusM: radiusM + marginM + jumpM,
     }));
     change({ count: circles.length });
     if (circles.length > FEW) useTable(obstacleTree(circles));
