@@ -131,8 +131,8 @@ describe("mppi estimate", () => {
     assert.match(mppi(["estimate", file]).stderr, /commands on \/ackermann_cmd, \/teleop.*--commands/);
     const out = path.join(scratch(), "states.csv");
     mppiJson(["estimate", file, "--commands", "/ackermann_cmd", "--out", out]);
-    const [{ series, steeringIsAngle, throttleIsSpeed }] = await readRecordings([out], {}, assert.fail);
-    assert.ok(steeringIsAngle && throttleIsSpeed);
+    const [{ series, steeringIsAngle, throttleKind }] = await readRecordings([out], {}, assert.fail);
+    assert.deepEqual([steeringIsAngle, throttleKind], [true, "speed"]);
     assert.deepEqual(
       [series.steering, series.throttle].map(({ columns }) => columns[0].at(-1)),
       [0.1, 1],

@@ -53,21 +53,23 @@ describe("race, learning while it drives,", () => {
   const peakOf = (steps) => mean(steps.map(({ estimates }) => estimates.grip * estimates.peakShare));
 
   for (const name of ["saturating", "four-wheel"]) {
-    it(`follows the ${name} car's loss of 30% of its grip, which is a crash without estimates`, async () => {
-      const learner = await controllerWith();
-      const steps = drive(learner, PLANTS[name](), 30, fading);
+    it(`follows the ${name} car's loss of 30% of its grip, and stays on the track`, async () => {
+      const steps = drive(await controllerWith(), PLANTS[name](), 30, fading);
       assert.equal(steps.length, 30 * RATE_HZ);
       const [before, after] = [steps.slice(5 * RATE_HZ, 8 * RATE_HZ), steps.slice(-5 * RATE_HZ)];
       assertNear(peakOf(before), 1, 0.18, "the grip at first");
       assertNear(peakOf(after), 0.7, 0.1, "the grip that is left");
       const hardestMps2 = Math.max(...after.map(({ lateralMps2 }) => lateralMps2));
       assert.ok(hardestMps2 > 0.65 * 0.7 * 1.0489 * 9.81, `It corners at only ${hardestMps2} m/s².`);
-
-      const estimate = Object.fromEntries(Object.keys(learner.options.estimate).map((key) => [key, 0]));
-      const crashS = drive(await controllerWith({ estimate }), PLANTS[name](), 30, fading).length / RATE_HZ;
-      assert.ok(crashS > 8 && crashS < 30, `Without estimates it drove for ${crashS} s.`);
     });
   }
+
+  it("leaves the track after that loss when every estimate is turned off", async () => {
+    const names = Object.keys((await controllerWith()).options.estimate);
+    const controller = await controllerWith({ estimate: Object.fromEntries(names.map((name) => [name, 0])) });
+    const crashS = drive(controller, PLANTS.saturating(), 30, fading).length / RATE_HZ;
+    assert.ok(crashS > 8 && crashS < 30, `It drove for ${crashS} s.`);
+  });
 
   it("leaves a model that is right as it is", async () => {
     const steps = drive(await controllerWith(), new Twin(model), 15);

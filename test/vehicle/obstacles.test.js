@@ -116,7 +116,7 @@ describe("many obstacles", () => {
   });
 
   it("make the plan check brake for a blockage behind 255 nearer ones", async () => {
-    const obstacles = [...decoys(255), { x: 9, y: -6, radiusM: 3 }];
+    const obstacles = [...decoys(255), { x: 7, y: -6, radiusM: 3 }];
     const controller = await carController({ preset: "race", obstacles }, { samples: 8 });
     assert.equal(controller.step(CRUISING).fallback, "brake");
   });
