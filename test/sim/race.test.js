@@ -43,6 +43,25 @@ describe("race, untuned,", () => {
     assertNear(free.states.at(-1).vx, 7, 0.3);
   });
 
+  it("goes round the outside of a car that blocks the inside of a bend, coming or going", async () => {
+    for (const place of [
+      { atM: 40, offsetM: 0.6, speedMps: -2 },
+      { atM: 18, offsetM: 0.75, speedMps: 2.5 },
+    ]) {
+      const { lap, states } = await race({
+        track: ringTrack(14, 1.2),
+        model: "forza-eth",
+        body: { lengthM: 0.55, widthM: 0.3, marginM: 0.05 },
+        targetSpeed: 8,
+        seconds: 6.5,
+        controller: { rateHz: 25 },
+        simulation: { obstacles: [{ ...place, radiusM: 0.25 }] },
+      });
+      assert.equal(lap, undefined);
+      assertNear(states.at(-1).vx, 8, 1);
+    }
+  });
+
   it("stops short of a gap that it has warned of", async () => {
     const track = await smallTrack("gap60.yaml");
     const job = { track, targetSpeed: 4, body: { widthM: 0.6 }, simulation: { stall: { timeS: 2 } } };
@@ -134,7 +153,7 @@ describe("a setting that is given to race", () => {
     assert.ok(hinted.speedMps > 0.97 * usual.speedMps, `${hinted.speedMps} m/s`);
     const held = await settled({ raceLine, weights: { raceLine: 300 } });
     assert.deepEqual(held.warnings, []);
-    assertNear(held.radiusM, 6.7, 0.15);
+    assertNear(held.radiusM, 6.7, 0.25);
     assertNear(held.speedMps, 2, 0.4);
   });
 

@@ -33,10 +33,10 @@ export class Course {
   readonly line: Line;
   readonly curvatures: Float64Array;
   readonly lengthM: number;
+  readonly halfWidthM: number;
   readonly table: NativeMap;
   readonly #tableGrid: Grid;
   readonly #alongLine: Track;
-  readonly #halfWidthM: number;
 
   /** The same one until the car changes, so that a solver keeps its maps. The track must have a loop. */
   static of(placed: PlacedTrack, { lengthM, widthM, marginM }: Body, car: Abilities): Course {
@@ -57,7 +57,7 @@ export class Course {
   private constructor(placed: PlacedTrack, { aheadM, radiusM, brakeMps2, turnRadiusM }: Needs) {
     const { track } = placed;
     const halfWidthM = placed.halfWidthM as number;
-    this.#halfWidthM = halfWidthM;
+    this.halfWidthM = halfWidthM;
     this.discs = { aheadM, radiusM };
     [this.clearance] = placed.mapsOf(clearanceOf, () => [clearanceOf(track.map)]);
 
@@ -111,8 +111,8 @@ export class Course {
     const misfits = line.x.map((lineX, at) => {
       const apartM = Math.hypot(lineX - x, line.y[at] - y);
       // The line hugs the walls, so its nearest point may lie beyond one.
-      if (apartM > 4 * this.#halfWidthM || !this.#isInSight(x, y, at)) return apartM + this.lengthM;
-      return apartM + this.#halfWidthM * Math.abs(Math.sin(yaw - headingAt(line, at)));
+      if (apartM > 4 * this.halfWidthM || !this.#isInSight(x, y, at)) return apartM + this.lengthM;
+      return apartM + this.halfWidthM * Math.abs(Math.sin(yaw - headingAt(line, at)));
     });
     const best = misfits.reduce((least, misfit, at) => (misfit < misfits[least] ? at : least), 0);
     return this.#alongLine.project(x, y, (best * this.lengthM) / line.x.length);

@@ -15,6 +15,8 @@ const PACES = [0.85, 0.5, 0.85, 0.2, 0.85];
 const EASING_S = [0.15, 0.3, 0.5];
 /** A plan whose crash and limits cost more than this gets two more offers. */
 const URGENT_COST = 3000;
+/** Near an obstacle it also tries one of these distances to the left of the line, in half-widths. */
+const DETOURS = [0.4, -0.4, 0.9, -0.9];
 /** It holds each command for about this long, which saves calls to the model. */
 const HOLD_S = 0.08;
 /** It knows nothing of drifting, so a car that drifts is helped only below this speed. */
@@ -35,6 +37,7 @@ interface Manner {
   readonly keptShare: number;
   readonly pace: number;
   readonly easingS?: number;
+  readonly asideM?: number;
 }
 
 /** The line's own curvature, corrected for the car's offset, its course and its yaw rate. */
@@ -68,7 +71,7 @@ function offer(
   car: Abilities,
   bearing: Bearing,
   trial: Trial,
-  { keptShare, pace, easingS = 0 }: Manner,
+  { keptShare, pace, easingS = 0, asideM = 0 }: Manner,
 ): void {
   const { course, direction, lateralMps2, targetMps, origin } = bearing;
   const { steps, dtS } = trial;
@@ -86,7 +89,8 @@ function offer(
     locate(state);
     const speedMps = Math.hypot(state.vx, state.vy);
     const limitMps = Math.min(course.speedAt(at.progressM + direction * 0.15 * speedMps, row), targetMps);
-    const steering = steeringFor(car, bearing, state, at, (step * dtS < easingS ? 0.3 : 1) * lateralMps2);
+    const aside = { ...at, offsetM: at.offsetM - asideM };
+    const steering = steeringFor(car, bearing, state, aside, (step * dtS < easingS ? 0.3 : 1) * lateralMps2);
     trial.advance(
       values,
       [car.steeringSign * steering, throttleFor(car, speedMps, limitMps)],
@@ -102,7 +106,10 @@ export function suggestPlans(car: Abilities, bearing: Bearing, trial: Trial): vo
   const inTurn = (values: readonly number[]): number => values[trial.turn % values.length];
   const [keptShare, pace] = [inTurn(KEPT_SHARES), inTurn(PACES)];
   offer(car, bearing, trial, { keptShare, pace });
-  const { track = 0, limits = 0 } = trial.costs;
+  const { track = 0, limits = 0, obstacles = 0 } = trial.costs;
+  // The samples stay on the side that the plan has taken, even if the way past is on the other.
+  const asideM = inTurn(DETOURS) * bearing.course.halfWidthM;
+  if (obstacles > 0) offer(car, bearing, trial, { keptShare: 0, pace: PACES[0], asideM });
   if (track + limits <= URGENT_COST) return;
   offer(car, bearing, trial, { keptShare: keptShare > 0 ? 0 : 0.15, pace });
   offer(car, bearing, trial, { keptShare: 0, pace: 1.5, easingS: inTurn(EASING_S) });
