@@ -74,7 +74,7 @@ describe("Python with mppi serve", () => {
     const output = python([path.join(root, "examples/gym/race.py"), map], { executable });
     const times = [...output.matchAll(/^lap \d: (\S+) s$/gm)].map(([, time]) => Number(time));
     assert.equal(times.length, 2);
-    // The published record is 16.79 s, and follow-the-gap takes 19.10 s.
-    for (const time of times) assert.ok(time > 15 && time < 19.1, output);
+    // The published record is 16.79 s. A lap is about 90 m, and the top speed 8 m/s.
+    for (const time of times) assert.ok(time > 11 && time < 0.9 * 16.79, output);
   });
 });
