@@ -84,7 +84,11 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
       track.defaultBody,
       abilities ? scaledSettings(abilities, this.#placed.halfWidthM ?? 1, given) : {},
     );
-    this.#race = abilities && { abilities, course: Course.of(this.#placed, this.settings.body, abilities) };
+    const inUse = earlier ? earlier.#race?.course : undefined;
+    this.#race = abilities && {
+      abilities,
+      course: Course.of(this.#placed, this.settings.body, abilities, inUse),
+    };
     this.#block = carBlock(model, this.#dynamics.block, this.#placed, this.settings, this.#race);
     this.#extra = extraOn(this.#placed);
     const data = this.#describe();

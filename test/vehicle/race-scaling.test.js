@@ -170,3 +170,16 @@ describe("race, before a run,", () => {
     assert.deepEqual([await warningsAt(8), await warningsAt(4, [0, 0.5])], [[], []]);
   });
 });
+
+describe("race with another model while it drives", () => {
+  it("keeps its line, which takes long to find, and brakes as the new model can", async () => {
+    const [quick, weak] = await Promise.all(["f1tenth-gym", "forza-eth"].map((name) => loadModel(name)));
+    const before = carProblem({ model: quick, track: await loadTrack("oval"), preset: "race" });
+    const tableOf = ({ data }) => data.maps.find(({ offsetX, scaleY }) => offsetX === 0 && scaleY === 1);
+    const [old, changed] = [before, before.withParams({ model: weak })].map(tableOf);
+    assert.deepEqual(changed.values.slice(0, changed.columns), old.values.slice(0, old.columns));
+    const row = (table) => table.values.slice(6 * table.columns, 7 * table.columns);
+    assert.ok(Math.max(...row(changed)) < 0.95 * Math.max(...row(old)));
+    assert.equal(tableOf(before.withParams({ targetSpeed: 3 })), old);
+  });
+});

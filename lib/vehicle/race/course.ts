@@ -1,4 +1,5 @@
 // A track as `race` drives it: the room to its walls, a smooth line, and how fast that line can be taken.
+import { isDeepStrictEqual } from "node:util";
 import type { NativeMap } from "../../addon.js";
 import { type Grid, sampleGrid } from "../../base/grid.js";
 import { clearanceOf } from "../../track/geometry/clearance.js";
@@ -25,7 +26,7 @@ interface Needs extends Discs {
 }
 
 export class Course {
-  static readonly #known = new WeakMap<PlacedTrack, { key: string; course: Course }>();
+  static readonly #known = new WeakMap<PlacedTrack, Course>();
 
   readonly clearance: PlacedMap;
   readonly discs: Discs;
@@ -38,8 +39,11 @@ export class Course {
   readonly #tableGrid: Grid;
   readonly #alongLine: Track;
 
-  /** The same one until the car changes, so that a solver keeps its maps. The track must have a loop. */
-  static of(placed: PlacedTrack, { lengthM, widthM, marginM }: Body, car: Abilities): Course {
+  /**
+   * The same one until the car changes, so that a solver keeps its maps. The track must have a loop. A new model
+   * keeps the line of the course `inUse`, since a car that is driving cannot wait for another.
+   */
+  static of(placed: PlacedTrack, { lengthM, widthM, marginM }: Body, car: Abilities, inUse?: Course): Course {
     const sixthM = lengthM / 6 + marginM / 3;
     const needs = {
       aheadM: 2 * sixthM,
@@ -48,25 +52,25 @@ export class Course {
       brakeMps2: byDrift(car, 0.9, 3) * car.brakeMps2,
       turnRadiusM: car.turnRadiusM,
     };
-    const [key, known] = [JSON.stringify(needs), Course.#known.get(placed)];
-    const course = known?.key === key ? known.course : new Course(placed, needs);
-    Course.#known.set(placed, { key, course });
+    const suits = (course: Course): boolean => isDeepStrictEqual(course.needs, needs);
+    if (inUse?.placed === placed) return suits(inUse) ? inUse : new Course(placed, needs, inUse.line);
+    const known = Course.#known.get(placed);
+    const course = known && suits(known) ? known : new Course(placed, needs);
+    Course.#known.set(placed, course);
     return course;
   }
 
-  private constructor(placed: PlacedTrack, { aheadM, radiusM, brakeMps2, turnRadiusM }: Needs) {
+  private constructor(
+    private readonly placed: PlacedTrack,
+    private readonly needs: Needs,
+    line?: Line,
+  ) {
+    const { aheadM, radiusM, brakeMps2 } = needs;
     const { track } = placed;
-    const halfWidthM = placed.halfWidthM as number;
-    this.halfWidthM = halfWidthM;
+    this.halfWidthM = placed.halfWidthM as number;
     this.discs = { aheadM, radiusM };
     [this.clearance] = placed.mapsOf(clearanceOf, () => [clearanceOf(track.map)]);
-
-    const clearance = this.clearance.grid;
-    const lineFrom = (start: Line, room: number): Line =>
-      drivingLine(start, { clearance, halfWidthM, turnRadiusM, roomM: radiusM + room * halfWidthM });
-    const usual = lineFrom(track.centreLine, LINE_ROOM.usual);
-    const isTooTight = curvaturesOf(usual).some((curvature) => Math.abs(curvature) * turnRadiusM > 0.95);
-    this.line = isTooTight ? lineFrom(usual, LINE_ROOM.tight) : usual;
+    this.line = line ?? this.#findLine();
     this.#alongLine = Track.fromData({ name: track.name, map: track.map, centreLine: this.line });
     this.lengthM = this.#alongLine.lengthM;
     this.curvatures = blur(curvaturesOf(this.line), 0.7);
@@ -116,6 +120,16 @@ export class Course {
     });
     const best = misfits.reduce((least, misfit, at) => (misfit < misfits[least] ? at : least), 0);
     return this.#alongLine.project(x, y, (best * this.lengthM) / line.x.length);
+  }
+
+  #findLine(): Line {
+    const { radiusM, turnRadiusM } = this.needs;
+    const [clearance, halfWidthM] = [this.clearance.grid, this.halfWidthM];
+    const lineFrom = (start: Line, room: number): Line =>
+      drivingLine(start, { clearance, halfWidthM, turnRadiusM, roomM: radiusM + room * halfWidthM });
+    const usual = lineFrom(this.placed.track.centreLine, LINE_ROOM.usual);
+    const isTooTight = curvaturesOf(usual).some((curvature) => Math.abs(curvature) * turnRadiusM > 0.95);
+    return isTooTight ? lineFrom(usual, LINE_ROOM.tight) : usual;
   }
 
   #index(alongM: number): number {
