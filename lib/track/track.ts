@@ -49,6 +49,30 @@ const POINT: Body = { lengthM: 0, widthM: 0, marginM: 0 };
 /** How many segments either way `project` looks for a nearer one: about half of a half-width. */
 const SEARCH_SEGMENTS = 5;
 
+/** It also looks this many times the point's distance from the line, for a place that is in sight. */
+const HAIRPIN_REACH = 3;
+
+/** Moves along a loop for as long as a segment within `reach` is nearer. `least` is the squared distance. */
+function nearestFoot(
+  line: Line,
+  x: number,
+  y: number,
+  first: number,
+  reach: number,
+): { segment: number; position: number; least: number } {
+  let [segment, position, least] = [first, 0, Infinity];
+  for (let middle = -1; middle !== segment; ) {
+    middle = segment;
+    for (let step = -reach; step <= reach; step++) {
+      const index = around(middle + step, line.x.length);
+      const foot = index + footOnSegment(line, index, x, y);
+      const squared = (valueAt(line.x, foot) - x) ** 2 + (valueAt(line.y, foot) - y) ** 2;
+      if (squared < least) [segment, position, least] = [index, foot, squared];
+    }
+  }
+  return { segment, position, least };
+}
+
 export class Track {
   readonly name: string;
   /** h in world metres: 0 mid-track, 1 at the edges and more beyond them. */
@@ -136,19 +160,16 @@ export class Track {
     const count = line.x.length;
     const previousM = typeof previous === "object" ? previous.progressM : previous;
     const hinted = previousM !== undefined && Number.isFinite(previousM);
-    const reach = hinted ? SEARCH_SEGMENTS : count >> 1;
-    let segment = hinted ? around(Math.floor((previousM / this.lengthM) * count), count) : 0;
-    let [position, least] = [0, Infinity];
-    for (let middle = -1; middle !== segment; ) {
-      middle = segment;
-      for (let step = -reach; step <= reach; step++) {
-        const index = around(middle + step, count);
-        const foot = index + footOnSegment(line, index, x, y);
-        const squared = (valueAt(line.x, foot) - x) ** 2 + (valueAt(line.y, foot) - y) ** 2;
-        if (squared < least) [segment, position, least] = [index, foot, squared];
-      }
+    const first = hinted ? around(Math.floor((previousM / this.lengthM) * count), count) : 0;
+    let nearest = nearestFoot(line, x, y, first, hinted ? SEARCH_SEGMENTS : count >> 1);
+    // A car that cuts a sharp hairpin gets to its other leg without passing the tip.
+    const pastTip = Math.ceil((HAIRPIN_REACH * Math.sqrt(nearest.least) * count) / this.lengthM);
+    if (hinted && pastTip > SEARCH_SEGMENTS) {
+      const other = nearestFoot(line, x, y, nearest.segment, Math.min(pastTip, count >> 3));
+      if (other.least < nearest.least && this.#isInSight(x, y, other.position)) nearest = other;
     }
 
+    const { segment, position, least } = nearest;
     const share = position - segment;
     const heading = headingAt(line, segment);
     const headingRad = wrapAngle(heading + share * wrapAngle(headingAt(line, segment + 1) - heading));
@@ -160,5 +181,12 @@ export class Track {
       headingRad,
       offsetM: Math.sign(left) * Math.sqrt(least),
     };
+  }
+
+  #isInSight(x: number, y: number, position: number): boolean {
+    const [dx, dy] = [valueAt(this.centreLine.x, position) - x, valueAt(this.centreLine.y, position) - y];
+    for (let share = 0; share < 1; share += 0.02)
+      if (this.costAt(x + share * dx, y + share * dy) > 1) return false;
+    return true;
   }
 }

@@ -11,7 +11,7 @@ import type { Track } from "../../dist/track/track.js";
 import type { Obstacle } from "../../dist/vehicle/settings.js";
 
 const STEPS = 400;
-const OPTIONS = { backend: "cpu", threads: 1, seed: 1 } as const;
+const OPTIONS = { backend: "cpu", threads: 1, seed: 1, horizonS: 2 } as const;
 
 function casesOn(track: Track): [name: string, obstacles: readonly Obstacle[]][] {
   const random = new Random(1);
