@@ -56,8 +56,7 @@ export default costTerm({
       perRearSlip: 1 / Math.tan(Math.min(Math.max(byDrift(car, 0.85, 1.6) * car.rearSlipRad, 0.1), 1)),
       rearAxleM: car.rearAxleM,
       ploughWeight: 30 * weights.limits * gripping,
-      // A car that hardly understeers still needs some to turn in.
-      perUnusedSteering: 1 / Math.max(0.9 * car.steering, 0.28),
+      perUnusedSteering: 1 / (0.9 * car.steering),
       turnRadiusM: car.steeringSign * car.turnRadiusM,
     };
   },
