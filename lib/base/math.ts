@@ -46,3 +46,10 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
 export function toThousandths(value: number): number {
   return Math.round(value * 1000) / 1000;
 }
+
+/** The index of the lowest value, and of the first if several are as low. */
+export function lowestAt(values: ArrayLike<number>): number {
+  let lowest = 0;
+  for (let at = 1; at < values.length; at++) if (values[at] < values[lowest]) lowest = at;
+  return lowest;
+}

@@ -1,6 +1,7 @@
 import type { NativeMap } from "../addon.js";
 import { InputError } from "../base/errors.js";
 import type { Grid } from "../base/grid.js";
+import { lowestAt } from "../base/math.js";
 import { centredMap, placeMap } from "../control/problem.js";
 import type { Pose, Track } from "../track/track.js";
 import { halfWidthOf } from "./line-maps.js";
@@ -11,8 +12,7 @@ export const NO_MAP = centredMap(2, 2, () => 0);
 /** The cheapest cell of the middle row. Unlike the start, every map has one, and it is quick to find. */
 function poseOnTrack({ columns, rows, values, xMin, xMax, yMin, yMax }: Grid): Pose {
   const row = rows >> 1;
-  const costs = values.subarray(row * columns, (row + 1) * columns);
-  const column = costs.reduce((best, cost, index) => (cost < costs[best] ? index : best), 0);
+  const column = lowestAt(values.subarray(row * columns, (row + 1) * columns));
   return {
     x: xMin + ((column + 0.5) * (xMax - xMin)) / columns,
     y: yMin + ((row + 0.5) * (yMax - yMin)) / rows,

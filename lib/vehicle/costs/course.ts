@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { clamp } from "../../base/math.js";
 import { costTerm, type TermContext } from "../cost-term.js";
 import { byDrift } from "../race/abilities.js";
 import type { Confidence } from "../race/confidence.js";
@@ -53,7 +54,7 @@ export default costTerm({
       restWeight: weights.progress * gripping,
       gripWeight: 100 * weights.limits * gripping,
       slideWeight: 30 * weights.limits,
-      perRearSlip: 1 / Math.tan(Math.min(Math.max(byDrift(car, 0.85, 1.6) * car.rearSlipRad, 0.1), 1)),
+      perRearSlip: 1 / Math.tan(clamp(byDrift(car, 0.85, 1.6) * car.rearSlipRad, 0.1, 1)),
       rearAxleM: car.rearAxleM,
       ploughWeight: 30 * weights.limits * gripping,
       perUnusedSteering: 1 / (0.9 * car.steering),

@@ -46,7 +46,7 @@ export default costTerm({
   isOn: ({ raceLine }) => raceLine !== undefined,
   params: ({ weights }) => ({ weight: weights.raceLine }),
 
-  warnings: ({ raceLineSpeeds }, _placed) =>
+  warnings: ({ raceLineSpeeds }) =>
     raceLineSpeeds === false
       ? [
           "The race line is only a hint to race, which finds its own speeds. To hold the car to the line and its speeds, set weights.raceLine, such as to 300.",

@@ -120,8 +120,9 @@ function atTheLimit(car: VehicleDynamics, speedMps: number, side: number, steeri
 
 function measure(model: VehicleModel): Abilities {
   const car = new VehicleDynamics(model);
+  const fullThrottleMps = topSpeedMps(car, 1);
   const speedMps =
-    clamp(0.8 * topSpeedMps(car, 1), 1, Math.min(TEST_MPS, model.dataRange?.vx[1] ?? TEST_MPS)) || 1;
+    clamp(0.8 * fullThrottleMps, 1, Math.min(TEST_MPS, model.dataRange?.vx[1] ?? TEST_MPS)) || 1;
   const steeringSign = (corner(car, 1, 2, 1, () => 1).at(-1)?.lateralMps2 ?? 0) < 0 ? -1 : 1;
   const sides = [1, -1].map((side) => atTheLimit(car, speedMps, side, steeringSign));
   const average = (name: keyof (typeof sides)[number]): number => mean(sides.map((side) => side[name]));
@@ -131,7 +132,7 @@ function measure(model: VehicleModel): Abilities {
   const slowingMps2 = (throttle: number): number =>
     -mean([0.5, 0.75, 1].map((share) => accelerationMps2(car, share * speedMps, throttle)));
   const lowestThrottle = throttleKind === "speed" && slowingMps2(0) > 0.7 * slowingMps2(-1) ? 0 : -1;
-  const topSpeeds = new Map<number, number>();
+  const topSpeeds = new Map([[1, fullThrottleMps]]);
   return {
     throttleKind,
     lowestThrottle,

@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { NativeMap } from "../../addon.js";
 import { type Grid, sampleGrid } from "../../base/grid.js";
+import { lowestAt } from "../../base/math.js";
 import { clearanceOf } from "../../track/geometry/clearance.js";
 import { curvaturesOf, drivingLine } from "../../track/geometry/driving-line.js";
 import { around, blur, headingAt, type Line, valueAt } from "../../track/geometry/line.js";
@@ -118,8 +119,7 @@ export class Course {
       if (apartM > 4 * this.halfWidthM || !this.#isInSight(x, y, at)) return apartM + this.lengthM;
       return apartM + this.halfWidthM * Math.abs(Math.sin(yaw - headingAt(line, at)));
     });
-    const best = misfits.reduce((least, misfit, at) => (misfit < misfits[least] ? at : least), 0);
-    return this.#alongLine.project(x, y, (best * this.lengthM) / line.x.length);
+    return this.#alongLine.project(x, y, (lowestAt(misfits) * this.lengthM) / line.x.length);
   }
 
   #findLine(): Line {

@@ -1,5 +1,6 @@
 // What to say before a run: where the car cannot fit or turn, and what keeps it from its target speed.
 import { sampleGrid } from "../../base/grid.js";
+import { lowestAt } from "../../base/math.js";
 import { place } from "../../track/geometry/cost-grid.js";
 import { headingAt } from "../../track/geometry/line.js";
 import type { Abilities } from "./abilities.js";
@@ -7,10 +8,6 @@ import type { Course } from "./course.js";
 
 /** Shortfalls under this share are within what the probes and the line can tell. */
 const TOLERANCE = 0.03;
-
-function lowestAt(values: Float64Array): number {
-  return values.reduce((best, value, at) => (value < values[best] ? at : best), 0);
-}
 
 /** At each point of the line, the widest disc that fits across the track there. */
 function widthsM({ line, clearance, discs }: Course): Float64Array {
