@@ -9,6 +9,7 @@ import { estimationSettingsSchema } from "../estimation/settings.js";
 import { experimentSettingsSchema } from "../experiment/settings.js";
 import { tuneSettingsSchema } from "../experiment/tune/settings.js";
 import { fitSettingsSchema } from "../fit/settings.js";
+import { lidarSettingsSchema } from "../lidar/settings.js";
 import { simulationSettingsSchema } from "../sim/settings.js";
 import { stationSettingsSchema } from "../station/settings.js";
 import { trackSettingsShape } from "../track/settings.js";
@@ -38,6 +39,7 @@ const settingsSchema = section({
   tune: tuneSettingsSchema.prefault({}),
   fit: fitSettingsSchema.prefault({}),
   estimation: estimationSettingsSchema.prefault({}),
+  lidar: lidarSettingsSchema.prefault({}),
   station: stationSettingsSchema.prefault({}),
   drive: driveSettingsSchema.optional(),
 });

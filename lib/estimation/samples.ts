@@ -39,6 +39,13 @@ export interface WheelSample {
   readonly speedMps: number;
 }
 
+/** In rad/s about the car's vertical, counter-clockwise. */
+export interface GyroSample {
+  readonly kind: "gyro";
+  readonly t: number;
+  readonly yawRate: number;
+}
+
 export type Sample = ImuSample | GnssSample | PoseSample | WheelSample;
 
 /** Where a run's log keeps a sensor's samples. */

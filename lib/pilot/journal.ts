@@ -1,5 +1,8 @@
 // The one stream of a run's records. A log stores them as they are, and a replay sends them again.
+import type { Whereabouts } from "../lidar/samples.js";
+import type { LidarSettings } from "../lidar/settings.js";
 import type { CommandMode, LoggedMessages } from "../logs/run/messages.js";
+import type { ScanRecord } from "../logs/run/scans.js";
 import type { DriveCommand } from "../vehicle/state.js";
 import type { Lap } from "./lap-judge.js";
 import type { DecisionRecord, GateSetup } from "./supervisor.js";
@@ -16,6 +19,11 @@ export interface Messages extends LoggedMessages {
   "/event": { readonly kind: RunEvent["kind"] | "script" | "restart"; readonly text: string };
   /** An attempt that has ended. */
   "/lap": Lap;
+  "/sensors/scan": ScanRecord;
+  /** How the lidar is mounted, before the first scan. */
+  "/lidar": LidarSettings;
+  /** Follows its scan, with the same time. A scan that came during a search may have none. */
+  "/locator": Omit<Whereabouts, "t">;
   "/gate": GateSetup;
   "/decision": DecisionRecord;
 }

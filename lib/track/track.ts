@@ -4,6 +4,7 @@ import { type Grid, sampleGrid } from "../base/grid.js";
 import { wrapAngle } from "../base/math.js";
 import { findCentreLine } from "./geometry/centre-line.js";
 import { arcLengths, around, footOnSegment, headingAt, type Line, valueAt } from "./geometry/line.js";
+import type { Picture } from "./geometry/picture.js";
 
 export type Direction = "ccw" | "cw";
 
@@ -39,6 +40,7 @@ export interface TrackData {
   readonly origin?: Geodetic;
   readonly defaultBody?: Body;
   readonly warnings?: readonly string[];
+  readonly walls?: Picture;
 }
 
 /** What each kind of input comes down to. */
@@ -83,6 +85,8 @@ export class Track {
   readonly defaultBody: Body;
   /** What was guessed or mended in loading it. */
   readonly warnings: readonly string[];
+  /** The occupancy map that it was found in, for a lidar. A controller needs none, so `toData` leaves it out. */
+  readonly walls: Picture | undefined;
   #centreLine: Line | undefined;
   #arcLengths: Float64Array | undefined;
 
@@ -92,6 +96,7 @@ export class Track {
     this.origin = data.origin;
     this.defaultBody = data.defaultBody ?? POINT;
     this.warnings = data.warnings ?? [];
+    this.walls = data.walls;
     this.#centreLine = data.centreLine;
   }
 
