@@ -22,6 +22,17 @@ const imuSchema = z.discriminatedUnion("type", [
   section({ type: z.literal("vesc") }),
 ]);
 
+export const lidarSourceSchema = z.discriminatedUnion("type", [
+  section({
+    type: z.literal("hokuyo"),
+    /** As it leaves the factory. */
+    host: z.string().min(1).default("192.168.0.10"),
+    port: z.int().min(1).max(65_535).default(10_940),
+  }),
+  section({ type: z.literal("rplidar"), ...serialShape(115_200) }),
+  section({ type: z.literal("laserScan"), topic: topicSchema.default("/scan") }),
+]);
+
 const wheelOdometrySchema = section({
   topic: topicSchema.default("/odom"),
   wheelbaseM: z.number().min(0.05).max(5).default(0.33),
@@ -35,13 +46,18 @@ export const fusedStateSchema = section({
   imu: imuSchema.optional(),
   gnss: gnssSchema.optional(),
   pose: poseFeedSchema.optional(),
+  lidar: lidarSourceSchema.optional(),
   /** Whether to use the actuator's wheel speed, if it reports one. */
   wheelSpeed: z.boolean().default(true),
   publishOdometry: wheelOdometrySchema.optional(),
 })
-  .refine(({ gnss, pose }) => !gnss !== !pose, "It needs either gnss or pose, and not both")
+  .refine(
+    ({ gnss, pose, lidar }) => [gnss, pose, lidar].filter(Boolean).length === 1,
+    "It needs either gnss or pose or lidar, and only one of them",
+  )
   .refine(({ gnss, imu }) => !gnss || imu, "With gnss it needs an imu too");
 
 export type WheelOdometrySettings = z.output<typeof wheelOdometrySchema>;
 export type GnssSettings = z.output<typeof gnssSchema>;
 export type FusedStateSettings = z.output<typeof fusedStateSchema>;
+export type LidarSourceSettings<Type = string> = Extract<z.output<typeof lidarSourceSchema>, { type: Type }>;
