@@ -1,11 +1,13 @@
 import { InputError, messageOf } from "../base/errors.js";
+import { check } from "../base/schema.js";
 import type { LiveOptions } from "../control/options.js";
 import type { SampledRollout } from "../control/step.js";
 import { type Feed, nowS } from "../hardware/device.js";
+import { roughPoseSchema } from "../lidar/settings.js";
 import type { ControllerChange } from "../logs/run/messages.js";
 import type { RunLog } from "../logs/run/run-log.js";
 import type { PlannerInfo } from "../pilot/controller-host.js";
-import type { Track } from "../track/track.js";
+import type { Pose, Track } from "../track/track.js";
 import { plainChange } from "../vehicle/extra-costs.js";
 import type { CarState } from "../vehicle/state.js";
 import { Loop, type LoopParts } from "./loop.js";
@@ -94,6 +96,12 @@ export class Drive {
   /** Adds a live-man input: the car stops, and cannot arm, while `fault` gives a reason. It must be quick. */
   addCheck(name: string, fault: () => string | undefined): void {
     this.#parts.car.extraChecks.set(name, fault);
+  }
+
+  /** Tells the lidar's locator roughly where the car is. It forgets its pose, and searches again. */
+  setPose(pose: Pose): void {
+    check(roughPoseSchema, pose, "setPose");
+    throw new InputError("Only a lidar's locator takes a pose, and this run has no drive.state.lidar.");
   }
 
   /** As on a `Controller`, from the next solve on. A refused change changes nothing. */

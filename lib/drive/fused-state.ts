@@ -1,19 +1,19 @@
 import { EventEmitter } from "node:events";
 import { InputError } from "../base/errors.js";
 import type { Geodetic } from "../base/geodesy.js";
-import { EstimatorThread } from "../estimation/live/thread.js";
+import { SampleThread } from "../estimation/live/thread.js";
+import type { EstimatorSetup } from "../estimation/live/worker.js";
 import type { Estimate, Sample as SensorSample } from "../estimation/samples.js";
 import type { EstimationSettings } from "../estimation/settings.js";
-import { type Device, type Feed, type FeedEvents, nowS, type Pose } from "../hardware/device.js";
+import { type Feed, type FeedEvents, nowS, type Pose } from "../hardware/device.js";
 import type { Hardware } from "../hardware/hardware.js";
 import { ClockMap } from "../hardware/sensors/clock-map.js";
 import { GnssReceiver } from "../hardware/sensors/gnss-receiver.js";
-import { imuSample, type MipImu, openMipImu } from "../hardware/sensors/mip-imu.js";
 import type { FusedStateSettings } from "../hardware/sensors/settings.js";
 import type { Sample } from "../pilot/car.js";
 import { Fusion } from "../pilot/fusion.js";
 import type { CarState } from "../vehicle/state.js";
-import { publishWheelOdometry } from "./wheel-odometry.js";
+import { MotionSensors } from "./motion-sensors.js";
 
 export interface FusedStateOptions {
   readonly estimation: EstimationSettings;
@@ -29,19 +29,20 @@ export class FusedState extends EventEmitter<FeedEvents<CarState>> implements Fe
   /** The raw samples, on the loop's clock. */
   readonly sensors = new EventEmitter<{ sample: [SensorSample] }>();
   readonly #fusion: Fusion;
-  readonly #thread: EstimatorThread;
-  #imu: MipImu | undefined;
+  readonly #thread: SampleThread<SensorSample, Estimate | undefined>;
+  readonly #motion = new MotionSensors();
   #gnss: GnssReceiver | undefined;
   #pose: Feed<Pose> | undefined;
-  /** Names the VESC until its IMU has answered. */
-  #silentVesc: Device | undefined;
 
   private constructor(hasImu: boolean, { estimation, origin }: FusedStateOptions) {
     super();
     this.#fusion = new Fusion(estimation.limits);
-    this.#thread = new EstimatorThread({ hasImu, settings: estimation, origin }, (estimate) =>
-      this.#take(estimate),
-    );
+    this.#thread = new SampleThread({
+      name: this.name,
+      file: require.resolve("../estimation/live/worker.js"),
+      setup: { hasImu, settings: estimation, origin } satisfies EstimatorSetup,
+      onReply: (estimate) => estimate && this.#take(estimate),
+    });
   }
 
   /** The pose feed belongs to `hardware`, which closes it. */
@@ -79,8 +80,7 @@ export class FusedState extends EventEmitter<FeedEvents<CarState>> implements Fe
   }
 
   get doubt(): string | undefined {
-    const silentImu = this.#silentVesc && `no IMU readings have come from ${this.#silentVesc.name} yet`;
-    return this.#fusion.doubt(nowS(), silentImu ?? this.#fixFault());
+    return this.#fusion.doubt(nowS(), this.#motion.silence ?? this.#fixFault());
   }
 
   get notReady(): string | undefined {
@@ -94,21 +94,21 @@ export class FusedState extends EventEmitter<FeedEvents<CarState>> implements Fe
 
   /** Fixes are not among these, since the IMU carries the car through a short loss of them. */
   fault(): string | undefined {
-    return this.#thread.fault ?? this.#imu?.fault() ?? this.#pose?.fault();
+    return this.#thread.fault ?? this.#motion.fault() ?? this.#pose?.fault();
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.#imu?.close(), this.#gnss?.close(), this.#thread.close()]);
+    await Promise.all([this.#motion.close(), this.#gnss?.close(), this.#thread.close()]);
   }
 
   async #connect(settings: FusedStateSettings, hardware: Hardware): Promise<void> {
-    const { imu, gnss, pose, wheelSpeed, publishOdometry } = settings;
+    const { gnss, pose } = settings;
     const add = (sample: SensorSample): void => {
       this.#thread.add(sample);
       this.sensors.emit("sample", sample);
     };
     await this.#thread.ready;
-    if (imu?.type === "mip") this.#imu = await openMipImu(imu, add);
+    await this.#motion.connect(settings, hardware, add);
     if (gnss) this.#gnss = (await GnssReceiver.open(gnss)).on("sample", add);
     if (pose) {
       const clock = new ClockMap();
@@ -118,17 +118,6 @@ export class FusedState extends EventEmitter<FeedEvents<CarState>> implements Fe
         add({ kind: "pose", t: clock.toLoop(stampS, arrivedS), x, y, yaw }),
       );
     }
-    if (publishOdometry) publishWheelOdometry(hardware.actuator, await hardware.ros(), publishOdometry);
-    if (imu?.type === "vesc") {
-      this.#silentVesc = hardware.actuator;
-      hardware.actuator.on("imu", (reading) => {
-        this.#silentVesc = undefined;
-        add(imuSample(reading));
-      });
-    }
-    hardware.actuator.on("telemetry", ({ atS, wheelSpeedMps }) => {
-      if (wheelSpeed && wheelSpeedMps !== undefined) add({ kind: "wheel", t: atS, speedMps: wheelSpeedMps });
-    });
   }
 
   #fixFault(): string | undefined {

@@ -1,27 +1,22 @@
 import { once } from "node:events";
-import * as path from "node:path";
-import { Worker } from "node:worker_threads";
+import { parentPort, Worker } from "node:worker_threads";
 import { clauseOf } from "../../base/errors.js";
-import type { Geodetic } from "../../base/geodesy.js";
-import type { Estimate, Sample } from "../samples.js";
-import type { EstimationSettings } from "../settings.js";
 
-export interface ThreadSetup {
-  readonly hasImu: boolean;
-  readonly settings: EstimationSettings;
-  readonly origin: Geodetic | undefined;
-}
-
-/** The worker's answer to a batch of samples. Its first, to none, says that it has loaded. */
-export interface Reply {
-  readonly estimate?: Estimate;
+export interface ThreadJob<Reply> {
+  /** For messages, such as "the estimator". */
+  readonly name: string;
+  /** A module that calls `answerBatches`. */
+  readonly file: string;
+  /** Its `workerData`. */
+  readonly setup: object;
+  readonly onReply: (reply: Reply) => void;
 }
 
 /** Seconds of samples. A worker that is further behind loses the oldest. */
 const MAX_QUEUED = 1000;
 
-/** An estimator in a worker thread. One batch is in flight at a time, so a slow worker builds no backlog. */
-export class EstimatorThread {
+/** Takes samples to a worker thread. One batch is in flight at a time, so a slow worker builds no backlog. */
+export class SampleThread<Sample, Reply> {
   /** Why it has stopped for good. */
   fault: string | undefined;
   readonly ready: Promise<unknown>;
@@ -29,21 +24,26 @@ export class EstimatorThread {
   #queued: Sample[] = [];
   #busy = true;
 
-  constructor(setup: ThreadSetup, onEstimate: (estimate: Estimate) => void) {
-    this.#worker = new Worker(path.join(__dirname, "worker.js"), {
+  constructor({ name, file, setup, onReply }: ThreadJob<Reply>) {
+    this.#worker = new Worker(file, {
       workerData: setup,
       // Its garbage dies young, so a small nursery costs nothing and saves tens of megabytes.
       resourceLimits: { maxYoungGenerationSizeMb: 4 },
     });
     this.ready = once(this.#worker, "message");
-    this.#worker.on("message", ({ estimate }: Reply) => {
+    this.#worker.on("message", (reply: Reply) => {
       this.#busy = false;
       this.#flush();
-      if (estimate) onEstimate(estimate);
+      onReply(reply);
     });
     this.#worker.on("error", (error) => {
-      this.fault = `the estimator has stopped: ${clauseOf(error)}`;
+      this.fault = `${name} has stopped: ${clauseOf(error)}`;
     });
+  }
+
+  /** Every sample so far has been answered. */
+  get idle(): boolean {
+    return !this.#busy;
   }
 
   add(sample: Sample): void {
@@ -61,4 +61,10 @@ export class EstimatorThread {
     this.#worker.postMessage(this.#queued);
     this.#queued = [];
   }
+}
+
+/** The worker's side. Its first answer, to no samples, says that it has loaded. */
+export function answerBatches<Sample, Reply>(answer: (samples: readonly Sample[]) => Reply): void {
+  parentPort?.on("message", (samples: Sample[]) => parentPort?.postMessage(answer(samples)));
+  parentPort?.postMessage(answer([]));
 }

@@ -1,21 +1,25 @@
-import { parentPort, workerData } from "node:worker_threads";
-import { LocalFrame } from "../../base/geodesy.js";
+import { workerData } from "node:worker_threads";
+import { type Geodetic, LocalFrame } from "../../base/geodesy.js";
 import { createEstimator } from "../estimator.js";
 import { type Estimate, isFiniteSample, type Sample } from "../samples.js";
-import type { Reply, ThreadSetup } from "./thread.js";
+import type { EstimationSettings } from "../settings.js";
+import { answerBatches } from "./thread.js";
 
-const { hasImu, settings, origin } = workerData as ThreadSetup;
+export interface EstimatorSetup {
+  readonly hasImu: boolean;
+  readonly settings: EstimationSettings;
+  readonly origin: Geodetic | undefined;
+}
+
+const { hasImu, settings, origin } = workerData as EstimatorSetup;
 const estimator = createEstimator(hasImu, {
   settings,
   frame: origin && new LocalFrame(origin),
   stamps: "arrival",
 });
 
-function answer(samples: readonly Sample[]): void {
+answerBatches((samples: readonly Sample[]) => {
   let estimate: Estimate | undefined;
   for (const sample of samples.filter(isFiniteSample)) estimate = estimator.add(sample) ?? estimate;
-  parentPort?.postMessage({ estimate } satisfies Reply);
-}
-
-parentPort?.on("message", answer);
-answer([]);
+  return estimate;
+});
