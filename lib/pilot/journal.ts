@@ -1,7 +1,7 @@
 // The one stream of a run's records. A log stores them as they are, and a replay sends them again.
-import type { Whereabouts } from "../lidar/samples.js";
+import type { LocatorSetup, Whereabouts } from "../lidar/samples.js";
 import type { LidarSettings } from "../lidar/settings.js";
-import type { CommandMode, LoggedMessages } from "../logs/run/messages.js";
+import type { CommandMode, LOCATOR_ATTACHMENT, LoggedMessages } from "../logs/run/messages.js";
 import type { ScanRecord } from "../logs/run/scans.js";
 import type { DriveCommand } from "../vehicle/state.js";
 import type { Lap } from "./lap-judge.js";
@@ -22,6 +22,7 @@ export interface Messages extends LoggedMessages {
   "/sensors/scan": ScanRecord;
   /** How the lidar is mounted, before the first scan. */
   "/lidar": LidarSettings;
+  [LOCATOR_ATTACHMENT]: LocatorSetup;
   /** Follows its scan, with the same time. A scan that came during a search may have none. */
   "/locator": Omit<Whereabouts, "t">;
   "/gate": GateSetup;

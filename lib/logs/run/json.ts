@@ -29,7 +29,17 @@ export function fromExactJson(text: string): unknown {
   });
 }
 
+/** Bytes in a message. Its schema marks them, so that a viewer decodes them. */
+export class Base64 {
+  constructor(private readonly bytes: Buffer) {}
+
+  toJSON(): string {
+    return this.bytes.toString("base64");
+  }
+}
+
 function describe(value: unknown): object {
+  if (value instanceof Base64) return { type: "string", contentEncoding: "base64" };
   if (Array.isArray(value)) return { type: "array", items: describe(value[0] ?? 0) };
   if (typeof value !== "object") return { type: typeof value };
   const fields = ArrayBuffer.isView(value) ? [] : Object.entries(value ?? {});

@@ -3,6 +3,7 @@ import type { NetworkPrecision } from "../../addon.js";
 import { toThousandths } from "../../base/math.js";
 import type { ControllerOptions, LiveOptions, Precision, Variant } from "../../control/options.js";
 import type { StepOptions, StepResult } from "../../control/step.js";
+import type { Picture } from "../../track/geometry/picture.js";
 import type { TrackData } from "../../track/track.js";
 import type { CarController } from "../../vehicle/car-problem.js";
 import type { ControlMeaning } from "../../vehicle/meaning.js";
@@ -13,6 +14,21 @@ import { type CarState, type DriveCommand, STATE_NAMES } from "../../vehicle/sta
 export const RUN_LOG_VERSION = 1;
 /** The name of the attachment that holds a `LoggedController`, and its topic among the records. */
 export const CONTROLLER_ATTACHMENT = "controller.json.gz";
+/** The same for a `LoggedLocator`. */
+export const LOCATOR_ATTACHMENT = "locator.json.gz";
+export const ATTACHMENTS: readonly string[] = [CONTROLLER_ATTACHMENT, LOCATOR_ATTACHMENT];
+
+/** What drawing needs of the locator's setup. The attachment holds all of it. */
+export interface LoggedLocator {
+  readonly walls: Picture;
+  readonly lidar: {
+    readonly position: readonly number[];
+    readonly yawDeg: number;
+    readonly upsideDown: boolean;
+    readonly minRangeM: number;
+    readonly maxRangeM: number;
+  };
+}
 
 /** The first message, on `/settings`. */
 export interface RunHeader {

@@ -4,7 +4,7 @@ import { MCAP_MAGIC, McapStreamReader, type McapTypes } from "@mcap/core";
 import { InputError, messageOf } from "../../base/errors.js";
 import { MEGABYTE, openForReading } from "../../base/files.js";
 import { fromExactJson } from "./json.js";
-import { CONTROLLER_ATTACHMENT, RUN_LOG_VERSION } from "./messages.js";
+import { ATTACHMENTS, RUN_LOG_VERSION } from "./messages.js";
 
 const MAGIC = Buffer.from(MCAP_MAGIC);
 const MAX_SETUP_BYTES = 500 * MEGABYTE;
@@ -40,9 +40,9 @@ function* readEntries(descriptor: number): Generator<LogEntry> {
     else if (record.type === "Message") {
       const topic = topics.get(record.channelId) ?? "";
       yield { topic, message: topic === "" ? undefined : fromExactJson(decoder.decode(record.data)) };
-    } else if (record.type === "Attachment" && record.name === CONTROLLER_ATTACHMENT) {
+    } else if (record.type === "Attachment" && ATTACHMENTS.includes(record.name)) {
       const text = gunzipSync(record.data, { maxOutputLength: MAX_SETUP_BYTES }).toString();
-      yield { topic: CONTROLLER_ATTACHMENT, message: fromExactJson(text) };
+      yield { topic: record.name, message: fromExactJson(text) };
     }
   }
 }

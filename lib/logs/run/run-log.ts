@@ -1,12 +1,18 @@
 import { gzipSync } from "node:zlib";
 import { schemaOf, toExactJson } from "./json.js";
 import { McapFile } from "./mcap-file.js";
-import { CONTROLLER_ATTACHMENT, RUN_LOG_VERSION, type RunHeader } from "./messages.js";
+import { ATTACHMENTS, RUN_LOG_VERSION, type RunHeader } from "./messages.js";
 import { Sink } from "./sink.js";
 import { FoxgloveView } from "./view.js";
 
 /** With the time that a sync takes, a power loss costs under a second. */
 const FLUSH_INTERVAL_MS = 250;
+
+const POSE = { x: 0, y: 0, yaw: 0 };
+/** What a topic's first message may lack. A viewer plots only the fields in the schema. */
+const LATER_FIELDS = new Map<string, object>([
+  ["/locator", { doubt: "", scanner: POSE, fit: 0, candidates: [POSE] }],
+]);
 
 export interface RunLogOptions extends RunHeader {
   /** Never wait for the disk, and sync it several times a second. */
@@ -40,13 +46,13 @@ export class RunLog {
   }
 
   /**
-   * Stores one record of a journal. A topic's schema comes from its first one. The controller's attachment is slow
+   * Stores one record of a journal. A topic's schema comes from its first one. An attachment is slow
    * for a large map, so write it before driving.
    */
   readonly write = <Message extends { readonly t: number }>(message: Message, topic: string): void => {
     if (this.#closed || this.#sink.failed) return;
     const timeNs = this.#epochNs + BigInt(Math.round(message.t * 1e9));
-    if (topic === CONTROLLER_ATTACHMENT) {
+    if (ATTACHMENTS.includes(topic)) {
       this.#file.addAttachment(
         topic,
         "application/gzip",
@@ -71,6 +77,11 @@ export class RunLog {
 
   #add(topic: string, schemaName: string, timeNs: bigint, message: object): void {
     const json = topic === "/change" ? toExactJson(message) : JSON.stringify(message);
-    this.#file.addMessage(topic, () => schemaOf(schemaName, message), timeNs, json);
+    this.#file.addMessage(
+      topic,
+      () => schemaOf(schemaName, { ...message, ...LATER_FIELDS.get(topic) }),
+      timeNs,
+      json,
+    );
   }
 }

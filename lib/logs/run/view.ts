@@ -1,8 +1,16 @@
 import { toThousandths } from "../../base/math.js";
+import { wallDots } from "../../track/geometry/wall-dots.js";
 import { KnownObstacles } from "../../vehicle/obstacles.js";
 import type { Obstacle } from "../../vehicle/settings.js";
 import type { CarState } from "../../vehicle/state.js";
-import { CONTROLLER_ATTACHMENT, type LoggedMessages } from "./messages.js";
+import { Base64 } from "./json.js";
+import {
+  CONTROLLER_ATTACHMENT,
+  LOCATOR_ATTACHMENT,
+  type LoggedLocator,
+  type LoggedMessages,
+} from "./messages.js";
+import { ScanOverlay } from "./scan-overlay.js";
 
 const FRAME = "map";
 const INTERVAL_S = 0.099;
@@ -20,6 +28,15 @@ const OTHER_PRIMITIVES = {
   texts: [],
   models: [],
 };
+const SCAN_LOOK = { mostPoints: 180, rgba: 0xff3c00ff };
+const WALL_LOOK = { mostPoints: 20_000, rgba: 0x909090ff };
+/** Members of `foxglove.NumericType`. */
+const [UINT8, FLOAT32] = [1, 7];
+const POINT_BYTES = 12;
+const POINT_FIELDS = [
+  ...["x", "y"].map((name, index) => ({ name, offset: 4 * index, type: FLOAT32 })),
+  ...["red", "green", "blue", "alpha"].map((name, index) => ({ name, offset: 8 + index, type: UINT8 })),
+];
 
 type Pose = Pick<CarState, "x" | "y" | "yaw">;
 
@@ -57,11 +74,26 @@ function obstacleScene(timeNs: bigint, obstacles: readonly Obstacle[]): object {
   return { deletions: [], entities: [{ ...entity, metadata: [], ...OTHER_PRIMITIVES, cylinders }] };
 }
 
+/** A `foxglove.PointCloud` of one colour. Its origin is near its first point, since float32 would round large coordinates. */
+function pointCloud(timeNs: bigint, { x, y }: Record<"x" | "y", ArrayLike<number>>, rgba: number): object {
+  const origin = { x: Math.round(x[0] ?? 0), y: Math.round(y[0] ?? 0), yaw: 0 };
+  const bytes = Buffer.allocUnsafe(POINT_BYTES * x.length);
+  for (let point = 0; point < x.length; point++) {
+    bytes.writeFloatLE(x[point] - origin.x, POINT_BYTES * point);
+    bytes.writeFloatLE(y[point] - origin.y, POINT_BYTES * point + 4);
+    bytes.writeUInt32BE(rgba, POINT_BYTES * point + 8);
+  }
+  const layout = { point_stride: POINT_BYTES, fields: POINT_FIELDS };
+  return { ...header(timeNs), pose: poseMessage(origin), ...layout, data: new Base64(bytes) };
+}
+
 type View = [topic: string, schema: string, message: object];
 
-/** The car, its planned path and the obstacles for Foxglove's 3D panel, at most ten times a second. */
+/** The car, its planned path, the obstacles and the scan for Foxglove's 3D panel, at most ten times a second. */
 export class FoxgloveView {
   readonly #obstacles = new KnownObstacles();
+  readonly #overlay = new ScanOverlay();
+  #scanShownS = Number.NEGATIVE_INFINITY;
   #path: LoggedMessages["/solve"]["path"];
   #solvedS = 0;
   #shownS = Number.NEGATIVE_INFINITY;
@@ -69,6 +101,12 @@ export class FoxgloveView {
   /** Gives the messages that this record makes due. */
   take(message: { readonly t: number }, topic: string, timeNs: bigint): View[] {
     const { t } = message;
+    this.#overlay.take(message, topic);
+    if (topic === "/locator") return this.#scanView(t, timeNs);
+    if (topic === LOCATOR_ATTACHMENT) {
+      const dots = wallDots((message as typeof message & LoggedLocator).walls, WALL_LOOK.mostPoints);
+      return [["/view/walls", "foxglove.PointCloud", pointCloud(timeNs, dots, WALL_LOOK.rgba)]];
+    }
     const { settings, params, path } = message as Partial<
       LoggedMessages[typeof CONTROLLER_ATTACHMENT] & LoggedMessages["/change"] & LoggedMessages["/solve"]
     >;
@@ -89,5 +127,12 @@ export class FoxgloveView {
     if (obstacles.length > 0)
       views.push(["/view/obstacles", "foxglove.SceneUpdate", obstacleScene(timeNs, obstacles)]);
     return views;
+  }
+
+  #scanView(t: number, timeNs: bigint): View[] {
+    const points = t - this.#scanShownS >= INTERVAL_S && this.#overlay.points(SCAN_LOOK.mostPoints);
+    if (!points) return [];
+    this.#scanShownS = t;
+    return [["/view/scan", "foxglove.PointCloud", pointCloud(timeNs, points, SCAN_LOOK.rgba)]];
   }
 }
