@@ -27,10 +27,13 @@ import { joyInput, joystickInput } from "./inputs/gamepad.js";
 import type { Rc } from "./inputs/rc.js";
 import { RECEIVERS, receiverInput } from "./inputs/receiver.js";
 import { type RunStop, rosRunStop, runStopBox } from "./inputs/run-stop.js";
+import { Hokuyo } from "./lidars/hokuyo.js";
+import type { Lidar } from "./lidars/lidar.js";
 import { JoystickLink } from "./links/joystick.js";
 import { Rosbridge } from "./links/rosbridge.js";
 import { SerialLink } from "./links/serial.js";
 import { listenUdp } from "./links/udp.js";
+import type { LidarSourceSettings } from "./sensors/settings.js";
 import {
   type ActuatorSettings,
   type HardwareSettings,
@@ -109,6 +112,12 @@ export class Hardware {
       return this.#openUdpFeed(settings, decodeObstacleDatagram, OBSTACLE_DATAGRAM_BYTES);
     const decoderIn = settings.type === "markerArray" ? markerObstacles : detectorObstacles;
     return this.#openRosFeed(settings.topic, decoderIn(this.#rosSettings.frame));
+  }
+
+  /** A lidar that is missing, in use or broken is an `InputError`. */
+  async openLidar(settings: LidarSourceSettings): Promise<Lidar> {
+    if (settings.type !== "hokuyo") throw new Error(`There is no driver for ${settings.type}.`);
+    return this.#own(await Hokuyo.open(settings));
   }
 
   /** For display in ROS, so it is thinned in time and space. Does nothing without rosbridge. */

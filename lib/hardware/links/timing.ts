@@ -29,3 +29,30 @@ export class Heartbeat {
       : `${name} has been silent for over ${this.timeoutS} s`;
   }
 }
+
+const WATCHDOG_TICK_S = 0.25;
+
+/** Acts whenever its time runs out. It counts its own ticks, so that a pause of this process is not taken for silence. */
+export class Watchdog {
+  readonly #timer: NodeJS.Timeout;
+  #leftS: number;
+
+  /** `periodS` is the time allowed at first, and after each expiry. */
+  constructor(periodS: number, onExpiry: () => void) {
+    this.#leftS = periodS;
+    this.#timer = setInterval(() => {
+      this.#leftS -= WATCHDOG_TICK_S;
+      if (this.#leftS >= 0) return;
+      this.#leftS = periodS;
+      onExpiry();
+    }, 1000 * WATCHDOG_TICK_S);
+  }
+
+  allow(timeS: number): void {
+    this.#leftS = timeS;
+  }
+
+  stop(): void {
+    clearInterval(this.#timer);
+  }
+}

@@ -1,3 +1,4 @@
+import { nowS } from "../../hardware/device.js";
 import type { LidarSourceSettings } from "../../hardware/sensors/settings.js";
 
 /**
@@ -16,4 +17,20 @@ export interface FakeLidar {
   unplug(): Promise<void>;
   plugIn(): Promise<void>;
   close(): Promise<void>;
+}
+
+/**
+ * Calls back at the end of each period, with that exact time, until the function that it gives is called. Periods
+ * that a busy process has missed are left out.
+ */
+export function everyPeriod(periodS: number, action: (endS: number) => void): () => void {
+  let dueS = nowS() + periodS;
+  const tick = (): void => {
+    const passed = Math.floor((nowS() - dueS) / periodS) + 1;
+    dueS += passed * periodS;
+    timer = setTimeout(tick, Math.ceil(1000 * (dueS - nowS())));
+    if (passed > 0) action(dueS - periodS);
+  };
+  let timer = setTimeout(tick, 1000 * periodS);
+  return () => clearTimeout(timer);
 }
