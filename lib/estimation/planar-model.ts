@@ -1,6 +1,8 @@
 import { wrapAngle } from "../base/math.js";
+import type { Pose } from "../track/track.js";
 import type { CarState } from "../vehicle/state.js";
-import { Square, type Vector, zeros } from "./matrix.js";
+import { inner, Square, type Vector, zeros } from "./matrix.js";
+import type { PoseEvidence } from "./samples.js";
 import type { Belief, Model, Point, Quantity, Row } from "./smoother.js";
 import { WHEEL_SCALE_SIGMA, wheelSigmaMps } from "./wheel.js";
 
@@ -15,11 +17,25 @@ const AXLE = 6;
 /** The sideways speed that turning about that axle leaves unexplained. */
 const SLIDE = 7;
 const WHEEL_SCALE = 8;
-const SIZE = 9;
+const GYRO_BIAS = 9;
+const SIZE = 10;
+const POSE = [X, Y, YAW];
 
 const ACCELERATION_TIME_S = 0.5;
 const SLIDE_TIME_S = 0.5;
-const TOLERANCES = [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY, 0.02, 0.3, 0.3, 3, 0.05, 0.3, 0.05];
+const TOLERANCES = [
+  Number.POSITIVE_INFINITY,
+  Number.POSITIVE_INFINITY,
+  0.02,
+  0.3,
+  0.3,
+  3,
+  0.05,
+  0.3,
+  0.05,
+  0.3,
+];
+const GYRO_BIAS_SIGMA = 0.03;
 
 export interface PlanarPose {
   readonly kind: "pose";
@@ -35,7 +51,16 @@ export interface PlanarPose {
 }
 
 export type PlanarObservation =
-  PlanarPose | { readonly kind: "wheel"; readonly speedMps: number; readonly sigma: number };
+  | PlanarPose
+  | ({ readonly kind: "match" } & PoseEvidence)
+  | { readonly kind: "wheel"; readonly speedMps: number; readonly sigma: number }
+  | { readonly kind: "gyro"; readonly yawRate: number; readonly sigma: number };
+
+/** The newest readings of the sensors that the car has. */
+export interface Motion {
+  readonly speedMps?: number;
+  readonly yawRate?: number;
+}
 
 function gradientOf(...slopes: readonly (readonly [index: number, slope: number])[]): Vector {
   const gradient = zeros(SIZE);
@@ -64,7 +89,7 @@ function addNoise(noise: Square, from: Point, dtS: number, heading: number): voi
     noise.addOuter(gradientOf([index, 2], alongX, alongY), variance / 4);
     noise.addOuter(gradientOf(alongX, alongY), variance / 12);
   }
-  for (const index of [AXLE, WHEEL_SCALE]) noise.addSymmetric(index, index, 1e-6 * dtS);
+  for (const index of [AXLE, WHEEL_SCALE, GYRO_BIAS]) noise.addSymmetric(index, index, 1e-6 * dtS);
 }
 
 /** A car on a flat floor with no IMU, whose speed and turning change smoothly. A link is its duration. */
@@ -124,6 +149,19 @@ export const planarModel: Model<number, PlanarObservation> = {
       const residual = observation.speedMps - point[WHEEL_SCALE] * point[VX];
       return [{ residual, gradient, sigma: observation.sigma }];
     }
+    if (observation.kind === "gyro") {
+      const residual = observation.yawRate - point[YAW_RATE] - point[GYRO_BIAS];
+      return [{ residual, gradient: gradientOf([YAW_RATE, 1], [GYRO_BIAS, 1]), sigma: observation.sigma }];
+    }
+    if (observation.kind === "match") {
+      const { x, y, yaw } = observation.pose;
+      const step = [point[X] - x, point[Y] - y, wrapAngle(point[YAW] - yaw)];
+      return observation.rows.map(({ slopes, offset, sigma }) => ({
+        residual: offset - inner(slopes, step),
+        gradient: gradientOf([X, slopes[0]], [Y, slopes[1]], [YAW, slopes[2]]),
+        sigma,
+      }));
+    }
     const { x, y, yaw, sigmaM, sigmaYaw } = observation;
     const [armX, armY] = sensorArm(point[YAW], observation);
     return [
@@ -134,6 +172,23 @@ export const planarModel: Model<number, PlanarObservation> = {
   },
 };
 
+/** Matches are precise enough to show how sharply a 1:10 car turns in, brakes and slides. */
+export const agileModel: Model<number, PlanarObservation> = {
+  ...planarModel,
+  predict(from, dtS, jacobian, noise) {
+    const to = planarModel.predict(from, dtS, jacobian, noise);
+    const T = (globalThis as unknown as { T: Record<string, number> }).T ?? {};
+    noise.addRandomWalk(YAW, YAW_RATE, (T.r ?? 1) * Math.min(Math.abs(from[VX]), 2), dtS);
+    noise.addRandomWalk(VX, ACCELERATION, T.a ?? 10, dtS);
+    return to;
+  },
+};
+
+/** A gyro's scale is seldom better than a few per cent. */
+export function planarGyro(yawRate: number): PlanarObservation {
+  return { kind: "gyro", yawRate, sigma: 0.03 + 0.03 * Math.abs(yawRate) };
+}
+
 export function planarWheel(speedMps: number, point: Point): PlanarObservation {
   const levelForce = Math.hypot(point[ACCELERATION], point[VX] * point[YAW_RATE]);
   return { kind: "wheel", speedMps, sigma: wheelSigmaMps(speedMps, levelForce) };
@@ -141,9 +196,31 @@ export function planarWheel(speedMps: number, point: Point): PlanarObservation {
 
 export function firstPlanarBelief(pose: PlanarPose): Belief {
   const [armX, armY] = sensorArm(pose.yaw, pose);
-  const point = gradientOf([X, pose.x - armX], [Y, pose.y - armY], [YAW, pose.yaw], [WHEEL_SCALE, 1]);
-  const sigmas = [1, 1, 1, 3, 2, 2, 0.15, 0.3, WHEEL_SCALE_SIGMA];
-  return { point, covariance: Square.diagonal(sigmas.map((sigma) => sigma ** 2)) };
+  return beliefAt({ x: pose.x - armX, y: pose.y - armY, yaw: pose.yaw }, 1, {});
+}
+
+/** A wide prior about a pose. From `before` it takes the velocities as a guess, and keeps the learned constants. */
+export function beliefAt({ x, y, yaw }: Pose, sigma: number, motion: Motion, before?: Belief): Belief {
+  const { speedMps = 0, yawRate = 0 } = motion;
+  const point = before
+    ? [...before.point]
+    : gradientOf([VX, speedMps], [YAW_RATE, yawRate], [WHEEL_SCALE, 1]);
+  [point[X], point[Y], point[YAW]] = [x, y, yaw];
+  const sigmas = [sigma, sigma, sigma, 3, 2, 2, 0.15, 0.3, WHEEL_SCALE_SIGMA, GYRO_BIAS_SIGMA];
+  const covariance = Square.diagonal(sigmas.map((each) => each ** 2));
+  if (before)
+    for (const index of [AXLE, WHEEL_SCALE]) covariance.set(index, index, before.covariance.at(index, index));
+  return { point, covariance };
+}
+
+export function poseOf(point: Point): Pose {
+  return { x: point[X], y: point[Y], yaw: point[YAW] };
+}
+
+export function poseCovariance(covariance: Square): Square {
+  const part = new Square(POSE.length);
+  for (const row of POSE) for (const column of POSE) part.set(row, column, covariance.at(row, column));
+  return part;
 }
 
 export function planarQuantities(point: Point): Record<keyof CarState, Quantity> {

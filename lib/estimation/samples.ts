@@ -1,5 +1,7 @@
 import type { Geodetic, LocalFrame } from "../base/geodesy.js";
+import type { Pose } from "../track/track.js";
 import type { CarState } from "../vehicle/state.js";
+import type { Vector } from "./matrix.js";
 import type { Vector3 } from "./rotation.js";
 import type { EstimationSettings } from "./settings.js";
 
@@ -44,6 +46,19 @@ export interface GyroSample {
   readonly kind: "gyro";
   readonly t: number;
   readonly yawRate: number;
+}
+
+/** One thing that is known of a pose: `slopes` times the step to it in x, y and yaw is `offset`, give or take `sigma`. */
+export interface PoseRow {
+  readonly slopes: Vector;
+  readonly offset: number;
+  readonly sigma: number;
+}
+
+/** What a scan says of the car's pose, as steps from `pose`. It may leave a direction open. */
+export interface PoseEvidence {
+  readonly pose: Pose;
+  readonly rows: readonly PoseRow[];
 }
 
 export type Sample = ImuSample | GnssSample | PoseSample | WheelSample;

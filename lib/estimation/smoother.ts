@@ -152,6 +152,27 @@ export class Smoother<Link, Observation> {
     return { point: this.pointAt(-1), covariance: this.#node(-1).covariance };
   }
 
+  /** What the past and a node's own observations say about it. The covariance is the smoother's own. */
+  filteredAt(index: number): Belief {
+    this.#eliminateTo(index + 1);
+    const { point, filtered, covariance } = this.#node(index);
+    return { point: this.#model.retract(point, filtered), covariance };
+  }
+
+  /** As of the last `solve`, carried to `t` from the node before it, or back from the oldest. It makes no node. */
+  pointNear(t: number): Point {
+    const from = Math.max(
+      this.#nodes.findLastIndex((node) => node.t <= t),
+      0,
+    );
+    return this.#model.predict(
+      this.pointAt(from),
+      this.#model.link(this.timeAt(from), t),
+      this.#trial,
+      this.#noise,
+    );
+  }
+
   /** The index of the node at `t`, which is made if need be. `t` may not precede the oldest node. */
   nodeAt(t: number): number {
     const before = this.#nodes.findLastIndex((node) => node.t <= t);

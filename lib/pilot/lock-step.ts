@@ -1,12 +1,15 @@
 // The pilot with a car that waits for each command: a simulated one, or another program's.
 import { z } from "zod";
 import { merge } from "../base/merge.js";
+import type { LocatorSetup, Whereabouts } from "../lidar/samples.js";
 import type { ControllerChange } from "../logs/run/messages.js";
 import type { Stop } from "../safety/gate.js";
 import { type BrakeSettings, brakeShape, type SafetySettings } from "../safety/settings.js";
-import type { DriveCommand } from "../vehicle/state.js";
+import type { Pose } from "../track/track.js";
+import type { CarState, DriveCommand } from "../vehicle/state.js";
 import { LocalController } from "./controller-host.js";
 import { Journal } from "./journal.js";
+import { Locating } from "./locating.js";
 import { Pilot } from "./pilot.js";
 import { Planner } from "./planner.js";
 import { type Job, type Prepared, prepare, setupOf } from "./prepare.js";
@@ -29,6 +32,8 @@ export class LockStep {
   readonly #givenBody: Job["car"]["body"];
   readonly gate: GateSetup | undefined;
   readonly warnings: readonly string[];
+  #locating: Locating | undefined;
+  #hint: Pose | undefined;
 
   /** Without `rules` there is no gate, and the controller is as the job has it. */
   static async create(job: Job, rules: DriveRules | undefined): Promise<LockStep> {
@@ -64,9 +69,29 @@ export class LockStep {
     return output.phase === "driving" && output.throttle < 0 && !speed.rollsForward(this.#car.nowS());
   }
 
+  /** What became of the last scan. */
+  get whereabouts(): Whereabouts | undefined {
+    return this.#locating?.locator.whereabouts;
+  }
+
+  /** The state that the last cycle had, if any. */
+  get state(): CarState | undefined {
+    return this.pilot.state?.value;
+  }
+
+  /** From now on, a report with no state is located from its scan. */
+  useLidar(setup: LocatorSetup): void {
+    this.#locating = new Locating(setup, this.journal, this.#car.nowS());
+    if (this.#hint) this.#locating.restart(this.#hint);
+  }
+
   /** One cycle. Gives what goes to the car. */
   step(report: Report): DriveCommand {
-    this.#car.take(report);
+    if (report.state || !this.#locating) this.#car.take(report);
+    else {
+      const { state, doubt } = this.#locating.take(report);
+      this.#car.take({ ...report, state }, doubt);
+    }
     this.pilot.tick();
     const { steering, throttle } = this.#car.stage.output;
     return { steering, throttle };
@@ -83,8 +108,10 @@ export class LockStep {
     this.pilot.restart({ track, gate: this.gate && { ...this.gate, body } });
   }
 
-  /** The next report is that of a car which has been put somewhere else, and it arms the gate again. */
-  restart(): void {
+  /** The next report is that of a car which has been put somewhere else, and it arms the gate again. `hint` is roughly where. */
+  restart(hint?: Pose): void {
+    this.#hint = hint;
+    this.#locating?.restart(hint);
     this.#car.reset();
     this.pilot.restart();
   }

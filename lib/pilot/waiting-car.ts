@@ -1,3 +1,4 @@
+import type { Scan } from "../base/scan.js";
 import type { BrakeSettings } from "../safety/settings.js";
 import type { Obstacle } from "../vehicle/settings.js";
 import type { CarState, DriveCommand } from "../vehicle/state.js";
@@ -7,8 +8,11 @@ import { type Output, OutputStage } from "./output.js";
 /** What the car reports at one moment. */
 export interface Report {
   readonly t: number;
-  readonly state: CarState;
+  /** Without one, the car is located from its scans. */
+  readonly state?: CarState;
+  readonly scan?: Scan;
   readonly wheelsMps?: number;
+  readonly yawRate?: number;
   /** All of them. Without a list, the controller keeps those that it has. */
   readonly obstacles?: readonly Obstacle[];
 }
@@ -41,15 +45,16 @@ export class WaitingCar implements Car {
     this.stage = new OutputStage(this.brakes, { brakeReverses: true, put });
   }
 
-  take({ t, state, wheelsMps, obstacles }: Report): void {
+  /** `doubt` is a locator's reason that the controller must not drive. */
+  take({ t, state, wheelsMps, obstacles }: Report, doubt?: string): void {
     const times = { stampS: t, arrivedS: t };
     this.obstacles = obstacles && { value: { obstacles }, ...times };
     if (wheelsMps !== undefined) this.stage.speed.observeWheels(Math.abs(wheelsMps), t);
     this.#senses = {
       t,
       checks: NO_CHECKS,
-      source: SOURCE,
-      state: { value: state, ...times },
+      source: doubt === undefined ? SOURCE : { ...SOURCE, doubt },
+      state: state && { value: state, ...times },
       wheelsMps: wheelsMps === undefined ? undefined : { value: wheelsMps, atS: t },
       throttle: this.stage.output.throttle,
     };

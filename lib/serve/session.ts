@@ -1,36 +1,35 @@
 // The protocol of `mppi serve`: one message in, one answer out.
-import { z } from "zod";
 import { InputError, messageOf, show } from "../base/errors.js";
 import { check, section } from "../base/schema.js";
+import { rateSchema as rate, scanMessageSchema, timeSchema } from "../lidar/messages.js";
+import type { LocatorSetup, Whereabouts } from "../lidar/samples.js";
+import { roughPoseSchema } from "../lidar/settings.js";
 import type { LockStep } from "../pilot/lock-step.js";
+import type { Report } from "../pilot/waiting-car.js";
 import type { TrackOptions } from "../track/settings.js";
+import type { Track } from "../track/track.js";
 import type { ControlMeaning } from "../vehicle/meaning.js";
 import type { CarState } from "../vehicle/state.js";
 import { readChange } from "./changes.js";
 
 export const PROTOCOL = 1;
 
-/** Seconds since 1970 fit, and milliseconds do not. */
-const MAX_TIME_S = 1e11;
-
-// Far past any car, and still finite when squared in float32.
-const position = z.number().min(-1e8).max(1e8);
-const rate = z.number().min(-1e3).max(1e3);
-const pose = { x: position, y: position, yaw: position };
-
 const stepSchema = section({
-  t: z.number().min(-MAX_TIME_S).max(MAX_TIME_S),
-  state: section({ ...pose, roll: rate.default(0), vx: rate, vy: rate, yawRate: rate }),
+  t: timeSchema,
+  state: section({ ...roughPoseSchema.shape, roll: rate.default(0), vx: rate, vy: rate, yawRate: rate }),
 });
-const resetSchema = section({ reset: section({ pose: section(pose).optional() }) });
+const resetSchema = section({ reset: section({ pose: roughPoseSchema.optional() }) });
 
 export interface Command {
   readonly steering: number;
   readonly throttle: number;
   readonly steeringRad?: number;
   readonly speedMps?: number;
-  readonly mode: "racing" | "stopped";
-  readonly state: CarState;
+  readonly mode: "locating" | "racing" | "stopped";
+  /** Absent while the car is not located. */
+  readonly state?: CarState;
+  /** In the answer to a scan. */
+  readonly lidar?: Partial<Pick<Whereabouts, "phase" | "doubt" | "fit">>;
   readonly opponents: readonly never[];
   readonly stop?: string;
 }
@@ -40,6 +39,8 @@ export type Answer = Command | { readonly error?: string };
 interface Context {
   readonly controls: ControlMeaning | undefined;
   readonly trackOptions: TrackOptions | undefined;
+  readonly track: Track;
+  locatorSetup(track: Track): Promise<LocatorSetup>;
   warn(warning: string): void;
 }
 
@@ -52,11 +53,15 @@ export class Session {
   /** The pilot's time runs on through a reset, so that its log is in order. It was `pilotS` when `t` was `atS`. */
   #epoch = { atS: 0, pilotS: 0 };
   #nextStartS = 0;
+  #track: Track;
+  /** The track that the locator was made for. Most runs have no scans, so that waits for the first. */
+  #locatedOn: Track | undefined;
 
   constructor(lockStep: LockStep, context: Context) {
     this.#lockStep = lockStep;
     this.#context = context;
     this.#controls = context.controls;
+    this.#track = context.track;
   }
 
   /** A message that gets an error has changed nothing. */
@@ -65,7 +70,7 @@ export class Session {
       const message = parse(line);
       if ("reset" in message) this.#reset(message);
       else if ("set" in message) await this.#set(message);
-      else return this.#step(message);
+      else return await this.#step(message);
       return {};
     } catch (error) {
       if (error instanceof InputError) return { error: error.message };
@@ -74,8 +79,7 @@ export class Session {
   }
 
   #reset(message: object): void {
-    check(resetSchema, message, "reset");
-    this.#lockStep.restart();
+    this.#lockStep.restart(check(resetSchema, message, "reset").reset.pose);
     this.#lastS = undefined;
   }
 
@@ -84,15 +88,26 @@ export class Session {
     if (change.track && this.#lastS !== undefined)
       throw new InputError("set: the track cannot change under a car that is driving. Send a reset first.");
     this.#lockStep.change(change);
+    this.#track = change.track ?? this.#track;
     if (change.model) this.#controls = change.model.controls;
     for (const warning of change.track?.warnings ?? []) this.#context.warn(warning);
   }
 
-  #step(message: object): Command {
-    const unsupported = ["scan", "opponents"].find((key) => key in message);
-    if (unsupported !== undefined)
-      throw new InputError(`This mppi cannot use "${unsupported}" yet. Send t and state alone.`);
-    const { t, state } = check(stepSchema, message, "step");
+  async #report(message: object): Promise<Report> {
+    if ("opponents" in message)
+      throw new InputError('This mppi cannot use "opponents" yet. Leave the key out.');
+    if (!("scan" in message)) return check(stepSchema, message, "step");
+    if ("state" in message) throw new InputError("step: it has both a state and a scan. Send one of them.");
+    const { speedMps, ...report } = check(scanMessageSchema, message, "step");
+    if (this.#locatedOn !== this.#track)
+      this.#lockStep.useLidar(await this.#context.locatorSetup(this.#track));
+    this.#locatedOn = this.#track;
+    return { ...report, wheelsMps: speedMps };
+  }
+
+  async #step(message: object): Promise<Command> {
+    const report = await this.#report(message);
+    const { t } = report;
     if (this.#lastS === undefined) this.#epoch = { atS: t, pilotS: this.#nextStartS };
     else if (t <= this.#lastS)
       throw new InputError(
@@ -102,8 +117,12 @@ export class Session {
     const lockStep = this.#lockStep;
     const pilotS = this.#epoch.pilotS + (t - this.#epoch.atS);
     this.#nextStartS = Math.ceil(pilotS + 1);
-    lockStep.journal.write("/state", pilotS, state);
-    const { steering, throttle } = lockStep.step({ t: pilotS, state });
+    if (report.state) lockStep.journal.write("/state", pilotS, report.state);
+    const { steering, throttle } = lockStep.step({ ...report, t: pilotS });
+    const { state, whereabouts } = lockStep;
+    if (report.scan && state) lockStep.journal.write("/state", pilotS, state);
+    const { phase, doubt, fit } = whereabouts ?? {};
+    const running = state ? "racing" : "locating";
     const stop = lockStep.stop?.reason;
     const { steering: angle, throttle: speed } = this.#controls ?? {};
     const forward = lockStep.reverses ? throttle : Math.max(0, throttle);
@@ -112,8 +131,9 @@ export class Session {
       throttle,
       steeringRad: angle?.kind === "angle" ? steering * angle.scale : undefined,
       speedMps: speed?.kind === "speed" ? forward * speed.scale : undefined,
-      mode: stop === undefined ? "racing" : "stopped",
+      mode: stop === undefined ? running : "stopped",
       state,
+      lidar: report.scan && { phase, doubt, fit },
       opponents: [],
       stop,
     };
@@ -128,5 +148,7 @@ function parse(line: string): object {
     throw new InputError(`The line is not JSON: ${messageOf(error)}. Send one JSON object a line.`);
   }
   if (typeof message === "object" && message !== null && !Array.isArray(message)) return message;
-  throw new InputError(`The line holds ${show(message)}. Send an object with t and state, or reset, or set.`);
+  throw new InputError(
+    `The line holds ${show(message)}. Send an object with t and a state or scan, or reset, or set.`,
+  );
 }

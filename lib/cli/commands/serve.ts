@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import type { Command } from "commander";
 import { checkOutputs, RUN_LOG } from "../../base/outputs.js";
+import { locatorSetupOf } from "../../config/locator-setup.js";
 import { ownDriveSection, readSettings } from "../../config/settings.js";
 import { RunLog } from "../../logs/run/run-log.js";
 import { LockStep } from "../../pilot/lock-step.js";
@@ -59,7 +60,13 @@ async function serve(flags: Flags): Promise<void> {
     const start = job.track.startPose(car.direction === "cw" ? "cw" : "ccw");
     const about = { backend, rateHz, delayS, ...limits, controls, start };
     await print({ ready: true, protocol: PROTOCOL, ...about });
-    const session = new Session(lockStep, { controls, trackOptions: settings.trackOptions, warn });
+    const session = new Session(lockStep, {
+      controls,
+      track: job.track,
+      trackOptions: settings.trackOptions,
+      locatorSetup: (track) => locatorSetupOf(settings, track),
+      warn,
+    });
     const splitter = new LineSplitter(MAX_LINE_BYTES);
     for await (const chunk of process.stdin) await answerAll(session, splitter.push(chunk));
     await answerAll(session, splitter.end());

@@ -1,0 +1,164 @@
+// Moves a pose until a scan's points lie on the walls: Gauss-Newton on the distances to their faces.
+import { addScaled, inner, Square } from "../estimation/matrix.js";
+import type { PoseEvidence, PoseRow } from "../estimation/samples.js";
+import type { Pose } from "../track/track.js";
+import type { Point } from "./points.js";
+import type { WallMap } from "./wall-map.js";
+
+const MOST_STEPS = 10;
+/** A step this small, in metres and radians, ends the search once the weights have narrowed. */
+const SETTLED = 0.001;
+/** The doubt that widens the weights keeps this share of its variance from one step to the next. */
+const NARROWING = 0.25;
+/** A face's normal is out by about 0.1 rad, so even plain walls seem to fix a pose along them by this share. */
+const FALSE_INFORMATION = 0.01;
+/** Neighbouring points share the map's errors, so a scan is worth no more than this many independent ones. */
+const INDEPENDENT_POINTS = 60;
+/** The weight of a point falls to a quarter at this many times the scatter. */
+const WEIGHT_WIDTH = 2.5;
+
+/** How scans lie on this map's walls. It is learned while tracking. */
+export interface Surface {
+  /** How far inside a wall's cells its returns lie: half a cell on a SLAM map, and none in most simulators. */
+  readonly depthM: number;
+  /** The standard deviation of points about a wall. */
+  readonly scatterM: number;
+}
+
+export function usualSurface({ picture }: WallMap): Surface {
+  return { depthM: picture.cellM / 4, scatterM: Math.max(0.03, picture.cellM / 2) };
+}
+
+/** A guess, with the covariance of its x, y and yaw. */
+export interface Prior {
+  readonly pose: Pose;
+  readonly covariance: Square;
+}
+
+export interface Match {
+  /** The best pose, given the scan and the prior. */
+  readonly pose: Pose;
+  /** What the scan alone says. It has no row for a direction in which the walls look the same. */
+  readonly evidence: PoseEvidence;
+  /** As this scan shows it. */
+  readonly surface: Surface;
+}
+
+export function priorAround(pose: Pose, sigmaM: number, sigmaYaw: number): Prior {
+  return { pose, covariance: Square.diagonal([sigmaM ** 2, sigmaM ** 2, sigmaYaw ** 2]) };
+}
+
+/** The weighted normal equations by x, y and yaw (`a`), with the sums of the weights and of the gaps (`r`). */
+type Sums = Record<
+  "xx" | "xy" | "yy" | "xa" | "ya" | "aa" | "xr" | "yr" | "ar" | "r" | "rr" | "weight",
+  number
+>;
+
+/** A point that is far from any wall, for the `doubt` that remains in the pose, gets almost no weight. */
+function sum(map: WallMap, points: readonly Point[], pose: Pose, doubt: Square, surface: Surface): Sums {
+  const cos = Math.cos(pose.yaw);
+  const sin = Math.sin(pose.yaw);
+  const p = doubt.values;
+  const leastWidth = (WEIGHT_WIDTH * surface.scatterM) ** 2;
+  const faceReachM = 1.5 * map.picture.cellM;
+  const sums = { xx: 0, xy: 0, yy: 0, xa: 0, ya: 0, aa: 0, xr: 0, yr: 0, ar: 0, r: 0, rr: 0, weight: 0 };
+  for (const { x, y, beamX, beamY } of points) {
+    const armX = cos * x - sin * y;
+    const armY = sin * x + cos * y;
+    const face = map.faceHit(
+      pose.x + armX,
+      pose.y + armY,
+      cos * beamX - sin * beamY,
+      sin * beamX + cos * beamY,
+    );
+    const byX = map.normalX[face];
+    const byY = map.normalY[face];
+    const byYaw = armX * byY - armY * byX;
+    const dx = pose.x + armX - map.x[face];
+    const dy = pose.y + armY - map.y[face];
+    const gap = byX * dx + byY * dy + surface.depthM;
+    const pastEnd = Math.max(Math.abs(byX * dy - byY * dx) - faceReachM, 0);
+    const variance =
+      byX * (byX * p[0] + 2 * (byY * p[1] + byYaw * p[2])) +
+      byY * (byY * p[4] + 2 * byYaw * p[5]) +
+      byYaw * byYaw * p[8];
+    const width = leastWidth + 2 * variance;
+    const nearness = width / (width + gap * gap + pastEnd * pastEnd);
+    const weight = nearness * nearness;
+    sums.xx += weight * byX * byX;
+    sums.xy += weight * byX * byY;
+    sums.yy += weight * byY * byY;
+    sums.xa += weight * byX * byYaw;
+    sums.ya += weight * byY * byYaw;
+    sums.aa += weight * byYaw * byYaw;
+    sums.xr += weight * byX * gap;
+    sums.yr += weight * byY * gap;
+    sums.ar += weight * byYaw * gap;
+    sums.r += weight * gap;
+    sums.rr += weight * gap * gap;
+    sums.weight += weight;
+  }
+  return sums;
+}
+
+/** Splits the equations into independent rows: the yaw for a given place, and the place along its two main axes. */
+function rowsOf(sums: Sums, scatterM: number): PoseRow[] {
+  const { xa, ya, aa, ar, weight } = sums;
+  if (!(aa > 1e-6)) return [];
+  const pointSigma = scatterM * Math.sqrt(Math.max(1, weight / INDEPENDENT_POINTS));
+  const rows: PoseRow[] = [
+    { slopes: [xa / aa, ya / aa, 1], offset: -ar / aa, sigma: pointSigma / Math.sqrt(aa) },
+  ];
+  const [xx, xy, yy] = [sums.xx - (xa * xa) / aa, sums.xy - (xa * ya) / aa, sums.yy - (ya * ya) / aa];
+  const [xr, yr] = [sums.xr - (xa * ar) / aa, sums.yr - (ya * ar) / aa];
+  const axis = Math.atan2(2 * xy, xx - yy) / 2;
+  for (const angle of [axis, axis + Math.PI / 2]) {
+    const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+    const information = xx * cos * cos + 2 * xy * cos * sin + yy * sin * sin;
+    const real = information - FALSE_INFORMATION * weight;
+    if (real > 0)
+      rows.push({
+        slopes: [cos, sin, 0],
+        offset: -(xr * cos + yr * sin) / information,
+        sigma: pointSigma / Math.sqrt(real),
+      });
+  }
+  return rows;
+}
+
+/** Kalman's update, one row at a time. */
+function combine(prior: Prior, { pose, rows }: PoseEvidence): Prior {
+  const step = [prior.pose.x - pose.x, prior.pose.y - pose.y, prior.pose.yaw - pose.yaw];
+  const covariance = new Square(3).copy(prior.covariance);
+  for (const { slopes, offset, sigma } of rows) {
+    const spread = [0, 0, 0];
+    covariance.addApplied(slopes, spread);
+    const variance = inner(slopes, spread) + sigma * sigma;
+    addScaled(step, spread, (offset - inner(slopes, step)) / variance);
+    covariance.addOuter(spread, -1 / variance);
+  }
+  return { pose: { x: pose.x + step[0], y: pose.y + step[1], yaw: pose.yaw + step[2] }, covariance };
+}
+
+export function matchScan(map: WallMap, points: readonly Point[], prior: Prior, surface: Surface): Match {
+  const doubt = new Square(3).copy(prior.covariance);
+  let { pose } = prior;
+  for (let step = 1; ; step++) {
+    const sums = sum(map, points, pose, doubt, surface);
+    const evidence = { pose, rows: rowsOf(sums, surface.scatterM) };
+    const next = combine(prior, evidence);
+    const moved = Math.hypot(next.pose.x - pose.x, next.pose.y - pose.y, next.pose.yaw - pose.yaw);
+    pose = next.pose;
+    if (step === MOST_STEPS || (step > 3 && moved < SETTLED)) {
+      const weight = Math.max(sums.weight, 1);
+      // The weights trim the widest gaps, which would make the scatter seem a fifth less than it is.
+      const shown = {
+        depthM: surface.depthM - sums.r / weight,
+        scatterM: 1.25 * Math.sqrt(sums.rr / weight),
+      };
+      return { pose, evidence, surface: shown };
+    }
+    for (let at = 0; at < 9; at++)
+      doubt.values[at] = NARROWING * doubt.values[at] + (1 - NARROWING) * next.covariance.values[at];
+  }
+}

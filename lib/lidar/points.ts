@@ -1,0 +1,112 @@
+import type { Scan } from "../base/scan.js";
+import { RADIANS_PER_DEGREE } from "../estimation/rotation.js";
+import type { Pose } from "../track/track.js";
+import type { LidarSettings } from "./settings.js";
+
+/** Returns this close together are averaged. Else the nearest wall, or a car alongside, would outvote all the rest. */
+const SPACING_M = 0.08;
+const MOST_POINTS = 400;
+/** In a scan finer than this, a lone return this far before both its neighbours is dust or a fault. */
+const FINE_STEP_RAD = 0.02;
+const SPECK_M = 0.2;
+
+/** A return, in the car's frame. */
+export interface Point {
+  readonly x: number;
+  readonly y: number;
+  /** Its beam's unit vector. */
+  readonly beamX: number;
+  readonly beamY: number;
+  readonly rangeM: number;
+  /** When it was measured, from 0 at the start of the sweep to 1 at its end. */
+  readonly when: number;
+}
+
+/** A pose given in the frame of `base`, in the frame that `base` is in. */
+export function compose(base: Pose, { x, y, yaw }: Pose): Pose {
+  const [cos, sin] = [Math.cos(base.yaw), Math.sin(base.yaw)];
+  return { x: base.x + cos * x - sin * y, y: base.y + sin * x + cos * y, yaw: base.yaw + yaw };
+}
+
+/** The inverse of `compose`. */
+export function relativeTo(base: Pose, { x, y, yaw }: Pose): Pose {
+  const [cos, sin, dx, dy] = [Math.cos(base.yaw), Math.sin(base.yaw), x - base.x, y - base.y];
+  return { x: cos * dx + sin * dy, y: cos * dy - sin * dx, yaw: yaw - base.yaw };
+}
+
+export function mountingOf({ position, yawDeg }: LidarSettings): Pose {
+  return { x: position[0], y: position[1], yaw: yawDeg * RADIANS_PER_DEGREE };
+}
+
+/** At most `most` of the items, evenly spread. */
+export function thinned<Item>(items: readonly Item[], most: number): readonly Item[] {
+  if (items.length <= most) return items;
+  return Array.from({ length: most }, (_, at) => items[Math.floor(((at + 0.5) * items.length) / most)]);
+}
+
+/** A scan's returns, about evenly spaced along the walls, as if the car stood still. */
+export function pointsOf(scan: Scan, settings: LidarSettings): readonly Point[] {
+  const { rangesM, angleMinRad, angleStepRad } = scan;
+  const { minRangeM, maxRangeM, upsideDown } = settings;
+  const mounting = mountingOf(settings);
+  const turn = upsideDown ? -1 : 1;
+  const isFine = Math.abs(angleStepRad) < FINE_STEP_RAD;
+  const last = rangesM.length - 1;
+  const points: Point[] = [];
+  let [firstBeam, firstM, count, sumOfBeams, sumM] = [0, 0, 0, 0, 0];
+  const endGroup = (): void => {
+    const beam = sumOfBeams / count;
+    const rangeM = sumM / count;
+    const angle = mounting.yaw + turn * (angleMinRad + beam * angleStepRad);
+    const beamX = Math.cos(angle);
+    const beamY = Math.sin(angle);
+    const when = beam / Math.max(last, 1);
+    points.push({
+      x: mounting.x + rangeM * beamX,
+      y: mounting.y + rangeM * beamY,
+      beamX,
+      beamY,
+      rangeM,
+      when,
+    });
+    count = sumOfBeams = sumM = 0;
+  };
+  for (let beam = 0; beam <= last; beam++) {
+    const rangeM = rangesM[beam];
+    if (!(rangeM > 0 && rangeM >= minRangeM && rangeM <= maxRangeM)) continue;
+    const inner = isFine && beam > 0 && beam < last;
+    if (inner && rangeM + SPECK_M < Math.min(rangesM[beam - 1], rangesM[beam + 1])) continue;
+    const acrossM = (beam - firstBeam) * angleStepRad * rangeM;
+    if (count > 0 && acrossM ** 2 + (rangeM - firstM) ** 2 > SPACING_M ** 2) endGroup();
+    if (count++ === 0) {
+      firstBeam = beam;
+      firstM = rangeM;
+    }
+    sumOfBeams += beam;
+    sumM += rangeM;
+  }
+  if (count > 0) endGroup();
+  return thinned(points, MOST_POINTS);
+}
+
+/** Undoes the car's motion. `path` is its poses at even times from the sweep's start to its end, in the frame wanted. */
+export function unswept(points: readonly Point[], path: readonly Pose[]): Point[] {
+  return points.map(({ x, y, beamX, beamY, rangeM, when }) => {
+    const position = when * (path.length - 1);
+    const leg = Math.min(Math.floor(position), path.length - 2);
+    const from = path[leg];
+    const to = path[leg + 1];
+    const share = position - leg;
+    const yaw = from.yaw + share * (to.yaw - from.yaw);
+    const cos = Math.cos(yaw);
+    const sin = Math.sin(yaw);
+    return {
+      x: from.x + share * (to.x - from.x) + cos * x - sin * y,
+      y: from.y + share * (to.y - from.y) + sin * x + cos * y,
+      beamX: cos * beamX - sin * beamY,
+      beamY: sin * beamX + cos * beamY,
+      rangeM,
+      when,
+    };
+  });
+}

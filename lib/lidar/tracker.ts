@@ -1,0 +1,128 @@
+import { clamp } from "../base/math.js";
+import { MatchEstimator, type Motion } from "../estimation/match-estimator.js";
+import { Square } from "../estimation/matrix.js";
+import type { FixOutcome } from "../estimation/samples.js";
+import type { Pose } from "../track/track.js";
+import { type Agreement, agreementAt } from "./agreement.js";
+import { type Match, matchScan, type Prior, priorAround, type Surface, usualSurface } from "./match.js";
+import { type Point, relativeTo, unswept } from "./points.js";
+import { RivalWatch } from "./rival-watch.js";
+import type { WallMap } from "./wall-map.js";
+
+/** A match can correct this much more than the estimator expects. */
+const REACH = Square.diagonal([0.07 ** 2, 0.07 ** 2, 0.03 ** 2]);
+/** When the cost rises by this much in one scan, as after a knock, the match is tried from further off. */
+const JOLT_COST = 0.15;
+const JOLT_TURNS_RAD = [0, -0.25, 0.25];
+const JOLT_M = 0.25;
+const JOLT_RAD = 0.1;
+/** A scan that agrees less than this is not used. */
+const LEAST_FIT = 0.3;
+const MOST_THROUGH = 0.25;
+/** The car is lost when none has been used for this long, and for two scans. */
+const PATIENCE_S = 0.25;
+/** A better pose this near, besides the estimate's own doubt, corrects a drift. One further off means a carried car. */
+const DRIFT_M = 1;
+/** Each scan moves the learned surface by this share. */
+const LEARNING = 0.05;
+const LEAST_SCATTER_M = 0.012;
+const MOST_SCATTER_M = 0.06;
+const SWEEP_KNOTS = [-0.5, -0.25, 0, 0.25, 0.5];
+
+/** A scan, ready to match. */
+export interface View {
+  /** The middle of its sweep. Errors in undoing the motion then cancel, to first order. */
+  readonly t: number;
+  readonly sweepS: number;
+  readonly points: readonly Point[];
+}
+
+/** A view's points in the car's frame at its time. */
+export function pointsAlong({ t, sweepS, points }: View, poseAt: (t: number) => Pose): readonly Point[] {
+  if (sweepS === 0) return points;
+  const poses = SWEEP_KNOTS.map((share) => poseAt(t + share * sweepS));
+  return unswept(
+    points,
+    poses.map((pose) => relativeTo(poses[poses.length >> 1], pose)),
+  );
+}
+
+/** Follows the car from scan to scan, once it has been found. */
+export class Tracker {
+  readonly estimator: MatchEstimator;
+  /** Why the pose can no longer be believed. */
+  lost: string | undefined;
+  /** Whether the last scan said nothing about the distance along some direction. */
+  inCorridor = false;
+  readonly #rivals: RivalWatch;
+  #surface: Surface;
+  #last: { readonly t: number; readonly cost: number };
+  #misfits = 0;
+
+  constructor(
+    private readonly map: WallMap,
+    t: number,
+    start: Agreement,
+    motion: Motion,
+  ) {
+    this.estimator = new MatchEstimator(t, start.pose, motion);
+    this.#surface = usualSurface(map);
+    this.#rivals = new RivalWatch(map);
+    this.#last = { t, cost: start.cost };
+  }
+
+  follow(view: View, onFix?: (outcome: FixOutcome) => void): Agreement {
+    const { estimator } = this;
+    const { t } = view;
+    const prior = estimator.forecast(t);
+    prior.covariance.add(REACH);
+    const points = pointsAlong(view, (atS) => estimator.poseAt(atS));
+    const [match, agreement] = this.#bestMatch(points, prior);
+    const { x, y } = match.pose;
+    const innovationM = [x - prior.pose.x, y - prior.pose.y] as const;
+    const fits = agreement.fit >= LEAST_FIT && agreement.through <= MOST_THROUGH;
+    const verdict = fits ? estimator.addMatch(t, match.evidence) : "rejected";
+    onFix?.({ t, x, y, verdict, innovationM });
+    this.inCorridor = match.evidence.rows.length < 3;
+    this.#misfits = fits ? 0 : this.#misfits + 1;
+    if (fits) this.#learn(match.surface);
+    if (this.#misfits >= 2 && t - estimator.believedS > PATIENCE_S)
+      this.lost = "the scans no longer fit the map";
+
+    const rival = this.#rivals.observe(points, agreement, this.#surface, t - this.#last.t);
+    this.#last = { t, cost: fits ? agreement.cost : this.#last.cost };
+    if (rival) this.#yieldTo(t, rival, match.pose, prior);
+    return agreement;
+  }
+
+  #bestMatch(points: readonly Point[], prior: Prior): [Match, Agreement] {
+    const tryFrom = (from: Prior): [Match, Agreement] => {
+      const match = matchScan(this.map, points, from, this.#surface);
+      return [match, agreementAt(this.map, points, match.pose, this.#surface)];
+    };
+    let best = tryFrom(prior);
+    for (const turn of JOLT_TURNS_RAD) {
+      if (best[1].cost < this.#last.cost + JOLT_COST) break;
+      const other = tryFrom(priorAround({ ...prior.pose, yaw: prior.pose.yaw + turn }, JOLT_M, JOLT_RAD));
+      if (other[1].cost < best[1].cost - JOLT_COST) best = other;
+    }
+    return best;
+  }
+
+  #learn(shown: Surface): void {
+    const { cellM } = this.map.picture;
+    const toward = (key: keyof Surface): number =>
+      this.#surface[key] + LEARNING * (shown[key] - this.#surface[key]);
+    this.#surface = {
+      depthM: clamp(toward("depthM"), -cellM / 2, 1.5 * cellM),
+      scatterM: clamp(toward("scatterM"), LEAST_SCATTER_M, Math.max(MOST_SCATTER_M, cellM / 2)),
+    };
+  }
+
+  #yieldTo(t: number, rival: Pose, tracked: Pose, { covariance }: Prior): void {
+    const apartM = Math.hypot(rival.x - tracked.x, rival.y - tracked.y);
+    const doubtM = 2 * Math.sqrt(covariance.at(0, 0) + covariance.at(1, 1));
+    if (apartM <= DRIFT_M + doubtM) this.estimator.moveTo(t, rival);
+    else this.lost = `the scans fit better ${apartM.toFixed(1)} m away`;
+  }
+}
