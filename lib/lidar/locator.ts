@@ -65,20 +65,21 @@ export class Locator {
     this.#searchAgain({ phase: "searching", doubt: SEARCHING }, hint);
   }
 
-  /** While the car is located, gives an estimate for each scan, and for any other sample that moves time on. */
-  add(sample: LidarSample): Estimate | undefined {
+  /** While the car is located, gives an estimate for each scan, and for any other sample that moves time on.
+   * A search blocks, so a caller with a backlog allows one only on its newest scan. */
+  add(sample: LidarSample, { maySearch = true } = {}): Estimate | undefined {
     const isNews = sample.kind === "scan" || sample.t > this.#nowS;
-    this.take(sample);
+    this.take(sample, maySearch);
     return isNews ? this.estimate() : undefined;
   }
 
   /** As `add`, without the work of an estimate. Samples come in order of arrival. */
-  take(sample: LidarSample): void {
+  take(sample: LidarSample, maySearch = true): void {
     const { t } = sample;
     this.#nowS = Math.max(this.#nowS, t);
     if (sample.kind === "scan") {
       if (t <= this.#scanS) return;
-      this.whereabouts = { t, ...this.#takeScan(sample) };
+      this.whereabouts = { t, ...this.#takeScan(sample, maySearch) };
       this.#scanS = t;
     } else if (sample.kind === "hint") {
       this.#searchAgain({ phase: "searching", doubt: SEARCHING }, sample);
@@ -86,7 +87,7 @@ export class Locator {
     } else if (sample.kind === "wheel") {
       this.#motion = { ...this.#motion, speedMps: sample.speedMps };
       this.#tracker?.estimator.addWheel(t, sample.speedMps);
-    } else {
+    } else if (sample.kind !== "tick") {
       const yawRate =
         sample.kind === "gyro"
           ? sample.yawRate
@@ -109,7 +110,7 @@ export class Locator {
     [this.#nextSearchS, this.#retryS] = [Number.NEGATIVE_INFINITY, RETRY_S[0]];
   }
 
-  #takeScan(scan: ScanSample): Standing {
+  #takeScan(scan: ScanSample, maySearch: boolean): Standing {
     const { sweepS } = scan;
     const t = scan.t - this.#settings.latencyS - sweepS / 2;
     const speedMps = this.#motion.speedMps ?? this.#tracker?.estimator.speedMps ?? 0;
@@ -128,7 +129,7 @@ export class Locator {
     const agreement = this.#tracker?.follow(view, this.#isLocated ? this.#onFix : undefined);
     if (this.#tracker?.lost) this.#lose(this.#tracker.lost);
     // The stop for a lost car must not wait for a search, which begins with the next scan.
-    else if (!this.#isLocated && t >= this.#nextSearchS) this.#search(view, agreement);
+    else if (!this.#isLocated && maySearch && t >= this.#nextSearchS) this.#search(view, agreement);
     if (!this.#isLocated || !agreement) return this.#standing;
     return { phase: "located", ...this.#shown(agreement) };
   }

@@ -17,8 +17,14 @@ export interface HintSample extends Pose {
   readonly t: number;
 }
 
+/** Only moves time on, so that a car with a slow lidar and no other sensor has a fresh state. */
+export interface TickSample {
+  readonly kind: "tick";
+  readonly t: number;
+}
+
 /** Of an IMU, only the turning about the car's vertical is used. */
-export type LidarSample = ScanSample | HintSample | WheelSample | GyroSample | ImuSample;
+export type LidarSample = ScanSample | HintSample | TickSample | WheelSample | GyroSample | ImuSample;
 
 export interface LocatorSetup {
   readonly walls: Picture;

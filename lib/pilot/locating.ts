@@ -5,7 +5,7 @@ import type { Pose } from "../track/track.js";
 import type { CarState } from "../vehicle/state.js";
 import type { Journal } from "./journal.js";
 import { LidarFusion } from "./lidar-fusion.js";
-import { recordSample } from "./lidar-records.js";
+import { recordSample, recordSetup } from "./lidar-records.js";
 import type { Report } from "./waiting-car.js";
 
 /** A locator in lock-step with the car: each report is located before the pilot sees it. */
@@ -18,12 +18,10 @@ export class Locating {
   constructor(
     private readonly setup: LocatorSetup,
     private readonly journal: Journal,
-    t: number,
   ) {
     this.locator = new Locator(setup);
     this.#fusion = new LidarFusion(setup);
-    if (t === 0) journal.writePreamble("/lidar", setup.lidar);
-    else journal.write("/lidar", t, setup.lidar);
+    recordSetup(journal, setup);
   }
 
   restart(hint: Pose | undefined): void {

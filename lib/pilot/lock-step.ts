@@ -81,7 +81,7 @@ export class LockStep {
 
   /** From now on, a report with no state is located from its scan. */
   useLidar(setup: LocatorSetup): void {
-    this.#locating = new Locating(setup, this.journal, this.#car.nowS());
+    this.#locating = new Locating(setup, this.journal);
     if (this.#hint) this.#locating.restart(this.#hint);
   }
 
