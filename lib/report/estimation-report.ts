@@ -2,12 +2,16 @@ import * as Plot from "@observablehq/plot";
 import type { RunSummary } from "../estimation/offline/run.js";
 import { RADIANS_PER_DEGREE } from "../estimation/rotation.js";
 import type { Estimate, FixOutcome } from "../estimation/samples.js";
+import type { Whereabouts } from "../lidar/samples.js";
+import type { Picture } from "../track/geometry/picture.js";
+import { wallDots } from "../track/geometry/wall-dots.js";
 import type { Html } from "./html.js";
 import { chapter, columns, facts, page, paragraph } from "./page.js";
 import { COLOURS, lineChart, pathChart } from "./plot.js";
 
 const PERIOD_S = 0.05;
 const MOST_DOTS = 1500;
+const MOST_WALL_DOTS = 6000;
 
 function thinned<Item>(items: readonly Item[]): Item[] {
   const stride = Math.ceil(items.length / MOST_DOTS);
@@ -18,14 +22,28 @@ function thinned<Item>(items: readonly Item[]): Item[] {
 export class EstimationReport {
   readonly #estimates: Estimate[] = [];
   readonly #fixes: FixOutcome[] = [];
+  readonly #scans: Pick<Whereabouts, "t" | "fit">[] = [];
+  /** Time may start again at a reset. The plots go on from where it was. */
+  #shiftS = 0;
+
+  /** `walls` are what the scans were matched to. */
+  constructor(private readonly walls?: Picture) {}
+
+  /** Call it before its scan's estimate. */
+  addScan({ t, fit }: Whereabouts): void {
+    const lastS = this.#scans.at(-1)?.t ?? Number.NEGATIVE_INFINITY;
+    if (t + this.#shiftS <= lastS) this.#shiftS = lastS + PERIOD_S - t;
+    this.#scans.push({ t: t + this.#shiftS, fit });
+  }
 
   addEstimate(estimate: Estimate): void {
     const last = this.#estimates.at(-1);
-    if (!last || estimate.t - last.t >= PERIOD_S) this.#estimates.push(estimate);
+    const t = estimate.t + this.#shiftS;
+    if (!last || t - last.t >= PERIOD_S) this.#estimates.push({ ...estimate, t });
   }
 
   addFix(outcome: FixOutcome): void {
-    this.#fixes.push(outcome);
+    this.#fixes.push({ ...outcome, t: outcome.t + this.#shiftS });
   }
 
   render(name: string, summary: RunSummary, concerns: readonly string[]): string {
@@ -33,7 +51,7 @@ export class EstimationReport {
     const fixes = this.#fixes;
     const believed = fixes.filter(({ verdict }) => verdict !== "rejected");
     const rejected = fixes.filter(({ verdict }) => verdict === "rejected");
-    const startS = Math.min(fixes[0]?.t ?? Number.POSITIVE_INFINITY, estimates[0].t);
+    const startS = Math.min(...[this.#scans, fixes, estimates].flatMap(([first]) => first?.t ?? []));
     const chart = <Item extends { t: number }>(
       caption: string,
       unit: string,
@@ -53,6 +71,7 @@ export class EstimationReport {
       x: estimates.map(({ state }) => state.x),
       y: estimates.map(({ state }) => state.y),
     };
+    const dots = this.walls && wallDots(this.walls, MOST_WALL_DOTS);
 
     return page(
       `State estimate: ${name}`,
@@ -74,9 +93,11 @@ export class EstimationReport {
           "The estimate (line), believed fixes (dots) and rejected ones (crosses)",
           [path],
           [
+            dots && Plot.dot(dots.x, { x: dots.x, y: dots.y, r: 1, fill: "#000" }),
             Plot.dot(thinned(believed), { x: "x", y: "y", r: 1.2, fill: "#555" }),
             Plot.dot(thinned(rejected), { x: "x", y: "y", r: 4, symbol: "times", stroke: COLOURS[1] }),
           ],
+          dots,
         ),
         columns([
           chart("Velocity", "m/s", estimates, { vx: ({ state }) => state.vx, vy: ({ state }) => state.vy }),
@@ -88,6 +109,13 @@ export class EstimationReport {
           chart("Uncertainty of yaw", "°", estimates, { yaw: ({ sigma }) => sigma.yaw / RADIANS_PER_DEGREE }),
         ]),
       ),
+      dots &&
+        chapter(
+          "Scans",
+          chart("Returns that lie on a wall", "%", this.#scans, {
+            fit: ({ fit }) => 100 * (fit ?? Number.NaN),
+          }),
+        ),
       chapter(
         "Innovations",
         paragraph(

@@ -109,8 +109,13 @@ export function planView(bounds: Bounds, widthPx: number, mostHeightPx: number):
 
 const MOST_PATH_POINTS = 10_000;
 
-/** Paths seen from above, to scale. Series of one name share a colour. */
-export function pathChart(caption: string, paths: readonly Series[], marks: readonly Plot.Markish[]): Html {
+/** Paths seen from above, to scale. Series of one name share a colour. The view holds `backdrop` too. */
+export function pathChart(
+  caption: string,
+  paths: readonly Series[],
+  marks: readonly Plot.Markish[],
+  backdrop?: Pick<Series, "x" | "y">,
+): Html {
   const base = lines(paths, ({ x, y }) => {
     const stride = Math.ceil(x.length / MOST_PATH_POINTS);
     return Array.from({ length: x.length }, (_, index) => index).filter(
@@ -119,7 +124,7 @@ export function pathChart(caption: string, paths: readonly Series[], marks: read
   });
   return figure(caption, {
     ...base,
-    ...planView(boundsOf(paths), 1080, 640),
+    ...planView(boundsOf(backdrop ? [...paths, backdrop] : paths), 1080, 640),
     marks: [...(base.marks ?? []), ...marks],
   });
 }

@@ -3,6 +3,7 @@ import type { Command } from "commander";
 import { InputError } from "../../base/errors.js";
 import { writeAtomic } from "../../base/files.js";
 import { type Geodetic, LocalFrame, parseOrigin } from "../../base/geodesy.js";
+import { logKind } from "../../base/log-kind.js";
 import { CSV, checkOutputs, REPORT } from "../../base/outputs.js";
 import { inputsOf, readSettings, type Settings } from "../../config/settings.js";
 import { readSensorTables } from "../../estimation/offline/from-tables.js";
@@ -13,6 +14,7 @@ import { configFlag, jsonFlag } from "../flags.js";
 import { printResult, warn } from "../output.js";
 
 interface Flags extends SensorSources {
+  readonly scans?: string;
   readonly commands?: string;
   readonly origin?: string;
   readonly track?: string;
@@ -35,7 +37,7 @@ async function openRecording(log: string | undefined, flags: Flags): Promise<Sen
     );
   }
   if (!pose && !(imu && gnss))
-    throw new InputError("Give --imu CSV with --gnss CSV, or --pose CSV, or a log.");
+    throw new InputError("Give --imu CSV with --gnss CSV, or --pose CSV, or --scans FILE, or a log.");
   return readSensorTables({ imu, gnss, pose, wheel });
 }
 
@@ -48,8 +50,11 @@ async function originOf(flags: Flags, settings: Settings): Promise<Geodetic | un
 }
 
 function checkFiles(log: string | undefined, flags: Flags, settings: Settings): Promise<void> {
-  const { imu, gnss, pose, wheel, track, config, out, report } = flags;
-  const sensors = log === undefined ? { "--imu": imu, "--gnss": gnss, "--pose": pose, "--wheel": wheel } : {};
+  const { imu, gnss, pose, wheel, scans, track, config, out, report } = flags;
+  const sensors =
+    log === undefined
+      ? { "--imu": imu, "--gnss": gnss, "--pose": pose, "--wheel": wheel, "--scans": scans }
+      : {};
   return checkOutputs(
     { ...inputsOf(settings), "the log": log, "--track": track, "--config": config, ...sensors },
     { "--out": [out, CSV], "--report": [report || undefined, REPORT] },
@@ -66,9 +71,19 @@ function describe(summary: RunSummary, out: string | undefined): string[] {
   ];
 }
 
+/** A bag's scans are used only when named, since it may hold poses too. A run log's are all that it has. */
+async function usesScans(log: string | undefined, { scans, pose, gnss }: Flags): Promise<boolean> {
+  if (scans !== undefined) return scans !== "none";
+  if (log === undefined || pose || gnss || logKind(log) !== "mcap") return false;
+  const opened = await (await import("../../logs/open.js")).openLog(log);
+  await opened.close();
+  return opened.topics.some(({ type }) => type === "mppi.sensors.scan");
+}
+
 async function estimate(log: string | undefined, flags: Flags): Promise<void> {
   const settings = readSettings(flags.config);
   await checkFiles(log, flags, settings);
+  if (await usesScans(log, flags)) return (await import("../locate.js")).locate(log, flags, settings);
   const recording = await openRecording(log, flags);
   let writer: StateWriter | undefined;
   try {
@@ -104,14 +119,15 @@ async function estimate(log: string | undefined, flags: Flags): Promise<void> {
 export function define(command: Command): void {
   command
     .description("work out the car's states from recorded sensors, as `drive` does live")
-    .argument("[log]", "a ROS bag or MCAP file; the four sensor flags then name its topics")
+    .argument("[log]", "a ROS bag or MCAP file; the sensor flags then name its topics")
     .option("--imu <csv>", "t,ax,ay,az,gx,gy,gz in m/s² and rad/s")
     .option("--gnss <csv>", "t,lat,lon,alt,sigma in degrees and metres")
     .option("--pose <csv>", "t,x,y,yaw from a lidar or motion capture, instead of --gnss")
+    .option("--scans <file>", "the scan messages of `serve`, one a line, to match to the track")
     .option("--wheel <csv>", "t,speed in m/s")
     .option("--commands <topic>", "the commands in a log to write beside the states, for `fit`")
     .option("--origin <lat,lon,alt>", "where x and y are 0")
-    .option("--track <file>", "take the origin from this track")
+    .option("--track <file>", "take the origin from this track, or the walls for --scans")
     .option("--out <csv>", "write the states and their uncertainty")
     .option("--report <html>", "plot the path, innovations and biases")
     .addOption(configFlag())

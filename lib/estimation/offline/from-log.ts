@@ -1,4 +1,3 @@
-import { InputError, show } from "../../base/errors.js";
 import type { Warn } from "../../logs/container.js";
 import { fieldAt, numberAt, stampOf } from "../../logs/fields.js";
 import { openLog, type Topic } from "../../logs/open.js";
@@ -6,10 +5,11 @@ import { fromQuaternion, toEuler, type Vector3 } from "../rotation.js";
 import { isFiniteSample, type Sample, sensorTopic } from "../samples.js";
 import { CommandColumns } from "./commands.js";
 import { SAMPLE_FIELDS, SENSOR_KINDS, type SensorRecording, type SensorSources } from "./recording.js";
+import { chooseTopic, topicFault } from "./topics.js";
 
 type Kind = Sample["kind"];
 
-const ROS_TYPES: Readonly<Record<Kind, readonly string[]>> = {
+export const ROS_TYPES: Readonly<Record<Kind, readonly string[]>> = {
   imu: ["sensor_msgs/Imu"],
   gnss: ["sensor_msgs/NavSatFix"],
   pose: ["geometry_msgs/PoseStamped", "geometry_msgs/PoseWithCovarianceStamped", "nav_msgs/Odometry"],
@@ -33,7 +33,7 @@ function attitudeOf(message: unknown): Vector3 | undefined {
   return known ? toEuler(fromQuaternion(w, [x, y, z])) : undefined;
 }
 
-function fromRos(kind: Kind, t: number, message: unknown): Sample | undefined {
+export function fromRos(kind: Kind, t: number, message: unknown): Sample | undefined {
   switch (kind) {
     case "imu": {
       const [ax, ay, az] = numbersAt(message, "linear_acceleration", "xyz");
@@ -63,28 +63,27 @@ function fromOwn(kind: Kind, message: unknown): Sample | undefined {
 }
 
 function chooseTopics(file: string, topics: readonly Topic[], named: SensorSources): SensorSources {
-  const fault = (message: string, listed: readonly Topic[]): InputError =>
-    new InputError(`${file} ${message}${listed.map(({ name, type }) => `\n  ${name}  ${type}`).join("")}`);
   const choose = (kind: Kind, search: boolean): string | undefined => {
-    const given = named[kind];
-    const fitting = topics.filter(
-      ({ name, type }) => ROS_TYPES[kind].includes(type) || name === sensorTopic(kind),
-    );
-    if (given === "none") return undefined;
-    if (given !== undefined) {
-      const topic = fitting.find(({ name }) => name === given || name === `/${given}`);
-      if (topic) return topic.name;
-      throw fault(`has no topic ${show(given)} of type ${ROS_TYPES[kind].join(" or ")}. It has:`, topics);
-    }
-    const found = fitting.filter(({ name }) => search || name === sensorTopic(kind));
-    if (found.length > 1) throw fault(`has several topics that fit. Choose one with --${kind} TOPIC:`, found);
-    return found[0]?.name;
+    const types = ROS_TYPES[kind];
+    const own = [sensorTopic(kind)];
+    return chooseTopic(file, topics, {
+      flag: kind,
+      given: named[kind],
+      types,
+      found: search ? types : [],
+      own,
+    });
   };
   const gnss = named.pose ? undefined : choose("gnss", true);
   const pose = gnss ? undefined : choose("pose", true);
-  if (!gnss && !pose) throw fault("has no GNSS fixes and no poses. Record one or the other. It has:", topics);
+  if (!gnss && !pose)
+    throw topicFault(
+      file,
+      "has no GNSS fixes and no poses. Record one or the other, or name a topic of scans with --scans. It has:",
+      topics,
+    );
   const imu = choose("imu", true);
-  if (gnss && !imu) throw fault("has GNSS fixes but no IMU, which they need. It has:", topics);
+  if (gnss && !imu) throw topicFault(file, "has GNSS fixes but no IMU, which they need. It has:", topics);
   // An Odometry topic need not come from the wheels, so it is used for them only when named.
   return { imu, gnss, pose, wheel: choose("wheel", false) };
 }

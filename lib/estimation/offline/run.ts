@@ -5,6 +5,7 @@ import { createEstimator } from "../estimator.js";
 import type { Estimate, FixOutcome, Sample } from "../samples.js";
 import type { EstimationSettings } from "../settings.js";
 import type { SensorRecording } from "./recording.js";
+import { FixTally } from "./tally.js";
 
 export interface RunOptions {
   readonly settings: EstimationSettings;
@@ -63,14 +64,10 @@ function checkSpans({ sources }: SensorRecording, spans: Spans): void {
 /** Feeds a recording to the estimator, in the order in which the car would have had it. */
 export async function runEstimator(recording: SensorRecording, options: RunOptions): Promise<RunSummary> {
   const { settings, frame } = options;
-  const fixes = { used: 0, doubted: 0, rejected: 0 };
-  const summary = { rows: 0, headingKnownS: null as number | null, fixes, longestOutageS: 0, restarts: 0 };
-  let biases: FixOutcome["biases"];
-  let squaredInnovations = 0;
+  const tally = new FixTally();
+  const summary = { rows: 0, headingKnownS: null as number | null, longestOutageS: 0, restarts: 0 };
   const onFix = (outcome: FixOutcome): void => {
-    fixes[outcome.verdict]++;
-    if (outcome.verdict !== "rejected") squaredInnovations += Math.hypot(...outcome.innovationM) ** 2;
-    biases = outcome.biases;
+    tally.add(outcome);
     options.onFix?.(outcome);
   };
   const { stamps, sources } = recording;
@@ -108,7 +105,7 @@ export async function runEstimator(recording: SensorRecording, options: RunOptio
       `${sources.imu} is too short, or overlaps the fixes too briefly. Record at least a second.`,
     );
   }
-  return { ...summary, biases, innovationRmsM: Math.sqrt(squaredInnovations / (fixes.used + fixes.doubted)) };
+  return { ...summary, ...tally.summary };
 }
 
 /** What the user should know before trusting the result. */
