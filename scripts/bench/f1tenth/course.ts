@@ -2,12 +2,11 @@
 import { readFileSync } from "node:fs";
 import * as path from "node:path";
 import { parse as parseCsv } from "csv-parse/sync";
-import { parse as parseYaml } from "yaml";
 import { indexAt } from "../../../dist/base/math.js";
 import { loadTrack } from "../../../dist/index.js";
-import { readImage } from "../../../dist/track/formats/image.js";
 import { DATA } from "../support.js";
 import type { Pose } from "./plants/plant.js";
+import { WallImage } from "./wall-image.js";
 
 export type Direction = "ccw" | "cw";
 export type Point = readonly [x: number, y: number];
@@ -36,31 +35,8 @@ export const RECORDS_S = { aut: 16.79, esp: 35.92, gbr: 31.24, mco: 28.08 } as c
 export type BenchmarkMap = keyof typeof RECORDS_S;
 
 const START_SHARES = [0, 0.22734, 0.31676, 0.79737, 0.67625, 0.39111, 0.33281, 0.59831, 0.18673, 0.67276];
-const LIGHTEST_WALL = 128;
 /** A track's cost is 1 at its walls, so a dark cell well below that is one that it erased as noise. */
 const SPECK_BELOW_COST = 0.8;
-
-interface MapFile {
-  readonly image: string;
-  readonly resolution: number;
-  readonly origin: readonly number[];
-  readonly negate?: number;
-}
-
-/** The benchmark's rule: a dark cell, or anywhere off the image. */
-function wallsOf(file: string): Course["isWall"] {
-  const { image, resolution, origin, negate }: MapFile = parseYaml(readFileSync(file, "utf8"));
-  const { columns, rows, shade } = readImage(path.resolve(path.dirname(file), image));
-  const [originX, originY, yaw = 0] = origin;
-  const [cos, sin] = [Math.cos(yaw), Math.sin(yaw)];
-  return (x, y) => {
-    const column = Math.floor(((x - originX) * cos + (y - originY) * sin) / resolution);
-    const row = Math.floor(((y - originY) * cos - (x - originX) * sin) / resolution);
-    if (!(column >= 0 && column < columns && row >= 0 && row < rows)) return true;
-    const level = shade(column, rows - 1 - row);
-    return (negate ? 255 - level : level) <= LIGHTEST_WALL;
-  };
-}
 
 function distancesAlong(line: readonly Point[]): number[] {
   let sumM = 0;
@@ -83,6 +59,14 @@ function startsOn(line: readonly Point[]): Start[] {
   });
 }
 
+/** The last point of the line before `atM`, facing the next. */
+export function poseAlong({ line, alongM }: Course, atM: number): Pose {
+  const lengthM = alongM[line.length - 1];
+  const at = Math.min(indexAt(alongM, (atM + lengthM) % lengthM), line.length - 2);
+  const [[x, y], [nextX, nextY]] = [line[at], line[at + 1]];
+  return { x, y, yaw: Math.atan2(nextY - y, nextX - x) };
+}
+
 function directionOf(line: readonly Point[]): Direction {
   const twiceArea = line.reduce((sum, [x, y], at) => {
     const [nextX, nextY] = line[(at + 1) % line.length];
@@ -92,6 +76,7 @@ function directionOf(line: readonly Point[]): Direction {
 }
 
 export function courseAlong(file: string, line: readonly Point[]): Course {
+  const walls = new WallImage(file);
   return {
     name: path.parse(file).name,
     file,
@@ -99,7 +84,7 @@ export function courseAlong(file: string, line: readonly Point[]): Course {
     line,
     alongM: distancesAlong(line),
     starts: startsOn(line),
-    isWall: wallsOf(file),
+    isWall: (x, y) => walls.isWall(...walls.toCells(x, y)),
   };
 }
 

@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import * as path from "node:path";
 import type { Course } from "./course.js";
-import { type Lap, type RunOptions, runLaps } from "./judge.js";
+import { type Driver, type Lap, type RunOptions, runLaps } from "./judge.js";
 import { CAR, type Plant } from "./plants/plant.js";
 import { ServedPilot } from "./served-pilot.js";
 
@@ -16,6 +16,8 @@ export interface Heat {
   readonly runs: readonly RunOptions[];
   readonly targetSpeed?: number;
   readonly samples?: number;
+  /** Resets the pilot for a run, and gives its driver. By default the pilot is told the true state. */
+  begin?(pilot: ServedPilot, run: RunOptions): Promise<Driver>;
 }
 
 export interface HeatOptions {
@@ -29,7 +31,10 @@ export interface HeatOptions {
   report(line: string): void;
 }
 
-function settingsOf(heat: Heat, { rateHz, seed }: HeatOptions): object {
+export function settingsOf(
+  heat: Omit<Heat, "name" | "plant" | "runs">,
+  { rateHz, seed }: HeatOptions,
+): object {
   const { model, course, targetSpeed = CAR.maxSpeedMps, samples } = heat;
   return {
     model,
@@ -47,13 +52,18 @@ function describeFailure({ outcome, timeS, progress, end }: Lap, stop: string | 
   return `${outcome} at ${where}, after ${timeS.toFixed(2)} s${stop ? `; the gate said: ${stop}` : ""}`;
 }
 
+async function withTrueState(pilot: ServedPilot): Promise<Driver> {
+  await pilot.reset();
+  return pilot.drive;
+}
+
 async function runHeat(heat: Heat, config: string, report: HeatOptions["report"]): Promise<Lap[]> {
   const pilot = await ServedPilot.start(config);
   const laps: Lap[] = [];
   try {
     for (const run of heat.runs) {
-      await pilot.reset();
-      laps.push(...(await runLaps(heat.course, heat.plant, pilot.drive, run)));
+      const driver = await (heat.begin ?? withTrueState)(pilot, run);
+      laps.push(...(await runLaps(heat.course, heat.plant, driver, run)));
       const last = laps[laps.length - 1];
       if (last.outcome !== "finished")
         report(`${heat.name}, start ${run.start ?? 0}: ${describeFailure(last, pilot.stop)}`);

@@ -3,7 +3,7 @@ import { createInterface } from "node:readline";
 import type { Readable, Writable } from "node:stream";
 import { CLI } from "../support.js";
 import type { Driver } from "./judge.js";
-import { CAR } from "./plants/plant.js";
+import { CAR, type Command, type Pose } from "./plants/plant.js";
 
 interface Answer {
   readonly steering: number;
@@ -12,12 +12,18 @@ interface Answer {
   readonly speedMps?: number;
   readonly stop?: string;
   readonly error?: string;
+  readonly state?: Pose;
+  readonly lidar?: { readonly doubt?: string };
 }
 
 /** `mppi serve` as a child process. Its warnings go to standard error. */
 export class ServedPilot {
   /** Why the gate has stopped the car since the last reset, if it has. */
   stop: string | undefined;
+  /** Where it last took the car to be, if it knew. */
+  pose: Pose | undefined;
+  /** Why it did not know, if it gets scans. */
+  doubt: string | undefined;
   readonly #child: ChildProcessByStdio<Writable, Readable, null>;
   readonly #lines: AsyncIterator<string>;
 
@@ -36,20 +42,24 @@ export class ServedPilot {
     return pilot;
   }
 
-  async reset(): Promise<void> {
+  async reset(roughPose?: Pose): Promise<void> {
     this.stop = undefined;
-    await this.#ask({ reset: {} });
+    await this.#ask({ reset: { pose: roughPose } });
   }
 
+  readonly drive: Driver = (t, state) => this.command({ t, state });
+
   /** Controls that are not an angle and a speed are given as shares of the car's limits. */
-  readonly drive: Driver = async (t, state) => {
-    const { steering, throttle, steeringRad, speedMps, stop } = await this.#ask({ t, state });
+  async command(message: object): Promise<Command> {
+    const { steering, throttle, steeringRad, speedMps, stop, state, lidar } = await this.#ask(message);
     this.stop = stop;
+    this.pose = state;
+    this.doubt = lidar?.doubt;
     return {
       steeringRad: steeringRad ?? steering * CAR.maxSteeringRad,
       speedMps: speedMps ?? throttle * CAR.maxSpeedMps,
     };
-  };
+  }
 
   close(): void {
     this.#child.stdin.end();

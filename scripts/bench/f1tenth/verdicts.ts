@@ -24,8 +24,8 @@ export function spinsIn(laps: readonly Lap[]): number {
   return laps.filter(({ hasSpun }) => hasSpun).length;
 }
 
-function figure(value: number, digits: number): string {
-  return Number.isNaN(value) ? "none" : value.toFixed(digits);
+export function figure(value: number, digits: number): string {
+  return Number.isFinite(value) ? value.toFixed(digits) : "none";
 }
 
 export function checkAtMost(name: string, value: number, limit: number, digits = 2): void {

@@ -1,0 +1,23 @@
+import { mean, quantile } from "../../../dist/base/math.js";
+import type { Pose } from "../f1tenth/plants/plant.js";
+
+type Place = Pick<Pose, "x" | "y">;
+
+export function apartM(a: Place, b: Place): number {
+  return Math.hypot(a.x - b.x, a.y - b.y);
+}
+
+/** Each is NaN with no errors, which misses any target. */
+export function summarise(errorsM: readonly number[]): Record<"rms" | "median" | "p95" | "worst", number> {
+  const at = (share: number): number => (errorsM.length > 0 ? quantile(errorsM, share) : Number.NaN);
+  return {
+    rms: Math.sqrt(mean(errorsM.map((each) => each ** 2))),
+    median: at(0.5),
+    p95: at(0.95),
+    worst: at(1),
+  };
+}
+
+export function largest<Row>(rows: readonly Row[], value: (row: Row) => number): number {
+  return Math.max(...rows.map(value));
+}
