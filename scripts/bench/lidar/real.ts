@@ -16,7 +16,7 @@ const NO_RETURN_M = 65.533;
 const LIDAR_AHEAD_M = 0.25;
 
 function readRows(file: string): Row[] {
-  return parseCsv(readFileSync(file), { columns: true, cast: Number });
+  return parseCsv(readFileSync(file), { columns: true, cast: true });
 }
 
 /** The column `LIDAR_n` is the nth of the lidar's beams. */
