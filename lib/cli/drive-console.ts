@@ -44,12 +44,14 @@ class Screen {
 }
 
 function statusLine({ mode, state, command, solution, batteryV, shadow, source }: DriveStatus): string {
-  const { fix, correctionAgeS }: { fix?: string; correctionAgeS?: number } = source ?? {};
+  const { fix, correctionAgeS, phase }: { fix?: string; correctionAgeS?: number; phase?: string } =
+    source ?? {};
   return [
     shadow
       ? `shadow, steering ±${shadow.steering.rms.toFixed(2)} throttle ±${shadow.throttle.rms.toFixed(2)}`
       : mode,
     fix && `${fix}${correctionAgeS === undefined ? "" : `, corrections ${correctionAgeS.toFixed(0)} s old`}`,
+    phase,
     state && `${state.vx.toFixed(1)} m/s at (${state.x.toFixed(1)}, ${state.y.toFixed(1)})`,
     `steer ${command.steering.toFixed(2)} throttle ${command.throttle.toFixed(2)}`,
     solution && `${solution.solveMs.toFixed(1)} ms`,

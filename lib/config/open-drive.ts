@@ -14,7 +14,8 @@ export async function driveWith(
   journal = new Journal(),
 ): Promise<Drive> {
   const { controller } = settings;
-  const drive = (await import("../drive/settings.js")).withActuator(settings.drive);
+  const { lidarSourceOf, withActuator } = await import("../drive/settings.js");
+  const drive = withActuator(settings.drive);
   const { carSettingsOf, inputsOf } = await import("./settings.js");
   await checkOutputs(inputsOf(settings), { "drive.log": [drive.log || undefined, RUN_LOG] });
   const model = settings.model === undefined ? undefined : await loadModel(settings.model);
@@ -22,8 +23,20 @@ export async function driveWith(
     settings.track === undefined ? undefined : await loadTrack(settings.track, settings.trackOptions);
   const { startDrive } = await import("../drive/open.js");
   const fusion = { estimation: settings.estimation, origin: track?.origin ?? settings.trackOptions?.origin };
+  const locator =
+    lidarSourceOf(drive) && (await (await import("./locator-setup.js")).locatorSetupOf(settings, track));
   return startDrive(
-    { drive, model, track, car: await carSettingsOf(settings), controller, fusion, settings, journal },
+    {
+      drive,
+      model,
+      track,
+      car: await carSettingsOf(settings),
+      controller,
+      fusion,
+      locator,
+      settings,
+      journal,
+    },
     options,
   );
 }

@@ -8,6 +8,7 @@ import type { Journal } from "../pilot/journal.js";
 import type { Check } from "../safety/gate.js";
 import type { CarState, DriveCommand } from "../vehicle/state.js";
 import { FusedState } from "./fused-state.js";
+import { LocatedState } from "./located-state.js";
 import { Shadow } from "./shadow.js";
 
 /** A flood of states must not fill the disk. */
@@ -32,7 +33,7 @@ export class DeviceCar implements Car {
   /** Further reasons to stop, by name. */
   readonly extraChecks = new Map<string, () => string | undefined>();
   readonly shadow: Shadow | undefined;
-  readonly fused: FusedState | undefined;
+  readonly fused: FusedState | LocatedState | undefined;
   /** All input that had arrived by this time has been read. */
   polledS = nowS();
   /** Resolves when the braking has ended. */
@@ -50,7 +51,7 @@ export class DeviceCar implements Car {
     const { hardware, source, shadow } = devices;
     this.#devices = devices;
     this.shadow = shadow ? new Shadow(hardware, journal) : undefined;
-    this.fused = source instanceof FusedState ? source : undefined;
+    this.fused = source instanceof FusedState || source instanceof LocatedState ? source : undefined;
     this.#followHardware(hardware, journal);
     if (source) this.#followSource(source, journal);
   }
@@ -163,7 +164,8 @@ export class DeviceCar implements Car {
   }
 
   #followSource(source: Feed<CarState>, journal: Journal): void {
-    this.fused?.sensors.on("sample", ({ kind, t, ...values }) => journal.write(sensorTopic(kind), t, values));
+    if (source instanceof FusedState)
+      source.sensors.on("sample", ({ kind, t, ...values }) => journal.write(sensorTopic(kind), t, values));
     let heededS = Number.NEGATIVE_INFINITY;
     const isDue = (t: number): boolean => {
       if (t - heededS < STATE_INTERVAL_S) return false;

@@ -10,6 +10,7 @@ import type { PlannerInfo } from "../pilot/controller-host.js";
 import type { Pose, Track } from "../track/track.js";
 import { plainChange } from "../vehicle/extra-costs.js";
 import type { CarState } from "../vehicle/state.js";
+import { LocatedState } from "./located-state.js";
 import { Loop, type LoopParts } from "./loop.js";
 import { guardProcess } from "./process-guard.js";
 import type { DriveStatus } from "./status.js";
@@ -100,8 +101,13 @@ export class Drive {
 
   /** Tells the lidar's locator roughly where the car is. It forgets its pose, and searches again. */
   setPose(pose: Pose): void {
-    check(roughPoseSchema, pose, "setPose");
-    throw new InputError("Only a lidar's locator takes a pose, and this run has no drive.state.lidar.");
+    const hint = check(roughPoseSchema, pose, "setPose");
+    const { source } = this.#parts;
+    if (!(source instanceof LocatedState))
+      throw new InputError("Only a lidar's locator takes a pose, and this run has no drive.state.lidar.");
+    if (this.#loop.pilot.mode === "auto")
+      throw new InputError("The pose cannot be set while the controller drives. Stop the car first.");
+    source.hint(hint);
   }
 
   /** As on a `Controller`, from the next solve on. A refused change changes nothing. */

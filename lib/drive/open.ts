@@ -3,6 +3,7 @@ import { InputError } from "../base/errors.js";
 import { MOST_DEFAULT_THREADS } from "../control/resolve-options.js";
 import { type Feed, nowS } from "../hardware/device.js";
 import { Hardware } from "../hardware/hardware.js";
+import type { LocatorSetup } from "../lidar/samples.js";
 import { RunLog, type RunLogOptions } from "../logs/run/run-log.js";
 import type { Journal, RunEvent } from "../pilot/journal.js";
 import { Planner } from "../pilot/planner.js";
@@ -13,7 +14,8 @@ import { ControllerProcess } from "./controller-process.js";
 import { DeviceCar } from "./device-car.js";
 import { Drive, type Logging } from "./drive.js";
 import { FusedState, type FusedStateOptions } from "./fused-state.js";
-import { checkMeaning, checkOdometry, handHeldStopFault, missingInputs } from "./preflight.js";
+import { LocatedState } from "./located-state.js";
+import { checkMeaning, checkOdometry, handHeldStopFault, lidarWarnings, missingInputs } from "./preflight.js";
 import type { DriveSettings } from "./settings.js";
 
 /** The speed cap of manual driving follows from this, unless the settings give another. */
@@ -32,6 +34,8 @@ export interface DriveOptions {
 export interface DriveJob extends Omit<Job, "model" | "track">, Partial<Pick<Job, "model" | "track">> {
   readonly drive: DriveSettings;
   readonly fusion: FusedStateOptions;
+  /** Given when the state comes from a lidar. */
+  readonly locator?: LocatorSetup;
   /** The whole of the settings, for the log. */
   readonly settings: object;
   readonly journal: Journal;
@@ -79,6 +83,15 @@ function openLog(file: string, header: RunLogOptions, journal: Journal): Logging
   return logging;
 }
 
+async function openSource(job: DriveJob, hardware: Hardware): Promise<Feed<CarState> | undefined> {
+  const { state } = job.drive;
+  if (state?.type !== "fused") return state && hardware.openState(state);
+  const { lidar } = state;
+  return lidar && job.locator
+    ? LocatedState.open({ ...state, lidar }, hardware, job.locator, job.journal)
+    : FusedState.open(state, hardware, job.fusion);
+}
+
 /** Starts the planner, opens the devices and the log, and runs the loop, disarmed. */
 export async function startDrive(
   job: DriveJob,
@@ -99,12 +112,11 @@ export async function startDrive(
     if (arm && !shadow && neverArms) throw new InputError(`Cannot arm: ${neverArms}.`);
     if (!shadow) warnings.push(...missingInputs(settings, rc));
     warnings.push(...checkOdometry(settings));
-    const { state } = settings;
-    if (state?.type === "fused") source = await FusedState.open(state, hardware, job.fusion);
-    else if (state) source = await hardware.openState(state);
+    if (job.locator) warnings.push(...lidarWarnings(settings, job.locator.lidar, track));
+    journal.listen({ "/event": (event) => onEvent?.(event as RunEvent) });
+    source = await openSource(job, hardware);
     const obstacles = settings.obstacles && (await hardware.openObstacles(settings.obstacles));
 
-    journal.listen({ "/event": (event) => onEvent?.(event as RunEvent) });
     const header = { source: "drive", settings: job.settings, controls: actuator.meaning };
     const logging = settings.log === false ? {} : openLog(settings.log, header, journal);
     const car = new DeviceCar({ hardware, source, obstacles, shadow, neverArms }, journal);

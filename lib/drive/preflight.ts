@@ -1,5 +1,7 @@
 import { InputError } from "../base/errors.js";
 import type { Rc } from "../hardware/inputs/rc.js";
+import type { LidarSettings } from "../lidar/settings.js";
+import type { Track } from "../track/track.js";
 import type { ControlMeaning } from "../vehicle/meaning.js";
 import type { VehicleModel } from "../vehicle/model.js";
 import { CONTROL_NAMES } from "../vehicle/state.js";
@@ -58,6 +60,10 @@ export function handHeldStopFault(
   );
 }
 
+function reportsWheels(actuator: DriveSettings["actuator"]): boolean {
+  return actuator.type === "ackermann" ? actuator.wheelTopic !== undefined : actuator.type !== "maestro";
+}
+
 /** Gives a warning if `publishOdometry` has no wheel speed to work from, and refuses to feed it its own. */
 export function checkOdometry({ state, actuator }: DriveSettings): string[] {
   const odometry = state?.type === "fused" ? state.publishOdometry : undefined;
@@ -69,13 +75,34 @@ export function checkOdometry({ state, actuator }: DriveSettings): string[] {
         "odometry would be made from itself. Remove publishOdometry, or give it another topic.",
     );
   }
-  if (wheelTopic !== undefined || (actuator.type !== "ackermann" && actuator.type !== "maestro")) return [];
+  if (reportsWheels(actuator)) return [];
   const remedy =
     actuator.type === "ackermann" ? "Set drive.actuator.wheelTopic" : "Use an actuator that does";
   return [
     `drive.state.publishOdometry will publish nothing on ${odometry.topic}, because the ${actuator.type} ` +
       `actuator reports no wheel speed. ${remedy}, or remove publishOdometry.`,
   ];
+}
+
+/** A warning for each thing that locating by lidar plainly lacks. */
+export function lidarWarnings(
+  { state, actuator }: Pick<Partial<DriveSettings>, "state" | "actuator">,
+  lidar: LidarSettings,
+  track: Track | undefined,
+): string[] {
+  const wheelsOff = state?.type === "fused" && !state.wheelSpeed;
+  const cause = wheelsOff
+    ? "drive.state.wheelSpeed is false"
+    : `The ${actuator?.type} actuator reports no wheel speed`;
+  return [
+    (wheelsOff || (actuator !== undefined && !reportsWheels(actuator))) &&
+      `${cause}, so along a plain corridor nothing tells how far the car has gone.`,
+    lidar.position.every((offsetM) => offsetM === 0) &&
+      "lidar.position is not set, so the lidar is taken to be at the middle of the car. Measure it.",
+    lidar.map === undefined &&
+      track?.walls === undefined &&
+      "The track is no occupancy map, so its edges are taken for walls. If the lidar sees others, set lidar.map.",
+  ].filter((warning) => warning !== false);
 }
 
 /** A warning for each safety input that the car goes without. */

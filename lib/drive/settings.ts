@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { InputError } from "../base/errors.js";
 import { section, switchablePath } from "../base/schema.js";
-import { fusedStateSchema } from "../hardware/sensors/settings.js";
+import { fusedStateSchema, type LidarSourceSettings } from "../hardware/sensors/settings.js";
 import { hardwareShape, obstacleFeedSchema, stateFeedSchema } from "../hardware/settings.js";
 import { safetySettingsSchema } from "../safety/settings.js";
 
@@ -19,6 +19,13 @@ const withDevices = section({
 export const driveSettingsSchema = withDevices.extend({ actuator: hardwareShape.actuator.optional() });
 
 export type DriveSettings = z.output<typeof withDevices>;
+
+/** The lidar that the car's state comes from, if it does. */
+export function lidarSourceOf(
+  drive: Pick<DriveSettings, "state"> | undefined,
+): LidarSourceSettings | undefined {
+  return drive?.state?.type === "fused" ? drive.state.lidar : undefined;
+}
 
 /** The section, for a command that opens the car's devices. */
 export function withActuator(drive: z.output<typeof driveSettingsSchema> | undefined): DriveSettings {

@@ -5,7 +5,7 @@ import type { ShadowReport } from "./shadow.js";
 
 /** A run at one moment, as plain data. */
 export interface DriveStatus extends PilotStatus {
-  /** What an estimator says of itself. */
+  /** What an estimator or the lidar's locator says of itself. */
   readonly source?: object;
   /** What is going to the car. */
   readonly command: DriveCommand;

@@ -1,0 +1,29 @@
+import { workerData } from "node:worker_threads";
+import { answerBatches } from "../../estimation/live/thread.js";
+import type { Estimate } from "../../estimation/samples.js";
+import { Locator } from "../locator.js";
+import type { LidarSample, LocatorSetup, Whereabouts } from "../samples.js";
+
+export interface LocatorReply {
+  /** One for each scan and hint of the batch. */
+  readonly whereabouts: readonly Whereabouts[];
+  /** Only when time has moved on: the gate cannot compare two states of the same moment. */
+  readonly estimate: Estimate | undefined;
+}
+
+const locator = new Locator(workerData as LocatorSetup);
+let newestS = Number.NEGATIVE_INFINITY;
+
+answerBatches((samples: readonly LidarSample[]): LocatorReply => {
+  const answeredS = newestS;
+  const newestScan = samples.findLast(({ kind }) => kind === "scan");
+  const whereabouts: Whereabouts[] = [];
+  for (const sample of samples) {
+    const before = locator.whereabouts;
+    // Scans pile up during a search. If each of them could start another, the thread would never catch up.
+    locator.take(sample, sample === newestScan);
+    if (locator.whereabouts && locator.whereabouts !== before) whereabouts.push(locator.whereabouts);
+    newestS = Math.max(newestS, sample.t);
+  }
+  return { whereabouts, estimate: newestS > answeredS ? locator.estimate() : undefined };
+});
