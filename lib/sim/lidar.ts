@@ -51,33 +51,38 @@ export class SimulatedLidar {
 
   /** The sweep that arrives at the newest time followed. `obstacles` are where they are at that time. */
   scan(obstacles: readonly Obstacle[] = []): Scan {
-    const { beams, angleMinRad, angleStepRad, sweepS, noiseM, rangeM } = this.#scanner;
-    const { position, yawDeg, upsideDown, latencyS } = this.#mounting;
+    const { beams, angleMinRad, angleStepRad, sweepS } = this.#scanner;
     const nowS = this.#trail[this.#trail.length - 1].t;
     const rangesM = new Float32Array(beams);
     for (let beam = 0; beam < beams; beam++) {
-      const agoS = latencyS + (sweepS * (beams - 1 - beam)) / Math.max(beams - 1, 1);
-      const car = this.#poseAt(nowS - agoS);
-      const x = car.x + position[0] * Math.cos(car.yaw) - position[1] * Math.sin(car.yaw);
-      const y = car.y + position[0] * Math.sin(car.yaw) + position[1] * Math.cos(car.yaw);
-      const angle =
-        car.yaw + (yawDeg * Math.PI) / 180 + (upsideDown ? -1 : 1) * (angleMinRad + beam * angleStepRad);
-      const east = Math.cos(angle);
-      const north = Math.sin(angle);
-      let distanceM = this.#caster.distanceM(x, y, east, north);
-      for (const { x: centreX, y: centreY, vx = 0, vy = 0, radiusM } of obstacles) {
-        const toX = centreX - vx * agoS - x;
-        const toY = centreY - vy * agoS - y;
-        const halfChordM2 = radiusM ** 2 - (toX * north - toY * east) ** 2;
-        if (halfChordM2 < 0) continue;
-        const aheadM = toX * east + toY * north;
-        if (aheadM + Math.sqrt(halfChordM2) > 0)
-          distanceM = Math.min(distanceM, aheadM - Math.sqrt(halfChordM2));
-      }
-      if (distanceM > 0 && distanceM <= rangeM)
-        rangesM[beam] = Math.max(distanceM + noiseM * this.#random.normal(), 0);
+      const atS = nowS - (sweepS * (beams - 1 - beam)) / Math.max(beams - 1, 1);
+      rangesM[beam] = this.rangeM(angleMinRad + beam * angleStepRad, atS, obstacles);
     }
     return { angleMinRad, angleStepRad, rangesM, sweepS };
+  }
+
+  /** One beam, at an angle of the lidar's own, stamped `atS` within the last sweep. 0 is no return. */
+  rangeM(angleRad: number, atS: number, obstacles: readonly Obstacle[]): number {
+    const { noiseM, rangeM } = this.#scanner;
+    const { position, yawDeg, upsideDown, latencyS } = this.#mounting;
+    const agoS = this.#trail[this.#trail.length - 1].t - atS + latencyS;
+    const car = this.#poseAt(atS - latencyS);
+    const x = car.x + position[0] * Math.cos(car.yaw) - position[1] * Math.sin(car.yaw);
+    const y = car.y + position[0] * Math.sin(car.yaw) + position[1] * Math.cos(car.yaw);
+    const angle = car.yaw + (yawDeg * Math.PI) / 180 + (upsideDown ? -angleRad : angleRad);
+    const east = Math.cos(angle);
+    const north = Math.sin(angle);
+    let distanceM = this.#caster.distanceM(x, y, east, north);
+    for (const { x: centreX, y: centreY, vx = 0, vy = 0, radiusM } of obstacles) {
+      const toX = centreX - vx * agoS - x;
+      const toY = centreY - vy * agoS - y;
+      const halfChordM2 = radiusM ** 2 - (toX * north - toY * east) ** 2;
+      if (halfChordM2 < 0) continue;
+      const aheadM = toX * east + toY * north;
+      if (aheadM + Math.sqrt(halfChordM2) > 0)
+        distanceM = Math.min(distanceM, aheadM - Math.sqrt(halfChordM2));
+    }
+    return distanceM > 0 && distanceM <= rangeM ? Math.max(distanceM + noiseM * this.#random.normal(), 0) : 0;
   }
 
   /** Before the trail begins, the car stood at its first pose. */

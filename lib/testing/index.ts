@@ -5,6 +5,7 @@ export type { StateFault } from "./devices/state-sender.js";
 export type { DriveOptions, DriveRun } from "./drive-run.js";
 export { FakeRosbridge, type RosPublisherOptions } from "./fake-rosbridge.js";
 export type { WireCommand } from "./rig.js";
+export type { LidarFault } from "./sensors/lidar-view.js";
 export { SimulatedSensors, type SimulatedSensorsOptions } from "./sensors/simulated-sensors.js";
 export { SimulatedCar, type SimulatedCarOptions } from "./simulated-car.js";
 export { until } from "./until.js";

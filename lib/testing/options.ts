@@ -7,11 +7,13 @@ function device<const Types extends readonly [string, ...string[]]>(types: Types
   return z.union([type.transform((name) => ({ type: name })), z.looseObject({ type })]);
 }
 
+export const LIDARS = ["hokuyo"] as const;
+
 export const rigShape = {
   actuator: device(["autorally", "vesc", "maestro", "chassisCommand", "ackermann"]).prefault("autorally"),
   rc: device(["sbus", "crsf", "ibus", "joystick", "joy"]).optional(),
   runStop: device(["box", "ros"]).optional(),
-  state: z.enum(["udp", "odometry", "udpPose", "poseStamped", "none"]).default("udp"),
+  state: z.enum(["udp", "odometry", "udpPose", "poseStamped", "none", ...LIDARS]).default("udp"),
   twistFrame: z.enum(["body", "world"]).default("body"),
   rosVersion: z.literal([1, 2]).default(2),
   vescFirmware: z

@@ -13,6 +13,7 @@ import {
   type Transmitter,
 } from "./devices/bench.js";
 import { simulateChassis } from "./devices/chassis.js";
+import type { BeamCaster, FakeLidar } from "./devices/fake-lidar.js";
 import {
   simulateJoy,
   simulateJoystick,
@@ -20,6 +21,7 @@ import {
   simulateRosRunStop,
   simulateRunStopBox,
 } from "./devices/hand-held.js";
+import { FakeHokuyo } from "./devices/hokuyo.js";
 import { simulateMaestro } from "./devices/maestro.js";
 import { simulateAckermann, simulateChassisDriver } from "./devices/ros-actuators.js";
 import {
@@ -54,6 +56,7 @@ export interface Links {
   rc?: VirtualPort;
   runStop?: VirtualPort;
   ros?: FakeRosbridge;
+  lidar?: FakeLidar;
 }
 
 const ROS_DEVICES = ["chassisCommand", "ackermann", "joy", "ros"];
@@ -111,13 +114,17 @@ export abstract class Rig extends EventEmitter<RigEvents> implements Bench {
     await Promise.all(this.#opened.splice(0).map((opened) => opened.close()));
   }
 
-  /** `observe` gives the state as the car's own sensors would. */
-  protected async connect(options: RigOptions, observe: () => CarState): Promise<void> {
+  /** `observe` gives the state as the car's own sensors would, and `cast` what a lidar would see. */
+  protected async connect(
+    options: RigOptions,
+    observe: () => CarState,
+    cast: BeamCaster = () => 0,
+  ): Promise<void> {
     try {
       this.#actuator = await this.#connectActuator(options);
       await this.#connectRc(options);
       await this.#connectRunStop(options);
-      await this.#connectState(options, observe);
+      if (!(await this.#connectLidar(options, cast))) await this.#connectState(options, observe);
     } catch (error) {
       await this.close();
       throw error;
@@ -135,7 +142,7 @@ export abstract class Rig extends EventEmitter<RigEvents> implements Bench {
 
   /** Gives a device a port, unless it goes through ROS, and checks its settings as `drive` will. */
   async #install<Schema extends z.ZodType>(
-    role: Exclude<keyof Links, "ros">,
+    role: Exclude<keyof Links, "ros" | "lidar">,
     schema: Schema,
     given: { type: string },
   ) {
@@ -179,6 +186,18 @@ export abstract class Rig extends EventEmitter<RigEvents> implements Bench {
     const { port, settings } = await this.#install("runStop", runStopSchema, options.runStop);
     if (settings.type === "ros") simulateRosRunStop(await this.#ros(options), settings.topic, this);
     else simulateRunStopBox(port, this);
+  }
+
+  /** Gives whether the state comes from one. */
+  async #connectLidar(options: RigOptions, cast: BeamCaster): Promise<boolean> {
+    const { state } = options;
+    let lidar: FakeLidar;
+    if (state === "hokuyo") lidar = await FakeHokuyo.open(cast);
+    else return false;
+    this.#opened.push(lidar);
+    this.links.lidar = lidar;
+    this.driveSettings.state = { type: "fused", lidar: lidar.settings };
+    return true;
   }
 
   async #connectState(options: RigOptions, observe: () => CarState): Promise<void> {

@@ -5,24 +5,29 @@ import { z } from "zod";
 import { check, filePath, section } from "../base/schema.js";
 import { STANDARD_GRAVITY_MPS2 } from "../hardware/codecs/vesc.js";
 import { nowS } from "../hardware/device.js";
+import { lidarSettingsSchema } from "../lidar/settings.js";
 import type { Lap } from "../pilot/lap-judge.js";
 import { CONDITIONS, DIRECTIONS } from "../sim/settings.js";
 import { VirtualCar } from "../sim/virtual-car.js";
 import { loadTrack } from "../track/load.js";
 import { trackSettingsShape } from "../track/settings.js";
 import type { Track } from "../track/track.js";
+import { loadWalls, wallsOf } from "../track/walls.js";
 import { loadModel } from "../vehicle/load-model.js";
 import type { VehicleModel } from "../vehicle/model.js";
-import { BUILT_IN_MODELS } from "../vehicle/settings.js";
+import { BUILT_IN_MODELS, type Obstacle } from "../vehicle/settings.js";
 import type { CarState } from "../vehicle/state.js";
 import { type DriveOptions, DriveRun } from "./drive-run.js";
-import { rigShape } from "./options.js";
+import { LIDARS, rigShape } from "./options.js";
 import { Rig } from "./rig.js";
+import { type LidarFault, LidarView } from "./sensors/lidar-view.js";
 
 const optionsSchema = section({
   ...rigShape,
   ...trackSettingsShape,
   model: filePath(BUILT_IN_MODELS).default("bicycle"),
+  /** How the lidar is really mounted, and the walls that it really sees. */
+  lidar: lidarSettingsSchema.prefault({}),
   direction: z.enum(DIRECTIONS).default("ccw"),
   conditions: z.enum(CONDITIONS).default("ideal"),
   seed: z.int().min(0).default(0),
@@ -42,16 +47,21 @@ export class SimulatedCar extends Rig {
   stateAtS = nowS();
   /** Holds the car still whatever its throttle, as a wall would. */
   stuck = false;
+  lidarFault: LidarFault | undefined;
+  /** People and things that the lidar sees, and the map lacks. The car passes through them. */
+  bystanders: readonly Obstacle[] = [];
   /** Completed laps, the first of them from a standing start. */
   readonly laps: Lap[] = [];
   /** The car left the track or turned round. Laps are not counted again until `place`. */
   offTrack = false;
   readonly #options: Options;
   readonly #car: VirtualCar;
+  readonly #view: LidarView | undefined;
   readonly #runs: DriveRun[] = [];
 
-  private constructor(options: Options, model: VehicleModel, track: Track) {
+  private constructor(options: Options, model: VehicleModel, track: Track, view: LidarView | undefined) {
     super();
+    this.#view = view;
     this.track = track;
     this.#options = options;
     this.#car = new VirtualCar(model, track, { ...options, stall: NEVER_STALLS });
@@ -62,12 +72,17 @@ export class SimulatedCar extends Rig {
   static async start(given: SimulatedCarOptions = {}): Promise<SimulatedCar> {
     const checked = check(optionsSchema, given, { name: "SimulatedCar.start", folder: process.cwd() });
     const options = { ...checked, track: checked.track ?? "oval" };
-    const car = new SimulatedCar(
+    const track = await loadTrack(options.track, options.trackOptions);
+    const { state, lidar, seed } = options;
+    const view = LIDARS.some((name) => name === state)
+      ? new LidarView(lidar.map === undefined ? wallsOf(track) : await loadWalls(lidar.map), lidar, seed)
+      : undefined;
+    const car = new SimulatedCar(options, await loadModel(options.model), track, view);
+    await car.connect(
       options,
-      await loadModel(options.model),
-      await loadTrack(options.track, options.trackOptions),
+      () => car.#car.plant.observe(),
+      (angleRad, atS) => view?.rangeM(angleRad, atS, car.lidarFault, car.bystanders) ?? 0,
     );
-    await car.connect(options, () => car.#car.plant.observe());
     car.stateAtS = nowS();
     car.every(1000 * STEP_S, () => car.#catchUp());
     return car;
@@ -80,13 +95,22 @@ export class SimulatedCar extends Rig {
 
   /** A whole settings file for `mppi drive` on this car. */
   get settings(): Record<string, unknown> {
-    const { model, track, trackOptions } = this.#options;
-    return structuredClone({ version: 1, model, track, trackOptions, drive: this.driveSettings });
+    const { model, track, trackOptions, lidar } = this.#options;
+    const mounting = this.#view && { lidar };
+    return structuredClone({
+      version: 1,
+      model,
+      track,
+      trackOptions,
+      ...mounting,
+      drive: this.driveSettings,
+    });
   }
 
   /** Moves the car at once. What is not given stays as it is. */
   place(state: Partial<CarState>): void {
     this.#car.place({ ...this.state, ...state }, this.stateAtS);
+    this.#view?.lidar.place(this.stateAtS, this.state);
     this.offTrack = false;
   }
 
@@ -116,6 +140,7 @@ export class SimulatedCar extends Rig {
       this.#car.stuck = this.stuck;
       const moved = this.#car.move(demand, STEP_S, this.stateAtS, demand);
       this.#sense(before);
+      this.#view?.lidar.follow(this.stateAtS, this.state);
       const lap = this.offTrack ? undefined : moved.lap;
       if (lap?.ok) this.laps.push(lap);
       else if (lap) this.offTrack = true;
