@@ -29,6 +29,8 @@ import { RECEIVERS, receiverInput } from "./inputs/receiver.js";
 import { type RunStop, rosRunStop, runStopBox } from "./inputs/run-stop.js";
 import { Hokuyo } from "./lidars/hokuyo.js";
 import type { Lidar } from "./lidars/lidar.js";
+import { RosLidar } from "./lidars/ros-lidar.js";
+import { Rplidar } from "./lidars/rplidar.js";
 import { JoystickLink } from "./links/joystick.js";
 import { Rosbridge } from "./links/rosbridge.js";
 import { SerialLink } from "./links/serial.js";
@@ -116,8 +118,14 @@ export class Hardware {
 
   /** A lidar that is missing, in use or broken is an `InputError`. */
   async openLidar(settings: LidarSourceSettings): Promise<Lidar> {
-    if (settings.type !== "hokuyo") throw new Error(`There is no driver for ${settings.type}.`);
-    return this.#own(await Hokuyo.open(settings));
+    switch (settings.type) {
+      case "hokuyo":
+        return this.#own(await Hokuyo.open(settings));
+      case "rplidar":
+        return this.#own(await Rplidar.open(settings));
+      case "laserScan":
+        return this.#own(new RosLidar(await this.ros(), settings.topic));
+    }
   }
 
   /** For display in ROS, so it is thinned in time and space. Does nothing without rosbridge. */

@@ -12,7 +12,19 @@ export interface RosPublisherOptions {
 }
 
 /** A client's subscriptions, by topic. */
-type Subscriptions = Map<string, { readonly bestEffort: boolean }>;
+type Subscriptions = Map<string, { readonly bestEffort: boolean; readonly inCbor: boolean }>;
+
+type Encoder = (operation: object) => Uint8Array;
+
+async function loadCborEncoder(): Promise<Encoder> {
+  const [{ encode }, { float32ArrayEncoder }] = await Promise.all([import("cborg"), import("cborg/taglib")]);
+  return (operation) =>
+    encode(operation, { float64: true, typeEncoders: { Float32Array: float32ArrayEncoder } });
+}
+
+function asJson(operation: object): string {
+  return JSON.stringify(operation, (_, value) => (value instanceof Float32Array ? [...value] : value));
+}
 
 /** The fields of `ackermann_msgs` are 32-bit floats. */
 function inFloat32(message: object): object {
@@ -36,13 +48,16 @@ export class FakeRosbridge extends EventEmitter<{ message: [topic: string, messa
   readonly #server: WebSocketServer;
   readonly #clients = new Map<WebSocket, Subscriptions>();
   readonly #bestEffortTopics = new Set<string>();
-  readonly #latched = new Map<string, string>();
+  readonly #latched = new Map<string, object>();
   /** What has been put off during a stall. */
   #backlog: (() => void)[] | undefined;
   #replays = 0;
   #pluggedIn = true;
 
-  private constructor(rosVersion: 1 | 2) {
+  private constructor(
+    rosVersion: 1 | 2,
+    private readonly asCbor: Encoder,
+  ) {
     super();
     this.#rosVersion = rosVersion;
     this.#server = new WebSocketServer({
@@ -64,7 +79,7 @@ export class FakeRosbridge extends EventEmitter<{ message: [topic: string, messa
   }
 
   static async open(rosVersion: 1 | 2 = 2): Promise<FakeRosbridge> {
-    const bridge = new FakeRosbridge(rosVersion);
+    const bridge = new FakeRosbridge(rosVersion, await loadCborEncoder());
     await once(bridge.#server, "listening");
     return bridge;
   }
@@ -82,23 +97,29 @@ export class FakeRosbridge extends EventEmitter<{ message: [topic: string, messa
       : { stamp: { sec: whole, nanosec: nanoseconds }, frame_id: frame };
   }
 
-  /** Sends a message to the topic's subscribers, as a ROS node would. */
+  /** Sends a message to the topic's subscribers, as a ROS node would. Give a `float32[]` as a `Float32Array`. */
   publish(topic: string, msg: unknown, { bestEffort, latched }: RosPublisherOptions = {}): void {
     if (this.muted) return;
-    const text = JSON.stringify({ op: "publish", topic, msg });
+    const operation = { op: "publish", topic, msg };
     const unreliable = bestEffort && this.#rosVersion === 2;
-    if (unreliable) this.#bestEffortTopics.add(topic);
-    if (latched) this.#latched.set(topic, text);
+    if (unreliable) this.expectBestEffort(topic);
+    if (latched) this.#latched.set(topic, structuredClone(operation));
     for (const [socket, subscriptions] of this.#clients) {
       const subscription = subscriptions.get(topic);
-      if (subscription && (subscription.bestEffort || !unreliable))
-        this.#unlessStalled(() => socket.send(text));
+      if (!subscription || (unreliable && !subscription.bestEffort)) continue;
+      const data = subscription.inCbor ? this.asCbor(operation) : asJson(operation);
+      this.#unlessStalled(() => socket.send(data));
     }
   }
 
-  /** Sends raw text to every client. */
-  inject(text: string): void {
-    for (const socket of this.#clients.keys()) socket.send(text);
+  /** Makes a best-effort publisher known before its first message, so that later subscriptions hear it. */
+  expectBestEffort(topic: string): void {
+    this.#bestEffortTopics.add(topic);
+  }
+
+  /** Sends raw text or bytes to every client. */
+  inject(data: string | Uint8Array): void {
+    for (const socket of this.#clients.keys()) socket.send(data);
   }
 
   /** Hangs with its connections open, until `resume`. */
@@ -141,10 +162,14 @@ export class FakeRosbridge extends EventEmitter<{ message: [topic: string, messa
     this.types.set(topic, type);
     if (op === "advertise" || subscriptions.has(topic)) return;
     // ROS 2's server suits a subscription to the publishers that there are, and never looks again.
-    subscriptions.set(topic, { bestEffort: this.#bestEffortTopics.has(topic) });
+    const inCbor = fieldAt(operation, "compression") === "cbor";
+    subscriptions.set(topic, { bestEffort: this.#bestEffortTopics.has(topic), inCbor });
     const latched = this.#latched.get(topic);
     // rospy numbers a latched message anew each time that it sends it.
-    if (latched) socket.send(latched.replace(/"seq":\d+/, `"seq":${++this.#replays}`));
+    if (latched)
+      socket.send(
+        inCbor ? this.asCbor(latched) : asJson(latched).replace(/"seq":\d+/, `"seq":${++this.#replays}`),
+      );
   }
 
   /** A client needs no advertisement of its own, once the topic has a type. */

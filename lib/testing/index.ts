@@ -1,6 +1,8 @@
 export type { Demand, Transmitter } from "./devices/bench.js";
 export type { BeamCaster, FakeLidar } from "./devices/fake-lidar.js";
 export { FakeHokuyo } from "./devices/hokuyo.js";
+export { FakeLaserScanner } from "./devices/laser-scanner.js";
+export { FakeRplidar, type RplidarModel } from "./devices/rplidar.js";
 export type { StateFault } from "./devices/state-sender.js";
 export type { DriveOptions, DriveRun } from "./drive-run.js";
 export { FakeRosbridge, type RosPublisherOptions } from "./fake-rosbridge.js";

@@ -22,7 +22,10 @@ export class RosSubscription {
   readonly #recent: string[] = [];
   #replayable = new Set<string>();
 
-  constructor(readonly type: string) {}
+  constructor(
+    readonly type: string,
+    readonly isBulky = false,
+  ) {}
 
   /** Nothing has ever come on the topic, and this is its first renewal. */
   get firstMissed(): boolean {

@@ -2,6 +2,7 @@ import { EventEmitter, once } from "node:events";
 import { WebSocket } from "ws";
 import { codeOf, InputError, messageOf } from "../../base/errors.js";
 import { MEGABYTE } from "../../base/files.js";
+import { type CborDecoder, loadCborDecoder } from "../codecs/cbor.js";
 import { fieldAt, parseJson } from "../codecs/json.js";
 import { RosSubscription } from "./ros-subscription.js";
 import { REOPEN_MS } from "./timing.js";
@@ -10,6 +11,8 @@ const CONNECT_TIMEOUT_MS = 3000;
 const PING_MS = 250;
 /** A cut cable or a hung server closes no socket. After this many unanswered pings it is a fault, and then closed. */
 const SILENT_PINGS = { fault: 3, close: 6 };
+/** CBOR spares the server printing every number, and the short queue lets a new message replace one that waits. */
+const BULKY = { compression: "cbor", queue_length: 1 };
 
 /**
  * A rosbridge client that reconnects by itself. The same messages suit ROS 1 and 2: both servers take types
@@ -25,16 +28,19 @@ export class Rosbridge extends EventEmitter<{ notice: [string]; reopened: [] }> 
   #silentPings = 0;
   #wasOpen = false;
   #closed = false;
-  #lastError: unknown;
+  #lastNotice: string | undefined;
 
-  private constructor(private readonly url: string) {
+  private constructor(
+    private readonly url: string,
+    private readonly decodeCbor: CborDecoder,
+  ) {
     super();
     this.name = `rosbridge at ${new URL(url).host}`;
     this.#socket = this.#connect();
   }
 
   static async open(url: string): Promise<Rosbridge> {
-    const bridge = new Rosbridge(url);
+    const bridge = new Rosbridge(url, await loadCborDecoder());
     try {
       await once(bridge.#socket, "open");
       return bridge;
@@ -51,9 +57,14 @@ export class Rosbridge extends EventEmitter<{ notice: [string]; reopened: [] }> 
     return this.#silentPings >= SILENT_PINGS.fault ? `${this.name} does not answer` : undefined;
   }
 
-  /** Messages come unchecked, as the server sent them. */
-  subscribe(topic: string, type: string, listener: (message: unknown) => void): void {
-    const subscription = this.#subscriptions.get(topic) ?? new RosSubscription(type);
+  /** Messages come unchecked, as the server sent them. `isBulky` is for long lists of 32-bit floats. */
+  subscribe(
+    topic: string,
+    type: string,
+    listener: (message: unknown) => void,
+    { isBulky = false } = {},
+  ): void {
+    const subscription = this.#subscriptions.get(topic) ?? new RosSubscription(type, isBulky);
     this.#subscriptions.set(topic, subscription);
     if (subscription.listeners.push(listener) === 1) this.#request(topic, subscription);
   }
@@ -81,7 +92,7 @@ export class Rosbridge extends EventEmitter<{ notice: [string]; reopened: [] }> 
 
   #request(topic: string, subscription: RosSubscription): void {
     subscription.requested();
-    this.#send({ op: "subscribe", topic, type: subscription.type });
+    this.#send({ op: "subscribe", topic, type: subscription.type, ...(subscription.isBulky && BULKY) });
   }
 
   /**
@@ -135,12 +146,18 @@ export class Rosbridge extends EventEmitter<{ notice: [string]; reopened: [] }> 
       if (socket.bufferedAmount === 0) socket.pong();
     };
     socket.on("pong", heard);
-    socket.on("message", (data) => {
+    socket.on("message", (data: Buffer, isBinary) => {
       heard();
-      this.#receive(data.toString());
+      const text = data.toString(isBinary ? "latin1" : "utf8");
+      this.#receive(isBinary ? this.decodeCbor(data) : parseJson(text), text);
     });
     // Every error is followed by "close".
-    socket.on("error", () => {});
+    socket.on("error", (error) => {
+      if (codeOf(error) === "WS_ERR_UNSUPPORTED_MESSAGE_LENGTH")
+        this.#noteOnce(
+          `${this.name} sent a message of over 1 MB, which ends the connection (thin it at its source)`,
+        );
+    });
     socket.on("close", () => {
       clearInterval(pinging);
       if (this.#closed) return;
@@ -151,15 +168,18 @@ export class Rosbridge extends EventEmitter<{ notice: [string]; reopened: [] }> 
     return socket;
   }
 
-  #receive(text: string): void {
-    const operation = parseJson(text);
+  #noteOnce(notice: string): void {
+    if (notice !== this.#lastNotice) this.emit("notice", notice);
+    this.#lastNotice = notice;
+  }
+
+  #receive(operation: unknown, text: string): void {
     const [op, topic, message] = ["op", "topic", "msg"].map((key) => fieldAt(operation, key));
     if (op === "publish" && typeof topic === "string") {
       this.#subscriptions.get(topic)?.receive(message, text);
-    } else if (op === "status" && typeof message === "string" && message !== this.#lastError) {
+    } else if (op === "status" && typeof message === "string") {
       // The protocol has these, but rosbridge_suite never sends one, so nothing relies on them.
-      this.#lastError = message;
-      this.emit("notice", `${this.name} says ${JSON.stringify(message.slice(0, 300))}`);
+      this.#noteOnce(`${this.name} says ${JSON.stringify(message.slice(0, 300))}`);
     }
   }
 }

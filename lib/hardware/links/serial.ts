@@ -15,6 +15,8 @@ export interface SerialOptions {
   /** It is checked too: a byte that fails is left out, and reported as `damaged`. */
   readonly parity?: "even";
   readonly stopBits?: 2;
+  /** Closing the port leaves its DTR line as it is. */
+  readonly keepsDtr?: boolean;
 }
 
 type Port = Extract<Awaited<ReturnType<typeof SerialPort.binding.open>>, { poller: unknown }>;
@@ -49,9 +51,15 @@ function openFailure(error: unknown): string {
   return message;
 }
 
-async function openPort({ path: device, baudRate, parity, stopBits }: SerialOptions): Promise<Port> {
+async function openPort({
+  path: device,
+  baudRate,
+  parity,
+  stopBits,
+  keepsDtr,
+}: SerialOptions): Promise<Port> {
   if (hasLockFile(device)) throw new Error(IN_USE);
-  const line = { baudRate, parity: parity ?? "none", stopBits: stopBits ?? 1 } as const;
+  const line = { baudRate, parity: parity ?? "none", stopBits: stopBits ?? 1, hupcl: !keepsDtr } as const;
   const port = (await SerialPort.binding.open({ path: device, ...line, lock: true })) as Port;
   try {
     // serialport sets the line's parity, but leaves Linux passing on the bytes that fail it.
@@ -117,6 +125,11 @@ export class SerialLink extends EventEmitter<ByteEvents> {
     const written = this.#writeSome(bytes);
     if (written > 0) this.#unsent = bytes.subarray(written);
     return written > 0;
+  }
+
+  /** A port with no such line, such as a board's own UART, ignores it. */
+  async setDtr(dtr: boolean): Promise<void> {
+    await this.#port?.set({ dtr, rts: true }).catch(() => {});
   }
 
   async close(): Promise<void> {

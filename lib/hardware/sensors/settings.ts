@@ -53,7 +53,7 @@ export const fusedStateSchema = section({
 })
   .refine(
     ({ gnss, pose, lidar }) => [gnss, pose, lidar].filter(Boolean).length === 1,
-    "It needs either gnss or pose or lidar, and only one of them",
+    "It needs just one source of position: lidar, or either gnss or pose and not both",
   )
   .refine(({ gnss, imu }) => !gnss || imu, "With gnss it needs an imu too");
 
