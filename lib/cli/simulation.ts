@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { InputError } from "../base/errors.js";
 import type { Inputs } from "../base/outputs.js";
 import { inputsOf, type Settings } from "../config/settings.js";
 import { CONDITIONS, MAX_LAPS } from "../sim/settings.js";
@@ -32,8 +33,17 @@ export function simulationInputs(settings: Settings, flags: CarFlags): Inputs {
   };
 }
 
+/** For a command that compares controllers, and so tells them the state. */
+export function refuseLidar({ simulation }: Settings, command: string): void {
+  if (!simulation.lidar) return;
+  throw new InputError(
+    `simulation.lidar is set, but ${command} tells the controller the car's state, and would not use it. ` +
+      "Remove it, and rehearse the lidar with mppi simulate --lidar.",
+  );
+}
+
 /** The simulated car and its world. */
 export async function plantOf(settings: Settings): Promise<Pick<SimulationSetup, "plant" | "simulation">> {
-  const { plant, ...simulation } = settings.simulation;
+  const { plant, lidar: _, ...simulation } = settings.simulation;
   return { plant: plant === undefined ? undefined : await loadModel(plant), simulation };
 }

@@ -101,12 +101,16 @@ export class LapJudge {
   }
 
   /** Takes the next state. Gives the lap that it ends, if it ends one. */
-  update(state: CarState, timeS: number, hitObstacle = false): Lap | undefined {
+  update(state: CarState, timeS: number, hitObstacle = false, wasCarried = false): Lap | undefined {
     if (!STATE_NAMES.every((name) => Number.isFinite(state[name]))) return this.fail("left the track", timeS);
     const { direction, body, stall } = this.#rules;
     const { lengthM } = this.#track;
     const before = this.#last;
-    const { progressM, headingRad } = this.#track.project(state.x, state.y, before.progressM);
+    const { progressM, headingRad } = this.#track.project(
+      state.x,
+      state.y,
+      wasCarried ? undefined : before.progressM,
+    );
     this.#last = { state, timeS, progressM };
     const speed = Math.hypot(state.vx, state.vy);
     this.#lap.minSpeed = Math.min(this.#lap.minSpeed, speed);

@@ -4,7 +4,12 @@ import { merge } from "../base/merge.js";
 import type { LocatorSetup, Whereabouts } from "../lidar/samples.js";
 import type { ControllerChange } from "../logs/run/messages.js";
 import type { Stop } from "../safety/gate.js";
-import { type BrakeSettings, brakeShape, type SafetySettings } from "../safety/settings.js";
+import {
+  type BrakeSettings,
+  brakeShape,
+  type SafetySettings,
+  safetySettingsSchema,
+} from "../safety/settings.js";
 import type { Pose } from "../track/track.js";
 import type { CarState, DriveCommand } from "../vehicle/state.js";
 import { LocalController } from "./controller-host.js";
@@ -41,6 +46,13 @@ export class LockStep {
     const ready = rules ? prepare(job, { ...rules.safety, minBatteryV: undefined }) : { setup: setupOf(job) };
     const brakes = rules?.actuator ?? z.object(brakeShape).parse({ allowReverse: rules === undefined });
     return new LockStep(job, ready, brakes, await LocalController.create(ready.setup, job));
+  }
+
+  /** Without `rules` the gate has its default limits and no hand-over, and only the model's delay is planned for. */
+  static withGate(job: Job, rules: DriveRules | undefined): Promise<LockStep> {
+    if (rules) return LockStep.create(job, rules);
+    const controller = { delayS: job.model.delayS ?? 0, ...job.controller };
+    return LockStep.create({ ...job, controller }, { safety: safetySettingsSchema.parse({ handoverS: 0 }) });
   }
 
   private constructor(

@@ -42,6 +42,8 @@ export class SimulationReport {
       },
       "/command": ({ t, steering, throttle }) => {
         this.#encounters.add({ x: row.x, y: row.y }, obstacles.at(t));
+        const { state } = simulation.lockStep;
+        if (simulation.locating && state) row.locatingError = Math.hypot(state.x - row.x, state.y - row.y);
         this.#recording.add(Object.assign(row, { steering, throttle }));
       },
       "/lap": ({ failure }) => {
@@ -87,6 +89,7 @@ export class SimulationReport {
     const { setup, laps, controller, problem } = this.simulation;
     const { successRate, meanLapS } = summariseLaps(laps);
     const { algorithm, samples, horizonS, delayS, seed } = controller.options;
+    const { rmsErrorM, worstErrorM } = this.simulation.locating?.result ?? {};
     return facts({
       Completed: `${Math.round((successRate ?? 0) * laps.length)} of ${laps.length} laps`,
       "Mean lap": meanLapS === null ? undefined : `${meanLapS.toFixed(2)} s`,
@@ -96,6 +99,10 @@ export class SimulationReport {
       Conditions: conditionsOf(setup.simulation),
       Controller: `${algorithm}, ${samples} × ${horizonS} s, ${controller.backend}, ${precisionOf(controller.networks)}`,
       "Planned delay": `${Math.round(1000 * delayS)} ms`,
+      Lidar: setup.lidar && `${setup.lidar.sensors.beams} beams at ${setup.lidar.sensors.rateHz} Hz`,
+      "Locating error": worstErrorM
+        ? `${rmsErrorM?.toFixed(3)} m RMS, ${worstErrorM.toFixed(3)} m at worst`
+        : undefined,
       Seed: seed,
     });
   }
@@ -139,6 +146,9 @@ export class SimulationReport {
       }),
       chart("Effective sample size", ["effectiveSamples"], { yLabel: "samples", y: fromZero }),
       chart("Solve time", ["solveMs"], { yLabel: "ms", y: fromZero }),
+      ...(this.simulation.locating
+        ? [chart("Locating error", ["locatingError"], { yLabel: "m", y: fromZero })]
+        : []),
     ]);
   }
 }

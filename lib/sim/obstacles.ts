@@ -1,8 +1,7 @@
 import { InputError } from "../base/errors.js";
-import { wrapAngle } from "../base/math.js";
-import { around, headingAt, valueAt } from "../track/geometry/line.js";
-import type { Body, Direction, Pose, Track } from "../track/track.js";
+import type { Body, Pose } from "../track/track.js";
 import { MAX_OBSTACLES, type Obstacle } from "../vehicle/settings.js";
+import { type Course, poseOnTrack } from "./places.js";
 import type { SimulatedObstacle } from "./settings.js";
 
 /** A step is searched for contact this finely, so that a fast car cannot jump a thin post. */
@@ -10,29 +9,11 @@ const SWEEP_M = 0.01;
 
 type Point = readonly [x: number, y: number];
 
-export interface ObstacleCourse {
-  readonly track: Track;
-  readonly direction: Direction;
+export interface ObstacleCourse extends Course {
   readonly body: Body;
   /** The settings' own `obstacles`. */
   readonly given: readonly Obstacle[];
   readonly simulated: readonly SimulatedObstacle[];
-}
-
-/** The pose `alongM` past the start line and `leftM` beside the centre line, both as the car drives. */
-function poseOnTrack({ track, direction }: ObstacleCourse, alongM: number, leftM: number): Pose {
-  const line = track.centreLine;
-  const count = line.x.length;
-  const position = around(((direction === "ccw" ? alongM : -alongM) / track.lengthM) * count, count);
-  const index = Math.floor(position);
-  const heading = headingAt(line, index);
-  const turn = wrapAngle(headingAt(line, index + 1) - heading);
-  const yaw = heading + (position - index) * turn + (direction === "ccw" ? 0 : Math.PI);
-  return {
-    x: valueAt(line.x, position) - leftM * Math.sin(yaw),
-    y: valueAt(line.y, position) + leftM * Math.cos(yaw),
-    yaw,
-  };
 }
 
 function inCarFrame(car: Pose, { x, y }: Obstacle): Point {

@@ -2,6 +2,7 @@ import type { z } from "zod";
 import { clamp } from "../base/math.js";
 import { Random } from "../base/random.js";
 import { check } from "../base/schema.js";
+import type { Pose } from "../track/track.js";
 import { VehicleDynamics } from "../vehicle/dynamics.js";
 import type { VehicleModel } from "../vehicle/model.js";
 import { type CarState, type DriveCommand, NEUTRAL } from "../vehicle/state.js";
@@ -88,6 +89,11 @@ export class Plant {
   push({ vx = 0, vy = 0, yawRate = 0 }: Partial<Velocities>): void {
     const state = this.#state;
     this.#state = { ...state, vx: state.vx + vx, vy: state.vy + vy, yawRate: state.yawRate + yawRate };
+  }
+
+  /** Puts the car somewhere else, with its velocities and the commands in flight. */
+  carry({ x, y, yaw }: Pose): void {
+    this.#state = { ...this.#state, x, y, yaw };
   }
 
   /** Sends `command` and takes one Euler step. Gives the command that reached the actuators during it. */

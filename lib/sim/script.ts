@@ -1,4 +1,5 @@
 import { InputError } from "../base/errors.js";
+import { type Course, carriedAlong } from "./places.js";
 import type { Plant } from "./plant.js";
 import type { ScriptedEvent } from "./settings.js";
 
@@ -24,16 +25,24 @@ class Queue {
   }
 }
 
-/** Applies scripted pushes and grip changes to the plant. */
+/** Applies scripted pushes, carries and grip changes to the plant. */
 export class Script {
   readonly #plant: Plant;
+  readonly #course: Course;
   readonly #byTime: Queue;
   readonly #byPlace: Queue;
   /** The grip to restart with: a slippery patch stays where it is. */
   #lastingGrip: number;
 
-  constructor(events: readonly ScriptedEvent[], plant: Plant, lapM: number) {
-    for (const [index, { atM = 0 }] of events.entries()) {
+  constructor(events: readonly ScriptedEvent[], plant: Plant, course: Course) {
+    const lapM = course.track.lengthM;
+    for (const [index, { atM = 0, carryM = 0 }] of events.entries()) {
+      if (Math.abs(carryM) >= lapM / 2) {
+        throw new InputError(
+          `simulation.events.${index}.carryM is ${carryM}, but a lap is ${lapM.toFixed(1)} m long, so the laps ` +
+            "could not be counted. Keep it under half of that.",
+        );
+      }
       if (atM < lapM) continue;
       throw new InputError(
         `simulation.events.${index}.atM is ${atM}, but a lap is ${lapM.toFixed(1)} m long, so the car ` +
@@ -41,6 +50,7 @@ export class Script {
       );
     }
     this.#plant = plant;
+    this.#course = course;
     this.#byTime = new Queue(events, "atS");
     this.#byPlace = new Queue(events, "atM");
     this.#lastingGrip = plant.grip;
@@ -56,7 +66,8 @@ export class Script {
       this.#byPlace.rewind();
     }
     due.push(...this.#byPlace.takeUpTo(lapDistanceM));
-    for (const { push, grip } of due) {
+    for (const { push, grip, carryM } of due) {
+      if (carryM) this.#plant.carry(carriedAlong(this.#course, this.#plant.state, carryM));
       if (push) this.#plant.push(push);
       this.#plant.grip = grip ?? this.#plant.grip;
     }

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { filePath, section } from "../base/schema.js";
 import { DEFAULT_STALL } from "../pilot/lap-judge.js";
 import { BUILT_IN_MODELS, MAX_OBSTACLES, obstaclesSchema } from "../vehicle/settings.js";
+import { simulatedLidarSchema } from "./lidar-settings.js";
 
 export const MAX_LAPS = 100_000;
 export const SIMULATION_LAPS = 3;
@@ -39,9 +40,16 @@ const eventSchema = section({
   /** A sudden change of velocity, in the car's frame. */
   push: section({ vx: change, vy: change, yawRate: change }).optional(),
   grip: grip.optional(),
+  /** Moves the car along the track, with no sensor feeling it. Below zero, it goes back. */
+  carryM: z.number().min(-100).max(100).optional(),
+  /** Until another event or a restart mends it. */
+  lidar: z.enum(["silent", "frozen", "blind", "working"]).optional(),
 })
   .refine(({ atS, atM }) => (atS === undefined) !== (atM === undefined), "Give it either atS or atM")
-  .refine((event) => event.push !== undefined || event.grip !== undefined, "Give it a push or a grip");
+  .refine(
+    ({ push, grip, carryM, lidar }) => (push ?? grip ?? carryM ?? lidar) !== undefined,
+    "Give it a push or a grip, or carryM or lidar",
+  );
 
 /** At `x`, `y` in the track's frame, or `atM` past the start line and `offsetM` to the car's left. */
 const obstacleSchema = section({
@@ -64,6 +72,7 @@ export const simulationSettingsSchema = section({
   direction: z.enum(DIRECTIONS).default("ccw"),
   conditions: z.enum(CONDITIONS).optional(),
   field: fieldSchema.optional(),
+  lidar: simulatedLidarSchema.optional(),
   grip: grip.default(1),
   steeringOffset: z.number().min(-1).max(1).default(0),
   events: z.array(eventSchema).max(1000).default([]),

@@ -1,6 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 import { InputError } from "../base/errors.js";
 import { SolveError } from "../control/step.js";
+import type { LocatorSetup } from "../lidar/samples.js";
 import type { Journal } from "../pilot/journal.js";
 import { describeFailure, isAttempt, type Lap } from "../pilot/lap-judge.js";
 import { type DriveRules, LockStep } from "../pilot/lock-step.js";
@@ -8,6 +9,9 @@ import type { Job } from "../pilot/prepare.js";
 import type { CarController, CarProblem, CarStepResult } from "../vehicle/car-problem.js";
 import type { VehicleModel } from "../vehicle/model.js";
 import type { CarState, DriveCommand } from "../vehicle/state.js";
+import { LidarSenses } from "./lidar-senses.js";
+import type { LidarSensors } from "./lidar-settings.js";
+import { LocatingWatch } from "./locating-watch.js";
 import { Pacer } from "./pacer.js";
 import type { SimulationSettings } from "./settings.js";
 import { VirtualCar } from "./virtual-car.js";
@@ -18,9 +22,11 @@ const PAUSE_POLL_MS = 20;
 export interface SimulationSetup extends Job {
   /** The simulated car; the controller's model when unset. */
   readonly plant?: VehicleModel;
-  readonly simulation: Omit<SimulationSettings, "plant">;
+  readonly simulation: Omit<SimulationSettings, "plant" | "lidar">;
   /** With these it rehearses `drive`, through the gate. */
   readonly drive?: DriveRules;
+  /** With this the pilot is not told the state, and there is always a gate. */
+  readonly lidar?: { readonly sensors: LidarSensors; readonly locator: LocatorSetup };
 }
 
 /** The truth of one period, which only a simulation knows. */
@@ -49,18 +55,23 @@ export class Simulation {
   readonly journal: Journal;
   readonly problem: CarProblem;
   readonly controller: CarController;
+  /** Only with a lidar. */
+  readonly locating: LocatingWatch | undefined;
   /** The attempts so far. */
   readonly laps: Lap[] = [];
   /** While set, `run` takes no steps. */
   paused = false;
 
   readonly #observers: SimulationObserver[] = [];
+  readonly #senses: LidarSenses | undefined;
   #ticks = 0;
   #run = 0;
   #stopped = false;
 
   static async create(setup: SimulationSetup): Promise<Simulation> {
-    const lockStep = await LockStep.create(setup, setup.drive);
+    const lockStep = await (setup.lidar
+      ? LockStep.withGate(setup, setup.drive)
+      : LockStep.create(setup, setup.drive));
     try {
       return new Simulation(setup, lockStep);
     } catch (error) {
@@ -76,7 +87,7 @@ export class Simulation {
     this.journal = lockStep.journal;
     this.problem = lockStep.host.problem;
     this.controller = lockStep.host.controller;
-    const { track, simulation } = setup;
+    const { track, simulation, lidar } = setup;
     const { body, obstacles: given, direction } = this.problem.settings;
     if (direction !== "auto" && direction !== simulation.direction) {
       throw new InputError(
@@ -90,8 +101,19 @@ export class Simulation {
           `${track.name} at the start. Lower body.lengthM, body.widthM or body.marginM.`,
       );
     }
+    const onLidar = simulation.events.findIndex((event) => event.lidar !== undefined);
+    if (onLidar >= 0 && !lidar) {
+      throw new InputError(
+        `simulation.events.${onLidar}.lidar is set, but the simulated car has no lidar. Remove the event, or ` +
+          "use mppi simulate --lidar.",
+      );
+    }
     const { seed } = this.controller.options;
     this.car = new VirtualCar(setup.plant ?? setup.model, track, { ...simulation, body, given, seed });
+    if (!lidar) return;
+    lockStep.useLidar(lidar.locator);
+    this.#senses = new LidarSenses(lidar.locator, lidar.sensors, seed);
+    this.locating = new LocatingWatch(lockStep, track.startPose(simulation.direction));
   }
 
   get timeS(): number {
@@ -126,15 +148,25 @@ export class Simulation {
   /** One period: the pilot's cycle, and then the car's move. */
   step(): SimulationStep {
     const { timeS, car, journal, lockStep } = this;
-    for (const event of car.playScript(timeS)) journal.event(timeS, "script", JSON.stringify(event));
+    for (const event of car.playScript(timeS)) {
+      journal.event(timeS, "script", JSON.stringify(event));
+      this.#senses?.play(event);
+    }
     const { state } = car.plant;
     journal.write("/state", timeS, state);
     const obstacles = car.obstacles.now.length > 0 ? car.obstacles.now : undefined;
-    const sent = lockStep.step({ t: timeS, state: car.plant.observe(), wheelsMps: state.vx, obstacles });
+    const sensed = this.#senses?.read(timeS, state, obstacles) ?? {
+      state: car.plant.observe(),
+      wheelsMps: state.vx,
+    };
+    const sent = lockStep.step({ t: timeS, ...sensed, obstacles });
     const { failure, plan, periodS } = lockStep.planner;
     if (failure && !(failure instanceof SolveError)) throw failure;
+    const notLocated = this.locating?.update(timeS, state);
+    // The standing start begins once the car is located, so the wait is no stall.
+    if (this.locating?.isWaiting) car.judge.restart(state, timeS);
     this.#ticks++;
-    const ended = this.#endedByPilot();
+    const ended = this.#endedByPilot(notLocated);
     const { applied, lap } = car.move(sent, periodS, this.timeS);
     const solve = failure ? undefined : plan?.solution;
     return this.#finishStep({ timeS, run: this.#run, state, solve, sent, applied, lap: ended ?? lap });
@@ -150,9 +182,10 @@ export class Simulation {
     this.controller.close();
   }
 
-  #endedByPilot(): Lap | undefined {
+  #endedByPilot(notLocated: string | undefined): Lap | undefined {
     const { stop, planner } = this.lockStep;
-    if (stop) return this.car.judge.fail("stopped by the gate", this.timeS, stop.reason);
+    const reason = stop?.reason ?? notLocated;
+    if (reason !== undefined) return this.car.judge.fail("stopped by the gate", this.timeS, reason);
     return planner.failure && this.car.judge.fail("no finite cost", this.timeS);
   }
 
@@ -172,7 +205,9 @@ export class Simulation {
       // The state that failed keeps its own instant.
       this.#ticks++;
       this.#run++;
-      this.lockStep.restart();
+      if (this.locating) this.locating.restart(this.timeS);
+      else this.lockStep.restart();
+      this.#senses?.restart();
       car.place(setup.track.startPose(setup.simulation.direction), this.timeS);
     }
     return step;

@@ -40,6 +40,7 @@ export class VirtualCar {
   stuck = false;
   readonly #script: Script;
   #newLap = false;
+  #wasCarried = false;
 
   /** It stands at the start line, at time 0. */
   constructor(model: VehicleModel, track: Track, options: VirtualCarOptions) {
@@ -54,7 +55,7 @@ export class VirtualCar {
     this.plant = new Plant(model, options);
     this.plant.reset(track.startPose(direction));
     this.judge = new LapJudge(track, { ...options, body });
-    this.#script = new Script(events, this.plant, track.lengthM);
+    this.#script = new Script(events, this.plant, { track, direction });
   }
 
   /** Begins a standing-start lap from here, with the obstacles at their first places. */
@@ -68,7 +69,9 @@ export class VirtualCar {
 
   /** Applies the scripted events that are due, and gives them. */
   playScript(t: number): ScriptedEvent[] {
-    return this.#script.play(t, this.judge.lapDistanceM, this.#newLap);
+    const events = this.#script.play(t, this.judge.lapDistanceM, this.#newLap);
+    this.#wasCarried = events.some(({ carryM }) => carryM);
+    return events;
   }
 
   /**
@@ -85,7 +88,8 @@ export class VirtualCar {
     const before = plant.state;
     const applied = brakes ? this.#stepWithBrakes(command, brakes, dtS) : plant.step(command, dtS);
     if (this.stuck) plant.reset({ x: before.x, y: before.y, yaw: before.yaw, roll: before.roll });
-    const lap = this.judge.update(plant.state, endS, this.obstacles.advance(endS, before, plant.state));
+    const hitObstacle = this.obstacles.advance(endS, before, plant.state);
+    const lap = this.judge.update(plant.state, endS, hitObstacle, this.#wasCarried);
     this.#newLap = lap?.ok === true;
     return { applied, lap };
   }

@@ -18,7 +18,7 @@ import type { VehicleModel } from "../../vehicle/model.js";
 import { addControllerFlags, type CarFlags, courseOf, withFlags } from "../car.js";
 import { configFlag, jsonFlag } from "../flags.js";
 import { note, Progress, printResult, warn } from "../output.js";
-import { addPlantFlags, plantOf, simulationInputs } from "../simulation.js";
+import { addPlantFlags, plantOf, refuseLidar, simulationInputs } from "../simulation.js";
 import { alignColumns, timeLeft } from "../text.js";
 
 const RESULTS_TABLE = "results.csv";
@@ -68,6 +68,7 @@ export function define(command: Command): void {
 }
 
 async function setupFrom(settings: Settings, flags: Flags): Promise<ExperimentSetup> {
+  refuseLidar(settings, "experiment");
   const { experiment } = settings;
   const models = new Map<string, VehicleModel>();
   for (const name of experiment.grid.model) {

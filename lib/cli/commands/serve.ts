@@ -5,7 +5,6 @@ import { locatorSetupOf } from "../../config/locator-setup.js";
 import { ownDriveSection, readSettings } from "../../config/settings.js";
 import { RunLog } from "../../logs/run/run-log.js";
 import { LockStep } from "../../pilot/lock-step.js";
-import { safetySettingsSchema } from "../../safety/settings.js";
 import { LineSplitter } from "../../serve/lines.js";
 import { PROTOCOL, Session } from "../../serve/session.js";
 import { addCarFlags, type CarFlags, jobOf, withFlags } from "../car.js";
@@ -41,10 +40,7 @@ async function serve(flags: Flags): Promise<void> {
   const settings = withFlags(written, flags);
   const job = await jobOf(settings);
   const { controls } = job.model;
-  const drive = ownDriveSection(settings, flags.config);
-  const controller = drive ? job.controller : { delayS: job.model.delayS ?? 0, ...job.controller };
-  const rules = drive ?? { safety: safetySettingsSchema.parse({ handoverS: 0 }) };
-  const lockStep = await LockStep.create({ ...job, controller }, rules);
+  const lockStep = await LockStep.withGate(job, ownDriveSection(settings, flags.config));
   const { host, journal, gate, warnings } = lockStep;
   let log: RunLog | undefined;
   try {

@@ -18,11 +18,19 @@ import { BUILT_IN_MODELS } from "../../vehicle/settings.js";
 import { addCarFlags, type CarFlags, jobOf, withFlags } from "../car.js";
 import { choice, configFlag, jsonFlag } from "../flags.js";
 import { note, Progress, printResult, warn } from "../output.js";
+import {
+  describeLocating,
+  describeSensors,
+  lidarOf,
+  ROUGH_POSE_WARNING,
+  withLidarFlag,
+} from "../simulated-lidar.js";
 import { addPlantFlags, plantOf, simulationInputs } from "../simulation.js";
 import { type OpenStation, openStation, stationFlag } from "../station.js";
 import { timeLeft } from "../text.js";
 
 interface Flags extends CarFlags {
+  readonly lidar?: boolean;
   readonly trace?: string;
   readonly report?: string;
   readonly log?: string;
@@ -34,6 +42,8 @@ export function define(command: Command): void {
   command.description("lap a track with a simulated car").addOption(configFlag());
   addPlantFlags(addCarFlags(command), SIMULATION_LAPS)
     .addOption(choice("--direction <way>", "which way round (default: ccw)", DIRECTIONS))
+    .option("--lidar", "locate the car from simulated scans (default: if the settings have a lidar)")
+    .option("--no-lidar", "tell the pilot the state, whatever the settings say")
     .option("--real-time", "keep to the wall clock instead of running flat out")
     .option("--trace <csv>", "write the true state and the applied control at each step")
     .option("--report <html>", "write a page of the laps and plots")
@@ -46,17 +56,19 @@ export function define(command: Command): void {
 async function simulate(flags: Flags): Promise<void> {
   // A step's garbage dies young. Left alone, V8 would double its nursery mid-run, for no gain in speed.
   setFlagsFromString("--semi-space-growth-factor=1");
-  const settings = readSettings(flags.config);
+  const settings = withLidarFlag(readSettings(flags.config), flags.lidar);
   await checkOutputs(simulationInputs(settings, flags), {
     "--trace": [flags.trace, CSV],
     "--report": [flags.report, REPORT],
     "--log": [flags.log, RUN_LOG],
   });
   const inUse = withFlags(settings, { ...flags, realTime: flags.station !== undefined || flags.realTime });
+  const job = await jobOf(inUse);
   const setup = {
-    ...(await jobOf(inUse)),
+    ...job,
     ...(await plantOf(inUse)),
     drive: ownDriveSection(settings, flags.config),
+    lidar: await lidarOf(inUse, job.track),
   };
   const simulation = await Simulation.create(setup);
   let station: OpenStation | undefined;
@@ -70,6 +82,8 @@ async function simulate(flags: Flags): Promise<void> {
   }
   const { laps, controller } = simulation;
   const summary = summariseLaps(laps);
+  const locating = simulation.locating?.result;
+  if (locating?.neededRoughPose) warn(ROUGH_POSE_WARNING);
   printResult(
     flags.json,
     {
@@ -79,12 +93,14 @@ async function simulate(flags: Flags): Promise<void> {
       seed: controller.options.seed,
       laps,
       ...summary,
+      locating,
     },
     () => {
       const mean = summary.meanLapS === null ? "" : `; mean lap ${summary.meanLapS.toFixed(2)} s`;
       return [
         ...laps.map(describeLap),
         `${laps.filter(({ ok }) => ok).length} of ${laps.length} laps completed${mean}`,
+        ...(locating ? [describeLocating(locating)] : []),
       ];
     },
   );
@@ -163,10 +179,11 @@ function introduce({ setup, controller, problem, lockStep }: Simulation): void {
   const detail = backendNote ?? variant;
   note(`Back end: ${backend}${detail ? ` (${detail})` : ""}`);
   if (networks.length > 0) note(`Network: ${describePrecision(networks)}`);
+  if (setup.lidar) note(describeSensors(setup.lidar.sensors));
   const limits = lockStep.gate?.limits;
   if (limits) {
     note(
-      `Through the gate, as the drive section has it: at most ${+limits.maxSpeedMps.toFixed(2)} m/s and a throttle ` +
+      `Through the gate, ${setup.drive ? "as the drive section has it" : "with its default limits"}: at most ${+limits.maxSpeedMps.toFixed(2)} m/s and a throttle ` +
         `of ${limits.maxThrottle}, planning for a delay of ${controller.options.delayS} s`,
     );
   }

@@ -10,7 +10,7 @@ import type { SimulationSetup } from "../../sim/simulation.js";
 import { addCarFlags, type CarFlags, jobOf, withFlags } from "../car.js";
 import { configFlag, integerIn, jsonFlag } from "../flags.js";
 import { note, Progress, printResult, warn } from "../output.js";
-import { addPlantFlags, plantOf, simulationInputs } from "../simulation.js";
+import { addPlantFlags, plantOf, refuseLidar, simulationInputs } from "../simulation.js";
 import { alignColumns, timeLeft } from "../text.js";
 
 interface Flags extends CarFlags {
@@ -20,6 +20,7 @@ interface Flags extends CarFlags {
 }
 
 async function scenariosFrom(settings: Settings, flags: Flags): Promise<SimulationSetup[]> {
+  refuseLidar(settings, "tune");
   const setups: SimulationSetup[] = [];
   for (const { maxSteeringChange: _, plant, direction, grip, steeringOffset, ...top } of settings.tune
     .scenarios) {
