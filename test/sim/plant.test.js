@@ -118,6 +118,8 @@ describe("the plant", () => {
 });
 
 describe("a script", () => {
+  const course = { track: { lengthM: 50 } };
+
   it("plays a timed event once, and a placed one on every lap", () => {
     const plant = new Plant(linearModel());
     const script = new Script(
@@ -126,7 +128,7 @@ describe("a script", () => {
         { atS: 2, push: { vx: 1 } },
       ],
       plant,
-      50,
+      course,
     );
     const play = (...now) => script.play(...now).length;
     assert.deepEqual([play(1.9, 10, false), play(2, 11, false), play(3, 49.8, false)], [0, 1, 0]);
@@ -142,7 +144,7 @@ describe("a script", () => {
         { atM: 5, grip: 0.2 },
       ],
       plant,
-      50,
+      course,
     );
     script.play(2, 6, false);
     assert.equal(plant.grip, 0.2);
@@ -152,7 +154,7 @@ describe("a script", () => {
 
   it("refuses a place past the end of the lap", () => {
     assert.throws(
-      () => new Script([{ atM: 60, grip: 1 }], new Plant(linearModel()), 50),
+      () => new Script([{ atM: 60, grip: 1 }], new Plant(linearModel()), course),
       /events\.0\.atM is 60/,
     );
   });

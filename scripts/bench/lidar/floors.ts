@@ -22,7 +22,9 @@ function onLoop(lengthM: number, widthM: number, share: number): [x: number, y: 
   const angle = 2 * Math.PI * share;
   const reach =
     0.76 + 0.1 * Math.sin(5 * angle + 1) + 0.07 * Math.sin(8 * angle) + 0.04 * Math.sin(13 * angle + 2);
-  return [(lengthM / 2) * (1 + reach * Math.cos(angle)), (widthM / 2) * (1 + reach * Math.sin(angle))];
+  const across = (sizeM: number, wave: number): number =>
+    sizeM / 2 + (sizeM / 2 - HALF_WIDTH_M) * reach * wave;
+  return [across(lengthM, Math.cos(angle)), across(widthM, Math.sin(angle))];
 }
 
 /** A track is a corridor 2 m wide. A hall is free but for its outer walls and a crate in every 50 m². */
