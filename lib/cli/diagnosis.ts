@@ -8,13 +8,7 @@ import { describePrecision } from "../control/precision.js";
 import { loadTrack } from "../track/load.js";
 import { carProblem } from "../vehicle/car-problem.js";
 import { loadModel } from "../vehicle/load-model.js";
-
-export interface Finding {
-  readonly name: string;
-  /** A `fault` keeps mppi from running; a `warning` costs speed or a feature. */
-  readonly status: "ok" | "warning" | "fault";
-  readonly detail: string;
-}
+import { type Finding, fault, ok, warning } from "./checkup/finding.js";
 
 export interface Diagnosis {
   /** Those that can run here. */
@@ -25,9 +19,6 @@ export interface Diagnosis {
   readonly instructionSets: readonly string[];
   readonly findings: readonly Finding[];
 }
-
-const ok = (name: string, detail: string): Finding => ({ name, status: "ok", detail });
-const warning = (name: string, detail: string): Finding => ({ name, status: "warning", detail });
 
 function toolFindings(): Finding[] {
   const { versionOf } = loadToolkit();
@@ -97,8 +88,7 @@ export async function diagnose(): Promise<Diagnosis> {
       findings,
     };
   } catch (error) {
-    const fault: Finding = { name: "Addon", status: "fault", detail: messageOf(error) };
-    const findings = [...tools, fault, ...cudaFindings(undefined)];
+    const findings = [...tools, fault("Addon", messageOf(error)), ...cudaFindings(undefined)];
     return { backends: [], addonPath: null, cudaBuilt: false, instructionSets: [], findings };
   }
 }

@@ -47,7 +47,9 @@ export function plannerThreads(cores: number): number {
 }
 
 /** Works out the limits and the planner's setup, and refuses settings that contradict each other. */
-export function prepareDrive(job: DriveJob): Partial<Prepared> & Pick<Prepared, "gate"> {
+export function prepareDrive(
+  job: Pick<DriveJob, keyof Job> & { readonly drive: Pick<DriveSettings, "safety" | "state"> },
+): Partial<Prepared> & Pick<Prepared, "gate"> {
   const { drive, model, track, car, controller } = job;
   const { safety } = drive;
   if (!model) {

@@ -87,6 +87,11 @@ export class Hardware {
     }
   }
 
+  /** For a command that only reads a sensor, and must not be able to move the car. */
+  static withoutActuator(ros: RosbridgeSettings | undefined): Pick<Hardware, "openLidar" | "close"> {
+    return new Hardware(ros);
+  }
+
   /** The shared connection, made on first use. The server's complaints become the actuator's notices. */
   ros(): Promise<Rosbridge> {
     this.#ros ??= Rosbridge.open(this.#rosSettings.url).then((ros) => {

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { section } from "../base/schema.js";
+import { RPLIDAR_MODELS } from "./devices/rplidar.js";
 
 /** A device's type, or its settings as `drive` takes them, less the path. */
 function device<const Types extends readonly [string, ...string[]]>(types: Types) {
@@ -7,13 +8,19 @@ function device<const Types extends readonly [string, ...string[]]>(types: Types
   return z.union([type.transform((name) => ({ type: name })), z.looseObject({ type })]);
 }
 
-export const LIDARS = ["hokuyo"] as const;
+export const LIDARS = ["hokuyo", "rplidar", "laserScan"] as const;
 
 export const rigShape = {
   actuator: device(["autorally", "vesc", "maestro", "chassisCommand", "ackermann"]).prefault("autorally"),
   rc: device(["sbus", "crsf", "ibus", "joystick", "joy"]).optional(),
   runStop: device(["box", "ros"]).optional(),
   state: z.enum(["udp", "odometry", "udpPose", "poseStamped", "none", ...LIDARS]).default("udp"),
+  /** An RPLIDAR's model, or the beams and rate of a LaserScan topic. */
+  scanner: section({
+    model: z.enum(RPLIDAR_MODELS).optional(),
+    beams: z.int().min(2).max(100_000).optional(),
+    rateHz: z.number().min(1).max(100).optional(),
+  }).prefault({}),
   twistFrame: z.enum(["body", "world"]).default("body"),
   rosVersion: z.literal([1, 2]).default(2),
   vescFirmware: z

@@ -22,8 +22,10 @@ import {
   simulateRunStopBox,
 } from "./devices/hand-held.js";
 import { FakeHokuyo } from "./devices/hokuyo.js";
+import { FakeLaserScanner } from "./devices/laser-scanner.js";
 import { simulateMaestro } from "./devices/maestro.js";
 import { simulateAckermann, simulateChassisDriver } from "./devices/ros-actuators.js";
+import { FakeRplidar } from "./devices/rplidar.js";
 import {
   rosOutlet,
   type StateFault,
@@ -190,9 +192,11 @@ export abstract class Rig extends EventEmitter<RigEvents> implements Bench {
 
   /** Gives whether the state comes from one. */
   async #connectLidar(options: RigOptions, cast: BeamCaster): Promise<boolean> {
-    const { state } = options;
+    const { state, scanner } = options;
     let lidar: FakeLidar;
     if (state === "hokuyo") lidar = await FakeHokuyo.open(cast);
+    else if (state === "rplidar") lidar = await FakeRplidar.open(cast, scanner);
+    else if (state === "laserScan") lidar = new FakeLaserScanner(await this.#ros(options), cast, scanner);
     else return false;
     this.#opened.push(lidar);
     this.links.lidar = lidar;

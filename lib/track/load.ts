@@ -34,7 +34,7 @@ interface Read extends Omit<TrackData, "name"> {
 
 type Job = Build & CheckedTrackOptions;
 
-const TENTH_SCALE_CAR: Body = { lengthM: 0.55, widthM: 0.3, marginM: 0.05 };
+export const TENTH_SCALE_CAR: Body = { lengthM: 0.55, widthM: 0.3, marginM: 0.05 };
 
 const filesSchema = z.array(z.string().min(1)).min(1).max(2);
 

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { type Finding, hasFault } from "../checkup/finding.js";
 import { diagnose } from "../diagnosis.js";
 import { jsonFlag } from "../flags.js";
 import { printResult } from "../output.js";
@@ -20,12 +21,17 @@ function selfTestLines(rows: readonly SelfTestRow[]): string[] {
   ];
 }
 
-async function doctor(flags: { selfTest?: boolean; json?: boolean }): Promise<void> {
-  const diagnosis = await diagnose();
+async function carFindings(file: string | undefined): Promise<Finding[]> {
+  return file === undefined ? [] : (await import("../checkup/car.js")).checkCar(file);
+}
+
+async function doctor(flags: { config?: string; selfTest?: boolean; json?: boolean }): Promise<void> {
+  const ofCar = await carFindings(flags.config);
+  const ofComputer = await diagnose();
+  const diagnosis = { ...ofComputer, findings: [...ofComputer.findings, ...ofCar] };
   const selfTest =
     flags.selfTest && diagnosis.addonPath ? await (await import("../self-test.js")).selfTest() : undefined;
-  const ok =
-    diagnosis.findings.every(({ status }) => status !== "fault") && (selfTest ?? []).every((row) => row.ok);
+  const ok = !hasFault(diagnosis.findings) && (selfTest ?? []).every((row) => row.ok);
   printResult(flags.json, { ok, ...diagnosis, selfTest }, () => [
     ...alignColumns(diagnosis.findings.map(({ name, status, detail }) => [status, name, detail])),
     ...(selfTest ? selfTestLines(selfTest) : []),
@@ -36,6 +42,10 @@ async function doctor(flags: { selfTest?: boolean; json?: boolean }): Promise<vo
 export function define(command: Command): void {
   command
     .description("check the toolchain, the GPU and the instruction set, and say what to do about each fault")
+    .option(
+      "--config <file>",
+      "also check these settings, and their lidar against the map while the car stands still",
+    )
     .option("--self-test", "also compare and time every back end present")
     .addOption(jsonFlag())
     .action(doctor);

@@ -29,6 +29,7 @@ const MODELS = {
 } satisfies Record<string, Model>;
 
 export type RplidarModel = keyof typeof MODELS;
+export const RPLIDAR_MODELS = Object.keys(MODELS) as RplidarModel[];
 
 const TICK_S = 0.005;
 /** After a longer pause of this process, the beams that it missed are lost. */
