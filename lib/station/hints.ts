@@ -1,4 +1,4 @@
-import type { Sample, Scene } from "./protocol.js";
+import type { LidarStatus, Sample, Scene, Status } from "./protocol.js";
 
 const WINDOW_S = 3;
 /** Fewer samples than this say nothing yet. */
@@ -55,6 +55,31 @@ const RULES: readonly Rule[] = [
   },
 ];
 
+/** With fewer of its returns on a wall than this, the car is close to being lost. */
+const POOR_FIT = 0.6;
+const POOR_FIT_HINT =
+  "Much of the scan is off the walls. Unless people or cars hide them, check lidar.position and lidar.latencyS, or make the map again.";
+
+/** For a phase, and for a stop whose reason has these words. */
+const LIDAR_HINTS: readonly (readonly [LidarStatus["phase"], RegExp, string])[] = [
+  [
+    "lost",
+    /car is lost/,
+    "If nobody moved the car, its scans stopped fitting the map. Check that the walls stand where the map has them, and lidar.latencyS.",
+  ],
+  [
+    "blind",
+    /lidar is blinded/,
+    "Clean the lidar's window, and check that it is level and that nothing covers it.",
+  ],
+  ["frozen", /lidar is frozen/, "Check that the lidar's head turns, and switch it off and on."],
+  [
+    "silent",
+    /lidar is silent/,
+    "Check the lidar's cable and power. A sagging battery can restart it under full throttle.",
+  ],
+];
+
 export function slipDegrees({ vx, vy }: Driven["state"]): number {
   return (Math.atan(vy / Math.max(Math.abs(vx), SLIP_FLOOR_MPS)) * 180) / Math.PI;
 }
@@ -71,4 +96,26 @@ export function hintsFor(history: readonly Sample[], limits: Limits): string[] {
   return RULES.filter(
     ({ wrong, share }) => recent.filter((sample) => wrong(sample, limits)).length >= share * recent.length,
   ).map(({ text }) => text);
+}
+
+/** Advice on what keeps the lidar from locating the car, or has stopped it. */
+export function lidarHints(
+  { lidar, lastStop, armed }: Status,
+  history: readonly Sample[],
+  { takesPose }: Pick<Scene, "takesPose">,
+): string[] {
+  if (!lidar) return [];
+  const stop = armed ? "" : (lastStop?.reason ?? "");
+  const hints = LIDAR_HINTS.filter(([phase, words]) => phase === lidar.phase || words.test(stop)).map(
+    ([, , text]) => text,
+  );
+  if (lidar.phase === "ambiguous" && takesPose)
+    hints.push("The outlines are places that look alike. Press Set pose…, and show which one the car is at.");
+  const fromS = (history.at(-1)?.t ?? 0) - WINDOW_S;
+  const fits = history.flatMap(({ t, lidar }) =>
+    t > fromS && lidar?.phase === "located" ? (lidar.fit ?? []) : [],
+  );
+  if (fits.length >= LEAST_SAMPLES && 2 * fits.filter((fit) => fit < POOR_FIT).length > fits.length)
+    hints.push(POOR_FIT_HINT);
+  return hints;
 }

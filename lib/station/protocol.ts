@@ -15,12 +15,24 @@ export interface Polyline {
   readonly y: readonly number[];
 }
 
+/** Points to the centimetre. Each is a step from the one before, which keeps the numbers short. */
+export interface Dots {
+  readonly eastCm: readonly number[];
+  readonly northCm: readonly number[];
+}
+
+export type Pose = Readonly<Record<"x" | "y" | "yaw", number>>;
+
 /** What holds for a whole run. */
 export interface Scene {
   readonly kind: "drive" | "simulate" | "replay";
   readonly title: string;
   /** Their first points are the ends of the start line. */
   readonly edges: readonly Polyline[];
+  /** What a lidar's scans are matched to. */
+  readonly walls?: Dots;
+  /** Whether `POST /api/pose` can give the lidar a rough pose. */
+  readonly takesPose?: boolean;
   /** Absent in a manual-only run. */
   readonly controller?: {
     readonly samples: number;
@@ -51,6 +63,16 @@ export interface Solve {
   readonly fallback?: string;
 }
 
+export interface LidarStatus {
+  readonly phase: "searching" | "ambiguous" | "located" | "lost" | "blind" | "frozen" | "silent";
+  /** Why the controller must not drive. */
+  readonly doubt?: string;
+  /** The share of the returns that lie on a wall. */
+  readonly fit?: number;
+  /** While it is ambiguous: poses of the car that fit alike. */
+  readonly candidates?: readonly Pose[];
+}
+
 /** One point of the trail and the plots. A part that is stale is absent. */
 export interface Sample {
   readonly t: number;
@@ -59,6 +81,7 @@ export interface Sample {
   readonly command?: { readonly steering: number; readonly throttle: number };
   readonly solve?: Solve;
   readonly targetSpeed?: number;
+  readonly lidar?: Pick<LidarStatus, "phase" | "fit">;
 }
 
 export interface LapTime {
@@ -79,6 +102,7 @@ export interface Status extends Sample {
     readonly correctionAgeS?: number;
     readonly satellites?: number;
   };
+  readonly lidar?: LidarStatus;
   readonly batteryV?: number;
   readonly missedCycles?: number;
   /** The latest few. */
@@ -96,6 +120,8 @@ export interface Frame {
   readonly plan?: Polyline;
   readonly obstacles: readonly Readonly<Record<"x" | "y" | "radiusM", number>>[];
   readonly rollouts?: readonly Rollout[];
+  /** The last scan, from where it fits best. */
+  readonly scan?: Dots;
 }
 
 export interface LiveFrame extends Frame {
@@ -120,6 +146,14 @@ export type ServerMessage =
 export type PageMessage =
   { readonly type: "seen" | "arm"; readonly stampMs: number } | { readonly type: "stop" };
 
-export function sampleOf({ t, mode, state, command, solve, targetSpeed }: Sample): Sample {
-  return { t, mode, state, command, solve, targetSpeed };
+export function sampleOf({ t, mode, state, command, solve, targetSpeed, lidar }: Sample): Sample {
+  return {
+    t,
+    mode,
+    state,
+    command,
+    solve,
+    targetSpeed,
+    lidar: lidar && { phase: lidar.phase, fit: lidar.fit },
+  };
 }

@@ -1,8 +1,10 @@
 import type { Remote } from "comlink";
 import { InputError } from "../base/errors.js";
 import { merge } from "../base/merge.js";
+import { check } from "../base/schema.js";
+import { roughPoseSchema } from "../lidar/settings.js";
 import { LiveMan } from "./live-man.js";
-import type { LiveFrame, Moment, Rollout, Scene, Status, Tuning } from "./protocol.js";
+import type { LiveFrame, Moment, Pose, Rollout, Scene, Status, Tuning } from "./protocol.js";
 import type { Controls, ShownRun } from "./shown-run.js";
 import { retune } from "./tuning.js";
 
@@ -70,6 +72,15 @@ export class Requests {
   async tune(change: unknown): Promise<Tuning> {
     await retune(this.#controls, change, this.#tuning, this.run.scene.maxSpeedMps);
     return this.#tuning;
+  }
+
+  setPose(request: unknown): Pose {
+    const controls = this.#controls;
+    if (!controls.setPose)
+      throw new InputError("Only mppi drive takes a pose. A simulation places its own car.");
+    const pose = check(roughPoseSchema, request, "The pose");
+    controls.setPose(pose);
+    return pose;
   }
 
   settings(): object {

@@ -1,5 +1,5 @@
 import type { LiveOptions } from "../control/options.js";
-import type { Frame, Moment, Numbers, Rollout, Scene } from "./protocol.js";
+import type { Frame, Moment, Numbers, Pose, Rollout, Scene } from "./protocol.js";
 
 /** A run that the station shows. In `drive` these share the safety gate's thread, so each must be quick. */
 export interface ShownRun {
@@ -21,6 +21,8 @@ export interface Controls {
   stop(reason: string): void;
   /** The car stops, and cannot arm, while `fault` gives a reason. */
   addCheck(name: string, fault: () => string | undefined): void;
+  /** Gives a lidar's locator a rough pose. Only a real car's run has it, and it throws if that cannot take one. */
+  setPose?(pose: Pose): void;
   setParams(params: { readonly targetSpeed?: number; readonly weights?: Numbers }): Promise<void> | void;
   setOptions(options: LiveOptions): Promise<void> | void;
   rollouts(): Promise<readonly Rollout[]> | readonly Rollout[];

@@ -24,7 +24,7 @@ export class ScanOverlay {
   #matched: { readonly scan: Timed<ScanRecord>; readonly scanner: Pose } | undefined;
 
   /** Does little, since it shares the gate's thread. */
-  readonly take = (message: { readonly t: number }, topic: string): void => {
+  take(message: { readonly t: number }, topic: string): void {
     if (topic === LOCATOR_ATTACHMENT) this.#lidar = (message as Timed<LoggedLocator>).lidar;
     else if (topic === "/state") this.#state = message as Timed<CarState>;
     else if (topic === "/sensors/scan") {
@@ -34,7 +34,7 @@ export class ScanOverlay {
       const scan = this.#scans.findLast((each) => each.t === t);
       this.#matched = scan && scanner && { scan, scanner };
     }
-  };
+  }
 
   /** Evenly thinned returns, each from where the lidar was when it measured it. */
   points(most: number): Points | undefined {

@@ -13,6 +13,7 @@ import { TrackMap } from "./map.js";
 import { showPanels } from "./panels.js";
 import { Player } from "./player.js";
 import { drawPlots } from "./plots.js";
+import { PosePicker } from "./pose-picker.js";
 import { RunStop } from "./run-stop.js";
 import { offerLogin } from "./token.js";
 import { TuningForm } from "./tuning-form.js";
@@ -32,6 +33,7 @@ let plottedAtMs = Number.NEGATIVE_INFINITY;
 const link = new Link(receive);
 const runStop = new RunStop(link);
 const tuning = new TuningForm();
+const picker = new PosePicker(requestDraw);
 const player = new Player((moment) => {
   ({ frame, history } = moment);
   requestDraw();
@@ -48,6 +50,7 @@ function begin(scene: Scene, viewer: number): void {
   frame = undefined;
   history = [];
   document.body.dataset.kind = scene.kind;
+  document.body.classList.toggle("has-lidar", scene.walls !== undefined);
   setText("title", `${scene.kind}: ${scene.title}`);
   player.open(scene.spanS);
 }
@@ -73,7 +76,7 @@ function draw(): void {
   showLink();
   if (!run || !frame) return;
   const isReplay = run.scene.kind === "replay";
-  run.map.draw(frame, history);
+  run.map.draw(frame, history, picker.draft);
   showPanels(run.scene, frame.status, history);
   tuning.update(frame.status.tuning, !isReplay);
   if (!isReplay && performance.now() - plottedAtMs < PLOTS_MS) return;
@@ -88,6 +91,7 @@ function showLink(): void {
   document.body.dataset.link = live ? "live" : "down";
   byId("login", HTMLFormElement).hidden = state !== "locked";
   runStop.update(live?.frame.status);
+  picker.update(live && { ...live, status: live.frame.status });
   if (live) showRun(live.scene, live.frame, live.viewer);
   else showDown(state === "live" ? "connecting" : state);
 }

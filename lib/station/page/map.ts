@@ -1,7 +1,19 @@
-import type { Frame, Polyline, Sample, Scene } from "../protocol.js";
+import { unpackDots } from "../dots.js";
+import type { Frame, Polyline, Pose, Sample, Scene } from "../protocol.js";
 import { byId } from "./dom.js";
 
-const COLOURS = { road: "#ececec", trail: "#005a1e", obstacle: "#7a00a8", ink: "#000", car: "#ffd400" };
+const COLOURS = {
+  road: "#ececec",
+  trail: "#005a1e",
+  obstacle: "#7a00a8",
+  ink: "#000",
+  car: "#ffd400",
+  wall: "#767676",
+  scan: "#e6007e",
+  guess: "#e66f00",
+  candidate: "#fff",
+  draft: "#00b4d8",
+};
 const LIGHTEST_RGB = [90, 160, 255];
 const HEAVIEST_RGB = [225, 30, 0];
 /** Weights span many powers of ten; the colours cover this many. */
@@ -9,6 +21,7 @@ const WEIGHT_DECADES = 4;
 const MARGIN = 1.08;
 const FOLLOW_SPAN_M = 30;
 const LEAST_CAR_PX = 18;
+const POINTER_PX = 45;
 /** A longer step in the trail is a restart or a gap, and is not joined. */
 const JUMP_M = 3;
 
@@ -51,24 +64,45 @@ export class TrackMap {
   readonly #follow = byId("follow", HTMLInputElement);
   readonly #pen = this.#canvas.getContext("2d") as CanvasRenderingContext2D;
   readonly #scene: Scene;
+  readonly #walls: Polyline | undefined;
   readonly #whole: Box | undefined;
   #view: Box = { x: 0, y: 0, widthM: FOLLOW_SPAN_M, heightM: FOLLOW_SPAN_M };
   #size = { width: 0, height: 0, pxPerM: 1 };
 
   constructor(scene: Scene) {
     this.#scene = scene;
-    this.#whole = scene.edges.length > 0 ? boxAround(scene.edges) : undefined;
+    this.#walls = scene.walls && unpackDots(scene.walls);
+    const outline = scene.edges.length > 0 || !this.#walls?.x.length ? scene.edges : [this.#walls];
+    this.#whole = outline.length > 0 ? boxAround(outline) : undefined;
   }
 
-  draw({ status: { state }, plan, rollouts = [], obstacles }: Frame, history: readonly Sample[]): void {
+  get pxPerM(): number {
+    return this.#size.pxPerM;
+  }
+
+  /** The place under a pixel of the last drawing. */
+  placeAt(column: number, row: number): { x: number; y: number } {
+    const { width, height, pxPerM } = this.#size;
+    return { x: this.#view.x + (column - width / 2) / pxPerM, y: this.#view.y - (row - height / 2) / pxPerM };
+  }
+
+  /** `draft` is a pose that the user is about to send. */
+  draw(
+    { status: { state, lidar }, plan, rollouts = [], obstacles, scan }: Frame,
+    history: readonly Sample[],
+    draft?: Pose,
+  ): void {
     this.#aim(state);
     this.#drawTrack();
+    if (scan) this.#drawDots(unpackDots(scan), lidar?.phase === "located" ? COLOURS.scan : COLOURS.guess, 4);
     for (const obstacle of obstacles) this.#drawObstacle(obstacle);
     this.#stroke(trailOf(history), COLOURS.trail, 3);
     // The best come first, and belong on top.
     for (const rollout of [...rollouts].reverse()) this.#stroke([rollout], weightColour(rollout.weight), 1.5);
     if (plan) this.#stroke([plan], COLOURS.ink, 3);
-    if (state) this.#drawCar(state);
+    for (const candidate of lidar?.candidates ?? []) this.#drawCar(candidate, COLOURS.candidate);
+    if (state) this.#drawCar(state, COLOURS.car);
+    if (draft) this.#drawDraft(draft);
   }
 
   #aim(state: Sample["state"]): void {
@@ -115,7 +149,27 @@ export class TrackMap {
     const { edges } = this.#scene;
     const startLine = { x: edges.map(({ x }) => x[0]), y: edges.map(({ y }) => y[0]) };
     this.#fill(edges, COLOURS.road);
+    if (this.#walls) this.#drawDots(this.#walls, COLOURS.wall, 2);
     this.#stroke([...edges, startLine], COLOURS.ink, 2);
+  }
+
+  #drawDots({ x, y }: Polyline, fillStyle: string, sizePx: number): void {
+    this.#pen.fillStyle = fillStyle;
+    for (let index = 0; index < x.length; index++) {
+      const [column, row] = this.#pixel(x[index], y[index]);
+      this.#pen.fillRect(column - sizePx / 2, row - sizePx / 2, sizePx, sizePx);
+    }
+  }
+
+  #drawDraft(pose: Pose): void {
+    const { x, y, yaw } = pose;
+    const lengthM = POINTER_PX / this.pxPerM;
+    this.#stroke(
+      [{ x: [x, x + lengthM * Math.cos(yaw)], y: [y, y + lengthM * Math.sin(yaw)] }],
+      COLOURS.draft,
+      4,
+    );
+    this.#drawCar(pose, COLOURS.draft);
   }
 
   #drawObstacle({ x, y, radiusM }: Frame["obstacles"][number]): void {
@@ -124,7 +178,7 @@ export class TrackMap {
     Object.assign(this.#pen, { fillStyle: COLOURS.obstacle }).fill(circle);
   }
 
-  #drawCar({ x, y, yaw }: NonNullable<Sample["state"]>): void {
+  #drawCar({ x, y, yaw }: Pose, colour: string): void {
     const { lengthM = 0, widthM = 0 } = this.#scene.controller?.body ?? {};
     const leastM = LEAST_CAR_PX / this.#size.pxPerM;
     const [ahead, side] = [Math.max(lengthM, leastM) / 2, Math.max(widthM, 0.55 * leastM) / 2];
@@ -140,7 +194,7 @@ export class TrackMap {
       x: corners.map(([forward, left]) => x + forward * Math.cos(yaw) - left * Math.sin(yaw)),
       y: corners.map(([forward, left]) => y + forward * Math.sin(yaw) + left * Math.cos(yaw)),
     };
-    this.#fill([outline], COLOURS.car);
+    this.#fill([outline], colour);
     this.#stroke([outline], COLOURS.ink, 2);
   }
 }

@@ -1,6 +1,6 @@
-import { hintsFor } from "../hints.js";
+import { hintsFor, lidarHints } from "../hints.js";
 import type { Sample, Scene, Status } from "../protocol.js";
-import { make, setChildren } from "./dom.js";
+import { byId, make, setChildren, setText } from "./dom.js";
 
 function item(text: string, isFault = false): HTMLElement {
   const made = make("li", text);
@@ -48,10 +48,30 @@ function laps({ laps }: Status): HTMLElement[] {
   return items.length > 0 ? items.reverse() : [item("No lap has been timed yet.")];
 }
 
+function showLidar({ lidar, refusal }: Status): void {
+  byId("lidar", HTMLElement).classList.toggle("fault", lidar?.phase !== "located");
+  const { phase, fit, doubt } = lidar ?? {};
+  const from = phase === "located" ? "" : "at best ";
+  const parts = [
+    phase &&
+      `Lidar: ${phase}${fit === undefined ? "" : `; ${from}${Math.round(100 * fit)}% of the scan lies on walls`}.`,
+    // The banner may have said it already.
+    doubt && !refusal?.includes(doubt) && `${doubt[0].toUpperCase()}${doubt.slice(1)}.`,
+  ];
+  setText("lidar", parts.filter(Boolean).join(" "));
+}
+
 export function showPanels(scene: Scene, status: Status, history: readonly Sample[]): void {
-  const hints = scene.controller ? hintsFor(history, scene.controller).map((hint) => item(hint)) : [];
+  const hints = [
+    ...lidarHints(status, history, scene),
+    ...(scene.controller ? hintsFor(history, scene.controller) : []),
+  ];
+  showLidar(status);
   setChildren("figures", figures(status, scene));
-  setChildren("hints", hints);
+  setChildren(
+    "hints",
+    hints.map((hint) => item(hint)),
+  );
   setChildren("health", health(status));
   setChildren("laps", laps(status));
 }

@@ -13,6 +13,8 @@ interface PlotSpec {
   readonly title: string;
   /** What the axis shows at the least, so that noise does not fill it. */
   readonly range: readonly [number, number];
+  /** Left out while it has no line. */
+  readonly optional?: boolean;
   values(sample: Sample): Readonly<Record<string, number | undefined>>;
 }
 
@@ -31,6 +33,12 @@ const PLOTS: readonly PlotSpec[] = [
     values: ({ solve }) => ({ samples: solve?.effectiveSamples }),
   },
   { title: "Solve time, ms", range: [0, 1], values: ({ solve }) => ({ solve: solve?.solveMs }) },
+  {
+    title: "Scan on the walls, %",
+    range: [0, 100],
+    optional: true,
+    values: ({ lidar }) => (lidar ? { fit: lidar.fit && 100 * lidar.fit } : {}),
+  },
 ];
 
 function options({ title, range: [low, high] }: PlotSpec, names: readonly string[]): uPlot.Options {
@@ -78,6 +86,8 @@ class Plot {
   draw(history: readonly Sample[], agesS: number[]): void {
     const rows = history.map(this.spec.values);
     const names = [...new Set(rows.flatMap(Object.keys))];
+    this.#box.hidden = this.spec.optional === true && names.length === 0;
+    if (this.#box.hidden) return;
     if (!this.#chart || names.join() !== this.#names) {
       this.#chart?.destroy();
       this.#chart = new uPlot(options(this.spec, names), [[]], this.#box);

@@ -3,7 +3,7 @@ import type { Drive } from "../../drive/drive.js";
 import type { Journal } from "../../pilot/journal.js";
 import type { Frame } from "../protocol.js";
 import type { ShownRun } from "../shown-run.js";
-import { ROLLOUTS, RunView, sceneOf, sprayOf } from "./view.js";
+import { ROLLOUTS, RunView, sprayOf } from "./view.js";
 
 /** Call it before the loop's first cycle. */
 export function showDrive(
@@ -13,6 +13,7 @@ export function showDrive(
 ): ShownRun {
   const view = new RunView(journal, () => drive.planner);
   const { maxSpeedMps } = drive.status();
+  const scene = view.scene("drive", drive.track);
 
   function frame(): Frame {
     const now = drive.status();
@@ -34,7 +35,7 @@ export function showDrive(
   }
 
   return {
-    scene: { ...sceneOf("drive", drive.track, drive.planner), maxSpeedMps },
+    scene: { ...scene, maxSpeedMps, takesPose: scene.walls && true },
     frame,
     controls: {
       // The default cap follows the target speed, and must not rise with a saved one.
@@ -42,6 +43,7 @@ export function showDrive(
       arm: () => drive.arm(),
       stop: (reason) => void drive.stop(reason),
       addCheck: (name, fault) => drive.addCheck(name, fault),
+      setPose: (pose) => drive.setPose(pose),
       setParams: (params) => drive.setParams(params),
       setOptions: (options) => drive.setOptions(options),
       rollouts: async () => sprayOf(await drive.rollouts(ROLLOUTS)),

@@ -3,7 +3,7 @@ import { InputError } from "../../base/errors.js";
 import type { Replay } from "../../replay/replay.js";
 import { HISTORY_S, type Moment, type Sample, sampleOf } from "../protocol.js";
 import type { ShownRun } from "../shown-run.js";
-import { ROLLOUTS, RunView, sceneOf, sprayOf } from "./view.js";
+import { ROLLOUTS, RunView, sprayOf } from "./view.js";
 
 /** A hair under a tenth, so that rounding does not skip a solve that falls on the mark. */
 const FRAME_S = 0.099;
@@ -41,7 +41,7 @@ export class Timeline {
       );
     this.#keep(false);
     const last = this.#momentAt(this.#nowS).frame;
-    const scene = sceneOf("replay", this.#replay.track, this.#replay.host?.info);
+    const scene = this.#view.scene("replay", this.#replay.track);
     return {
       scene: { ...scene, title: file, spanS: [this.#samples[0].t, this.#nowS] },
       // Whatever the log ends on, nothing is armed now.

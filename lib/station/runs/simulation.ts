@@ -3,7 +3,7 @@ import type { Simulation } from "../../sim/simulation.js";
 import { NEUTRAL } from "../../vehicle/state.js";
 import type { Frame, Status } from "../protocol.js";
 import type { ShownRun } from "../shown-run.js";
-import { ROLLOUTS, RunView, sceneOf, sprayOf } from "./view.js";
+import { ROLLOUTS, RunView, sprayOf } from "./view.js";
 
 /** A stop pauses the simulation and arming resumes it, so its laps and files are those of an unbroken run. */
 export function showSimulation(simulation: Simulation, settings: object): ShownRun {
@@ -36,7 +36,7 @@ export function showSimulation(simulation: Simulation, settings: object): ShownR
   simulation.observe({ onStep: () => stop(refusal()) });
   return {
     scene: {
-      ...sceneOf("simulate", simulation.setup.track, host.info),
+      ...view.scene("simulate", simulation.setup.track),
       maxSpeedMps: gate?.limits.maxSpeedMps,
     },
     frame,

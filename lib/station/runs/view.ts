@@ -13,6 +13,7 @@ import type { Track } from "../../track/track.js";
 import { KnownObstacles } from "../../vehicle/obstacles.js";
 import type { CarState } from "../../vehicle/state.js";
 import type { Frame, LapTime, Polyline, Rollout, Scene, Solve, Status, Tuning } from "../protocol.js";
+import { LidarView } from "./lidar-view.js";
 
 export const ROLLOUTS = 20;
 const ROLLOUT_POINTS = 16;
@@ -28,17 +29,6 @@ function edgesOf(track: Track | undefined): Polyline[] {
     if (error instanceof InputError) return [];
     throw error;
   }
-}
-
-/** Tracing the track's edges takes a moment, so on a car call it before the first cycle. */
-export function sceneOf(kind: Scene["kind"], track: Track | undefined, info: PlannerInfo | undefined): Scene {
-  const controller = info && {
-    samples: info.options.samples,
-    periodMs: 1000 / info.options.rateHz,
-    throttleRange: info.car.throttleRange,
-    body: info.car.body,
-  };
-  return { kind, title: track?.name ?? "no track", edges: edgesOf(track), controller };
 }
 
 function solveOf({ costs, effectiveSamples, solveMs, lambda, estimates, fallback }: Solve): Solve {
@@ -61,6 +51,7 @@ export function sprayOf(rollouts: readonly SampledRollout<CarState>[]): Rollout[
 
 export class RunView {
   readonly #obstacles = new KnownObstacles();
+  readonly #lidar: LidarView;
   #laps: LapTime[] = [];
   #tuning: Tuning | undefined;
   #state: Timed<CarState> | undefined;
@@ -68,7 +59,11 @@ export class RunView {
   #solve: Timed<Messages["/solve"]> | undefined;
   #lastStop: Status["lastStop"];
 
-  constructor(journal: Journal, info: () => PlannerInfo | undefined) {
+  constructor(
+    journal: Journal,
+    private readonly info: () => PlannerInfo | undefined,
+  ) {
+    this.#lidar = new LidarView(journal);
     // The first logs have their laps only as text.
     let hasLapRecords = false;
     journal.listen({
@@ -96,12 +91,31 @@ export class RunView {
     });
   }
 
+  /** Tracing the track's edges takes a moment, so on a car call it before the first cycle. */
+  scene(kind: Scene["kind"], track: Track | undefined): Scene {
+    const info = this.info();
+    const controller = info && {
+      samples: info.options.samples,
+      periodMs: 1000 / info.options.rateHz,
+      throttleRange: info.car.throttleRange,
+      body: info.car.body,
+    };
+    return {
+      kind,
+      title: track?.name ?? "no track",
+      edges: edgesOf(track),
+      walls: this.#lidar.walls(),
+      controller,
+    };
+  }
+
   /** The run as the records show it at time `t`. `live` is what only a running pilot can add. */
   frame(t: number, live: Partial<Status> = {}): Frame {
     const fresh = <Message extends Timed<object>>(message: Message | undefined): Message | undefined =>
       message && t - message.t <= STALE_S ? message : undefined;
     const [state, command, solve] = [fresh(this.#state), fresh(this.#command), fresh(this.#solve)];
     const mode = command?.mode === "auto" || command?.mode === "manual" ? command.mode : "disarmed";
+    const { lidar, scan } = this.#lidar.at(t);
     const status: Status = {
       armed: mode !== "disarmed",
       mode,
@@ -114,10 +128,11 @@ export class RunView {
       laps: this.#laps,
       targetSpeed: this.#tuning?.targetSpeed,
       tuning: this.#tuning,
+      lidar,
       ...live,
     };
     const obstacles = this.#obstacles.at(t).map(({ x, y, radiusM }) => ({ x, y, radiusM }));
-    return { status, plan: solve?.path && thinned(solve.path, PLAN_POINTS), obstacles };
+    return { status, plan: solve?.path && thinned(solve.path, PLAN_POINTS), obstacles, scan };
   }
 
   #begin(info: PlannerInfo | undefined): void {

@@ -23,7 +23,7 @@ export function json(value: unknown): Content {
   return { type: "application/json", body: JSON.stringify(value) };
 }
 
-async function readJson(request: IncomingMessage): Promise<unknown> {
+async function readJson(request: IncomingMessage, example: string): Promise<unknown> {
   let body = Buffer.alloc(0);
   for await (const chunk of request.iterator({ destroyOnReturn: false })) {
     body = Buffer.concat([body, chunk]);
@@ -33,7 +33,7 @@ async function readJson(request: IncomingMessage): Promise<unknown> {
   try {
     return JSON.parse(body.toString());
   } catch {
-    throw new InputError('The body is not JSON. Send an object such as {"targetSpeed": 5}.');
+    throw new InputError(`The body is not JSON. Send an object such as ${example}.`);
   }
 }
 
@@ -54,10 +54,12 @@ export function apiRoutes(run: RemoteRun): (request: IncomingMessage, url: URL) 
   const status = (): Promise<Status> =>
     latest && performance.now() - latest.atMs < STATUS_REUSE_MS ? latest.status : remember(run.status());
   const tune = async (request: IncomingMessage): Promise<Content> => {
-    const tuning = await run.tune(await readJson(request));
+    const tuning = await run.tune(await readJson(request, '{"targetSpeed": 5}'));
     latest = undefined;
     return json(tuning);
   };
+  const pose = async (request: IncomingMessage): Promise<Content> =>
+    json(await run.setPose(await readJson(request, '{"x": 1.5, "y": 0, "yaw": 3.14}')));
   const settings = async (): Promise<Content> => ({
     type: "application/yaml",
     body: stringify(await run.settings(), { aliasDuplicateObjects: false }),
@@ -67,6 +69,7 @@ export function apiRoutes(run: RemoteRun): (request: IncomingMessage, url: URL) 
     "/api/status": { method: "GET", unlimited: true, answer: () => status().then(json) },
     "/api/stop": { method: "POST", unlimited: true, answer: () => remember(run.stop()).then(json) },
     "/api/tuning": { method: "POST", answer: tune },
+    "/api/pose": { method: "POST", answer: pose },
     "/api/settings": { method: "GET", answer: settings },
     "/api/replay": { method: "GET", answer: (_, query) => run.momentAt(timeOf(query)).then(json) },
   };
