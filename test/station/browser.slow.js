@@ -3,8 +3,9 @@ const fs = require("node:fs");
 const path = require("node:path");
 const { readSettings } = require("../../dist/config/settings.js");
 const { startStation } = require("../../dist/station/station.js");
+const { writeMap } = require("../hil/hall.js");
 const { describeLive, Session } = require("../hil/support.js");
-const { itUnless, lacking, mppi, mppiJson, scratch, scratchFile } = require("../support");
+const { assertNear, itUnless, lacking, mppi, mppiJson, scratch, scratchFile } = require("../support");
 const { itInBrowser, withPage } = require("../support/browser.js");
 const { onWallClock } = require("../support/wall-clock.js");
 const { Client, clientOf, flakyLink, LIGHT, TOKEN, withCommand } = require("./support.js");
@@ -168,6 +169,73 @@ describeLive("the station's page", () => {
         link.close();
         await session.car.close();
       }
+    }),
+  );
+
+  itWithCar(
+    "shows where a lidar might be on a symmetric track, and takes a rough pose by mouse and by touch",
+    onWallClock(async () => {
+      const session = await Session.start(
+        {
+          state: "hokuyo",
+          actuator: "vesc",
+          rc: "sbus",
+          model: "f1tenth",
+          track: writeMap(scratch(), { bays: [] }),
+        },
+        { args: ["--station", "0"], env: { MPPI_STATION_TOKEN: TOKEN }, settings: { preset: "race" } },
+      );
+      const client = await clientOf(session.run);
+      const use = async (page, seen) => {
+        /** The map fits the track, which is 10 by 6.5 m about the origin. */
+        const pixelOf = async (x, y) => {
+          await page.locator("#map").scrollIntoViewIfNeeded();
+          const box = await page.locator("#map").boundingBox();
+          const pxPerM = Math.min(box.width / 10, box.height / 6.5) / 1.08;
+          return { x: box.x + box.width / 2 + x * pxPerM, y: box.y + box.height / 2 - y * pxPerM };
+        };
+        const sent = async () => {
+          const [request] = await Promise.all([page.waitForRequest("**/api/pose"), page.click("#pose-send")]);
+          return request.postDataJSON();
+        };
+        const isNear = (pose, x, y) => Math.hypot(pose.x - x, pose.y - y) < 0.3;
+        session.car.place({ x: 1.5, y: -2.5, yaw: 0 });
+        await client.until(({ lidar }) => lidar.candidates?.some((pose) => isNear(pose, 1.5, -2.5)));
+        await shows(page, "#lidar.fault", "ambiguous");
+        await shows(page, "#hints", "Set pose");
+        await page.mouse.click(...Object.values(await pixelOf(1.5, -2.5)));
+        assert.ok(await page.isDisabled("#pose-send"), "a stray click proposes nothing");
+
+        await page.click("#pose-start");
+        await page.mouse.click(...Object.values(await pixelOf(-1.3, 2.4)));
+        await mapHas(page, [0, 180, 216]);
+        await photograph(page, "ambiguous");
+        assertNear(Math.cos((await sent()).yaw), -1, 0.05, "the heading of the tapped outline");
+        await client.until(({ state }) => state && isNear(state, -1.5, 2.5));
+
+        await page.setViewportSize(PHONE);
+        await page.click("#pose-start");
+        const touch = await page.context().newCDPSession(page);
+        const points = [await pixelOf(1.2, -2.3), await pixelOf(2.2, -2.1), await pixelOf(3.2, -1.9)];
+        for (const [at, type] of ["touchStart", "touchMove", "touchMove", "touchEnd"].entries())
+          await touch.send("Input.dispatchTouchEvent", { type, touchPoints: points.slice(at, at + 1) });
+        await photograph(page, "phone-pose");
+        const dragged = await sent();
+        assert.ok(isNear(dragged, 1.2, -2.3));
+        assertNear(dragged.yaw, 0.2, 0.03);
+        await client.until(({ state, refusal }) => state && isNear(state, 1.5, -2.5) && !refusal);
+        await shows(page, "#lidar", /located; (9\d|100)% of the scan/);
+        await mapHas(page, [230, 0, 126]);
+
+        await page.setViewportSize(LAPTOP);
+        await arm(page);
+        const { json } = await client.ask("POST", "/api/pose", { body: JSON.stringify(dragged) });
+        assert.match(json.error, /while the controller drives/);
+        await page.waitForSelector("#pose-start:disabled");
+        await photograph(page, "located");
+        assert.deepEqual(seen.errors, []);
+      };
+      await withPage(client.url, use, LAPTOP).finally(() => session.car.close());
     }),
   );
 

@@ -2,6 +2,9 @@ const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const path = require("node:path");
 const { readSettings } = require("../../dist/config/settings.js");
+const { unpackDots } = require("../../dist/station/dots.js");
+const { roomM, writeMap } = require("../hil/hall.js");
+const { AHEAD_M, linesOf, messagesOf } = require("../lidar/recorded-lap.js");
 const { readRunLog } = require("../../dist/logs/run/reader.js");
 const { mppi, root, scratch, scratchFile } = require("../support");
 const { LIGHT, TOKEN, until, withCommand } = require("./support.js");
@@ -59,6 +62,36 @@ describe("--station", () => {
       assert.match((await client.tune(change)).json.error, /replay/);
       assert.deepEqual(await run.end(), [0, null]);
       assert.match(run.stdout, /no difference/);
+    });
+  });
+
+  it("replays a run with scans with no difference, and lays them on the walls", async () => {
+    const log = path.join(scratch(), "run.mcap");
+    const config = { model: "f1tenth-gym", track: writeMap(scratch()), lidar: { position: [AHEAD_M, 0, 0] } };
+    const args = [
+      "--config",
+      scratchFile("car.json", JSON.stringify(config)),
+      "--samples",
+      "64",
+      "--log",
+      log,
+    ];
+    assert.equal(mppi(["serve", ...args], { input: linesOf(messagesOf(20)) }).status, 0);
+    await withCommand(["replay", log], async (client, run) => {
+      const { frame, history } = (await client.ask("GET", "/api/replay?t=0.85")).json;
+      assert.deepEqual([history[0].lidar.phase, frame.status.lidar.phase], ["searching", "located"]);
+      const viewer = await client.view();
+      await viewer.more(1);
+      for (const [dots, least] of [
+        [frame.scan, 90],
+        [viewer.scene.walls, 800],
+      ]) {
+        const { x, y } = unpackDots(dots);
+        assert.ok(x.length >= least && x.every((_, at) => Math.abs(roomM(x[at], y[at])) < 0.12));
+      }
+      assert.match((await client.ask("POST", "/api/pose", { body: "{}" })).json.error, /replay/);
+      assert.deepEqual(await run.end(), [0, null]);
+      assert.match(run.stdout, /\d+ solves: no difference.*\d+ decisions again: no difference/s);
     });
   });
 

@@ -1,5 +1,7 @@
 const assert = require("node:assert/strict");
-const { hintsFor } = require("../../dist/station/hints.js");
+const { lostDoubt, SCAN_FAULTS } = require("../../dist/lidar/doubts.js");
+const { LidarFusion } = require("../../dist/pilot/lidar-fusion.js");
+const { hintsFor, lidarHints } = require("../../dist/station/hints.js");
 const { LiveMan } = require("../../dist/station/live-man.js");
 const { RateLimit } = require("../../dist/station/server/rate-limit.js");
 const { KnownObstacles } = require("../../dist/vehicle/obstacles.js");
@@ -41,6 +43,33 @@ describe("the station's hints", () => {
       assert.deepEqual(hintsWith({ ...fault, mode: "manual" }), []);
     });
   }
+});
+
+describe("the station's hints on the lidar", () => {
+  const located = { phase: "located", fit: 0.9 };
+  const hintsOn = (status, history = []) => lidarHints(status, history, { takesPose: true }).join();
+
+  it("explain each of the locator's stops until the car is armed again", () => {
+    for (const [reason, words] of [
+      [lostDoubt("it jumped"), /nobody moved the car/],
+      [SCAN_FAULTS.blind, /window/],
+      [SCAN_FAULTS.frozen, /head turns/],
+      [new LidarFusion({ estimation: { limits: {} } }).doubt(0), /cable/],
+    ]) {
+      assert.match(hintsOn({ lidar: located, lastStop: { reason }, armed: false }), words);
+      assert.equal(hintsOn({ lidar: located, lastStop: { reason }, armed: true }), "");
+    }
+  });
+
+  it("tell of a fit that is poor for most of the last seconds", () => {
+    const history = (poorFrom) =>
+      Array.from({ length: 60 }, (_, at) => ({
+        t: at / 20,
+        lidar: { ...located, fit: at < poorFrom ? 0.9 : 0.4 },
+      }));
+    assert.match(hintsOn({ lidar: located }, history(20)), /off the walls/);
+    assert.equal(hintsOn({ lidar: located }, history(40)), "");
+  });
 });
 
 describe("the station's live-man", () => {

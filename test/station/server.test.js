@@ -19,6 +19,7 @@ function countingRun() {
       addCheck: (_, check) => Object.assign(run, { check }),
       setParams: (params) => run.changes.push(params),
       setOptions: (options) => run.changes.push(options),
+      setPose: (pose) => run.changes.push(pose),
       rollouts() {
         run.sprays++;
         return run.hung ? new Promise(() => {}) : [];
@@ -52,6 +53,7 @@ describe("the station's server", () => {
       "/api/status",
       "/api/stop",
       "/api/tuning",
+      "/api/pose",
       "/api/settings",
       "/api/replay",
       "/api/live",
@@ -146,6 +148,23 @@ describe("the station's server", () => {
       assert.deepEqual(run.changes, []);
       assert.equal((await client.tune({ targetSpeed: 5 })).status, 200);
       assert.deepEqual(run.changes, [{ targetSpeed: 5, weights: undefined }]);
+    });
+
+    it("passes on a rough pose only when it is whole", async () => {
+      run.changes.length = 0;
+      const post = (body) => client.ask("POST", "/api/pose", { body });
+      for (const [body, words] of [
+        ['{"x":1,"y":2}', /yaw is missing/],
+        ['{"x":1e999,"y":2,"yaw":0}', /x is Infinity/],
+        ['{"x":1,"y":2,"yaw":0,"z":0}', /unknown key "z"/],
+        ["", /such as {"x"/],
+      ]) {
+        const { status, json } = await post(body);
+        assert.equal(status, 400);
+        assert.match(json.error, words);
+      }
+      assert.equal((await post('{"x":1,"y":2,"yaw":3}')).status, 200);
+      assert.deepEqual(run.changes, [{ x: 1, y: 2, yaw: 3 }]);
     });
 
     it("does not arm on a request from before the last stop, or from long ago", async () => {
