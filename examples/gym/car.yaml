@@ -5,3 +5,4 @@ preset: race
 targetSpeed: 8
 body: { lengthM: 0.58, widthM: 0.31 }
 controller: { rateHz: 25 }
+lidar: { maxRangeM: 29.9 } # for --lidar: a beam that hits nothing reads about 30 m

@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 import math
 import os
-from collections.abc import Iterator, Mapping
-from typing import TypedDict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import SupportsFloat, TypedDict
 
 from ._errors import RefusedError
 
@@ -29,6 +29,33 @@ class State(_PlanarState, total=False):
     roll: float
 
 
+class _Beams(TypedDict):
+    #: The first beam's direction, counter-clockwise from the lidar's front, and the angle to the next one.
+    angleMinRad: SupportsFloat
+    angleStepRad: SupportsFloat
+    #: A list or an array. None, NaN, infinity and 0 are no return.
+    rangesM: Iterable[SupportsFloat | None]
+
+
+class Scan(_Beams, total=False):
+    """One sweep of a 2-D lidar, whose last beam was measured at the step's time."""
+
+    #: From the first beam to the last.
+    sweepS: SupportsFloat
+
+
+class _Phase(TypedDict):
+    #: "searching", "ambiguous", "located", "lost", "blind" or "frozen".
+    phase: str
+
+
+class LidarStatus(_Phase, total=False):
+    #: Why the car is not located, and what to do.
+    doubt: str
+    #: The share of the returns that lie on a wall.
+    fit: float
+
+
 class _Controls(TypedDict):
     steering: float
     throttle: float
@@ -47,6 +74,8 @@ class Command(_Controls, total=False):
     speedMps: float
     #: Why the gate has stopped the car. It stays stopped until `reset`.
     stop: str
+    #: What became of the step's scan.
+    lidar: LidarStatus
 
 
 def _plain(value: object) -> object:
@@ -70,13 +99,23 @@ def _faults(value: object, key: str) -> Iterator[str]:
             yield from _faults(item, f"{key}[{index}]")
     elif isinstance(value, float):
         if not math.isfinite(value):
-            hint = " Write None for a beam with no return." if key.startswith("scan.rangesM") else ""
-            yield f"{key} is {value}, but must be a finite number.{hint}"
+            yield f"{key} is {value}, but must be a finite number."
     elif not (value is None or isinstance(value, (str, int))):
         try:
             yield from _faults(_plain(value), key)
         except TypeError as error:
             yield f"{key} {error}. Use numbers, text, lists, arrays and dicts."
+
+
+def with_nulls(scan: Mapping[str, object]) -> Mapping[str, object]:
+    """The scan with None for each range of NaN or infinity. The server names any other fault."""
+    ranges = scan.get("rangesM") if isinstance(scan, Mapping) else None
+    if hasattr(ranges, "tolist"):
+        ranges = _plain(ranges)
+    if not isinstance(ranges, Iterable) or isinstance(ranges, (str, Mapping)):
+        return scan
+    infinities = (math.inf, -math.inf)
+    return {**scan, "rangesM": [None if each != each or each in infinities else each for each in ranges]}
 
 
 _ENCODER = json.JSONEncoder(allow_nan=False, separators=(",", ":"), default=_plain)

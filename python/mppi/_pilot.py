@@ -8,7 +8,7 @@ from typing import SupportsFloat, cast
 from ._connection import Connection
 from ._errors import RefusedError, ServerError
 from ._exchange import Answer
-from ._messages import Command, Pose, State, encode
+from ._messages import Command, Pose, Scan, State, encode, with_nulls
 
 PROTOCOL = 1
 
@@ -73,15 +73,31 @@ class Pilot:
         self._ask({"reset": {} if pose is None else {"pose": pose}})
 
     def step(
-        self, t: SupportsFloat, state: State | Mapping[str, SupportsFloat] | None = None, **more: object
+        self,
+        t: SupportsFloat,
+        state: State | Mapping[str, SupportsFloat] | None = None,
+        *,
+        scan: Scan | Mapping[str, object] | None = None,
+        speedMps: SupportsFloat | None = None,
+        yawRate: SupportsFloat | None = None,
+        **more: object,
     ) -> Command:
-        """The command for time `t`, in seconds. Further keys, such as `scan`, are passed on as they are.
+        """The command for time `t`, in seconds, from a `state` or from a lidar's `scan`.
+
+        A scan comes with the wheels' `speedMps`, and a gyro's `yawRate` if there is one. Until the car is
+        located the command is neutral and has no `state`. Further keys are passed on as they are.
 
         A stop by the gate is an answer with `stop`, not an error. A step that Ctrl-C interrupts may still be
         taken; its answer is dropped.
         """
-        message = {"t": t, **more} if state is None else {"t": t, "state": state, **more}
-        return cast(Command, self._ask(message))
+        sensed = {
+            "state": state,
+            "scan": None if scan is None else with_nulls(scan),
+            "speedMps": speedMps,
+            "yawRate": yawRate,
+        }
+        given = {key: value for key, value in sensed.items() if value is not None}
+        return cast(Command, self._ask({"t": t, **given, **more}))
 
     def set(self, changes: Mapping[str, object] | None = None, /, **more: object) -> None:
         """Changes settings while driving: `set(targetSpeed=4)`, or `set({"lambda": 200})`."""

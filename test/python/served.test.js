@@ -28,12 +28,11 @@ except ServerError as error:
 
 const NUMPY = `
 import json, numpy as np
-from mppi._messages import encode
+from mppi._messages import encode, with_nulls
 print(encode({"t": np.float32(0.5), "n": np.int64(2), "scan": np.arange(4.0)[::2], "x": np.array(1.5)}).decode())
-try:
-    encode({"scan": {"rangesM": np.array([1, np.nan], np.float32)}})
-except ValueError as error:
-    print(error)`;
+ranges = np.array([1, np.nan, np.inf], np.float32)
+for each in (ranges, list(ranges), np.ma.masked_invalid(ranges)):
+    print(encode(with_nulls({"rangesM": each})).decode(), end="")`;
 
 describe("Python with mppi serve", () => {
   itUnless(noPython, "gets the protocol's answers, and the server's reason for not starting", () => {
@@ -60,7 +59,7 @@ describe("Python with mppi serve", () => {
     }
     assert.match(
       python(["-c", NUMPY]),
-      /^{"t":0.5,"n":2,"scan":\[0.0,2.0\],"x":1.5}\n\nscan.rangesM\[1\] is nan/,
+      /^{"t":0.5,"n":2,"scan":\[0.0,2.0\],"x":1.5}\n\n({"rangesM":\[1.0,null,null\]}\n){3}$/,
     );
   });
 
@@ -69,12 +68,18 @@ describe("Python with mppi serve", () => {
   const missing =
     (!executable && "set MPPI_GYM_PYTHON to a Python that has f1tenth_gym") ||
     (!fs.existsSync(map) && "no test data; set MPPI_DATA");
-  itUnless(missing, "races two laps in f1tenth_gym", function () {
-    this.timeout(300_000);
-    const output = python([path.join(root, "examples/gym/race.py"), map], { executable });
-    const times = [...output.matchAll(/^lap \d: (\S+) s$/gm)].map(([, time]) => Number(time));
-    assert.equal(times.length, 2);
-    // The published record is 16.79 s. A lap is about 90 m, and the top speed 8 m/s.
-    for (const time of times) assert.ok(time > 11 && time < 0.9 * 16.79, output);
-  });
+  for (const flags of [[], ["--lidar"]]) {
+    itUnless(
+      missing,
+      `races two laps in f1tenth_gym ${flags.length > 0 ? "from its scans" : "from its state"}`,
+      function () {
+        this.timeout(300_000);
+        const output = python([path.join(root, "examples/gym/race.py"), map, ...flags], { executable });
+        const times = [...output.matchAll(/^lap \d: (\S+) s$/gm)].map(([, time]) => Number(time));
+        assert.equal(times.length, 2);
+        // The published record is 16.79 s. A lap is about 90 m, and the top speed 8 m/s.
+        for (const time of times) assert.ok(time > 11 && time < 0.9 * 16.79, output);
+      },
+    );
+  }
 });

@@ -75,11 +75,19 @@ class Messages(Case):
         self.assertEqual(answer, {"t": 0.5, "state": {"x": 1}, "scan": {"rangesM": [2, 3]}, "name": "a/é"})
         self.assertNotIn("numpy", sys.modules)
 
+    def test_sends_a_scan_with_null_for_each_range_that_is_not_finite(self):
+        pilot, ranges = self.pilot(), [1.5, float("inf"), float("nan"), 0, -float("inf")]
+        for given in (ranges, tuple(ranges), array.array("f", ranges), iter(ranges)):
+            scan = {"angleMinRad": -1, "rangesM": given}
+            sent = {"angleMinRad": -1, "rangesM": [1.5, None, None, 0, None]}
+            self.assertEqual(pilot.step(1, scan=scan, speedMps=0), {"t": 1, "scan": sent, "speedMps": 0})
+            self.assertIs(scan["rangesM"], given)
+
     def test_names_a_value_that_json_cannot_hold_and_goes_on(self):
         pilot = self.pilot()
         for keys, words in [
             ({"state": {"x": 0, "vy": float("nan")}}, r"^state\.vy is nan, but must be a finite number\.$"),
-            ({"scan": {"rangesM": array.array("d", [1, float("inf")])}}, r"rangesM\[1\] is inf.*Write None"),
+            ({"opponents": [{"x": float("inf")}]}, r"opponents\[0\].x is inf"),
             ({"opponents": [{"x": 1j}]}, r"^opponents\[0\]\.x is of type complex"),
         ]:
             with self.assertRaisesRegex(RefusedError, words):
