@@ -66,7 +66,7 @@ async function runHeat(heat: Heat, config: string, report: HeatOptions["report"]
       laps.push(...(await runLaps(heat.course, heat.plant, driver, run)));
       const last = laps[laps.length - 1];
       if (last.outcome !== "finished")
-        report(`${heat.name}, start ${run.start ?? 0}: ${describeFailure(last, pilot.stop)}`);
+        report(`${heat.name}, start ${run.start ?? 0}: ${describeFailure(last, pilot.stop ?? pilot.doubt)}`);
     }
   } finally {
     pilot.close();
