@@ -47,6 +47,17 @@ describe("a real rosbridge", () => {
     assertNear(heard.at(-1).speed, 3.5, 1e-6);
   });
 
+  itUnless(NO_BRIDGE, "gives a LaserScan as CBOR", async () => {
+    const [topic, heard] = [newTopic(), []];
+    (await client()).subscribe(topic, "sensor_msgs/LaserScan", ({ ranges }) => heard.push(ranges), {
+      isBulky: true,
+    });
+    const publish = (await client()).advertise(topic, "sensor_msgs/LaserScan");
+    devices.repeat(() => publish({ header: {}, ranges: [1.5, 0.1] }), 100);
+    await until(() => heard.length > 0);
+    assert.deepEqual(heard[0], Float32Array.of(1.5, 0.1));
+  });
+
   itUnless(NO_BRIDGE, "says nothing of a package that it lacks, which the echo shows", async () => {
     const [socket, said, topic] = [devices.own(new WebSocket(url)), [], newTopic()];
     socket.on("message", (data) => said.push(String(data)));
