@@ -72,7 +72,7 @@ export async function locate(log: string | undefined, flags: Flags, settings: Se
   const recording = await openRecording(log, flags);
   let writer: StateWriter | undefined;
   try {
-    const setup = await setupOf(file, recording.sources?.scans === "/sensors/scan", flags, settings);
+    const setup = await setupOf(file, recording.isRunLog === true, flags, settings);
     const report = flags.report
       ? new (await import("../report/estimation-report.js")).EstimationReport(setup.walls)
       : undefined;

@@ -1,6 +1,7 @@
 const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const path = require("node:path");
+const { Readable } = require("node:stream");
 const { ros2humble } = require("@foxglove/rosmsg-msgs-common");
 const { MessageWriter } = require("@foxglove/rosmsg2-serialization");
 const { McapWriter } = require("@mcap/core");
@@ -255,6 +256,19 @@ describe("mppi estimate, from a log with scans", () => {
     await recording.close();
     assertNear(wheelsS[0], 0, 0.2);
     assert.match(warnings.join(), /clock of \/odom is (499\.\d|500\.\d) s from/);
+  });
+
+  it("refuses a gyro that reads degrees a second, beside a VESC's own type of message", async () => {
+    const raw = ["/sensors/imu/raw", "sensor_msgs/Imu", { angular_velocity: { z: 40 } }];
+    const own = ["/sensors/imu", "vesc_msgs/VescImuStamped", {}];
+    const messages = driven(0.5).flatMap((message) =>
+      message[0] === "/imu"
+        ? [raw, own].map(([topic, type, fields]) => [topic, type, message[2], message[3], fields])
+        : [message],
+    );
+    const recording = await readScanLog(await writeBag(messages), {}, assert.fail);
+    await assert.rejects(Readable.from(recording.samples()).toArray(), /imu\/raw keeps reading.*--imu none/);
+    await recording.close();
   });
 
   it("needs nothing but a run log, and follows its reset", () => {

@@ -43,7 +43,8 @@ function* objectsOf(file: string, warn: Warn): Generator<[object, string]> {
     count++;
     yield [value, place];
   }
-  if (broken) warn(`${broken.place} is cut off, as by a power loss. The lines before it are used.`);
+  if (broken)
+    warn(`${broken.place} is cut off, as by a power loss, or is not JSON. The lines before it are used.`);
 }
 
 /** A recorder's own keys are dropped, and noted in `extras`. What looks like a misspelling stays, to be refused. */

@@ -26,6 +26,8 @@ const OWN_FIELDS = {
 /** Topics whose stamps trail their arrival by amounts this close are taken to share a clock. */
 const SAME_CLOCK_S = 0.5;
 const CLOCK_SCANS = 40;
+/** No car spins this fast for this many readings, but any corner in degrees a second reads so. */
+const [SPIN_RAD_PER_S, SPIN_SAMPLES] = [15, 20];
 
 /** Topics by name, or `none`. Those left out are found by their type. */
 export type NamedTopics = Readonly<Partial<Record<"scans" | "wheel" | "imu" | "commands", string>>>;
@@ -38,8 +40,10 @@ interface Reader {
 }
 
 function chooseSources(file: string, topics: readonly Topic[], named: NamedTopics): Sources {
+  // A VESC's ROS driver has a /sensors/imu too, of a type of its own.
+  const isRunLog = topics.some(({ name }) => name === "/settings");
   const choose = (flag: keyof Sources, types: readonly string[], own: readonly string[], found = types) =>
-    chooseTopic(file, topics, { flag, given: named[flag], types, own, found });
+    chooseTopic(file, topics, { flag, given: named[flag], types, own: isRunLog ? own : [], found });
   const scans = choose("scans", [SCAN_TYPE], [OWN_SCANS]);
   if (scans === undefined) throw topicFault(file, `has no ${SCAN_TYPE}. Record the lidar. It has:`, topics);
   return {
@@ -93,6 +97,7 @@ async function rosReader(file: string, log: MessageLog, sources: Sources, comman
         "moved by their arrivals, which is less exact. Stamp both with the same clock.",
     );
   }
+  let spinning = 0;
   const read: Reader["read"] = ({ topic, timeS, value }) => {
     const t = (stampOf(value) ?? timeS) + (shiftsS.get(topic) ?? 0);
     if (topic === sources.scans) {
@@ -102,6 +107,14 @@ async function rosReader(file: string, log: MessageLog, sources: Sources, comman
     }
     if (commands.includes(topic)) return { kind: "command", t, value };
     const sample = fromRos(topic === sources.imu ? "imu" : "wheel", t, value);
+    if (sample?.kind === "imu")
+      spinning = Math.hypot(sample.gx, sample.gy, sample.gz) > SPIN_RAD_PER_S ? spinning + 1 : 0;
+    if (spinning >= SPIN_SAMPLES) {
+      throw new InputError(
+        `${file}: at ${t.toFixed(3)} s, ${topic} keeps reading over ${SPIN_RAD_PER_S} rad/s. Its unit seems to be degrees ` +
+          "a second. Name another topic with --imu, or leave it out with --imu none.",
+      );
+    }
     return sample && isFiniteSample(sample) ? (sample as LidarSample) : undefined;
   };
   return { topics, read } satisfies Reader;
@@ -131,14 +144,15 @@ export async function readScanLog(file: string, named: NamedTopics, warn: Warn):
         `${file} changes its track. All of its scans are matched to one, so only a part of it can be located.`,
       );
     const commandTopics = commands ? [commands.topic] : [];
-    const reader =
-      sources.scans === OWN_SCANS
-        ? ownReader(file, sources)
-        : await rosReader(file, log, sources, commandTopics, warn);
+    const isRunLog = present.some(({ name, type }) => name === sources.scans && type !== SCAN_TYPE);
+    const reader = isRunLog
+      ? ownReader(file, sources)
+      : await rosReader(file, log, sources, commandTopics, warn);
     const name = `${file}, ${sources.scans}`;
     return {
       name,
       sources,
+      isRunLog,
       commands,
       close: () => log.close(),
       async *samples() {

@@ -13,6 +13,7 @@ export interface ScanRecording {
   readonly name: string;
   /** The topics that are read from a log. */
   readonly sources?: Readonly<Partial<Record<"scans" | "wheel" | "imu", string>>>;
+  readonly isRunLog?: boolean;
   /** Kept up to date with `samples`. */
   readonly commands?: CommandColumns;
   /** In order of time between resets, with no two scans at the same time. */
