@@ -1,7 +1,7 @@
+import { clamp } from "../base/math.js";
 import type { Pose } from "../track/track.js";
 import { extrapolator } from "./extrapolator.js";
-import { weightFor } from "./fix-judge.js";
-import type { Square } from "./matrix.js";
+import { inner, type Square } from "./matrix.js";
 import {
   agileModel,
   beliefAt,
@@ -12,20 +12,31 @@ import {
   planarWheel,
   poseCovariance,
   poseOf,
+  poseRatesOf,
+  wheelReadingOf,
 } from "./planar-model.js";
-import { type Estimate, type FixOutcome, type PoseEvidence, perState } from "./samples.js";
+import { type Estimate, type FixOutcome, type PoseEvidence, type PoseRow, perState } from "./samples.js";
 import { Smoother } from "./smoother.js";
+
+import { WheelSlip } from "./wheel-slip.js";
+
+const T = (globalThis as unknown as { T: Record<string, number> }).T ?? {};
 
 export type { Motion };
 
 /** The past is kept for twice as long as scans have been late, within these limits. */
 const LAG_S = [0.03, 0.8];
 const MAX_NODES = 200;
-/** A match that is this surprising, by `Innovation.ratio`, gets less weight. */
-const DOUBT_RATIO = 5;
-/** This many matches running that are this surprising mean that the motion was wrong, as after a knock. */
-const JOLT_RATIO = 30;
-const JOLT_MATCHES = 2;
+/**
+ * A match that is this surprising, by `Innovation.ratio`, shows a knock or a spin. The motion's variance is raised
+ * until it is not, up to a limit, and falls again by a factor with each match.
+ */
+const DOUBT_RATIO = T.dr ?? 4;
+const MOST_ROUGHNESS = T.mr ?? 200;
+const CALMING = T.calm ?? 0.5;
+/** How far a scan's time may be out. It is learned, by this factor a scan, from how surprising the matches are. */
+const JITTER_S = [0.0005, T.jx ?? 0.02] as const;
+const JITTER_STEP = 1.1;
 /** How well the first pose is known along a corridor, where only a person's hint tells it. */
 const FIRST_SIGMA_M = 0.3;
 
@@ -38,8 +49,10 @@ export class MatchEstimator {
   believedS: number;
   readonly #extrapolate = extrapolator(agileModel);
   #smoother: Smoother<number, PlanarObservation>;
+  readonly #slip = new WheelSlip();
   #lagS = LAG_S[0];
-  #jolts = 0;
+  #roughness = 1;
+  #jitterS = 2 * JITTER_S[0];
   #isSolved = false;
 
   constructor(t: number, pose: Pose, motion: Motion) {
@@ -54,8 +67,11 @@ export class MatchEstimator {
   addWheel(t: number, speedMps: number): void {
     if (this.isTooLate(t)) return;
     const node = this.#nodeAt(t);
-    const wheel = planarWheel(speedMps, this.#smoother.pointAt(node));
-    this.#smoother.observe(node, wheel, weightFor(this.#smoother.innovationOf(node, wheel).ratio));
+    const point = this.#smoother.filteredAt(node).point;
+    if (this.#slip.observe(t, speedMps, wheelReadingOf(point))) return;
+    const wheel = planarWheel(speedMps, point, this.#slip.noiseMps);
+    const { ratio } = this.#smoother.innovationOf(node, wheel);
+    this.#smoother.observe(node, wheel, Math.min(1, (T.wd ?? 4) / ratio));
   }
 
   addGyro(t: number, yawRate: number): void {
@@ -79,15 +95,17 @@ export class MatchEstimator {
   }
 
   addMatch(t: number, evidence: PoseEvidence): FixOutcome["verdict"] {
-    const match = { kind: "match", ...evidence } as const;
-    const { ratio } = this.#smoother.innovationOf(this.#nodeAt(t), match);
-    this.#jolts = ratio > JOLT_RATIO ? this.#jolts + 1 : 0;
-    if (this.#jolts === JOLT_MATCHES) this.moveTo(t, evidence.pose);
-    this.#smoother.observe(
-      this.#nodeAt(t),
-      match,
-      this.believedS === t ? 1 : Math.min(1, DOUBT_RATIO / ratio),
-    );
+    const match = { kind: "match", ...this.#withJitter(t, evidence) } as const;
+    const node = this.#nodeAt(t);
+    const surprise = (): number => this.#smoother.innovationOf(node, match).ratio;
+    const ratio = surprise();
+    this.#jitterS = clamp(this.#jitterS * (ratio > (T.jt ?? 1) ? JITTER_STEP : 1 / JITTER_STEP), ...JITTER_S);
+    while (this.#roughness < MOST_ROUGHNESS && surprise() > DOUBT_RATIO) {
+      this.#roughness *= 4;
+      this.#smoother.roughenAfter(this.believedS, this.#roughness);
+    }
+    this.#smoother.observe(node, match);
+    this.#roughness = Math.max(this.#roughness * CALMING, 1);
     this.believedS = t;
     return ratio > DOUBT_RATIO ? "doubted" : "used";
   }
@@ -96,7 +114,7 @@ export class MatchEstimator {
   moveTo(t: number, pose: Pose): void {
     const before = this.#smoother.filteredAt(this.#nodeAt(t));
     this.#smoother = new Smoother(agileModel, t, beliefAt(pose, FIRST_SIGMA_M, {}, before));
-    [this.believedS, this.#jolts] = [t, 0];
+    this.believedS = t;
   }
 
   /** `t` may not precede the newest sample. */
@@ -109,11 +127,20 @@ export class MatchEstimator {
     return { t, state, sigma, headingKnown: true, fixAgeS: t - this.believedS, run };
   }
 
+  /** A scan taken a little earlier or later than its stamp says is out by what the car does in that time. */
+  #withJitter(t: number, { pose, rows }: PoseEvidence): PoseEvidence {
+    const rates = poseRatesOf(this.#smoother.filteredAt(this.#nodeAt(t)).point);
+    const widened = (row: PoseRow): PoseRow => ({ ...row, sigma: Math.hypot(row.sigma, this.#jitterS * inner(row.slopes, rates)) });
+    return { pose, rows: rows.map(widened) };
+  }
+
   #nodeAt(t: number): number {
     // A new node is linearised about the solution before it.
     if (t > this.#smoother.timeAt(-1)) this.#solved().marginalise(this.#lagS, MAX_NODES);
     this.#isSolved = false;
-    return this.#smoother.nodeAt(t);
+    const node = this.#smoother.nodeAt(t);
+    this.#smoother.roughenAfter(this.believedS, this.#roughness);
+    return node;
   }
 
   #solved(): Smoother<number, PlanarObservation> {

@@ -74,8 +74,8 @@ export class Square {
     return this;
   }
 
-  add(other: Square): void {
-    for (let index = 0; index < this.values.length; index++) this.values[index] += other.values[index];
+  add(other: Square, factor = 1): void {
+    for (let index = 0; index < this.values.length; index++) this.values[index] += factor * other.values[index];
   }
 
   /** result = Mᵀ vector */

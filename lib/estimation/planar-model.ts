@@ -72,23 +72,22 @@ function sensorArm(yaw: number, { aheadM, leftM }: PlanarPose): [number, number]
   return [aheadM * Math.cos(yaw) - leftM * Math.sin(yaw), aheadM * Math.sin(yaw) + leftM * Math.cos(yaw)];
 }
 
+/** A random walk of a speed along `angle`, and its integral, as two independent parts. */
+function addSpeedWalk(noise: Square, index: number, density: number, angle: number, dtS: number): void {
+  const variance = density * density * dtS;
+  const alongX: [number, number] = [X, Math.cos(angle) * dtS];
+  const alongY: [number, number] = [Y, Math.sin(angle) * dtS];
+  noise.addOuter(gradientOf([index, 2], alongX, alongY), variance / 4);
+  noise.addOuter(gradientOf(alongX, alongY), variance / 12);
+}
+
 function addNoise(noise: Square, from: Point, dtS: number, heading: number): void {
   const speed = Math.abs(from[VX]);
   const cornering = speed * Math.abs(from[YAW_RATE]);
   noise.addRandomWalk(YAW, YAW_RATE, 0.3 + 0.7 * Math.min(speed, 2), dtS);
   noise.addRandomWalk(VX, ACCELERATION, 5, dtS);
-  const speedWalks = [
-    { index: VX, density: 0.3, angle: heading },
-    { index: SLIDE, density: 0.05 + 0.03 * speed + 0.06 * cornering, angle: heading + Math.PI / 2 },
-  ];
-  for (const { index, density, angle } of speedWalks) {
-    const variance = density * density * dtS;
-    const alongX: [number, number] = [X, Math.cos(angle) * dtS];
-    const alongY: [number, number] = [Y, Math.sin(angle) * dtS];
-    // A random walk of speed and its integral, as two independent parts.
-    noise.addOuter(gradientOf([index, 2], alongX, alongY), variance / 4);
-    noise.addOuter(gradientOf(alongX, alongY), variance / 12);
-  }
+  addSpeedWalk(noise, VX, 0.3, heading, dtS);
+  addSpeedWalk(noise, SLIDE, 0.05 + 0.03 * speed + 0.06 * cornering, heading + Math.PI / 2, dtS);
   for (const index of [AXLE, WHEEL_SCALE, GYRO_BIAS]) noise.addSymmetric(index, index, 1e-6 * dtS);
 }
 
@@ -189,9 +188,14 @@ export function planarGyro(yawRate: number): PlanarObservation {
   return { kind: "gyro", yawRate, sigma: 0.03 + 0.03 * Math.abs(yawRate) };
 }
 
-export function planarWheel(speedMps: number, point: Point): PlanarObservation {
+export function planarWheel(speedMps: number, point: Point, noiseMps = 0): PlanarObservation {
   const levelForce = Math.hypot(point[ACCELERATION], point[VX] * point[YAW_RATE]);
-  return { kind: "wheel", speedMps, sigma: wheelSigmaMps(speedMps, levelForce) };
+  return { kind: "wheel", speedMps, sigma: Math.hypot(wheelSigmaMps(speedMps, levelForce), noiseMps) };
+}
+
+/** What wheels that do not slip would read. */
+export function wheelReadingOf(point: Point): number {
+  return point[WHEEL_SCALE] * point[VX];
 }
 
 export function firstPlanarBelief(pose: PlanarPose): Belief {
@@ -215,6 +219,11 @@ export function beliefAt({ x, y, yaw }: Pose, sigma: number, motion: Motion, bef
 
 export function poseOf(point: Point): Pose {
   return { x: point[X], y: point[Y], yaw: point[YAW] };
+}
+
+/** Of x, y and yaw, leaving out the slide. */
+export function poseRatesOf(point: Point): Vector {
+  return [point[VX] * Math.cos(point[YAW]), point[VX] * Math.sin(point[YAW]), point[YAW_RATE]];
 }
 
 export function poseCovariance(covariance: Square): Square {

@@ -58,6 +58,8 @@ const MAX_STEPS = 3;
 class ChainNode<Link, Observation> {
   observations: { readonly observation: Observation; readonly weight: number }[] = [];
   eliminations: Elimination[] = [];
+  /** Multiplies the covariance that its link adds. */
+  noiseFactor = 1;
   readonly jacobian: Square;
   readonly covariance: Square;
   readonly filtered: Vector;
@@ -206,6 +208,15 @@ export class Smoother<Link, Observation> {
     this.#settled = Math.min(this.#settled, index);
   }
 
+  /** Lets the motion after `t` be rougher than the model says, by a factor on its variance. */
+  roughenAfter(t: number, noiseFactor: number): void {
+    for (let index = this.length - 1; index > 0 && this.timeAt(index) > t; index--) {
+      if (this.#nodes[index].noiseFactor === noiseFactor) continue;
+      this.#nodes[index].noiseFactor = noiseFactor;
+      this.#settled = Math.min(this.#settled, index);
+    }
+  }
+
   /** One Gauss-Newton step. True if it is within `slack` times the model's tolerances, so that no more is needed. */
   step(slack = 1): boolean {
     this.#eliminateTo(this.length);
@@ -260,7 +271,7 @@ export class Smoother<Link, Observation> {
 
   /** What the past alone says about a node. */
   #carryInto(index: number, mean: Vector, covariance: Square): void {
-    const { link, point, jacobian } = this.#nodes[index];
+    const { link, point, jacobian, noiseFactor } = this.#nodes[index];
     if (link === undefined) {
       this.#model.difference(this.#prior.point, point, mean);
       covariance.copy(this.#prior.covariance);
@@ -270,7 +281,7 @@ export class Smoother<Link, Observation> {
     this.#model.difference(this.#model.predict(previous.point, link, jacobian, this.#noise), point, mean);
     jacobian.addApplied(previous.filtered, mean);
     covariance.copy(previous.covariance).transform(jacobian);
-    covariance.add(this.#noise);
+    covariance.add(this.#noise, noiseFactor);
   }
 
   #eliminateTo(count: number): void {

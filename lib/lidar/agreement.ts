@@ -4,9 +4,12 @@ import type { Surface } from "./match.js";
 import type { Point } from "./points.js";
 import type { WallMap } from "./wall-map.js";
 
-/** A point lies on a wall within this much, or three times the scatter, and a share of its range. */
-const ON_WALL_M = 0.08;
-const ON_WALL_SHARE = 0.004;
+/** A point lies on a wall within this much, and a share of its range. */
+const ON_WALL_M = 0.1;
+const RANGE_SHARE = 0.003;
+/** Its cost rises in two steps, at these multiples of the scatter: off the wall, and off any wall that has been nudged. */
+const NEAR_STEP = 3;
+const FAR_STEP = 8;
 /** Something that is not on the map can stop a beam short, but nothing lets it through a wall. */
 const THROUGH_COST = 2;
 /** One pose beats another by this many standard errors, and by this ratio of the points on which they differ. */
@@ -15,6 +18,8 @@ const RATIO = 2;
 
 export interface Agreement {
   readonly pose: Pose;
+  /** What the costs go by. Only those with the same scatter can be compared. */
+  readonly surface: Surface;
   /** The share of the points that lie on a wall. */
   readonly fit: number;
   /** The share that lie behind one. */
@@ -45,10 +50,16 @@ function isThrough(
   );
 }
 
+/** From 0 to 1, and a half where the two are equal. */
+function step(squaredM: number, atM: number): number {
+  const power = (squaredM / (atM * atM)) ** 2;
+  return power / (1 + power);
+}
+
 export function agreementAt(map: WallMap, points: readonly Point[], pose: Pose, surface: Surface): Agreement {
   const cos = Math.cos(pose.yaw);
   const sin = Math.sin(pose.yaw);
-  const leastSlackM = Math.max(ON_WALL_M, 3 * surface.scatterM);
+  const { scatterM, depthM } = surface;
   const costs: number[] = [];
   let [onWall, through, total] = [0, 0, 0];
   for (const point of points) {
@@ -56,35 +67,48 @@ export function agreementAt(map: WallMap, points: readonly Point[], pose: Pose, 
     const y = pose.y + sin * point.x + cos * point.y;
     const beamX = cos * point.beamX - sin * point.beamY;
     const beamY = sin * point.beamX + cos * point.beamY;
-    const slackM = leastSlackM + ON_WALL_SHARE * point.rangeM;
+    const aimM = RANGE_SHARE * point.rangeM;
     let cost = THROUGH_COST;
-    if (isThrough(map, x, y, beamX, beamY, point.rangeM, slackM)) through++;
+    if (isThrough(map, x, y, beamX, beamY, point.rangeM, Math.max(ON_WALL_M, NEAR_STEP * scatterM) + aimM))
+      through++;
     else {
       const face = map.faceHit(x, y, beamX, beamY);
-      const dx = x - map.x[face] + surface.depthM * map.normalX[face];
-      const dy = y - map.y[face] + surface.depthM * map.normalY[face];
-      const apart = ((dx * dx + dy * dy) / slackM ** 2) ** 2;
-      cost = apart / (1 + apart);
-      if (apart < 1) onWall++;
+      const squaredM = (map.gap(face, x, y) + depthM) ** 2 + map.pastEnd(face, x, y) ** 2;
+      cost = (step(squaredM, NEAR_STEP * scatterM + aimM) + step(squaredM, FAR_STEP * scatterM + aimM)) / 2;
+      if (squaredM < (ON_WALL_M + aimM) ** 2) onWall++;
     }
     costs.push(cost);
     total += cost;
   }
   const count = Math.max(points.length, 1);
-  return { pose, fit: onWall / count, through: through / count, costs, cost: total / count };
+  return { pose, surface, fit: onWall / count, through: through / count, costs, cost: total / count };
 }
 
-/**
- * A sign test on the points that one pose explains and the other does not. Points that neither explains raise the
- * bar, since among clutter a wrong pose explains a few by chance.
- */
-export function clearlyBeats(better: Agreement, worse: Agreement): boolean {
-  let [won, lost, neither] = [0, 0, 0];
-  for (const [at, cost] of better.costs.entries()) {
-    const other = worse.costs[at];
-    won += Math.max(other - cost, 0);
-    lost += Math.max(cost - other, 0);
-    neither += Math.min(cost, other, 1);
+/** The costs of the points that one pose explains and another does not, the reverse, and of those that neither does. */
+export interface Tally {
+  readonly won: number;
+  readonly lost: number;
+  readonly neither: number;
+}
+
+export const NO_TALLY: Tally = { won: 0, lost: 0, neither: 0 };
+
+/** Adds one scan's comparison to those before it. */
+export function tally(one: Agreement, other: Agreement, { won, lost, neither } = NO_TALLY): Tally {
+  for (let at = 0; at < one.costs.length; at++) {
+    const lead = other.costs[at] - one.costs[at];
+    won += Math.max(lead, 0);
+    lost += Math.max(-lead, 0);
+    neither += Math.min(one.costs[at], other.costs[at], 1) ** 2;
   }
+  return { won, lost, neither };
+}
+
+/** A sign test. Points that neither pose explains raise the bar, since among clutter a wrong pose explains some by chance. */
+export function isClear({ won, lost, neither }: Tally): boolean {
   return won > RATIO * lost && won - lost > STANDARD_ERRORS * Math.sqrt(won + lost + neither);
+}
+
+export function clearlyBeats(better: Agreement, worse: Agreement): boolean {
+  return isClear(tally(better, worse));
 }

@@ -1,56 +1,146 @@
+import type { Motion } from "../estimation/match-estimator.js";
 import type { Pose } from "../track/track.js";
-import { clearlyBeats } from "./agreement.js";
-import { usualSurface } from "./match.js";
+import { clearlyBeats, isClear, NO_TALLY, tally } from "./agreement.js";
 import type { Point } from "./points.js";
 import { isWithin } from "./rough-poses.js";
-import { type Candidate, contenders, refine, searchPoints } from "./search.js";
+import { type Candidate, contenders, isSamePose, polish, searchMap, searchRegion } from "./search.js";
+import { pointsAlong, Tracker, type View } from "./tracker.js";
 import type { WallMap } from "./wall-map.js";
 
-/** What a pose must show to be the car's. Cars and people may hide much, but nothing is seen through walls. */
-const LEAST_FIT = 0.5;
+/** What a pose must show to be the car's. Cars and people may hide much, but little is seen through walls. */
+const LEAST_FIT = 0.55;
 const MOST_THROUGH = 0.1;
-/** How far out a rough pose may be. */
+/** How far out a rough pose may be. It lapses once the car has gone further than that. */
 const HINT = { radiusM: 2.5, turnRad: 1 };
+/** A pose is reported only if a second search, this much later, agrees. By then its velocities are known too. */
+const CONFIRM_S = 0.075;
+/** The next search comes after a distance or a time. Each grows with every search that it brings about, to a limit. */
+const RETRY_M = { first: 0.3, growth: 1.15, most: 5 };
+const RETRY_S = { first: 0.25, growth: 1.5, most: 2 };
 
 /** What one search of the whole map comes to. */
 export interface Finding {
-  readonly verdict: "found" | "ambiguous" | "no fit";
-  /** The car's pose once it is found, else the best there is. */
+  /** `likely` awaits the search that confirms it. */
+  readonly verdict: "found" | "likely" | "ambiguous" | "no fit";
   readonly best: Candidate | undefined;
-  /** All that fit alike. */
+  /** All that fit this scan alike. */
   readonly alike: readonly Candidate[];
+  readonly hasHint: boolean;
 }
 
 function isGood({ fit, through }: Candidate): boolean {
   return fit >= LEAST_FIT && through <= MOST_THROUGH;
 }
 
-/** Of the poses near a hint that fit as well as any on the map, the nearest to it. */
-function hinted(
+/** Of the poses near a hint that fit as well as the best on the map, the nearest to it. */
+function nearHint(
   map: WallMap,
   points: readonly Point[],
   hint: Pose,
-  best: Candidate | undefined,
+  best: Candidate,
 ): Candidate | undefined {
-  const surface = usualSurface(map);
   const region = { pose: hint, ...HINT };
-  const near = searchPoints(map, points, surface, region);
-  if (best && isWithin(best.pose, region)) near.push(best);
+  const rough = searchRegion(map, points, best.surface, region).map(({ pose }) => pose);
   // Along a plain corridor only the hint tells the place, so it is tried there too.
-  for (const { pose } of near.slice(0, 1))
-    near.push(refine(map, points, { ...hint, yaw: pose.yaw }, surface));
+  if (rough.length > 0) rough.push({ ...hint, yaw: rough[0].yaw });
+  const near = rough.map((pose) => polish(map, points, pose, best.surface));
+  if (isWithin(best.pose, region)) near.push(best);
   const distanceM = ({ pose }: Candidate): number => Math.hypot(pose.x - hint.x, pose.y - hint.y);
   return contenders(near.sort((a, b) => a.cost - b.cost))
-    .filter((candidate) => isGood(candidate) && !(best && clearlyBeats(best, candidate)))
+    .filter((candidate) => isGood(candidate) && !clearlyBeats(best, candidate))
     .sort((a, b) => distanceM(a) - distanceM(b))[0];
 }
 
-/** The whole map is searched even with a hint, so that a wrong one cannot put the car in the wrong place. */
-export function findCar(map: WallMap, points: readonly Point[], hint: Pose | undefined): Finding {
-  const alike = contenders(searchPoints(map, points, usualSurface(map)));
-  const best: Candidate | undefined = alike[0];
-  const chosen = hint && alike.length !== 1 ? hinted(map, points, hint, best) : undefined;
-  if (chosen) return { verdict: "found", best: chosen, alike };
-  if (!best || !isGood(best)) return { verdict: "no fit", best, alike: [] };
-  return { verdict: alike.length === 1 ? "found" : "ambiguous", best, alike };
+/**
+ * Finds a car whose pose is not known. It follows the best pose of a search, and tallies it against the best other
+ * pose of each search that follows, until its lead is clear. The whole map is searched even with a hint, so that a
+ * wrong one cannot put the car in the wrong place.
+ */
+export class Finder {
+  /** Follows the favourite. */
+  tracker: Tracker | undefined;
+  #hint: Pose | undefined;
+  /** Whether the hint chose the favourite. */
+  #isHinted = false;
+  /** The favourite's lead at earlier places. Scans from one place repeat the same evidence, so only one counts. */
+  #lead = NO_TALLY;
+  #leadWithLast = NO_TALLY;
+  #lastS = Number.NaN;
+  #goneM = 0;
+  #searchedAtM = 0;
+  #nextSearchS = Number.NEGATIVE_INFINITY;
+  #retryM = RETRY_M.first;
+  #retryS = RETRY_S.first;
+
+  constructor(
+    private readonly map: WallMap,
+    hint: Pose | undefined,
+  ) {
+    this.#hint = hint && { x: hint.x, y: hint.y, yaw: hint.yaw };
+  }
+
+  /** Gives a finding if this scan was searched with. */
+  take(view: View, motion: Motion, maySearch: boolean): Finding | undefined {
+    const { t } = view;
+    this.#goneM +=
+      Math.abs(motion.speedMps ?? this.tracker?.estimator.speedMps ?? 0) * (t - this.#lastS) || 0;
+    this.#lastS = t;
+    const tracked = this.tracker?.follow(view).pose;
+    if (this.tracker?.lost) this.tracker = undefined;
+    const hasMoved = this.#goneM - this.#searchedAtM >= this.#retryM;
+    if (!maySearch || !(hasMoved || t >= this.#nextSearchS)) return undefined;
+
+    if (this.#goneM - this.#searchedAtM >= RETRY_M.first) this.#lead = this.#leadWithLast;
+    const finding = this.#search(view, motion, this.tracker && tracked);
+    this.#searchedAtM = this.#goneM;
+    this.#nextSearchS =
+      t + (finding.verdict === "likely" && this.#retryS < RETRY_S.most ? CONFIRM_S : this.#retryS);
+    if (hasMoved) this.#retryM = Math.min(this.#retryM * RETRY_M.growth, RETRY_M.most);
+    else this.#retryS = Math.min(this.#retryS * RETRY_S.growth, RETRY_S.most);
+    return finding;
+  }
+
+  #search(view: View, motion: Motion, tracked: Pose | undefined): Finding {
+    const { map, tracker } = this;
+    const { speedMps = 0, yawRate = 0 } = motion;
+    const reckoned = (t: number): Pose => ({ x: speedMps * (t - view.t), y: 0, yaw: yawRate * (t - view.t) });
+    const points = pointsAlong(view, tracker ? (t) => tracker.estimator.poseAt(t) : reckoned);
+    const candidates = searchMap(map, points);
+    const alike = contenders(candidates);
+    if (this.#goneM > HINT.radiusM) this.#hint = undefined;
+    const about = { alike, hasHint: this.#hint !== undefined };
+    const best: Candidate | undefined = candidates[0];
+    if (!best) return { verdict: "no fit", best, ...about };
+
+    const favourite = tracked && polish(map, points, tracked, best.surface);
+    if (favourite && isSamePose(favourite.pose, tracked) && !clearlyBeats(best, favourite)) {
+      if (this.#isHinted && isGood(favourite)) return { verdict: "found", best: favourite, ...about };
+      if (!this.#hint && this.#keepsLead(favourite, candidates)) {
+        const isSure = isClear(this.#leadWithLast) && isSamePose(best.pose, favourite.pose);
+        const verdict = isSure ? "found" : "ambiguous";
+        return { verdict: isGood(favourite) ? verdict : "no fit", best: favourite, ...about };
+      }
+      if (alike.length === 1 && isGood(favourite)) return { verdict: "found", best: favourite, ...about };
+    }
+
+    const hinted = this.#hint && alike.length > 1 ? nearHint(map, points, this.#hint, best) : undefined;
+    const chosen = hinted ?? best;
+    this.tracker = new Tracker(map, view.t, chosen, motion);
+    this.tracker.follow(view);
+    [this.#isHinted, this.#lead] = [hinted !== undefined, NO_TALLY];
+    this.#keepsLead(chosen, candidates);
+    const verdict = hinted || alike.length === 1 ? "likely" : "ambiguous";
+    return { verdict: isGood(chosen) ? verdict : "no fit", best: chosen, ...about };
+  }
+
+  /** Tallies a pose against the rival that does best against it. */
+  #keepsLead(pose: Candidate, candidates: readonly Candidate[]): boolean {
+    const tallies = candidates
+      .filter((other) => !isSamePose(other.pose, pose.pose))
+      .map((other) => tally(pose, other, this.#lead))
+      .sort((a, b) => a.won - a.lost - (b.won - b.lost));
+    const alone = { ...this.#lead, won: this.#lead.won + pose.costs.length };
+    this.#leadWithLast = tallies.find((each) => !isClear(each)) ?? tallies[0] ?? alone;
+    return this.#leadWithLast.won >= this.#leadWithLast.lost;
+  }
 }

@@ -1,4 +1,5 @@
 // Moves a pose until a scan's points lie on the walls: Gauss-Newton on the distances to their faces.
+import { clamp } from "../base/math.js";
 import { addScaled, inner, Square } from "../estimation/matrix.js";
 import type { PoseEvidence, PoseRow } from "../estimation/samples.js";
 import type { Pose } from "../track/track.js";
@@ -10,12 +11,17 @@ const MOST_STEPS = 10;
 const SETTLED = 0.001;
 /** The doubt that widens the weights keeps this share of its variance from one step to the next. */
 const NARROWING = 0.25;
-/** A face's normal is out by about 0.1 rad, so even plain walls seem to fix a pose along them by this share. */
-const FALSE_INFORMATION = 0.01;
+const T = (globalThis as unknown as { T: Record<string, number> }).T ?? {};
+/**
+ * The scatter about a wall comes from bumps of about this length, which the map has and the world may not. They make
+ * even a plain corridor seem to fix a pose along it.
+ */
+const BUMP_M = T.bump ?? 0.35;
 /** Neighbouring points share the map's errors, so a scan is worth no more than this many independent ones. */
-const INDEPENDENT_POINTS = 60;
-/** The weight of a point falls to a quarter at this many times the scatter. */
-const WEIGHT_WIDTH = 2.5;
+const INDEPENDENT_POINTS = T.ind ?? 30;
+const SCATTER_RANGE_M = [0.012, T.smax ?? 0.04] as const;
+/** The weight of a point falls to a half at this many times the scatter. */
+const WEIGHT_WIDTH = T.ww ?? 2.5;
 
 /** How scans lie on this map's walls. It is learned while tracking. */
 export interface Surface {
@@ -48,9 +54,9 @@ export function priorAround(pose: Pose, sigmaM: number, sigmaYaw: number): Prior
   return { pose, covariance: Square.diagonal([sigmaM ** 2, sigmaM ** 2, sigmaYaw ** 2]) };
 }
 
-/** The weighted normal equations by x, y and yaw (`a`), with the sums of the weights and of the gaps (`r`). */
+/** The weighted normal equations by x, y and yaw (`a`), and the gaps (`r`). `r`, `rr` and `trimmed` are by the squared weights, which leave clutter out. */
 type Sums = Record<
-  "xx" | "xy" | "yy" | "xa" | "ya" | "aa" | "xr" | "yr" | "ar" | "r" | "rr" | "weight",
+  "xx" | "xy" | "yy" | "xa" | "ya" | "aa" | "xr" | "yr" | "ar" | "r" | "rr" | "trimmed" | "weight",
   number
 >;
 
@@ -60,8 +66,7 @@ function sum(map: WallMap, points: readonly Point[], pose: Pose, doubt: Square, 
   const sin = Math.sin(pose.yaw);
   const p = doubt.values;
   const leastWidth = (WEIGHT_WIDTH * surface.scatterM) ** 2;
-  const faceReachM = 1.5 * map.picture.cellM;
-  const sums = { xx: 0, xy: 0, yy: 0, xa: 0, ya: 0, aa: 0, xr: 0, yr: 0, ar: 0, r: 0, rr: 0, weight: 0 };
+  const sums = { xx: 0, xy: 0, yy: 0, xa: 0, ya: 0, aa: 0, xr: 0, yr: 0, ar: 0, r: 0, rr: 0, trimmed: 0, weight: 0 };
   for (const { x, y, beamX, beamY } of points) {
     const armX = cos * x - sin * y;
     const armY = sin * x + cos * y;
@@ -74,17 +79,14 @@ function sum(map: WallMap, points: readonly Point[], pose: Pose, doubt: Square, 
     const byX = map.normalX[face];
     const byY = map.normalY[face];
     const byYaw = armX * byY - armY * byX;
-    const dx = pose.x + armX - map.x[face];
-    const dy = pose.y + armY - map.y[face];
-    const gap = byX * dx + byY * dy + surface.depthM;
-    const pastEnd = Math.max(Math.abs(byX * dy - byY * dx) - faceReachM, 0);
+    const gap = map.gap(face, pose.x + armX, pose.y + armY) + surface.depthM;
+    const pastEnd = map.pastEnd(face, pose.x + armX, pose.y + armY);
     const variance =
       byX * (byX * p[0] + 2 * (byY * p[1] + byYaw * p[2])) +
       byY * (byY * p[4] + 2 * byYaw * p[5]) +
       byYaw * byYaw * p[8];
     const width = leastWidth + 2 * variance;
-    const nearness = width / (width + gap * gap + pastEnd * pastEnd);
-    const weight = nearness * nearness;
+    const weight = width / (width + gap * gap + pastEnd * pastEnd);
     sums.xx += weight * byX * byX;
     sums.xy += weight * byX * byY;
     sums.yy += weight * byY * byY;
@@ -94,8 +96,9 @@ function sum(map: WallMap, points: readonly Point[], pose: Pose, doubt: Square, 
     sums.xr += weight * byX * gap;
     sums.yr += weight * byY * gap;
     sums.ar += weight * byYaw * gap;
-    sums.r += weight * gap;
-    sums.rr += weight * gap * gap;
+    sums.r += weight * weight * gap;
+    sums.rr += weight * weight * gap * gap;
+    sums.trimmed += weight * weight;
     sums.weight += weight;
   }
   return sums;
@@ -115,7 +118,7 @@ function rowsOf(sums: Sums, scatterM: number): PoseRow[] {
   for (const angle of [axis, axis + Math.PI / 2]) {
     const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
     const information = xx * cos * cos + 2 * xy * cos * sin + yy * sin * sin;
-    const real = information - FALSE_INFORMATION * weight;
+    const real = information - (scatterM / BUMP_M) ** 2 * weight;
     if (real > 0)
       rows.push({
         slopes: [cos, sin, 0],
@@ -150,13 +153,16 @@ export function matchScan(map: WallMap, points: readonly Point[], prior: Prior, 
     const moved = Math.hypot(next.pose.x - pose.x, next.pose.y - pose.y, next.pose.yaw - pose.yaw);
     pose = next.pose;
     if (step === MOST_STEPS || (step > 3 && moved < SETTLED)) {
-      const weight = Math.max(sums.weight, 1);
+      const weight = Math.max(sums.trimmed, 1);
+      const { cellM } = map.picture;
+      const depthM = clamp(surface.depthM - sums.r / weight, -cellM / 2, 1.5 * cellM);
       // The weights trim the widest gaps, which would make the scatter seem a fifth less than it is.
-      const shown = {
-        depthM: surface.depthM - sums.r / weight,
-        scatterM: 1.25 * Math.sqrt(sums.rr / weight),
-      };
-      return { pose, evidence, surface: shown };
+      const scatterM = clamp(
+        1.25 * Math.sqrt(sums.rr / weight),
+        SCATTER_RANGE_M[0],
+        Math.max(SCATTER_RANGE_M[1], cellM / 2),
+      );
+      return { pose, evidence, surface: { depthM, scatterM } };
     }
     for (let at = 0; at < 9; at++)
       doubt.values[at] = NARROWING * doubt.values[at] + (1 - NARROWING) * next.covariance.values[at];

@@ -2,7 +2,7 @@ import type { Pose } from "../track/track.js";
 import { type Agreement, clearlyBeats } from "./agreement.js";
 import type { Surface } from "./match.js";
 import { compose, type Point, relativeTo } from "./points.js";
-import { isSamePose, refine, searchPoints } from "./search.js";
+import { isSamePose, refine, searchRegion } from "./search.js";
 import type { WallMap } from "./wall-map.js";
 
 /** A search follows when the mean cost of two scans running is this far above the usual, or that of three points. */
@@ -44,7 +44,7 @@ export class RivalWatch {
     ) {
       this.#searches--;
       this.#usualCost = lastingCost;
-      [rival] = searchPoints(this.map, points, surface, { pose: tracked.pose, ...NEARBY });
+      [rival] = searchRegion(this.map, points, surface, { pose: tracked.pose, ...NEARBY });
     }
     if (!Number.isFinite(this.#usualCost)) this.#usualCost = tracked.cost;
     this.#usualCost += (tracked.cost < this.#usualCost ? FALLING : RISING) * (tracked.cost - this.#usualCost);

@@ -3,7 +3,7 @@ import { wrapAngle } from "../base/math.js";
 import type { Scan } from "../base/scan.js";
 import type { Pose } from "../track/track.js";
 import { type Agreement, agreementAt, clearlyBeats } from "./agreement.js";
-import { matchScan, priorAround, type Surface, usualSurface } from "./match.js";
+import { type Match, matchScan, priorAround, type Surface, usualSurface } from "./match.js";
 import { type Point, pointsOf, thinned } from "./points.js";
 import { isWithin, type Region, roughPoses } from "./rough-poses.js";
 import type { LidarSettings } from "./settings.js";
@@ -16,8 +16,10 @@ const POINTS_TO_REFINE = 120;
 /** How far a rough pose may be from the one that it leads to. */
 const ROUGH_M = 0.2;
 const ROUGH_RAD = 0.04;
-/** Poses nearer to each other than this are one. */
-const SAME = { radiusM: 0.35, turnRad: 0.2 };
+/** Poses nearer to each other than this are one. A few metres of tracking would bring them together. */
+const SAME = { radiusM: 0.6, turnRad: 0.25 };
+/** This many of the best are matched again with every point, to tell them apart as finely as the map allows. */
+const FINALISTS = 40;
 
 export type Candidate = Agreement;
 
@@ -25,27 +27,57 @@ export function isSamePose(a: Pose, b: Pose): boolean {
   return isWithin(a, { pose: b, ...SAME });
 }
 
-/** The nearest pose to a rough one at which the points settle on the walls. */
-export function refine(map: WallMap, points: readonly Point[], rough: Pose, surface: Surface): Candidate {
-  const prior = priorAround(rough, ROUGH_M, ROUGH_RAD);
-  const { x, y, yaw } = matchScan(map, thinned(points, POINTS_TO_REFINE), prior, surface).pose;
-  return agreementAt(map, points, { x, y, yaw: wrapAngle(yaw) }, surface);
+function settle(map: WallMap, points: readonly Point[], rough: Pose, surface: Surface): Match {
+  const match = matchScan(map, points, priorAround(rough, ROUGH_M, ROUGH_RAD), surface);
+  return { ...match, pose: { ...match.pose, yaw: wrapAngle(match.pose.yaw) } };
 }
 
-/** Different poses, on the whole map or in a region of it, best first. */
-export function searchPoints(
+/** The nearest pose to a rough one at which the points settle on the walls. */
+export function refine(map: WallMap, points: readonly Point[], rough: Pose, surface: Surface): Candidate {
+  return agreementAt(
+    map,
+    points,
+    settle(map, thinned(points, POINTS_TO_REFINE), rough, surface).pose,
+    surface,
+  );
+}
+
+/** As `refine`, with every point. The walls may lie at another depth, so a cell more or less of width is no evidence. */
+export function polish(map: WallMap, points: readonly Point[], rough: Pose, surface: Surface): Candidate {
+  const first = settle(map, points, rough, surface);
+  const own = { ...surface, depthM: first.surface.depthM };
+  return agreementAt(map, points, settle(map, points, first.pose, own).pose, own);
+}
+
+function bestOfEachPlace(candidates: Candidate[]): Candidate[] {
+  const different: Candidate[] = [];
+  for (const candidate of candidates.sort((a, b) => a.cost - b.cost))
+    if (!different.some(({ pose }) => isSamePose(pose, candidate.pose))) different.push(candidate);
+  return different;
+}
+
+/** Different poses in a region, best first. */
+export function searchRegion(
   map: WallMap,
   points: readonly Point[],
   surface: Surface,
-  region?: Region,
+  region: Region,
 ): Candidate[] {
-  const refined = roughPoses(map, points, region ? MOST_IN_REGION : MOST_ON_MAP, region)
-    .map((rough) => refine(map, points, rough, surface))
-    .sort((a, b) => a.cost - b.cost);
-  const different: Candidate[] = [];
-  for (const candidate of refined)
-    if (!different.some(({ pose }) => isSamePose(pose, candidate.pose))) different.push(candidate);
-  return different;
+  const rough = roughPoses(map, points, MOST_IN_REGION, region);
+  return bestOfEachPlace(rough.map((pose) => refine(map, points, pose, surface)));
+}
+
+/** The best few different poses on the whole map, best first. The best one shows how closely scans fit this map. */
+export function searchMap(map: WallMap, points: readonly Point[]): Candidate[] {
+  let surface = usualSurface(map);
+  const rough = roughPoses(map, points, MOST_ON_MAP);
+  const finalists = bestOfEachPlace(rough.map((pose) => refine(map, points, pose, surface))).slice(
+    0,
+    FINALISTS,
+  );
+  if (finalists.length === 0) return [];
+  for (let round = 0; round < 3; round++) ({ surface } = settle(map, points, finalists[0].pose, surface));
+  return bestOfEachPlace(finalists.map(({ pose }) => polish(map, points, pose, surface)));
 }
 
 /** The best of some sorted candidates, and all that it does not clearly beat. */
@@ -56,5 +88,5 @@ export function contenders(candidates: readonly Candidate[]): Candidate[] {
 /** For a car that stands still. */
 export function searchScan(map: WallMap, scan: Scan, settings: LidarSettings): Candidate[] {
   const points = pointsOf(scan, settings);
-  return points.length === 0 ? [] : searchPoints(map, points, usualSurface(map));
+  return points.length === 0 ? [] : searchMap(map, points);
 }

@@ -1,32 +1,30 @@
-import { clamp } from "../base/math.js";
 import { MatchEstimator, type Motion } from "../estimation/match-estimator.js";
 import { Square } from "../estimation/matrix.js";
 import type { FixOutcome } from "../estimation/samples.js";
 import type { Pose } from "../track/track.js";
 import { type Agreement, agreementAt } from "./agreement.js";
-import { type Match, matchScan, type Prior, priorAround, type Surface, usualSurface } from "./match.js";
+import { type Match, matchScan, type Prior, priorAround, type Surface } from "./match.js";
 import { type Point, relativeTo, unswept } from "./points.js";
 import { RivalWatch } from "./rival-watch.js";
 import type { WallMap } from "./wall-map.js";
 
 /** A match can correct this much more than the estimator expects. */
-const REACH = Square.diagonal([0.07 ** 2, 0.07 ** 2, 0.03 ** 2]);
+const T = (globalThis as unknown as { T: Record<string, number> }).T ?? {};
+const REACH = Square.diagonal([(T.re ?? 0.07) ** 2, (T.re ?? 0.07) ** 2, 0.03 ** 2]);
 /** When the cost rises by this much in one scan, as after a knock, the match is tried from further off. */
-const JOLT_COST = 0.15;
+const JOLT_COST = T.jc ?? 0.15;
 const JOLT_TURNS_RAD = [0, -0.25, 0.25];
 const JOLT_M = 0.25;
 const JOLT_RAD = 0.1;
 /** A scan that agrees less than this is not used. */
 const LEAST_FIT = 0.3;
-const MOST_THROUGH = 0.25;
+const MOST_THROUGH = T.th ?? 0.25;
 /** The car is lost when none has been used for this long, and for two scans. */
 const PATIENCE_S = 0.25;
 /** A better pose this near, besides the estimate's own doubt, corrects a drift. One further off means a carried car. */
 const DRIFT_M = 1;
 /** Each scan moves the learned surface by this share. */
 const LEARNING = 0.05;
-const LEAST_SCATTER_M = 0.012;
-const MOST_SCATTER_M = 0.06;
 const SWEEP_KNOTS = [-0.5, -0.25, 0, 0.25, 0.5];
 
 /** A scan, ready to match. */
@@ -66,7 +64,7 @@ export class Tracker {
     motion: Motion,
   ) {
     this.estimator = new MatchEstimator(t, start.pose, motion);
-    this.#surface = usualSurface(map);
+    this.#surface = start.surface;
     this.#rivals = new RivalWatch(map);
     this.#last = { t, cost: start.cost };
   }
@@ -89,7 +87,7 @@ export class Tracker {
     if (this.#misfits >= 2 && t - estimator.believedS > PATIENCE_S)
       this.lost = "the scans no longer fit the map";
 
-    const rival = this.#rivals.observe(points, agreement, this.#surface, t - this.#last.t);
+    const rival = T.norival ? undefined : this.#rivals.observe(points, agreement, this.#surface, t - this.#last.t);
     this.#last = { t, cost: fits ? agreement.cost : this.#last.cost };
     if (rival) this.#yieldTo(t, rival, match.pose, prior);
     return agreement;
@@ -110,13 +108,9 @@ export class Tracker {
   }
 
   #learn(shown: Surface): void {
-    const { cellM } = this.map.picture;
     const toward = (key: keyof Surface): number =>
       this.#surface[key] + LEARNING * (shown[key] - this.#surface[key]);
-    this.#surface = {
-      depthM: clamp(toward("depthM"), -cellM / 2, 1.5 * cellM),
-      scatterM: clamp(toward("scatterM"), LEAST_SCATTER_M, Math.max(MOST_SCATTER_M, cellM / 2)),
-    };
+    this.#surface = { depthM: toward("depthM"), scatterM: toward("scatterM") };
   }
 
   #yieldTo(t: number, rival: Pose, tracked: Pose, { covariance }: Prior): void {

@@ -70,6 +70,17 @@ export class WallMap {
     return face;
   }
 
+  /** How far a point is in front of a face. */
+  gap(face: number, x: number, y: number): number {
+    return this.normalX[face] * (x - this.x[face]) + this.normalY[face] * (y - this.y[face]);
+  }
+
+  /** How far a point is to the side of a face, as it is beyond the end of a wall. */
+  pastEnd(face: number, x: number, y: number): number {
+    const sideM = this.normalX[face] * (y - this.y[face]) - this.normalY[face] * (x - this.x[face]);
+    return Math.max(Math.abs(sideM) - 1.5 * this.picture.cellM, 0);
+  }
+
   /** How far a beam along a unit vector goes before it enters a wall; infinite if that is past `mostM`. */
   cast(x: number, y: number, beamX: number, beamY: number, mostM: number): number {
     const { columns, rows, cells, cellM, x: cornerX, y: cornerY } = this.picture;

@@ -89,11 +89,14 @@ describe("the estimator's Jacobians", () => {
   });
 
   it("match them on the flat, with no IMU", () => {
-    const flat = [3, -2, 2.2, 4, 1.3, -2, 0.17, -0.3, 1.05];
+    const flat = [3, -2, 2.2, 4, 1.3, -2, 0.17, -0.3, 1.05, 0.02];
     assertPrediction(planarModel, flat, 0.1, 1e-6);
     const pose = { kind: "pose", x: 3, y: -2, yaw: 2, aheadM: 0.27, leftM: -0.1, sigmaM: 1, sigmaYaw: 1 };
     assertMeasurement(planarModel, flat, pose);
     assertMeasurement(planarModel, flat, { kind: "wheel", speedMps: 4, sigma: 1 });
+    assertMeasurement(planarModel, flat, { kind: "gyro", yawRate: 1, sigma: 1 });
+    const rows = [{ slopes: [0.6, -0.8, 2], offset: 0.1, sigma: 1 }];
+    assertMeasurement(planarModel, flat, { kind: "match", pose: { x: 3, y: -2, yaw: 2 }, rows });
     assertOutputs(planarModel, flat, planarQuantities, 1e-6);
   });
 });

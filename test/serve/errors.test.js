@@ -35,8 +35,8 @@ const BAD = [
   [late({ x: 1e39 }), /state\.x/],
   [late({ yaw_rate: 0 }), /yawRate/],
   [
-    { t: LATE.t, scan: { angleMinRad: -1, angleStepRad: 1, rangesM: [1, null, 1] }, speedMps: 1 },
-    /scan.*yet/,
+    { t: LATE.t, scan: { angleMinRad: -1, angleStepRad: 1, rangesM: [1, "far", 1] }, speedMps: 1 },
+    /scan\.rangesM/,
   ],
   [{ ...LATE, opponents: [{ x: 0, y: -6, yaw: 0, speedMps: 1 }] }, /opponents.*yet/],
   [{ reset: true }, /reset/],
