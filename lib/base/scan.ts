@@ -1,5 +1,8 @@
 export const MAX_BEAMS = 20_000;
 
+/** For each value of `lidar.sweep`, which way time runs along a scan's beams. */
+export const SWEEP_SIGNS = { stated: 1, reversed: -1, ignored: 0 } as const;
+
 /** One sweep of a 2-D lidar, in its own frame. Its time is that of its last beam. */
 export interface Scan {
   /** The first beam's direction, counter-clockwise from straight ahead. */

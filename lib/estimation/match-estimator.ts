@@ -1,11 +1,11 @@
 import { clamp } from "../base/math.js";
 import type { Pose } from "../track/track.js";
-import { extrapolator } from "./extrapolator.js";
-import { inner, type Square } from "./matrix.js";
+import { inner, type Square, zeros } from "./matrix.js";
 import {
   agileModel,
   beliefAt,
   type Motion,
+  movedBelief,
   type PlanarObservation,
   planarGyro,
   planarQuantities,
@@ -16,7 +16,7 @@ import {
   wheelReadingOf,
 } from "./planar-model.js";
 import { type Estimate, type FixOutcome, type PoseEvidence, type PoseRow, perState } from "./samples.js";
-import { Smoother } from "./smoother.js";
+import { type Belief, Smoother } from "./smoother.js";
 
 import { WheelSlip } from "./wheel-slip.js";
 
@@ -32,13 +32,27 @@ const MAX_NODES = 200;
  * until it is not, up to a limit, and falls again by a factor with each match.
  */
 const DOUBT_RATIO = T.dr ?? 4;
-const MOST_ROUGHNESS = T.mr ?? 200;
+const MOST_ROUGHNESS = T.mr ?? 64;
 const CALMING = T.calm ?? 0.5;
 /** How far a scan's time may be out. It is learned, by this factor a scan, from how surprising the matches are. */
 const JITTER_S = [0.0005, T.jx ?? 0.02] as const;
 const JITTER_STEP = 1.1;
 /** How well the first pose is known along a corridor, where only a person's hint tells it. */
 const FIRST_SIGMA_M = 0.3;
+
+/** Huber's: a surprising reading pulls no harder than one at the limit. */
+function weightOf(ratio: number): number {
+  return Math.min(1, (DOUBT_RATIO / ratio) ** (T.hub ?? 0.5));
+}
+
+function sigmasOf({ point, covariance }: Belief): Estimate["sigma"] {
+  const car = planarQuantities(point);
+  return perState((name) => {
+    const spread = zeros(point.length);
+    covariance.applyTransposed(car[name].gradient, spread);
+    return Math.sqrt(inner(car[name].gradient, spread));
+  });
+}
 
 /**
  * The planar smoother, fed by scan matches, wheel speed and a gyro. A match has been checked against the map, so
@@ -47,7 +61,7 @@ const FIRST_SIGMA_M = 0.3;
 export class MatchEstimator {
   /** The time of the newest match. */
   believedS: number;
-  readonly #extrapolate = extrapolator(agileModel);
+  #sigma: Estimate["sigma"];
   #smoother: Smoother<number, PlanarObservation>;
   readonly #slip = new WheelSlip();
   #lagS = LAG_S[0];
@@ -58,6 +72,7 @@ export class MatchEstimator {
   constructor(t: number, pose: Pose, motion: Motion) {
     this.believedS = t;
     this.#smoother = new Smoother(agileModel, t, beliefAt(pose, FIRST_SIGMA_M, motion));
+    this.#sigma = sigmasOf(this.#smoother.prior);
   }
 
   get speedMps(): number {
@@ -71,7 +86,7 @@ export class MatchEstimator {
     if (this.#slip.observe(t, speedMps, wheelReadingOf(point))) return;
     const wheel = planarWheel(speedMps, point, this.#slip.noiseMps);
     const { ratio } = this.#smoother.innovationOf(node, wheel);
-    this.#smoother.observe(node, wheel, Math.min(1, (T.wd ?? 4) / ratio));
+    this.#smoother.observe(node, wheel, weightOf(ratio));
   }
 
   addGyro(t: number, yawRate: number): void {
@@ -94,43 +109,51 @@ export class MatchEstimator {
     return poseOf(this.#solved().pointNear(t));
   }
 
-  addMatch(t: number, evidence: PoseEvidence): FixOutcome["verdict"] {
+  /** `isDecisive`: the scan plainly fits the map better at the match than at the forecast. It is asked only at need. */
+  addMatch(t: number, evidence: PoseEvidence, isDecisive: () => boolean): FixOutcome["verdict"] {
     const match = { kind: "match", ...this.#withJitter(t, evidence) } as const;
     const node = this.#nodeAt(t);
     const surprise = (): number => this.#smoother.innovationOf(node, match).ratio;
-    const ratio = surprise();
-    this.#jitterS = clamp(this.#jitterS * (ratio > (T.jt ?? 1) ? JITTER_STEP : 1 / JITTER_STEP), ...JITTER_S);
-    while (this.#roughness < MOST_ROUGHNESS && surprise() > DOUBT_RATIO) {
-      this.#roughness *= 4;
-      this.#smoother.roughenAfter(this.believedS, this.#roughness);
+    const firstRatio = surprise();
+    this.#jitterS = clamp(this.#jitterS * (firstRatio > 1 ? JITTER_STEP : 1 / JITTER_STEP), ...JITTER_S);
+    let ratio = firstRatio;
+    if (ratio > DOUBT_RATIO && isDecisive()) {
+      for (; ratio > DOUBT_RATIO && this.#roughness < MOST_ROUGHNESS; ratio = surprise()) {
+        this.#roughness = Math.min(4 * this.#roughness, MOST_ROUGHNESS);
+        this.#smoother.roughenAfter(this.believedS, this.#roughness);
+      }
     }
-    this.#smoother.observe(node, match);
+    this.#smoother.observe(node, match, weightOf(ratio));
     this.#roughness = Math.max(this.#roughness * CALMING, 1);
     this.believedS = t;
-    return ratio > DOUBT_RATIO ? "doubted" : "used";
+    this.#sigma = sigmasOf(this.#smoother.filteredAt(node));
+    return firstRatio > DOUBT_RATIO ? "doubted" : "used";
   }
 
-  /** Starts again from a pose. The velocities are kept as a guess, with what was learned of the sensors. */
+  /** Goes on from another pose, with the same velocities. */
   moveTo(t: number, pose: Pose): void {
     const before = this.#smoother.filteredAt(this.#nodeAt(t));
-    this.#smoother = new Smoother(agileModel, t, beliefAt(pose, FIRST_SIGMA_M, {}, before));
+    this.#smoother = new Smoother(agileModel, t, movedBelief(before, pose, FIRST_SIGMA_M));
     this.believedS = t;
   }
 
-  /** `t` may not precede the newest sample. */
+  /**
+   * `t` may not precede the newest sample. The uncertainty is as of the last match: between two scans of a slow lidar
+   * it would pass any limit, and `fixAgeS` bounds that time.
+   */
   estimate(t: number, run: number): Estimate {
-    const smoother = this.#solved();
-    const { point, varianceOf } = this.#extrapolate(smoother.newest(), t - smoother.timeAt(-1));
-    const car = planarQuantities(point);
+    const car = planarQuantities(this.#solved().pointNear(t));
     const state = perState((name) => car[name].value);
-    const sigma = perState((name) => Math.sqrt(varianceOf(car[name].gradient)));
-    return { t, state, sigma, headingKnown: true, fixAgeS: t - this.believedS, run };
+    return { t, state, sigma: this.#sigma, headingKnown: true, fixAgeS: t - this.believedS, run };
   }
 
   /** A scan taken a little earlier or later than its stamp says is out by what the car does in that time. */
   #withJitter(t: number, { pose, rows }: PoseEvidence): PoseEvidence {
     const rates = poseRatesOf(this.#smoother.filteredAt(this.#nodeAt(t)).point);
-    const widened = (row: PoseRow): PoseRow => ({ ...row, sigma: Math.hypot(row.sigma, this.#jitterS * inner(row.slopes, rates)) });
+    const widened = (row: PoseRow): PoseRow => ({
+      ...row,
+      sigma: Math.hypot(row.sigma, this.#jitterS * inner(row.slopes, rates)),
+    });
     return { pose, rows: rows.map(widened) };
   }
 

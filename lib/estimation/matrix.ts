@@ -75,7 +75,8 @@ export class Square {
   }
 
   add(other: Square, factor = 1): void {
-    for (let index = 0; index < this.values.length; index++) this.values[index] += factor * other.values[index];
+    for (let index = 0; index < this.values.length; index++)
+      this.values[index] += factor * other.values[index];
   }
 
   /** result = Mᵀ vector */

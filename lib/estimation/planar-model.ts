@@ -203,18 +203,23 @@ export function firstPlanarBelief(pose: PlanarPose): Belief {
   return beliefAt({ x: pose.x - armX, y: pose.y - armY, yaw: pose.yaw }, 1, {});
 }
 
-/** A wide prior about a pose. From `before` it takes the velocities as a guess, and keeps the learned constants. */
-export function beliefAt({ x, y, yaw }: Pose, sigma: number, motion: Motion, before?: Belief): Belief {
-  const { speedMps = 0, yawRate = 0 } = motion;
-  const point = before
-    ? [...before.point]
-    : gradientOf([VX, speedMps], [YAW_RATE, yawRate], [WHEEL_SCALE, 1]);
-  [point[X], point[Y], point[YAW]] = [x, y, yaw];
+/** A wide prior about a pose. `sigma` is for its place in metres, and its yaw in radians. */
+export function beliefAt({ x, y, yaw }: Pose, sigma: number, { speedMps = 0, yawRate = 0 }: Motion): Belief {
+  const point = gradientOf([X, x], [Y, y], [YAW, yaw], [VX, speedMps], [YAW_RATE, yawRate], [WHEEL_SCALE, 1]);
   const sigmas = [sigma, sigma, sigma, 3, 2, 2, 0.15, 0.3, WHEEL_SCALE_SIGMA, GYRO_BIAS_SIGMA];
-  const covariance = Square.diagonal(sigmas.map((each) => each ** 2));
-  if (before)
-    for (const index of [AXLE, WHEEL_SCALE]) covariance.set(index, index, before.covariance.at(index, index));
-  return { point, covariance };
+  return { point, covariance: Square.diagonal(sigmas.map((each) => each ** 2)) };
+}
+
+/** The same motion and constants, at a pose that owes nothing to them. */
+export function movedBelief(before: Belief, { x, y, yaw }: Pose, sigma: number): Belief {
+  const covariance = new Square(SIZE).copy(before.covariance);
+  for (const index of POSE) {
+    for (let other = 0; other < SIZE; other++) {
+      covariance.set(index, other, other === index ? sigma ** 2 : 0);
+      covariance.set(other, index, other === index ? sigma ** 2 : 0);
+    }
+  }
+  return { point: before.point.with(X, x).with(Y, y).with(YAW, yaw), covariance };
 }
 
 export function poseOf(point: Point): Pose {

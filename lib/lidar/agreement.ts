@@ -6,10 +6,13 @@ import type { WallMap } from "./wall-map.js";
 
 /** A point lies on a wall within this much, and a share of its range. */
 const ON_WALL_M = 0.1;
+const NUDGED_M = 0.25;
 const RANGE_SHARE = 0.003;
 /** Its cost rises in two steps, at these multiples of the scatter: off the wall, and off any wall that has been nudged. */
 const NEAR_STEP = 3;
 const FAR_STEP = 8;
+/** A beam may pass a corner by this many times the scatter. */
+const THROUGH_SLACK = 5;
 /** Something that is not on the map can stop a beam short, but nothing lets it through a wall. */
 const THROUGH_COST = 2;
 /** One pose beats another by this many standard errors, and by this ratio of the points on which they differ. */
@@ -22,6 +25,8 @@ export interface Agreement {
   readonly surface: Surface;
   /** The share of the points that lie on a wall. */
   readonly fit: number;
+  /** The share that lie near enough for a barrier to have been nudged there since the map was made. */
+  readonly near: number;
   /** The share that lie behind one. */
   readonly through: number;
   /** For each point: 0 on a wall, rising to 1 well short of one, and more behind one. */
@@ -61,7 +66,7 @@ export function agreementAt(map: WallMap, points: readonly Point[], pose: Pose, 
   const sin = Math.sin(pose.yaw);
   const { scatterM, depthM } = surface;
   const costs: number[] = [];
-  let [onWall, through, total] = [0, 0, 0];
+  let [onWall, near, through, total] = [0, 0, 0, 0];
   for (const point of points) {
     const x = pose.x + cos * point.x - sin * point.y;
     const y = pose.y + sin * point.x + cos * point.y;
@@ -69,19 +74,30 @@ export function agreementAt(map: WallMap, points: readonly Point[], pose: Pose, 
     const beamY = sin * point.beamX + cos * point.beamY;
     const aimM = RANGE_SHARE * point.rangeM;
     let cost = THROUGH_COST;
-    if (isThrough(map, x, y, beamX, beamY, point.rangeM, Math.max(ON_WALL_M, NEAR_STEP * scatterM) + aimM))
+    if (
+      isThrough(map, x, y, beamX, beamY, point.rangeM, Math.max(ON_WALL_M, THROUGH_SLACK * scatterM) + aimM)
+    )
       through++;
     else {
       const face = map.faceHit(x, y, beamX, beamY);
       const squaredM = (map.gap(face, x, y) + depthM) ** 2 + map.pastEnd(face, x, y) ** 2;
       cost = (step(squaredM, NEAR_STEP * scatterM + aimM) + step(squaredM, FAR_STEP * scatterM + aimM)) / 2;
       if (squaredM < (ON_WALL_M + aimM) ** 2) onWall++;
+      if (squaredM < (NUDGED_M + aimM) ** 2) near++;
     }
     costs.push(cost);
     total += cost;
   }
   const count = Math.max(points.length, 1);
-  return { pose, surface, fit: onWall / count, through: through / count, costs, cost: total / count };
+  return {
+    pose,
+    surface,
+    fit: onWall / count,
+    near: near / count,
+    through: through / count,
+    costs,
+    cost: total / count,
+  };
 }
 
 /** The costs of the points that one pose explains and another does not, the reverse, and of those that neither does. */

@@ -14,7 +14,7 @@ export function lostDoubt(why: string): string {
   return `the car is lost or has been carried: ${why}; the map is being searched`;
 }
 
-export function findingDoubt({ verdict, best, hasHint }: Finding): string {
+export function findingDoubt({ verdict, best, hint }: Finding): string {
   if (verdict === "found" || verdict === "likely") return SEARCHING;
   if (verdict === "no fit") {
     const percent = (share: number): string => `${Math.round(100 * share)}%`;
@@ -28,7 +28,7 @@ export function findingDoubt({ verdict, best, hasHint }: Finding): string {
   }
   return (
     `the pose is ambiguous: the scan fits several places alike, as on a symmetric track or along a plain ` +
-    `straight${hasHint ? ", and none is near the rough pose given" : ""}; give a rough pose (lidar.start, a reset's ` +
+    `straight${hint === "unfit" ? ", and none is near the rough pose given" : ""}; give a rough pose (lidar.start, a reset's ` +
     "pose, or a click on the station's map), or move the car to a place like no other"
   );
 }

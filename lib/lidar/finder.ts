@@ -8,10 +8,13 @@ import { pointsAlong, Tracker, type View } from "./tracker.js";
 import type { WallMap } from "./wall-map.js";
 
 /** What a pose must show to be the car's. Cars and people may hide much, but little is seen through walls. */
-const LEAST_FIT = 0.55;
+const LEAST_NEAR = 0.6;
 const MOST_THROUGH = 0.1;
+/** Glass and moved furniture let more through. That is allowed for a pose that a hint chose, or that has held for some way. */
+const VOUCHED = { through: 0.2, heldM: 2 };
 /** How far out a rough pose may be. It lapses once the car has gone further than that. */
 const HINT = { radiusM: 2.5, turnRad: 1 };
+const NEAR_HINT = { most: 60, margin: 0.25 };
 /** A pose is reported only if a second search, this much later, agrees. By then its velocities are known too. */
 const CONFIRM_S = 0.075;
 /** The next search comes after a distance or a time. Each grows with every search that it brings about, to a limit. */
@@ -25,11 +28,12 @@ export interface Finding {
   readonly best: Candidate | undefined;
   /** All that fit this scan alike. */
   readonly alike: readonly Candidate[];
-  readonly hasHint: boolean;
+  /** What became of a rough pose, if there is one. */
+  readonly hint: "used" | "unfit" | undefined;
 }
 
-function isGood({ fit, through }: Candidate): boolean {
-  return fit >= LEAST_FIT && through <= MOST_THROUGH;
+function isGood({ near, through }: Candidate, isVouched: boolean): boolean {
+  return near >= LEAST_NEAR && through <= (isVouched ? VOUCHED.through : MOST_THROUGH);
 }
 
 /** Of the poses near a hint that fit as well as the best on the map, the nearest to it. */
@@ -40,15 +44,31 @@ function nearHint(
   best: Candidate,
 ): Candidate | undefined {
   const region = { pose: hint, ...HINT };
-  const rough = searchRegion(map, points, best.surface, region).map(({ pose }) => pose);
+  const rough = searchRegion(map, points, best.surface, region, NEAR_HINT).map(({ pose }) => pose);
   // Along a plain corridor only the hint tells the place, so it is tried there too.
   if (rough.length > 0) rough.push({ ...hint, yaw: rough[0].yaw });
   const near = rough.map((pose) => polish(map, points, pose, best.surface));
   if (isWithin(best.pose, region)) near.push(best);
   const distanceM = ({ pose }: Candidate): number => Math.hypot(pose.x - hint.x, pose.y - hint.y);
   return contenders(near.sort((a, b) => a.cost - b.cost))
-    .filter((candidate) => isGood(candidate) && !clearlyBeats(best, candidate))
+    .filter((candidate) => isGood(candidate, true) && !clearlyBeats(best, candidate))
     .sort((a, b) => distanceM(a) - distanceM(b))[0];
+}
+
+/** What one scan says by itself, given the candidates of its search. It is at most `likely`. */
+export function findingOf(
+  map: WallMap,
+  points: readonly Point[],
+  candidates: readonly Candidate[],
+  hint: Pose | undefined,
+): Finding {
+  const alike = contenders(candidates);
+  const best: Candidate | undefined = alike[0];
+  const hinted = hint && best && nearHint(map, points, hint, best);
+  const about = { alike, hint: hint && (hinted ? "used" : "unfit") } as const;
+  if (hinted) return { verdict: "likely", best: hinted, ...about };
+  if (!best || !isGood(best, false)) return { verdict: "no fit", best, ...about };
+  return { verdict: alike.length === 1 ? "likely" : "ambiguous", best, ...about };
 }
 
 /**
@@ -67,6 +87,7 @@ export class Finder {
   #leadWithLast = NO_TALLY;
   #lastS = Number.NaN;
   #goneM = 0;
+  #chosenAtM = 0;
   #searchedAtM = 0;
   #nextSearchS = Number.NEGATIVE_INFINITY;
   #retryM = RETRY_M.first;
@@ -106,31 +127,27 @@ export class Finder {
     const reckoned = (t: number): Pose => ({ x: speedMps * (t - view.t), y: 0, yaw: yawRate * (t - view.t) });
     const points = pointsAlong(view, tracker ? (t) => tracker.estimator.poseAt(t) : reckoned);
     const candidates = searchMap(map, points);
-    const alike = contenders(candidates);
     if (this.#goneM > HINT.radiusM) this.#hint = undefined;
-    const about = { alike, hasHint: this.#hint !== undefined };
-    const best: Candidate | undefined = candidates[0];
-    if (!best) return { verdict: "no fit", best, ...about };
+    const finding = findingOf(map, points, candidates, this.#hint);
+    const [best, chosen] = [finding.alike[0], finding.best];
+    if (!chosen) return finding;
 
     const favourite = tracked && polish(map, points, tracked, best.surface);
     if (favourite && isSamePose(favourite.pose, tracked) && !clearlyBeats(best, favourite)) {
-      if (this.#isHinted && isGood(favourite)) return { verdict: "found", best: favourite, ...about };
-      if (!this.#hint && this.#keepsLead(favourite, candidates)) {
+      if (this.#isHinted && isGood(favourite, true)) return { ...finding, verdict: "found", best: favourite };
+      if (finding.hint !== "used" && this.#keepsLead(favourite, candidates)) {
         const isSure = isClear(this.#leadWithLast) && isSamePose(best.pose, favourite.pose);
+        const fits = isGood(favourite, this.#goneM - this.#chosenAtM > VOUCHED.heldM);
         const verdict = isSure ? "found" : "ambiguous";
-        return { verdict: isGood(favourite) ? verdict : "no fit", best: favourite, ...about };
+        return { ...finding, verdict: fits ? verdict : "no fit", best: favourite };
       }
-      if (alike.length === 1 && isGood(favourite)) return { verdict: "found", best: favourite, ...about };
     }
 
-    const hinted = this.#hint && alike.length > 1 ? nearHint(map, points, this.#hint, best) : undefined;
-    const chosen = hinted ?? best;
     this.tracker = new Tracker(map, view.t, chosen, motion);
     this.tracker.follow(view);
-    [this.#isHinted, this.#lead] = [hinted !== undefined, NO_TALLY];
+    [this.#isHinted, this.#lead, this.#chosenAtM] = [finding.hint === "used", NO_TALLY, this.#goneM];
     this.#keepsLead(chosen, candidates);
-    const verdict = hinted || alike.length === 1 ? "likely" : "ambiguous";
-    return { verdict: isGood(chosen) ? verdict : "no fit", best: chosen, ...about };
+    return finding;
   }
 
   /** Tallies a pose against the rival that does best against it. */

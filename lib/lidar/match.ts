@@ -66,7 +66,21 @@ function sum(map: WallMap, points: readonly Point[], pose: Pose, doubt: Square, 
   const sin = Math.sin(pose.yaw);
   const p = doubt.values;
   const leastWidth = (WEIGHT_WIDTH * surface.scatterM) ** 2;
-  const sums = { xx: 0, xy: 0, yy: 0, xa: 0, ya: 0, aa: 0, xr: 0, yr: 0, ar: 0, r: 0, rr: 0, trimmed: 0, weight: 0 };
+  const sums = {
+    xx: 0,
+    xy: 0,
+    yy: 0,
+    xa: 0,
+    ya: 0,
+    aa: 0,
+    xr: 0,
+    yr: 0,
+    ar: 0,
+    r: 0,
+    rr: 0,
+    trimmed: 0,
+    weight: 0,
+  };
   for (const { x, y, beamX, beamY } of points) {
     const armX = cos * x - sin * y;
     const armY = sin * x + cos * y;

@@ -1,4 +1,4 @@
-import type { Scan } from "../base/scan.js";
+import { type Scan, SWEEP_SIGNS } from "../base/scan.js";
 import { RADIANS_PER_DEGREE } from "../estimation/rotation.js";
 import type { Pose } from "../track/track.js";
 import type { LidarSettings } from "./settings.js";
@@ -60,7 +60,7 @@ export function pointsOf(scan: Scan, settings: LidarSettings): readonly Point[] 
     const angle = mounting.yaw + turn * (angleMinRad + beam * angleStepRad);
     const beamX = Math.cos(angle);
     const beamY = Math.sin(angle);
-    const when = beam / Math.max(last, 1);
+    const when = 0.5 + SWEEP_SIGNS[settings.sweep] * (beam / Math.max(last, 1) - 0.5);
     points.push({
       x: mounting.x + rangeM * beamX,
       y: mounting.y + rangeM * beamY,

@@ -12,6 +12,7 @@ const RISE_POINTS = 3;
 const FALLING = 0.2;
 const RISING = 0.005;
 const NEARBY = { radiusM: 7, turnRad: Math.PI };
+const NARROW = { most: 16, margin: 0.05 };
 /** Searches take milliseconds, so they are rationed: this many at once, and one more each second. */
 const MOST_SEARCHES = 3;
 const SCANS_TO_WIN = 3;
@@ -44,7 +45,7 @@ export class RivalWatch {
     ) {
       this.#searches--;
       this.#usualCost = lastingCost;
-      [rival] = searchRegion(this.map, points, surface, { pose: tracked.pose, ...NEARBY });
+      [rival] = searchRegion(this.map, points, surface, { pose: tracked.pose, ...NEARBY }, NARROW);
     }
     if (!Number.isFinite(this.#usualCost)) this.#usualCost = tracked.cost;
     this.#usualCost += (tracked.cost < this.#usualCost ? FALLING : RISING) * (tracked.cost - this.#usualCost);

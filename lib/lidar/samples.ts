@@ -39,7 +39,7 @@ export interface Whereabouts {
   readonly phase: "searching" | "ambiguous" | "located" | "lost" | "blind" | "frozen";
   /** Why the controller must not drive, as a clause with the remedy. Only `located` has none. */
   readonly doubt?: string;
-  /** The lidar's pose on the map: once located, and before that for the best guess. */
+  /** The lidar's pose on the map in the middle of the sweep: once located, and before that for the best guess. */
   readonly scanner?: Pose;
   /** The share of the returns that lie on a wall from there, from 0 to 1. */
   readonly fit?: number;

@@ -5,13 +5,12 @@ import type { Pose } from "../track/track.js";
 import { type Agreement, agreementAt, clearlyBeats } from "./agreement.js";
 import { type Match, matchScan, priorAround, type Surface, usualSurface } from "./match.js";
 import { type Point, pointsOf, thinned } from "./points.js";
-import { isWithin, type Region, roughPoses } from "./rough-poses.js";
+import { type Breadth, isWithin, type Region, roughPoses } from "./rough-poses.js";
 import type { LidarSettings } from "./settings.js";
 import type { WallMap } from "./wall-map.js";
 
 /** Every half metre of every straight fits roughly, both ways, so a whole map needs this many to hold the true one. */
-const MOST_ON_MAP = 1500;
-const MOST_IN_REGION = 60;
+const ON_MAP: Breadth = { most: 1500, margin: 0.25 };
 const POINTS_TO_REFINE = 120;
 /** How far a rough pose may be from the one that it leads to. */
 const ROUGH_M = 0.2;
@@ -62,15 +61,16 @@ export function searchRegion(
   points: readonly Point[],
   surface: Surface,
   region: Region,
+  breadth: Breadth,
 ): Candidate[] {
-  const rough = roughPoses(map, points, MOST_IN_REGION, region);
+  const rough = roughPoses(map, points, breadth, region);
   return bestOfEachPlace(rough.map((pose) => refine(map, points, pose, surface)));
 }
 
 /** The best few different poses on the whole map, best first. The best one shows how closely scans fit this map. */
 export function searchMap(map: WallMap, points: readonly Point[]): Candidate[] {
   let surface = usualSurface(map);
-  const rough = roughPoses(map, points, MOST_ON_MAP);
+  const rough = roughPoses(map, points, ON_MAP);
   const finalists = bestOfEachPlace(rough.map((pose) => refine(map, points, pose, surface))).slice(
     0,
     FINALISTS,

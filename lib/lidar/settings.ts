@@ -17,6 +17,8 @@ export const lidarSettingsSchema = section({
   maxRangeM: z.number().min(0.5).max(1000).default(60),
   /** How much older a scan is than its time says. */
   latencyS: z.number().min(0).max(0.3).default(0),
+  /** The order of the beams in time. `reversed` is for a driver that lists them backwards, as rplidar_ros does. */
+  sweep: z.enum(["stated", "reversed", "ignored"]).default("stated"),
   /** A ROS map to match scans to, in the track's frame. By default, the track's own walls. */
   map: filePath().optional(),
   /** Roughly where the car starts. It chooses between places that look alike. */

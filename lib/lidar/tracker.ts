@@ -11,14 +11,18 @@ import type { WallMap } from "./wall-map.js";
 /** A match can correct this much more than the estimator expects. */
 const T = (globalThis as unknown as { T: Record<string, number> }).T ?? {};
 const REACH = Square.diagonal([(T.re ?? 0.07) ** 2, (T.re ?? 0.07) ** 2, 0.03 ** 2]);
+/** And no more than this, in metres and radians. From further off it would take other cars for walls. */
+const MOST_REACH = T.mre ?? 0.25;
+/** A match overrules the motion only if its cost is this much below the forecast's. */
+const DECISIVE_COST = T.dc ?? 0.05;
 /** When the cost rises by this much in one scan, as after a knock, the match is tried from further off. */
 const JOLT_COST = T.jc ?? 0.15;
 const JOLT_TURNS_RAD = [0, -0.25, 0.25];
 const JOLT_M = 0.25;
 const JOLT_RAD = 0.1;
 /** A scan that agrees less than this is not used. */
-const LEAST_FIT = 0.3;
-const MOST_THROUGH = T.th ?? 0.25;
+const LEAST_NEAR = T.ln ?? 0.4;
+const MOST_THROUGH = T.th ?? 0.3;
 /** The car is lost when none has been used for this long, and for two scans. */
 const PATIENCE_S = 0.25;
 /** A better pose this near, besides the estimate's own doubt, corrects a drift. One further off means a carried car. */
@@ -43,6 +47,16 @@ export function pointsAlong({ t, sweepS, points }: View, poseAt: (t: number) => 
     points,
     poses.map((pose) => relativeTo(poses[poses.length >> 1], pose)),
   );
+}
+
+function narrowed({ pose, covariance }: Prior): Prior {
+  const scales = [0, 1, 2].map((axis) => Math.min(MOST_REACH / Math.sqrt(covariance.at(axis, axis)), 1));
+  // The place is scaled alike along both axes, so that a corridor's direction is kept.
+  const place = Math.min(scales[0], scales[1]);
+  const narrow = new Square(3).copy(covariance);
+  narrow.transform(Square.diagonal([place, place, scales[2]]));
+  narrow.add(REACH);
+  return { pose, covariance: narrow };
 }
 
 /** Follows the car from scan to scan, once it has been found. */
@@ -73,13 +87,15 @@ export class Tracker {
     const { estimator } = this;
     const { t } = view;
     const prior = estimator.forecast(t);
-    prior.covariance.add(REACH);
+    const doubtM = Math.sqrt(prior.covariance.at(0, 0) + prior.covariance.at(1, 1));
     const points = pointsAlong(view, (atS) => estimator.poseAt(atS));
-    const [match, agreement] = this.#bestMatch(points, prior);
+    const [match, agreement] = this.#bestMatch(points, narrowed(prior));
     const { x, y } = match.pose;
     const innovationM = [x - prior.pose.x, y - prior.pose.y] as const;
-    const fits = agreement.fit >= LEAST_FIT && agreement.through <= MOST_THROUGH;
-    const verdict = fits ? estimator.addMatch(t, match.evidence) : "rejected";
+    const fits = agreement.near >= LEAST_NEAR && agreement.through <= MOST_THROUGH;
+    const isDecisive = (): boolean =>
+      agreementAt(this.map, points, prior.pose, this.#surface).cost > agreement.cost + DECISIVE_COST;
+    const verdict = fits ? estimator.addMatch(t, match.evidence, isDecisive) : "rejected";
     onFix?.({ t, x, y, verdict, innovationM });
     this.inCorridor = match.evidence.rows.length < 3;
     this.#misfits = fits ? 0 : this.#misfits + 1;
@@ -87,9 +103,11 @@ export class Tracker {
     if (this.#misfits >= 2 && t - estimator.believedS > PATIENCE_S)
       this.lost = "the scans no longer fit the map";
 
-    const rival = T.norival ? undefined : this.#rivals.observe(points, agreement, this.#surface, t - this.#last.t);
+    const rival = T.norival
+      ? undefined
+      : this.#rivals.observe(points, agreement, this.#surface, t - this.#last.t);
     this.#last = { t, cost: fits ? agreement.cost : this.#last.cost };
-    if (rival) this.#yieldTo(t, rival, match.pose, prior);
+    if (rival) this.#yieldTo(t, rival, match.pose, doubtM);
     return agreement;
   }
 
@@ -113,10 +131,9 @@ export class Tracker {
     this.#surface = { depthM: toward("depthM"), scatterM: toward("scatterM") };
   }
 
-  #yieldTo(t: number, rival: Pose, tracked: Pose, { covariance }: Prior): void {
+  #yieldTo(t: number, rival: Pose, tracked: Pose, doubtM: number): void {
     const apartM = Math.hypot(rival.x - tracked.x, rival.y - tracked.y);
-    const doubtM = 2 * Math.sqrt(covariance.at(0, 0) + covariance.at(1, 1));
-    if (apartM <= DRIFT_M + doubtM) this.estimator.moveTo(t, rival);
+    if (apartM <= DRIFT_M + 2 * doubtM) this.estimator.moveTo(t, rival);
     else this.lost = `the scans fit better ${apartM.toFixed(1)} m away`;
   }
 }

@@ -1,4 +1,4 @@
-import type { Estimate } from "../estimation/samples.js";
+import { type Estimate, perState } from "../estimation/samples.js";
 import type { LocatorSetup, Whereabouts } from "../lidar/samples.js";
 import type { CarState } from "../vehicle/state.js";
 import type { Sample } from "./car.js";
@@ -9,6 +9,9 @@ const SILENCE_S = 0.35;
 /** A match fixes the car between the walls. Along a plain corridor it may be this unsure, since the end shows in time. */
 const ALONG_CORRIDOR_M = 3;
 
+/** A knock or a spin widens the uncertainty for a few scans. Only one that lasts this long counts. */
+const LASTING_S = 0.4;
+
 export interface LocatorOutput {
   readonly estimate?: Estimate;
   readonly whereabouts?: Whereabouts;
@@ -18,6 +21,7 @@ export interface LocatorOutput {
 export class LidarFusion {
   whereabouts: Whereabouts | undefined;
   readonly #fusion: Fusion;
+  #recent: Estimate[] = [];
 
   constructor({ estimation: { limits } }: Pick<LocatorSetup, "estimation">) {
     this.#fusion = new Fusion({ ...limits, positionM: Math.max(limits.positionM, ALONG_CORRIDOR_M) });
@@ -40,7 +44,13 @@ export class LidarFusion {
   /** Gives what is wrong with an estimate that is no state at all. */
   take(t: number, { estimate, whereabouts }: LocatorOutput): string | undefined {
     this.whereabouts = whereabouts ?? this.whereabouts;
-    return estimate && this.#fusion.take(t, estimate);
+    if (!estimate) return undefined;
+    this.#recent = [
+      ...this.#recent.filter((each) => each.run === estimate.run && estimate.t - each.t < LASTING_S),
+      estimate,
+    ];
+    const sigma = perState((name) => Math.min(...this.#recent.map((each) => each.sigma[name])));
+    return this.#fusion.take(t, { ...estimate, sigma });
   }
 
   /** A reason that the controller must not drive. A person still may. */

@@ -2,8 +2,9 @@
 import { lowestAt } from "../../base/math.js";
 import type { Scan } from "../../base/scan.js";
 import { type Agreement, clearlyBeats } from "../../lidar/agreement.js";
-import { findCar } from "../../lidar/finder.js";
+import { findingOf } from "../../lidar/finder.js";
 import { compose, mountingOf, type Point, pointsOf } from "../../lidar/points.js";
+import { searchMap } from "../../lidar/search.js";
 import { WallMap } from "../../lidar/wall-map.js";
 import type { Pose } from "../../track/track.js";
 import { type Finding, fault, note, ok, warning } from "./finding.js";
@@ -84,8 +85,9 @@ export function mapFindings(scan: Scan, site: Site): Finding[] {
   const pointsIf = (upsideDown: boolean): readonly Point[] =>
     pointsOf(scan, { ...lidar, position: [0, 0, 0], yawDeg: 0, upsideDown });
   const points = pointsIf(lidar.upsideDown);
-  const { verdict, best, alike } = findCar(map, points, lidar.start && compose(lidar.start, mounting));
-  const mirrored = findCar(map, pointsIf(!lidar.upsideDown), undefined);
+  const find = (seen: readonly Point[], hint?: Pose) => findingOf(map, seen, searchMap(map, seen), hint);
+  const { verdict, best, alike } = find(points, lidar.start && compose(lidar.start, mounting));
+  const mirrored = find(pointsIf(!lidar.upsideDown));
   const mirror = mirrored.verdict === "no fit" ? undefined : mirrored.best;
   const stated = alike[0] ?? best;
   if (mirror && mirror.fit >= MIRRORED_FIT && (!stated || clearlyBeats(mirror, stated))) {
@@ -103,13 +105,13 @@ export function mapFindings(scan: Scan, site: Site): Finding[] {
   // On a wrong map, any corridor of about the right width fits in part.
   if (verdict === "ambiguous" && fit.status !== "ok") return [noFitFinding(best)];
   const nearest = lowestAt(points.map(({ rangeM }) => rangeM));
-  const scanners = (verdict === "found" ? [best] : alike).map(({ pose }) => pose);
+  const scanners = (verdict === "likely" ? [best] : alike).map(({ pose }) => pose);
   return [
     fit,
     mirrorFinding(!mirrored.best || clearlyBeats(best, mirrored.best), points[nearest], sectors[nearest]),
     placeFinding(
       scanners.map((scanner) => carAt(scanner, lidar)),
-      verdict === "found",
+      verdict === "likely",
     ),
     ...mountingFindings(scanners, site),
   ];

@@ -2,7 +2,7 @@
 import { type Agreement, clearlyBeats } from "../../lidar/agreement.js";
 import { usualSurface } from "../../lidar/match.js";
 import type { Point } from "../../lidar/points.js";
-import { refine, searchPoints } from "../../lidar/search.js";
+import { refine, searchMap } from "../../lidar/search.js";
 import { WallMap } from "../../lidar/wall-map.js";
 import type { Pose } from "../../track/track.js";
 
@@ -65,8 +65,7 @@ export function betterScale(
 ): Rescaled | undefined {
   const fitsAlready = stated !== undefined && stated.fit >= CONVINCING.fit;
   for (const roughFactor of fitsAlready ? [1] : [1, ...ROUGH_FACTORS]) {
-    const rough =
-      roughFactor === 1 ? stated : searchPoints(map, shrunk(points, roughFactor), usualSurface(map))[0];
+    const rough = roughFactor === 1 ? stated : searchMap(map, shrunk(points, roughFactor))[0];
     const found = rough && polished(map, points, roughFactor, rough.pose);
     if (!found || found.fit < CONVINCING.fit - 0.1 || Math.abs(found.factor - 1) < LEAST_ERROR) continue;
     const tried = onRescaledMap(map, points, found);

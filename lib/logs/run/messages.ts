@@ -1,6 +1,7 @@
 import { crc32 } from "node:zlib";
 import type { NetworkPrecision } from "../../addon.js";
 import { toThousandths } from "../../base/math.js";
+import type { SWEEP_SIGNS } from "../../base/scan.js";
 import type { ControllerOptions, LiveOptions, Precision, Variant } from "../../control/options.js";
 import type { StepOptions, StepResult } from "../../control/step.js";
 import type { Picture } from "../../track/geometry/picture.js";
@@ -27,6 +28,7 @@ export interface LoggedLocator {
     readonly upsideDown: boolean;
     readonly minRangeM: number;
     readonly maxRangeM: number;
+    readonly sweep: keyof typeof SWEEP_SIGNS;
   };
 }
 

@@ -1,3 +1,4 @@
+import { SWEEP_SIGNS } from "../../base/scan.js";
 import type { Pose } from "../../track/track.js";
 import type { CarState } from "../../vehicle/state.js";
 import { LOCATOR_ATTACHMENT, type LoggedLocator } from "./messages.js";
@@ -40,7 +41,7 @@ export class ScanOverlay {
   points(most: number): Points | undefined {
     if (!this.#matched || !this.#lidar) return undefined;
     const { scan, scanner } = this.#matched;
-    const { position, yawDeg, upsideDown, minRangeM, maxRangeM } = this.#lidar;
+    const { position, yawDeg, upsideDown, minRangeM, maxRangeM, sweep } = this.#lidar;
     const { angleMinRad, angleStepRad, sweepS, rangesM } = scanOfRecord(scan);
     const { vx, vy, yawRate } =
       this.#state && Math.abs(this.#state.t - scan.t) < STALE_S ? this.#state : AT_REST;
@@ -52,7 +53,7 @@ export class ScanOverlay {
     for (let beam = 0; beam < rangesM.length; beam += Math.ceil(rangesM.length / most)) {
       const rangeM = rangesM[beam];
       if (rangeM === 0 || rangeM < minRangeM || rangeM > maxRangeM) continue;
-      const agoS = sweepS * (1 - (beam + 1) / rangesM.length);
+      const agoS = SWEEP_SIGNS[sweep] * sweepS * (0.5 - beam / rangesM.length);
       const angle =
         scanner.yaw - yawRate * agoS + (upsideDown ? -1 : 1) * (angleMinRad + beam * angleStepRad);
       points.x.push(scanner.x - eastMps * agoS + rangeM * Math.cos(angle));
