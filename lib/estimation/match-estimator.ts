@@ -130,6 +130,11 @@ export class MatchEstimator {
     return firstRatio > DOUBT_RATIO ? "doubted" : "used";
   }
 
+  /** A scan has agreed with the forecast, and added nothing to it. */
+  confirm(t: number): void {
+    this.believedS = t;
+  }
+
   /** Goes on from another pose, with the same velocities. */
   moveTo(t: number, pose: Pose): void {
     const before = this.#smoother.filteredAt(this.#nodeAt(t));

@@ -1,21 +1,27 @@
 import type { Pose } from "../track/track.js";
 import { type Agreement, clearlyBeats } from "./agreement.js";
-import type { Surface } from "./match.js";
-import { compose, type Point, relativeTo } from "./points.js";
+import { compose, type Point } from "./points.js";
 import { isSamePose, refine, searchRegion } from "./search.js";
 import type { WallMap } from "./wall-map.js";
 
-/** A search follows when the mean cost of two scans running is this far above the usual, or that of three points. */
+/** A search follows when the mean cost of two scans running is this far above the usual, and by three points' worth. */
 const RISE = 0.04;
 const RISE_POINTS = 3;
-/** The usual cost follows a fall at this rate a scan, and a rise at the second. */
+/** The usual cost follows a fall by this share a scan, and a rise by the second. */
 const FALLING = 0.2;
 const RISING = 0.005;
 const NEARBY = { radiusM: 7, turnRad: Math.PI };
 const NARROW = { most: 16, margin: 0.05 };
 /** Searches take milliseconds, so they are rationed: this many at once, and one more each second. */
 const MOST_SEARCHES = 3;
-const SCANS_TO_WIN = 3;
+/** A rival must win every scan for this long. */
+const WINNING_S = 0.07;
+
+/** How the car has moved since the last scan, by the estimator. */
+export interface Step {
+  readonly motion: Pose;
+  readonly sinceS: number;
+}
 
 /**
  * A car that is carried along a straight still fits both walls, and only the far end shows it. Another car ahead
@@ -23,38 +29,42 @@ const SCANS_TO_WIN = 3;
  * one does not.
  */
 export class RivalWatch {
-  #usualCost = Number.POSITIVE_INFINITY;
-  #lastCost = 0;
+  #usualCost: number;
+  #lastCost: number;
   #searches = MOST_SEARCHES;
-  #rival: { readonly pose: Pose; readonly tracked: Pose; readonly wins: number } | undefined;
+  #rival: { readonly pose: Pose; readonly winningS: number } | undefined;
 
-  constructor(private readonly map: WallMap) {}
+  constructor(
+    private readonly map: WallMap,
+    start: Agreement,
+  ) {
+    this.#usualCost = this.#lastCost = start.cost;
+  }
 
   /** Gives a pose that has clearly beaten the tracked one in several scans running. */
-  observe(points: readonly Point[], tracked: Agreement, surface: Surface, sinceS: number): Pose | undefined {
+  observe(points: readonly Point[], tracked: Agreement, { motion, sinceS }: Step): Pose | undefined {
+    const { pose, surface, cost } = tracked;
     const last = this.#rival;
-    const lastingCost = Math.min(tracked.cost, this.#lastCost);
-    this.#lastCost = tracked.cost;
+    const lastingCost = Math.min(cost, this.#lastCost);
+    const hasRisen = lastingCost > this.#usualCost + Math.max(RISE, RISE_POINTS / points.length);
+    [this.#lastCost, this.#rival] = [cost, undefined];
     this.#searches = Math.min(this.#searches + sinceS, MOST_SEARCHES);
-    let rival: Agreement | undefined;
-    if (last)
-      rival = refine(this.map, points, compose(last.pose, relativeTo(last.tracked, tracked.pose)), surface);
-    else if (
-      lastingCost > this.#usualCost + Math.max(RISE, RISE_POINTS / points.length) &&
-      this.#searches >= 1
-    ) {
-      this.#searches--;
-      this.#usualCost = lastingCost;
-      [rival] = searchRegion(this.map, points, surface, { pose: tracked.pose, ...NEARBY }, NARROW);
-    }
-    if (!Number.isFinite(this.#usualCost)) this.#usualCost = tracked.cost;
-    this.#usualCost += (tracked.cost < this.#usualCost ? FALLING : RISING) * (tracked.cost - this.#usualCost);
+    this.#usualCost += (cost < this.#usualCost ? FALLING : RISING) * (cost - this.#usualCost);
 
-    this.#rival = undefined;
-    if (!rival || isSamePose(rival.pose, tracked.pose) || !clearlyBeats(rival, tracked)) return undefined;
-    const wins = (last?.wins ?? 0) + 1;
-    if (wins === SCANS_TO_WIN) return rival.pose;
-    this.#rival = { pose: rival.pose, tracked: tracked.pose, wins };
+    let rival: Agreement | undefined;
+    if (last) rival = refine(this.map, points, compose(last.pose, motion), surface);
+    else if (hasRisen && this.#searches >= 1) {
+      this.#searches--;
+      [rival] = searchRegion(this.map, points, surface, { pose, ...NEARBY }, NARROW);
+    } else return undefined;
+    if (!rival || isSamePose(rival.pose, pose) || !clearlyBeats(rival, tracked)) {
+      // Nothing does better, so it is clutter. A rival that has faded leaves the question open.
+      if (!last) this.#usualCost = lastingCost;
+      return undefined;
+    }
+    const winningS = last ? last.winningS + sinceS : 0;
+    if (winningS >= WINNING_S) return rival.pose;
+    this.#rival = { pose: rival.pose, winningS };
     return undefined;
   }
 }

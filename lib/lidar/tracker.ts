@@ -2,7 +2,7 @@ import { MatchEstimator, type Motion } from "../estimation/match-estimator.js";
 import { Square } from "../estimation/matrix.js";
 import type { FixOutcome } from "../estimation/samples.js";
 import type { Pose } from "../track/track.js";
-import { type Agreement, agreementAt } from "./agreement.js";
+import { type Agreement, agreementAt, clearlyBeats } from "./agreement.js";
 import { type Match, matchScan, type Prior, priorAround, type Surface } from "./match.js";
 import { type Point, relativeTo, unswept } from "./points.js";
 import { RivalWatch } from "./rival-watch.js";
@@ -25,6 +25,9 @@ const LEAST_NEAR = T.ln ?? 0.4;
 const MOST_THROUGH = T.th ?? 0.3;
 /** The car is lost when none has been used for this long, and for two scans. */
 const PATIENCE_S = 0.25;
+/** Even a crash leaves a car no further from its forecast than this distance, and this speed for the time. */
+const JUMP_M = 0.1;
+const JUMP_MPS = 6;
 /** A better pose this near, besides the estimate's own doubt, corrects a drift. One further off means a carried car. */
 const DRIFT_M = 1;
 /** Each scan moves the learned surface by this share. */
@@ -47,6 +50,10 @@ export function pointsAlong({ t, sweepS, points }: View, poseAt: (t: number) => 
     points,
     poses.map((pose) => relativeTo(poses[poses.length >> 1], pose)),
   );
+}
+
+function fits({ near, through }: Agreement): boolean {
+  return near >= LEAST_NEAR && through <= MOST_THROUGH;
 }
 
 function narrowed({ pose, covariance }: Prior): Prior {
@@ -79,35 +86,56 @@ export class Tracker {
   ) {
     this.estimator = new MatchEstimator(t, start.pose, motion);
     this.#surface = start.surface;
-    this.#rivals = new RivalWatch(map);
+    this.#rivals = new RivalWatch(map, start);
     this.#last = { t, cost: start.cost };
   }
 
+  /** Gives how the scan agrees with the map where the car is now taken to be. */
   follow(view: View, onFix?: (outcome: FixOutcome) => void): Agreement {
-    const { estimator } = this;
+    const { estimator, map } = this;
     const { t } = view;
-    const prior = estimator.forecast(t);
-    const doubtM = Math.sqrt(prior.covariance.at(0, 0) + prior.covariance.at(1, 1));
+    const sinceS = t - this.#last.t;
+    const from = estimator.poseAt(this.#last.t);
+    const forecast = estimator.forecast(t);
+    const doubtM = Math.sqrt(forecast.covariance.at(0, 0) + forecast.covariance.at(1, 1));
     const points = pointsAlong(view, (atS) => estimator.poseAt(atS));
-    const [match, agreement] = this.#bestMatch(points, narrowed(prior));
+    const [match, matched] = this.#bestMatch(points, narrowed(forecast));
+    const atForecast = (): Agreement => agreementAt(map, points, forecast.pose, matched.surface);
     const { x, y } = match.pose;
-    const innovationM = [x - prior.pose.x, y - prior.pose.y] as const;
-    const fits = agreement.near >= LEAST_NEAR && agreement.through <= MOST_THROUGH;
-    const isDecisive = (): boolean =>
-      agreementAt(this.map, points, prior.pose, this.#surface).cost > agreement.cost + DECISIVE_COST;
-    const verdict = fits ? estimator.addMatch(t, match.evidence, isDecisive) : "rejected";
+    const innovationM = [x - forecast.pose.x, y - forecast.pose.y] as const;
+    const jumpM = Math.hypot(...innovationM);
+
+    let verdict: FixOutcome["verdict"] = "rejected";
+    let agreement = matched;
+    if (jumpM > Math.min(JUMP_M + JUMP_MPS * sinceS + 2 * doubtM, DRIFT_M)) {
+      // No car moves so. Either the estimate had drifted, or the match has slid along the walls.
+      agreement = atForecast();
+      if (jumpM <= DRIFT_M + 2 * doubtM && fits(matched) && clearlyBeats(matched, agreement)) {
+        estimator.moveTo(t, match.pose);
+        [verdict, agreement] = ["doubted", matched];
+      } else if (
+        fits(agreement) &&
+        !clearlyBeats(matched, agreement) &&
+        agreement.cost < this.#last.cost + JOLT_COST
+      )
+        estimator.confirm(t);
+    } else if (fits(matched)) {
+      verdict = estimator.addMatch(t, match.evidence, () => atForecast().cost > matched.cost + DECISIVE_COST);
+      this.#learn(match.surface);
+    }
     onFix?.({ t, x, y, verdict, innovationM });
     this.inCorridor = match.evidence.rows.length < 3;
-    this.#misfits = fits ? 0 : this.#misfits + 1;
-    if (fits) this.#learn(match.surface);
+    const isBelieved = estimator.believedS === t;
+    this.#misfits = isBelieved ? 0 : this.#misfits + 1;
+    this.#last = { t, cost: isBelieved ? agreement.cost : this.#last.cost };
     if (this.#misfits >= 2 && t - estimator.believedS > PATIENCE_S)
       this.lost = "the scans no longer fit the map";
 
-    const rival = T.norival
-      ? undefined
-      : this.#rivals.observe(points, agreement, this.#surface, t - this.#last.t);
-    this.#last = { t, cost: fits ? agreement.cost : this.#last.cost };
-    if (rival) this.#yieldTo(t, rival, match.pose, doubtM);
+    const rival = this.#rivals.observe(points, agreement, {
+      motion: relativeTo(from, forecast.pose),
+      sinceS,
+    });
+    if (rival) this.#yieldTo(t, rival, agreement.pose, doubtM);
     return agreement;
   }
 
