@@ -4,12 +4,12 @@ import { inner, type Square, zeros } from "./matrix.js";
 import {
   agileModel,
   beliefAt,
+  grippingWheel,
   type Motion,
   movedBelief,
   type PlanarObservation,
   planarGyro,
   planarQuantities,
-  planarWheel,
   poseCovariance,
   poseOf,
   poseRatesOf,
@@ -20,8 +20,6 @@ import { type Belief, Smoother } from "./smoother.js";
 
 import { WheelSlip } from "./wheel-slip.js";
 
-const T = (globalThis as unknown as { T: Record<string, number> }).T ?? {};
-
 export type { Motion };
 
 /** The past is kept for twice as long as scans have been late, within these limits. */
@@ -31,18 +29,20 @@ const MAX_NODES = 200;
  * A match that is this surprising, by `Innovation.ratio`, shows a knock or a spin. The motion's variance is raised
  * until it is not, up to a limit, and falls again by a factor with each match.
  */
-const DOUBT_RATIO = T.dr ?? 4;
-const MOST_ROUGHNESS = T.mr ?? 64;
-const CALMING = T.calm ?? 0.5;
+const DOUBT_RATIO = 4;
+const MOST_ROUGHNESS = 64;
+const CALMING = 0.5;
 /** How far a scan's time may be out. It is learned, by this factor a scan, from how surprising the matches are. */
-const JITTER_S = [0.0005, T.jx ?? 0.02] as const;
+const JITTER_S = [0.0005, 0.02] as const;
 const JITTER_STEP = 1.1;
 /** How well the first pose is known along a corridor, where only a person's hint tells it. */
 const FIRST_SIGMA_M = 0.3;
+/** How far the wheels' scale may be out, as a share. Walls soon show a worse one. */
+const WHEEL_SCALE_SIGMA = 0.05;
 
 /** Huber's: a surprising reading pulls no harder than one at the limit. */
 function weightOf(ratio: number): number {
-  return Math.min(1, (DOUBT_RATIO / ratio) ** (T.hub ?? 0.5));
+  return Math.min(1, (DOUBT_RATIO / ratio) ** 0.5);
 }
 
 function sigmasOf({ point, covariance }: Belief): Estimate["sigma"] {
@@ -71,7 +71,7 @@ export class MatchEstimator {
 
   constructor(t: number, pose: Pose, motion: Motion) {
     this.believedS = t;
-    this.#smoother = new Smoother(agileModel, t, beliefAt(pose, FIRST_SIGMA_M, motion));
+    this.#smoother = new Smoother(agileModel, t, beliefAt(pose, FIRST_SIGMA_M, WHEEL_SCALE_SIGMA, motion));
     this.#sigma = sigmasOf(this.#smoother.prior);
   }
 
@@ -84,9 +84,14 @@ export class MatchEstimator {
     const node = this.#nodeAt(t);
     const point = this.#smoother.filteredAt(node).point;
     if (this.#slip.observe(t, speedMps, wheelReadingOf(point))) return;
-    const wheel = planarWheel(speedMps, point, this.#slip.noiseMps);
+    const wheel = grippingWheel(speedMps, point, this.#slip.noiseMps);
     const { ratio } = this.#smoother.innovationOf(node, wheel);
-    this.#smoother.observe(node, wheel, weightOf(ratio));
+    // A slipping wheel pulls less the further out it is. One that may only be the wrong size must still teach its scale.
+    this.#smoother.observe(
+      node,
+      wheel,
+      weightOf(ratio) ** (wheel.kind === "wheel" && wheel.keepsScale ? 4 : 1),
+    );
   }
 
   addGyro(t: number, yawRate: number): void {

@@ -36,6 +36,9 @@ const TOLERANCES = [
   0.3,
 ];
 const GYRO_BIAS_SIGMA = 0.03;
+/** Wheels teach their scale neither at a crawl, where a VESC reads badly, nor when further out than any scale is. */
+const CRAWL_MPS = 1;
+const MOST_SCALE_ERROR = 0.2;
 
 export interface PlanarPose {
   readonly kind: "pose";
@@ -53,7 +56,12 @@ export interface PlanarPose {
 export type PlanarObservation =
   | PlanarPose
   | ({ readonly kind: "match" } & PoseEvidence)
-  | { readonly kind: "wheel"; readonly speedMps: number; readonly sigma: number }
+  | {
+      readonly kind: "wheel";
+      readonly speedMps: number;
+      readonly sigma: number;
+      readonly keepsScale?: boolean;
+    }
   | { readonly kind: "gyro"; readonly yawRate: number; readonly sigma: number };
 
 /** The newest readings of the sensors that the car has. */
@@ -144,7 +152,10 @@ export const planarModel: Model<number, PlanarObservation> = {
 
   measure(observation, point): Row[] {
     if (observation.kind === "wheel") {
-      const gradient = gradientOf([VX, point[WHEEL_SCALE]], [WHEEL_SCALE, point[VX]]);
+      const gradient = gradientOf(
+        [VX, point[WHEEL_SCALE]],
+        [WHEEL_SCALE, observation.keepsScale ? 0 : point[VX]],
+      );
       const residual = observation.speedMps - point[WHEEL_SCALE] * point[VX];
       return [{ residual, gradient, sigma: observation.sigma }];
     }
@@ -176,9 +187,8 @@ export const agileModel: Model<number, PlanarObservation> = {
   ...planarModel,
   predict(from, dtS, jacobian, noise) {
     const to = planarModel.predict(from, dtS, jacobian, noise);
-    const T = (globalThis as unknown as { T: Record<string, number> }).T ?? {};
-    noise.addRandomWalk(YAW, YAW_RATE, (T.r ?? 1) * Math.min(Math.abs(from[VX]), 2), dtS);
-    noise.addRandomWalk(VX, ACCELERATION, T.a ?? 10, dtS);
+    noise.addRandomWalk(YAW, YAW_RATE, 1 * Math.min(Math.abs(from[VX]), 2), dtS);
+    noise.addRandomWalk(VX, ACCELERATION, 10, dtS);
     return to;
   },
 };
@@ -188,9 +198,20 @@ export function planarGyro(yawRate: number): PlanarObservation {
   return { kind: "gyro", yawRate, sigma: 0.03 + 0.03 * Math.abs(yawRate) };
 }
 
-export function planarWheel(speedMps: number, point: Point, noiseMps = 0): PlanarObservation {
+export function planarWheel(speedMps: number, point: Point): PlanarObservation {
   const levelForce = Math.hypot(point[ACCELERATION], point[VX] * point[YAW_RATE]);
-  return { kind: "wheel", speedMps, sigma: Math.hypot(wheelSigmaMps(speedMps, levelForce), noiseMps) };
+  return { kind: "wheel", speedMps, sigma: wheelSigmaMps(speedMps, levelForce) };
+}
+
+/** For wheels whose noise is known, and whose spins are left out. Their scale is then learned in bends too. */
+export function grippingWheel(speedMps: number, point: Point, noiseMps: number): PlanarObservation {
+  const slipMps =
+    0.04 +
+    0.01 * Math.abs(speedMps) +
+    0.03 * Math.abs(point[ACCELERATION]) +
+    0.01 * Math.abs(point[VX] * point[YAW_RATE]);
+  const keepsScale = Math.abs(point[VX]) < CRAWL_MPS || Math.abs(speedMps / point[VX] - 1) > MOST_SCALE_ERROR;
+  return { kind: "wheel", speedMps, sigma: Math.hypot(slipMps, 1.5 * noiseMps), keepsScale };
 }
 
 /** What wheels that do not slip would read. */
@@ -200,13 +221,18 @@ export function wheelReadingOf(point: Point): number {
 
 export function firstPlanarBelief(pose: PlanarPose): Belief {
   const [armX, armY] = sensorArm(pose.yaw, pose);
-  return beliefAt({ x: pose.x - armX, y: pose.y - armY, yaw: pose.yaw }, 1, {});
+  return beliefAt({ x: pose.x - armX, y: pose.y - armY, yaw: pose.yaw }, 1, WHEEL_SCALE_SIGMA, {});
 }
 
 /** A wide prior about a pose. `sigma` is for its place in metres, and its yaw in radians. */
-export function beliefAt({ x, y, yaw }: Pose, sigma: number, { speedMps = 0, yawRate = 0 }: Motion): Belief {
+export function beliefAt(
+  { x, y, yaw }: Pose,
+  sigma: number,
+  scaleSigma: number,
+  { speedMps = 0, yawRate = 0 }: Motion,
+): Belief {
   const point = gradientOf([X, x], [Y, y], [YAW, yaw], [VX, speedMps], [YAW_RATE, yawRate], [WHEEL_SCALE, 1]);
-  const sigmas = [sigma, sigma, sigma, 3, 2, 2, 0.15, 0.3, WHEEL_SCALE_SIGMA, GYRO_BIAS_SIGMA];
+  const sigmas = [sigma, sigma, sigma, 3, 2, 2, 0.15, 0.3, scaleSigma, GYRO_BIAS_SIGMA];
   return { point, covariance: Square.diagonal(sigmas.map((each) => each ** 2)) };
 }
 

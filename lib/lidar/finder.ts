@@ -17,6 +17,8 @@ const HINT = { radiusM: 2.5, turnRad: 1 };
 const NEAR_HINT = { most: 60, margin: 0.25 };
 /** A pose is reported only if a second search, this much later, agrees. By then its velocities are known too. */
 const CONFIRM_S = 0.075;
+/** A lead loses this many points at each new place, so that the steps of a symmetric map's cells do not add up to one. */
+const TOLL = 3;
 /** The next search comes after a distance or a time. Each grows with every search that it brings about, to a limit. */
 const RETRY_M = { first: 0.3, growth: 1.15, most: 5 };
 const RETRY_S = { first: 0.25, growth: 1.5, most: 2 };
@@ -111,7 +113,10 @@ export class Finder {
     const hasMoved = this.#goneM - this.#searchedAtM >= this.#retryM;
     if (!maySearch || !(hasMoved || t >= this.#nextSearchS)) return undefined;
 
-    if (this.#goneM - this.#searchedAtM >= RETRY_M.first) this.#lead = this.#leadWithLast;
+    if (this.#goneM - this.#searchedAtM >= RETRY_M.first) {
+      const { won, lost, neither } = this.#leadWithLast;
+      this.#lead = won - lost > TOLL ? { won: won - TOLL, lost, neither } : NO_TALLY;
+    }
     const finding = this.#search(view, motion, this.tracker && tracked);
     this.#searchedAtM = this.#goneM;
     this.#nextSearchS =

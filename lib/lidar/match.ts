@@ -11,17 +11,17 @@ const MOST_STEPS = 10;
 const SETTLED = 0.001;
 /** The doubt that widens the weights keeps this share of its variance from one step to the next. */
 const NARROWING = 0.25;
-const T = (globalThis as unknown as { T: Record<string, number> }).T ?? {};
 /**
  * The scatter about a wall comes from bumps of about this length, which the map has and the world may not. They make
  * even a plain corridor seem to fix a pose along it.
  */
-const BUMP_M = T.bump ?? 0.35;
+const BUMP_M = 0.35;
 /** Neighbouring points share the map's errors, so a scan is worth no more than this many independent ones. */
-const INDEPENDENT_POINTS = T.ind ?? 30;
-const SCATTER_RANGE_M = [0.012, T.smax ?? 0.04] as const;
+const INDEPENDENT_POINTS = 30;
+/** The scatter is taken to lie between these, or between these shares of a coarse map's cell. */
+const SCATTER = { leastM: 0.012, mostM: 0.04, leastCells: 0.28, mostCells: 0.5 };
 /** The weight of a point falls to a half at this many times the scatter. */
-const WEIGHT_WIDTH = T.ww ?? 2.5;
+const WEIGHT_WIDTH = 2.5;
 
 /** How scans lie on this map's walls. It is learned while tracking. */
 export interface Surface {
@@ -171,10 +171,11 @@ export function matchScan(map: WallMap, points: readonly Point[], prior: Prior, 
       const { cellM } = map.picture;
       const depthM = clamp(surface.depthM - sums.r / weight, -cellM / 2, 1.5 * cellM);
       // The weights trim the widest gaps, which would make the scatter seem a fifth less than it is.
+      const leastM = Math.max(SCATTER.leastM, SCATTER.leastCells * cellM);
       const scatterM = clamp(
         1.25 * Math.sqrt(sums.rr / weight),
-        SCATTER_RANGE_M[0],
-        Math.max(SCATTER_RANGE_M[1], cellM / 2),
+        leastM,
+        Math.max(SCATTER.mostM, SCATTER.mostCells * cellM),
       );
       return { pose, evidence, surface: { depthM, scatterM } };
     }

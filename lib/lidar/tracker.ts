@@ -9,20 +9,19 @@ import { RivalWatch } from "./rival-watch.js";
 import type { WallMap } from "./wall-map.js";
 
 /** A match can correct this much more than the estimator expects. */
-const T = (globalThis as unknown as { T: Record<string, number> }).T ?? {};
-const REACH = Square.diagonal([(T.re ?? 0.07) ** 2, (T.re ?? 0.07) ** 2, 0.03 ** 2]);
+const REACH = Square.diagonal([0.07 ** 2, 0.07 ** 2, 0.03 ** 2]);
 /** And no more than this, in metres and radians. From further off it would take other cars for walls. */
-const MOST_REACH = T.mre ?? 0.25;
+const MOST_REACH = 0.25;
 /** A match overrules the motion only if its cost is this much below the forecast's. */
-const DECISIVE_COST = T.dc ?? 0.05;
+const DECISIVE_COST = 0.05;
 /** When the cost rises by this much in one scan, as after a knock, the match is tried from further off. */
-const JOLT_COST = T.jc ?? 0.15;
+const JOLT_COST = 0.15;
 const JOLT_TURNS_RAD = [0, -0.25, 0.25];
 const JOLT_M = 0.25;
 const JOLT_RAD = 0.1;
 /** A scan that agrees less than this is not used. */
-const LEAST_NEAR = T.ln ?? 0.4;
-const MOST_THROUGH = T.th ?? 0.3;
+const LEAST_NEAR = 0.4;
+const MOST_THROUGH = 0.3;
 /** The car is lost when none has been used for this long, and for two scans. */
 const PATIENCE_S = 0.25;
 /** Even a crash leaves a car no further from its forecast than this distance, and this speed for the time. */
@@ -32,6 +31,9 @@ const JUMP_MPS = 6;
 const DRIFT_M = 1;
 /** Each scan moves the learned surface by this share. */
 const LEARNING = 0.05;
+/** A sweep that seems skewed by more than this is undone again, with these multiples of the turning that was missed. */
+const SKEW_RAD = 0.02;
+const SKEW_TRIALS = [1, 2];
 const SWEEP_KNOTS = [-0.5, -0.25, 0, 0.25, 0.5];
 
 /** A scan, ready to match. */
@@ -98,8 +100,7 @@ export class Tracker {
     const from = estimator.poseAt(this.#last.t);
     const forecast = estimator.forecast(t);
     const doubtM = Math.sqrt(forecast.covariance.at(0, 0) + forecast.covariance.at(1, 1));
-    const points = pointsAlong(view, (atS) => estimator.poseAt(atS));
-    const [match, matched] = this.#bestMatch(points, narrowed(forecast));
+    const { points, match, matched } = this.#matchSweep(view, narrowed(forecast), sinceS);
     const atForecast = (): Agreement => agreementAt(map, points, forecast.pose, matched.surface);
     const { x, y } = match.pose;
     const innovationM = [x - forecast.pose.x, y - forecast.pose.y] as const;
@@ -139,15 +140,42 @@ export class Tracker {
     return agreement;
   }
 
+  /** With no gyro, the turning during a slow sweep is only a guess. The match corrects it, and is then made again. */
+  #matchSweep(
+    view: View,
+    prior: Prior,
+    sinceS: number,
+  ): { points: readonly Point[]; match: Match; matched: Agreement } {
+    const turnedBy = (extraRate: number): readonly Point[] =>
+      pointsAlong(view, (t) => {
+        const { x, y, yaw } = this.estimator.poseAt(t);
+        return { x, y, yaw: yaw + extraRate * (t - view.t) };
+      });
+    let points = turnedBy(0);
+    let [match, matched] = this.#bestMatch(points, prior);
+    const missedRate = (match.pose.yaw - prior.pose.yaw) / Math.max(sinceS, view.sweepS);
+    if (!(Math.abs(missedRate) * view.sweepS > SKEW_RAD)) return { points, match, matched };
+    for (const share of SKEW_TRIALS) {
+      const again = turnedBy(share * missedRate);
+      const other = this.#tryFrom(again, { ...prior, pose: { ...prior.pose, yaw: match.pose.yaw } });
+      if (other[1].cost < matched.cost) [points, [match, matched]] = [again, other];
+    }
+    return { points, match, matched };
+  }
+
+  #tryFrom(points: readonly Point[], prior: Prior): [Match, Agreement] {
+    const match = matchScan(this.map, points, prior, this.#surface);
+    return [match, agreementAt(this.map, points, match.pose, this.#surface)];
+  }
+
   #bestMatch(points: readonly Point[], prior: Prior): [Match, Agreement] {
-    const tryFrom = (from: Prior): [Match, Agreement] => {
-      const match = matchScan(this.map, points, from, this.#surface);
-      return [match, agreementAt(this.map, points, match.pose, this.#surface)];
-    };
-    let best = tryFrom(prior);
+    let best = this.#tryFrom(points, prior);
     for (const turn of JOLT_TURNS_RAD) {
       if (best[1].cost < this.#last.cost + JOLT_COST) break;
-      const other = tryFrom(priorAround({ ...prior.pose, yaw: prior.pose.yaw + turn }, JOLT_M, JOLT_RAD));
+      const other = this.#tryFrom(
+        points,
+        priorAround({ ...prior.pose, yaw: prior.pose.yaw + turn }, JOLT_M, JOLT_RAD),
+      );
       if (other[1].cost < best[1].cost - JOLT_COST) best = other;
     }
     return best;
