@@ -1,26 +1,20 @@
 import { clamp } from "../base/math.js";
 import type { Pose } from "../track/track.js";
+import { agileModel, grippingWheel, planarGyro, wheelReadingOf } from "./agile-model.js";
 import { inner, type Square, zeros } from "./matrix.js";
+import type { PlanarObservation } from "./planar-model.js";
 import {
-  agileModel,
   beliefAt,
-  grippingWheel,
   type Motion,
   movedBelief,
-  type PlanarObservation,
-  planarGyro,
   planarQuantities,
   poseCovariance,
   poseOf,
   poseRatesOf,
-  wheelReadingOf,
-} from "./planar-model.js";
+} from "./planar-state.js";
 import { type Estimate, type FixOutcome, type PoseEvidence, type PoseRow, perState } from "./samples.js";
 import { type Belief, Smoother } from "./smoother.js";
-
 import { WheelSlip } from "./wheel-slip.js";
-
-export type { Motion };
 
 /** The past is kept for twice as long as scans have been late, within these limits. */
 const LAG_S = [0.03, 0.8];
@@ -56,7 +50,7 @@ function sigmasOf({ point, covariance }: Belief): Estimate["sigma"] {
 
 /**
  * The planar smoother, fed by scan matches, wheel speed and a gyro. A match has been checked against the map, so
- * unlike a fix it is never rejected: where it disagrees with the wheels, they are slipping.
+ * unlike a fix it is never rejected here.
  */
 export class MatchEstimator {
   /** The time of the newest match. */
@@ -87,11 +81,7 @@ export class MatchEstimator {
     const wheel = grippingWheel(speedMps, point, this.#slip.noiseMps);
     const { ratio } = this.#smoother.innovationOf(node, wheel);
     // A slipping wheel pulls less the further out it is. One that may only be the wrong size must still teach its scale.
-    this.#smoother.observe(
-      node,
-      wheel,
-      weightOf(ratio) ** (wheel.kind === "wheel" && wheel.keepsScale ? 4 : 1),
-    );
+    this.#smoother.observe(node, wheel, weightOf(ratio) ** (wheel.keepsScale ? 4 : 1));
   }
 
   addGyro(t: number, yawRate: number): void {

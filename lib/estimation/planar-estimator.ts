@@ -5,9 +5,9 @@ import {
   type PlanarObservation,
   type PlanarPose,
   planarModel,
-  planarQuantities,
   planarWheel,
 } from "./planar-model.js";
+import { planarQuantities } from "./planar-state.js";
 import { RADIANS_PER_DEGREE } from "./rotation.js";
 import type { Estimate, Estimator, EstimatorOptions, PoseSample, Sample, WheelSample } from "./samples.js";
 import { Smoother } from "./smoother.js";

@@ -1,44 +1,27 @@
 import { wrapAngle } from "../base/math.js";
-import type { Pose } from "../track/track.js";
-import type { CarState } from "../vehicle/state.js";
-import { inner, Square, type Vector, zeros } from "./matrix.js";
+import { inner, type Square } from "./matrix.js";
+import {
+  ACCELERATION,
+  AXLE,
+  beliefAt,
+  GYRO_BIAS,
+  gradientOf,
+  SIZE,
+  SLIDE,
+  VX,
+  WHEEL_SCALE,
+  X,
+  Y,
+  YAW,
+  YAW_RATE,
+} from "./planar-state.js";
 import type { PoseEvidence } from "./samples.js";
-import type { Belief, Model, Point, Quantity, Row } from "./smoother.js";
+import type { Belief, Model, Point, Row } from "./smoother.js";
 import { WHEEL_SCALE_SIGMA, wheelSigmaMps } from "./wheel.js";
-
-const X = 0;
-const Y = 1;
-const YAW = 2;
-const VX = 3;
-const YAW_RATE = 4;
-const ACCELERATION = 5;
-/** How far the car's point lies ahead of the one that does not move sideways, at the rear axle. */
-const AXLE = 6;
-/** The sideways speed that turning about that axle leaves unexplained. */
-const SLIDE = 7;
-const WHEEL_SCALE = 8;
-const GYRO_BIAS = 9;
-const SIZE = 10;
-const POSE = [X, Y, YAW];
 
 const ACCELERATION_TIME_S = 0.5;
 const SLIDE_TIME_S = 0.5;
-const TOLERANCES = [
-  Number.POSITIVE_INFINITY,
-  Number.POSITIVE_INFINITY,
-  0.02,
-  0.3,
-  0.3,
-  3,
-  0.05,
-  0.3,
-  0.05,
-  0.3,
-];
-const GYRO_BIAS_SIGMA = 0.03;
-/** Wheels teach their scale neither at a crawl, where a VESC reads badly, nor when further out than any scale is. */
-const CRAWL_MPS = 1;
-const MOST_SCALE_ERROR = 0.2;
+const TOLERANCES = [Infinity, Infinity, 0.02, 0.3, 0.3, 3, 0.05, 0.3, 0.05, 0.3];
 
 export interface PlanarPose {
   readonly kind: "pose";
@@ -53,28 +36,19 @@ export interface PlanarPose {
   readonly sigmaYaw: number;
 }
 
+export interface PlanarWheel {
+  readonly kind: "wheel";
+  readonly speedMps: number;
+  readonly sigma: number;
+  /** The reading tells the speed alone, and nothing of the wheels' scale. */
+  readonly keepsScale?: boolean;
+}
+
 export type PlanarObservation =
   | PlanarPose
+  | PlanarWheel
   | ({ readonly kind: "match" } & PoseEvidence)
-  | {
-      readonly kind: "wheel";
-      readonly speedMps: number;
-      readonly sigma: number;
-      readonly keepsScale?: boolean;
-    }
   | { readonly kind: "gyro"; readonly yawRate: number; readonly sigma: number };
-
-/** The newest readings of the sensors that the car has. */
-export interface Motion {
-  readonly speedMps?: number;
-  readonly yawRate?: number;
-}
-
-function gradientOf(...slopes: readonly (readonly [index: number, slope: number])[]): Vector {
-  const gradient = zeros(SIZE);
-  for (const [index, slope] of slopes) gradient[index] = slope;
-  return gradient;
-}
 
 function sensorArm(yaw: number, { aheadM, leftM }: PlanarPose): [number, number] {
   return [aheadM * Math.cos(yaw) - leftM * Math.sin(yaw), aheadM * Math.sin(yaw) + leftM * Math.cos(yaw)];
@@ -182,99 +156,12 @@ export const planarModel: Model<number, PlanarObservation> = {
   },
 };
 
-/** Matches are precise enough to show how sharply a 1:10 car turns in, brakes and slides. */
-export const agileModel: Model<number, PlanarObservation> = {
-  ...planarModel,
-  predict(from, dtS, jacobian, noise) {
-    const to = planarModel.predict(from, dtS, jacobian, noise);
-    noise.addRandomWalk(YAW, YAW_RATE, 1 * Math.min(Math.abs(from[VX]), 2), dtS);
-    noise.addRandomWalk(VX, ACCELERATION, 10, dtS);
-    return to;
-  },
-};
-
-/** A gyro's scale is seldom better than a few per cent. */
-export function planarGyro(yawRate: number): PlanarObservation {
-  return { kind: "gyro", yawRate, sigma: 0.03 + 0.03 * Math.abs(yawRate) };
-}
-
 export function planarWheel(speedMps: number, point: Point): PlanarObservation {
   const levelForce = Math.hypot(point[ACCELERATION], point[VX] * point[YAW_RATE]);
   return { kind: "wheel", speedMps, sigma: wheelSigmaMps(speedMps, levelForce) };
 }
 
-/** For wheels whose noise is known, and whose spins are left out. Their scale is then learned in bends too. */
-export function grippingWheel(speedMps: number, point: Point, noiseMps: number): PlanarObservation {
-  const slipMps =
-    0.04 +
-    0.01 * Math.abs(speedMps) +
-    0.03 * Math.abs(point[ACCELERATION]) +
-    0.01 * Math.abs(point[VX] * point[YAW_RATE]);
-  const keepsScale = Math.abs(point[VX]) < CRAWL_MPS || Math.abs(speedMps / point[VX] - 1) > MOST_SCALE_ERROR;
-  return { kind: "wheel", speedMps, sigma: Math.hypot(slipMps, 1.5 * noiseMps), keepsScale };
-}
-
-/** What wheels that do not slip would read. */
-export function wheelReadingOf(point: Point): number {
-  return point[WHEEL_SCALE] * point[VX];
-}
-
 export function firstPlanarBelief(pose: PlanarPose): Belief {
   const [armX, armY] = sensorArm(pose.yaw, pose);
   return beliefAt({ x: pose.x - armX, y: pose.y - armY, yaw: pose.yaw }, 1, WHEEL_SCALE_SIGMA, {});
-}
-
-/** A wide prior about a pose. `sigma` is for its place in metres, and its yaw in radians. */
-export function beliefAt(
-  { x, y, yaw }: Pose,
-  sigma: number,
-  scaleSigma: number,
-  { speedMps = 0, yawRate = 0 }: Motion,
-): Belief {
-  const point = gradientOf([X, x], [Y, y], [YAW, yaw], [VX, speedMps], [YAW_RATE, yawRate], [WHEEL_SCALE, 1]);
-  const sigmas = [sigma, sigma, sigma, 3, 2, 2, 0.15, 0.3, scaleSigma, GYRO_BIAS_SIGMA];
-  return { point, covariance: Square.diagonal(sigmas.map((each) => each ** 2)) };
-}
-
-/** The same motion and constants, at a pose that owes nothing to them. */
-export function movedBelief(before: Belief, { x, y, yaw }: Pose, sigma: number): Belief {
-  const covariance = new Square(SIZE).copy(before.covariance);
-  for (const index of POSE) {
-    for (let other = 0; other < SIZE; other++) {
-      covariance.set(index, other, other === index ? sigma ** 2 : 0);
-      covariance.set(other, index, other === index ? sigma ** 2 : 0);
-    }
-  }
-  return { point: before.point.with(X, x).with(Y, y).with(YAW, yaw), covariance };
-}
-
-export function poseOf(point: Point): Pose {
-  return { x: point[X], y: point[Y], yaw: point[YAW] };
-}
-
-/** Of x, y and yaw, leaving out the slide. */
-export function poseRatesOf(point: Point): Vector {
-  return [point[VX] * Math.cos(point[YAW]), point[VX] * Math.sin(point[YAW]), point[YAW_RATE]];
-}
-
-export function poseCovariance(covariance: Square): Square {
-  const part = new Square(POSE.length);
-  for (const row of POSE) for (const column of POSE) part.set(row, column, covariance.at(row, column));
-  return part;
-}
-
-export function planarQuantities(point: Point): Record<keyof CarState, Quantity> {
-  const itself = (index: number): Quantity => ({ value: point[index], gradient: gradientOf([index, 1]) });
-  return {
-    x: itself(X),
-    y: itself(Y),
-    yaw: { ...itself(YAW), value: wrapAngle(point[YAW]) },
-    roll: { value: 0, gradient: gradientOf() },
-    vx: itself(VX),
-    vy: {
-      value: point[AXLE] * point[YAW_RATE] + point[SLIDE],
-      gradient: gradientOf([AXLE, point[YAW_RATE]], [YAW_RATE, point[AXLE]], [SLIDE, 1]),
-    },
-    yawRate: itself(YAW_RATE),
-  };
 }

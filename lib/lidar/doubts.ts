@@ -1,5 +1,5 @@
 // Why the car is not located, in words: each is a clause that ends in what to do.
-import type { Finding } from "./finder.js";
+import type { Finding } from "./finding.js";
 
 export const SEARCHING = "the car is not located yet: the map is being searched";
 

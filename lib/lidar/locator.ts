@@ -1,5 +1,6 @@
 import { wrapAngle } from "../base/math.js";
-import type { MatchEstimator, Motion } from "../estimation/match-estimator.js";
+import type { MatchEstimator } from "../estimation/match-estimator.js";
+import type { Motion } from "../estimation/planar-state.js";
 import { apply, fromEuler, type Matrix3, RADIANS_PER_DEGREE, scaled } from "../estimation/rotation.js";
 import type { Estimate, FixOutcome } from "../estimation/samples.js";
 import type { Pose } from "../track/track.js";
@@ -10,7 +11,8 @@ import { compose, mountingOf, pointsOf } from "./points.js";
 import type { LidarSample, LocatorSetup, ScanSample, Whereabouts } from "./samples.js";
 import { ScanHealth } from "./scan-health.js";
 import type { LidarSettings } from "./settings.js";
-import type { Tracker, View } from "./tracker.js";
+import type { Tracker } from "./tracker.js";
+import type { View } from "./view.js";
 import { WallMap } from "./wall-map.js";
 
 /** With no usable scan for this long, dead reckoning is no longer trusted to find the walls again. */
@@ -56,15 +58,17 @@ export class Locator {
     this.#searchAgain({ phase: "searching", doubt: SEARCHING }, hint);
   }
 
-  /** While the car is located, gives an estimate for each scan, and for any other sample that moves time on.
-   * A search blocks, so a caller with a backlog allows one only on its newest scan. */
-  add(sample: LidarSample, { maySearch = true } = {}): Estimate | undefined {
+  /** While the car is located, gives an estimate for each scan, and for any other sample that moves time on. */
+  add(sample: LidarSample): Estimate | undefined {
     const isNews = sample.kind === "scan" || sample.t > this.#nowS;
-    this.take(sample, maySearch);
+    this.take(sample);
     return isNews ? this.estimate() : undefined;
   }
 
-  /** As `add`, without the work of an estimate. Samples come in order of arrival. */
+  /**
+   * As `add`, without the work of an estimate. Samples come in order of arrival. A search blocks, so a caller with a
+   * backlog allows one only on its newest scan.
+   */
   take(sample: LidarSample, maySearch = true): void {
     const { t } = sample;
     this.#nowS = Math.max(this.#nowS, t);
@@ -90,6 +94,7 @@ export class Locator {
 
   /** The car's state at the newest sample's time, or at a later `t`. Undefined unless it is located. */
   estimate(t = this.#nowS): Estimate | undefined {
+    if (this.#health.fault) return undefined;
     return this.#tracker?.estimator.estimate(Math.max(t, this.#nowS), this.#run);
   }
 

@@ -4,9 +4,9 @@ import { compose, type Point } from "./points.js";
 import { isSamePose, refine, searchRegion } from "./search.js";
 import type { WallMap } from "./wall-map.js";
 
-/** A search follows when the mean cost of two scans running is this far above the usual, and by three points' worth. */
-const RISE = 0.04;
-const RISE_POINTS = 3;
+/** A search follows when the mean cost of two scans running is this far above the usual, and by four points' worth. */
+const RISE = 0.025;
+const RISE_POINTS = 4;
 /** The usual cost follows a fall by this share a scan, and a rise by the second. */
 const FALLING = 0.2;
 const RISING = 0.005;
@@ -58,8 +58,9 @@ export class RivalWatch {
       [rival] = searchRegion(this.map, points, surface, { pose, ...NEARBY }, NARROW);
     } else return undefined;
     if (!rival || isSamePose(rival.pose, pose) || !clearlyBeats(rival, tracked)) {
-      // Nothing does better, so it is clutter. A rival that has faded leaves the question open.
-      if (!last) this.#usualCost = lastingCost;
+      // If nothing does better, it is clutter. A rival that has faded, or is only a little better, leaves the question open.
+      const isPromising = rival && !isSamePose(rival.pose, pose) && rival.cost < cost / 2;
+      if (!last && !isPromising) this.#usualCost = lastingCost;
       return undefined;
     }
     const winningS = last ? last.winningS + sinceS : 0;

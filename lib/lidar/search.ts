@@ -1,12 +1,10 @@
 // Finds the poses from which a scan could have been taken.
 import { wrapAngle } from "../base/math.js";
-import type { Scan } from "../base/scan.js";
 import type { Pose } from "../track/track.js";
 import { type Agreement, agreementAt, clearlyBeats } from "./agreement.js";
 import { type Match, matchScan, priorAround, type Surface, usualSurface } from "./match.js";
-import { type Point, pointsOf, thinned } from "./points.js";
+import { type Point, thinned } from "./points.js";
 import { type Breadth, isWithin, type Region, roughPoses } from "./rough-poses.js";
-import type { LidarSettings } from "./settings.js";
 import type { WallMap } from "./wall-map.js";
 
 /** Every half metre of every straight fits roughly, both ways, so a whole map needs this many to hold the true one. */
@@ -83,10 +81,4 @@ export function searchMap(map: WallMap, points: readonly Point[]): Candidate[] {
 /** The best of some sorted candidates, and all that it does not clearly beat. */
 export function contenders(candidates: readonly Candidate[]): Candidate[] {
   return candidates.filter((candidate) => !clearlyBeats(candidates[0], candidate));
-}
-
-/** For a car that stands still. */
-export function searchScan(map: WallMap, scan: Scan, settings: LidarSettings): Candidate[] {
-  const points = pointsOf(scan, settings);
-  return points.length === 0 ? [] : searchMap(map, points);
 }

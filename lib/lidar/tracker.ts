@@ -1,24 +1,16 @@
-import { MatchEstimator, type Motion } from "../estimation/match-estimator.js";
-import { Square } from "../estimation/matrix.js";
+import { MatchEstimator } from "../estimation/match-estimator.js";
+import type { Motion } from "../estimation/planar-state.js";
 import type { FixOutcome } from "../estimation/samples.js";
 import type { Pose } from "../track/track.js";
 import { type Agreement, agreementAt, clearlyBeats } from "./agreement.js";
-import { type Match, matchScan, type Prior, priorAround, type Surface } from "./match.js";
-import { type Point, relativeTo, unswept } from "./points.js";
+import type { Surface } from "./match.js";
+import { relativeTo } from "./points.js";
 import { RivalWatch } from "./rival-watch.js";
+import { JOLT_COST, type Matched, matchView, type View } from "./view.js";
 import type { WallMap } from "./wall-map.js";
 
-/** A match can correct this much more than the estimator expects. */
-const REACH = Square.diagonal([0.07 ** 2, 0.07 ** 2, 0.03 ** 2]);
-/** And no more than this, in metres and radians. From further off it would take other cars for walls. */
-const MOST_REACH = 0.25;
 /** A match overrules the motion only if its cost is this much below the forecast's. */
 const DECISIVE_COST = 0.05;
-/** When the cost rises by this much in one scan, as after a knock, the match is tried from further off. */
-const JOLT_COST = 0.15;
-const JOLT_TURNS_RAD = [0, -0.25, 0.25];
-const JOLT_M = 0.25;
-const JOLT_RAD = 0.1;
 /** A scan that agrees less than this is not used. */
 const LEAST_NEAR = 0.4;
 const MOST_THROUGH = 0.3;
@@ -31,41 +23,18 @@ const JUMP_MPS = 6;
 const DRIFT_M = 1;
 /** Each scan moves the learned surface by this share. */
 const LEARNING = 0.05;
-/** A sweep that seems skewed by more than this is undone again, with these multiples of the turning that was missed. */
-const SKEW_RAD = 0.02;
-const SKEW_TRIALS = [1, 2];
-const SWEEP_KNOTS = [-0.5, -0.25, 0, 0.25, 0.5];
 
-/** A scan, ready to match. */
-export interface View {
-  /** The middle of its sweep. Errors in undoing the motion then cancel, to first order. */
-  readonly t: number;
-  readonly sweepS: number;
-  readonly points: readonly Point[];
+interface Outcome {
+  readonly verdict: FixOutcome["verdict"];
+  readonly agreement: Agreement;
 }
 
-/** A view's points in the car's frame at its time. */
-export function pointsAlong({ t, sweepS, points }: View, poseAt: (t: number) => Pose): readonly Point[] {
-  if (sweepS === 0) return points;
-  const poses = SWEEP_KNOTS.map((share) => poseAt(t + share * sweepS));
-  return unswept(
-    points,
-    poses.map((pose) => relativeTo(poses[poses.length >> 1], pose)),
-  );
+function distanceM(a: Pose, b: Pose): number {
+  return Math.hypot(a.x - b.x, a.y - b.y);
 }
 
 function fits({ near, through }: Agreement): boolean {
   return near >= LEAST_NEAR && through <= MOST_THROUGH;
-}
-
-function narrowed({ pose, covariance }: Prior): Prior {
-  const scales = [0, 1, 2].map((axis) => Math.min(MOST_REACH / Math.sqrt(covariance.at(axis, axis)), 1));
-  // The place is scaled alike along both axes, so that a corridor's direction is kept.
-  const place = Math.min(scales[0], scales[1]);
-  const narrow = new Square(3).copy(covariance);
-  narrow.transform(Square.diagonal([place, place, scales[2]]));
-  narrow.add(REACH);
-  return { pose, covariance: narrow };
 }
 
 /** Follows the car from scan to scan, once it has been found. */
@@ -99,32 +68,25 @@ export class Tracker {
     const sinceS = t - this.#last.t;
     const from = estimator.poseAt(this.#last.t);
     const forecast = estimator.forecast(t);
-    const doubtM = Math.sqrt(forecast.covariance.at(0, 0) + forecast.covariance.at(1, 1));
-    const { points, match, matched } = this.#matchSweep(view, narrowed(forecast), sinceS);
-    const atForecast = (): Agreement => agreementAt(map, points, forecast.pose, matched.surface);
+    const doubtM = 2 * Math.sqrt(forecast.covariance.at(0, 0) + forecast.covariance.at(1, 1));
+    const poseAt = (atS: number): Pose => estimator.poseAt(atS);
+    const matched = matchView(map, view, {
+      forecast,
+      poseAt,
+      surface: this.#surface,
+      lastCost: this.#last.cost,
+      sinceS,
+    });
+    const { points, match } = matched;
+    const atForecast = (): Agreement => agreementAt(map, points, forecast.pose, matched.agreement.surface);
+    const jumpM = distanceM(match.pose, forecast.pose);
+    const { verdict, agreement } =
+      jumpM <= Math.min(JUMP_M + JUMP_MPS * sinceS + doubtM, DRIFT_M)
+        ? this.#fuse(t, matched, atForecast)
+        : this.#judgeJump(t, matched.agreement, atForecast(), jumpM <= DRIFT_M + doubtM);
     const { x, y } = match.pose;
-    const innovationM = [x - forecast.pose.x, y - forecast.pose.y] as const;
-    const jumpM = Math.hypot(...innovationM);
+    onFix?.({ t, x, y, verdict, innovationM: [x - forecast.pose.x, y - forecast.pose.y] });
 
-    let verdict: FixOutcome["verdict"] = "rejected";
-    let agreement = matched;
-    if (jumpM > Math.min(JUMP_M + JUMP_MPS * sinceS + 2 * doubtM, DRIFT_M)) {
-      // No car moves so. Either the estimate had drifted, or the match has slid along the walls.
-      agreement = atForecast();
-      if (jumpM <= DRIFT_M + 2 * doubtM && fits(matched) && clearlyBeats(matched, agreement)) {
-        estimator.moveTo(t, match.pose);
-        [verdict, agreement] = ["doubted", matched];
-      } else if (
-        fits(agreement) &&
-        !clearlyBeats(matched, agreement) &&
-        agreement.cost < this.#last.cost + JOLT_COST
-      )
-        estimator.confirm(t);
-    } else if (fits(matched)) {
-      verdict = estimator.addMatch(t, match.evidence, () => atForecast().cost > matched.cost + DECISIVE_COST);
-      this.#learn(match.surface);
-    }
-    onFix?.({ t, x, y, verdict, innovationM });
     this.inCorridor = match.evidence.rows.length < 3;
     const isBelieved = estimator.believedS === t;
     this.#misfits = isBelieved ? 0 : this.#misfits + 1;
@@ -136,60 +98,34 @@ export class Tracker {
       motion: relativeTo(from, forecast.pose),
       sinceS,
     });
-    if (rival) this.#yieldTo(t, rival, agreement.pose, doubtM);
+    if (!rival) return agreement;
+    const apartM = distanceM(rival, agreement.pose);
+    if (apartM <= DRIFT_M + doubtM) estimator.moveTo(t, rival);
+    else this.lost = `the scans fit better ${apartM.toFixed(1)} m away`;
     return agreement;
   }
 
-  /** With no gyro, the turning during a slow sweep is only a guess. The match corrects it, and is then made again. */
-  #matchSweep(
-    view: View,
-    prior: Prior,
-    sinceS: number,
-  ): { points: readonly Point[]; match: Match; matched: Agreement } {
-    const turnedBy = (extraRate: number): readonly Point[] =>
-      pointsAlong(view, (t) => {
-        const { x, y, yaw } = this.estimator.poseAt(t);
-        return { x, y, yaw: yaw + extraRate * (t - view.t) };
-      });
-    let points = turnedBy(0);
-    let [match, matched] = this.#bestMatch(points, prior);
-    const missedRate = (match.pose.yaw - prior.pose.yaw) / Math.max(sinceS, view.sweepS);
-    if (!(Math.abs(missedRate) * view.sweepS > SKEW_RAD)) return { points, match, matched };
-    for (const share of SKEW_TRIALS) {
-      const again = turnedBy(share * missedRate);
-      const other = this.#tryFrom(again, { ...prior, pose: { ...prior.pose, yaw: match.pose.yaw } });
-      if (other[1].cost < matched.cost) [points, [match, matched]] = [again, other];
-    }
-    return { points, match, matched };
+  #fuse(t: number, { match, agreement }: Matched, atForecast: () => Agreement): Outcome {
+    if (!fits(agreement)) return { verdict: "rejected", agreement };
+    const isDecisive = (): boolean => atForecast().cost > agreement.cost + DECISIVE_COST;
+    this.#learn(match.surface);
+    return { verdict: this.estimator.addMatch(t, match.evidence, isDecisive), agreement };
   }
 
-  #tryFrom(points: readonly Point[], prior: Prior): [Match, Agreement] {
-    const match = matchScan(this.map, points, prior, this.#surface);
-    return [match, agreementAt(this.map, points, match.pose, this.#surface)];
-  }
-
-  #bestMatch(points: readonly Point[], prior: Prior): [Match, Agreement] {
-    let best = this.#tryFrom(points, prior);
-    for (const turn of JOLT_TURNS_RAD) {
-      if (best[1].cost < this.#last.cost + JOLT_COST) break;
-      const other = this.#tryFrom(
-        points,
-        priorAround({ ...prior.pose, yaw: prior.pose.yaw + turn }, JOLT_M, JOLT_RAD),
-      );
-      if (other[1].cost < best[1].cost - JOLT_COST) best = other;
+  /** No car moves so. Either the estimate had drifted, or the match has slid along the walls. */
+  #judgeJump(t: number, matched: Agreement, forecast: Agreement, mayBeDrift: boolean): Outcome {
+    const isBetter = clearlyBeats(matched, forecast);
+    if (isBetter && mayBeDrift && fits(matched)) {
+      this.estimator.moveTo(t, matched.pose);
+      return { verdict: "doubted", agreement: matched };
     }
-    return best;
+    if (!isBetter && fits(forecast) && forecast.cost < this.#last.cost + JOLT_COST) this.estimator.confirm(t);
+    return { verdict: "rejected", agreement: forecast };
   }
 
   #learn(shown: Surface): void {
     const toward = (key: keyof Surface): number =>
       this.#surface[key] + LEARNING * (shown[key] - this.#surface[key]);
     this.#surface = { depthM: toward("depthM"), scatterM: toward("scatterM") };
-  }
-
-  #yieldTo(t: number, rival: Pose, tracked: Pose, doubtM: number): void {
-    const apartM = Math.hypot(rival.x - tracked.x, rival.y - tracked.y);
-    if (apartM <= DRIFT_M + 2 * doubtM) this.estimator.moveTo(t, rival);
-    else this.lost = `the scans fit better ${apartM.toFixed(1)} m away`;
   }
 }

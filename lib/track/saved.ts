@@ -5,6 +5,7 @@ import { type NpyArray, writeNpz } from "../base/npz.js";
 import { npzMap, numbersOf, sideInFloat32 } from "./formats/autorally-map.js";
 import { cellHeight, cellWidth } from "./geometry/cost-grid.js";
 import { type Line, loopLength } from "./geometry/line.js";
+import { FREE, OCCUPIED, type Picture, UNKNOWN } from "./geometry/picture.js";
 import type { Track, TrackData } from "./track.js";
 
 const VERSION = 1;
@@ -32,7 +33,7 @@ function resolutionOf(map: Grid, [xMin, xMax, yMin, yMax]: readonly number[]): n
 
 /** Writes an AutoRally cost map, with further keys for all else that a track has. */
 export function saveTrack(file: string, track: Track): void {
-  const { map, centreLine, origin, defaultBody } = track;
+  const { map, centreLine, origin, defaultBody, walls } = track;
   const far = [map.xMin, map.xMax, map.yMin, map.yMax].some(
     (bound) => Math.abs(bound) > MAX_PLAIN_COORDINATE_M,
   );
@@ -57,6 +58,10 @@ export function saveTrack(file: string, track: Track): void {
     ["body", float64(defaultBody.lengthM, defaultBody.widthM, defaultBody.marginM)],
   ]);
   if (origin) arrays.set("origin", float64(origin.lat, origin.lon, origin.alt));
+  if (walls) {
+    arrays.set("walls", { shape: [walls.rows, walls.columns], values: Float32Array.from(walls.cells) });
+    arrays.set("wallsFrame", float64(walls.x, walls.y, walls.yaw, walls.cellM));
+  }
   writeNpz(file, arrays);
 }
 
@@ -68,6 +73,19 @@ function savedCentreLine(file: string, array: NpyArray | undefined, offsetX: num
     if (loopLength(line) > 0 && array.values.every(Number.isFinite)) return line;
   }
   throw new InputError(`${file}: centreLine must be rows of finite x and y. Save the track again.`);
+}
+
+function savedWalls(file: string, arrays: ReadonlyMap<string, NpyArray>): Picture | undefined {
+  const walls = arrays.get("walls");
+  if (!walls) return undefined;
+  const [x, y, yaw, cellM] = numbersOf(file, arrays, "wallsFrame", 4);
+  const [rows, columns] = walls.shape;
+  const isCell = (value: number): boolean => value === FREE || value === OCCUPIED || value === UNKNOWN;
+  if (walls.shape.length === 2 && cellM > 0 && walls.values.every(isCell))
+    return { columns, rows, cells: Uint8Array.from(walls.values), cellM, x, y, yaw };
+  throw new InputError(
+    `${file}: walls must be rows of 0, 1 and 2, in cells of some size. Save the track again.`,
+  );
 }
 
 /** The inverse of `saveTrack`. */
@@ -89,5 +107,6 @@ export function savedTrack(file: string, arrays: ReadonlyMap<string, NpyArray>):
     centreLine: savedCentreLine(file, arrays.get("centreLine"), x, y),
     origin,
     defaultBody: { lengthM, widthM, marginM },
+    walls: savedWalls(file, arrays),
   };
 }

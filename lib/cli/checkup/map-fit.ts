@@ -2,7 +2,7 @@
 import { lowestAt } from "../../base/math.js";
 import type { Scan } from "../../base/scan.js";
 import { type Agreement, clearlyBeats } from "../../lidar/agreement.js";
-import { findingOf } from "../../lidar/finder.js";
+import { findingOf } from "../../lidar/finding.js";
 import { compose, mountingOf, type Point, pointsOf } from "../../lidar/points.js";
 import { searchMap } from "../../lidar/search.js";
 import { WallMap } from "../../lidar/wall-map.js";
