@@ -87,4 +87,24 @@ function steerByHand(car, timeS) {
   Object.assign(car.transmitter, { steering: limited(steering), throttle: limited(throttle) });
 }
 
-module.exports = { clearanceM, pointOf, roomM, steerByHand, writeMap };
+/** The first pose along the middle of the car's track that is this far from it. */
+function poseAhead({ track, state }, apartM) {
+  const { x, y } = track.centreLine;
+  let at = Math.floor((track.project(state.x, state.y).progressM / track.lengthM) * x.length);
+  while (Math.hypot(x[at] - state.x, y[at] - state.y) < apartM) at = (at + 1) % x.length;
+  return { x: x[at], y: y[at], yaw: track.project(x[at], y[at]).headingRad };
+}
+
+/** What an upright lidar sees from its pose: 270° in steps of 1°, with a little noise. */
+function scanFrom({ x, y, yaw }, { bays = BAYS, random = new Random(2) } = {}) {
+  const [angleMinRad, angleStepRad] = [-0.75 * Math.PI, Math.PI / 180];
+  const rangesM = Float32Array.from({ length: 271 }, (_, beam) => {
+    const ray = { x, y, yaw: yaw + angleMinRad + beam * angleStepRad };
+    let rangeM = 0;
+    for (let stepM = 1; stepM > 0.002; rangeM += stepM) stepM = roomM(...pointOf(ray, rangeM, 0), bays);
+    return rangeM + 0.01 * random.normal();
+  });
+  return { angleMinRad, angleStepRad, rangesM, sweepS: 0 };
+}
+
+module.exports = { clearanceM, pointOf, poseAhead, roomM, scanFrom, steerByHand, writeMap };
