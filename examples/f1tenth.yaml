@@ -1,4 +1,5 @@
-# An F1TENTH car, with mppi on the VESC's port, a gamepad, and odometry from ROS through rosbridge.
+# An F1TENTH car, with a VESC, a Hokuyo lidar and a gamepad. It needs no ROS.
+#   mppi doctor --config f1tenth.yaml
 #   mppi drive --config f1tenth.yaml
 # First remove the model, log a drive by hand, and fit your own, as docs/f1tenth.md describes:
 #   mppi fit run.mcap --model hybrid --out car.json
@@ -8,10 +9,10 @@ track: map.yaml # a ROS occupancy map
 preset: race # it scales itself to the model, the body and the track
 body: { lengthM: 0.58, widthM: 0.31 }
 targetSpeed: 1.5
+lidar:
+  position: [0.1, 0, 0] # metres forward, left and up from the middle of the car
 drive:
-  # It must carry true vy and yaw rate. For a pose alone, use a fused state: see docs/estimation.md.
-  state: { type: odometry, topic: /odometry/filtered, twistFrame: body }
-  rosbridge: { url: "ws://127.0.0.1:9090", frame: map }
+  state: { type: fused, lidar: { type: hokuyo, host: 192.168.0.10 } }
   actuator:
     type: vesc
     path: /dev/sensors/vesc

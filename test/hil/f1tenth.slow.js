@@ -153,14 +153,10 @@ describeLive("an F1TENTH car with a particle filter", () => {
         await session.run.stop();
         assert.ok(session.logged("/sensors/imu").length > 100);
         const away = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
-        const pairs = session
-          .logged("/state")
-          .flatMap((state) => {
-            const truth = truths.reduce((best, each) =>
-              away(each, state) < away(best, state) ? each : best,
-            );
-            return truth === truths[0] || truth.vx < 2 ? [] : [{ state, truth }];
-          });
+        const pairs = session.logged("/state").flatMap((state) => {
+          const truth = truths.reduce((best, each) => (away(each, state) < away(best, state) ? each : best));
+          return truth === truths[0] || truth.vx < 2 ? [] : [{ state, truth }];
+        });
         for (const name of ["vx", "vy", "yawRate"]) {
           const squares = pairs.reduce((sum, { state, truth }) => sum + (state[name] - truth[name]) ** 2, 0);
           assertNear(Math.sqrt(squares / pairs.length), 0, 0.15, name);

@@ -32,7 +32,12 @@ describeLive("driving on a lidar", () => {
       const { x, y } = car.state;
       await run.stop();
       const { scanner } = session.logged("/locator").findLast((each) => each.scanner);
-      assertNear(Math.hypot(scanner.x - x, scanner.y - y), 0.1, 0.06, "the lidar's distance from the car's middle");
+      assertNear(
+        Math.hypot(scanner.x - x, scanner.y - y),
+        0.1,
+        0.06,
+        "the lidar's distance from the car's middle",
+      );
     },
   );
 

@@ -24,7 +24,10 @@ function itOnPorts(title, body, missing = false) {
 class Session {
   static async start(carOptions = {}, { settings = {}, args = [], env } = {}) {
     const car = await SimulatedCar.start(carOptions);
-    return new Session(car, car.drive({ args, env, settings: merge(PATIENT, settings, (value) => value === undefined) }));
+    return new Session(
+      car,
+      car.drive({ args, env, settings: merge(PATIENT, settings, (value) => value === undefined) }),
+    );
   }
 
   constructor(car, run) {
