@@ -11,16 +11,25 @@ describeLive("driving on a lidar", () => {
   itDrives(
     "stops when it is carried, frozen or blinded, finds itself again, and waits to be armed",
     { ...CAR, state: "hokuyo", actuator: "vesc" },
-    { settings: { ...RACE, drive: { state: { imu: { type: "vesc" } } } } },
+    { args: ["--station", "0"], settings: { ...RACE, drive: { state: { imu: { type: "vesc" } } } } },
     async (session) => {
       const { car, run } = session;
+      const [, origin, token] = await session.says(/(http:\/\/127\.0\.0\.1:\d+)\S*#token=(\S+)/);
+      const setPose = async ({ x, y, yaw }) => {
+        const headers = { authorization: `Bearer ${token}`, "content-type": "application/json" };
+        const body = JSON.stringify({ x, y, yaw });
+        return (await fetch(`${origin}/api/pose`, { method: "POST", headers, body })).json();
+      };
       await session.says(/lidar: located/);
+      await setPose(car.state);
+      await session.says(/lidar: located.*lidar: searching.*lidar: located/s);
       for (const [fault, reason] of [
         [() => car.place(poseAhead(car, 5)), /lost or has been carried/],
         [() => Object.assign(car, { lidarFault: "frozen" }), /the lidar is frozen/],
         [() => Object.assign(car, { lidarFault: "blind" }), /the lidar is blinded/],
       ]) {
         await session.arm();
+        assert.match((await setPose(car.state)).error, /while the controller drives/);
         await session.moving(1.2);
         const saidBefore = run.stderr.length;
         await session.stopsOn(fault, reason);
