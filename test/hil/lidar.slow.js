@@ -1,15 +1,17 @@
 const assert = require("node:assert/strict");
 const { assertNear, scratch } = require("../support");
-const { clearanceM, poseAhead, writeMap } = require("./hall.js");
+const { clearanceM, writeMap } = require("./hall.js");
 const { describeLive, itDrives } = require("./support.js");
 
 const map = writeMap(scratch());
 const CAR = { model: "f1tenth", track: map, rc: "joystick", lidar: { position: [0.1, 0, 0] } };
+/** Far from the start, and just before a bay, so that the car can find itself where it stops. */
+const UNMISTAKABLE = { x: -4.25, y: 0.8, yaw: -Math.PI / 2 };
 const RACE = { preset: "race", targetSpeed: 2 };
 
 describeLive("driving on a lidar", () => {
   itDrives(
-    "stops when it is carried, frozen or blinded, finds itself again, and waits to be armed",
+    "stops when it is frozen, blinded or carried, finds itself again, and waits to be armed",
     { ...CAR, state: "hokuyo", actuator: "vesc" },
     { args: ["--station", "0"], settings: { ...RACE, drive: { state: { imu: { type: "vesc" } } } } },
     async (session) => {
@@ -24,9 +26,9 @@ describeLive("driving on a lidar", () => {
       await setPose(car.state);
       await session.says(/lidar: located.*lidar: searching.*lidar: located/s);
       for (const [fault, reason] of [
-        [() => car.place(poseAhead(car, 5)), /lost or has been carried/],
         [() => Object.assign(car, { lidarFault: "frozen" }), /the lidar is frozen/],
         [() => Object.assign(car, { lidarFault: "blind" }), /the lidar is blinded/],
+        [() => car.place(UNMISTAKABLE), /lost or has been carried/],
       ]) {
         await session.arm();
         assert.match((await setPose(car.state)).error, /while the controller drives/);

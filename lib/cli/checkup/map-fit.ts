@@ -17,6 +17,7 @@ const GOOD_FIT = 0.85;
 const MIRRORED_FIT = 0.8;
 /** A sector with this many points fits badly when fewer than this share of them lie on a wall. */
 const SECTOR = { points: 4, fit: 0.6 };
+const BEYOND_CHANCE = 0.95;
 const PLACES_SHOWN = 3;
 
 function fitFinding({ fit, costs }: Agreement, sectors: readonly string[]): Finding {
@@ -103,7 +104,7 @@ export function mapFindings(scan: Scan, site: Site): Finding[] {
   );
   const fit = fitFinding(best, sectors);
   // On a wrong map, any corridor of about the right width fits in part.
-  if (verdict === "ambiguous" && fit.status !== "ok") return [noFitFinding(best)];
+  if (verdict === "ambiguous" && fit.status !== "ok" && best.fit < BEYOND_CHANCE) return [noFitFinding(best)];
   const nearest = lowestAt(points.map(({ rangeM }) => rangeM));
   const scanners = (verdict === "likely" ? [best] : alike).map(({ pose }) => pose);
   return [
