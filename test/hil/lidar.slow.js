@@ -31,7 +31,7 @@ describeLive("driving on a lidar", () => {
         [() => car.place(UNMISTAKABLE), /lost or has been carried/],
       ]) {
         await session.arm();
-        assert.match((await setPose(car.state)).error, /while the controller drives/);
+        assert.match(JSON.stringify(await setPose(car.state)), /while the controller drives/, run.stderr);
         await session.moving(1.2);
         const saidBefore = run.stderr.length;
         await session.stopsOn(fault, reason);

@@ -91,7 +91,7 @@ async function checkLidar(
       ...lidarWarnings(drive, lidar, track).map((text) => warning("Settings", text)),
       note(
         "In motion",
-        "a standstill shows nothing of lidar.latencyS, the wheel speed, the IMU, or the map out of sight.",
+        "a standstill shows nothing of lidar.latencyS, lidar.sweep, the wheel speed, the IMU, or the map out of sight.",
       ),
     );
   });

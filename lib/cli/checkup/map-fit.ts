@@ -1,8 +1,9 @@
 // What the scan of a standing car shows on the map.
 import { lowestAt } from "../../base/math.js";
 import type { Scan } from "../../base/scan.js";
-import { type Agreement, clearlyBeats } from "../../lidar/agreement.js";
+import { type Agreement, agreementAt, clearlyBeats } from "../../lidar/agreement.js";
 import { findingOf } from "../../lidar/finding.js";
+import { usualSurface } from "../../lidar/match.js";
 import { compose, mountingOf, type Point, pointsOf } from "../../lidar/points.js";
 import { searchMap } from "../../lidar/search.js";
 import { WallMap } from "../../lidar/wall-map.js";
@@ -46,7 +47,8 @@ function noFitFinding(best: Agreement | undefined): Finding {
   return fault(
     "Map",
     `the scan fits well nowhere, nor mirrored or at another resolution.${shown} Check that this is the track's map, ` +
-      "that the car stands on it with nothing close by, and that the lidar is level and sees the walls that were mapped.",
+      "that the car stands on it with nothing close by, and that the lidar is level and sees the walls that were mapped. " +
+      "Then try another place.",
   );
 }
 
@@ -86,17 +88,20 @@ export function mapFindings(scan: Scan, site: Site): Finding[] {
   const pointsIf = (upsideDown: boolean): readonly Point[] =>
     pointsOf(scan, { ...lidar, position: [0, 0, 0], yawDeg: 0, upsideDown });
   const points = pointsIf(lidar.upsideDown);
-  const find = (seen: readonly Point[], hint?: Pose) => findingOf(map, seen, searchMap(map, seen), hint);
+  const find = (seen: readonly Point[], hint?: Pose) => {
+    const { best, alike, verdict } = findingOf(map, seen, searchMap(map, seen), hint);
+    // A search adapts its idea of the walls to the scan. That would hide a wrong scale, and no two could be compared.
+    return { verdict, alike, best: best && agreementAt(map, seen, best.pose, usualSurface(map)) };
+  };
   const { verdict, best, alike } = find(points, lidar.start && compose(lidar.start, mounting));
   const mirrored = find(pointsIf(!lidar.upsideDown));
   const mirror = mirrored.verdict === "no fit" ? undefined : mirrored.best;
-  const stated = alike[0] ?? best;
-  if (mirror && mirror.fit >= MIRRORED_FIT && (!stated || clearlyBeats(mirror, stated))) {
-    const fits = `${percent(mirror.fit)} of it lies on walls when mirrored, and ${percent(stated?.fit ?? 0)} as it is`;
+  if (mirror && mirror.fit >= MIRRORED_FIT && (!best || clearlyBeats(mirror, best))) {
+    const fits = `${percent(mirror.fit)} of it lies on walls when mirrored, and ${percent(best?.fit ?? 0)} as it is`;
     return [fault("Mirroring", `the scan is mirrored: ${fits}. Set lidar.upsideDown: ${!lidar.upsideDown}.`)];
   }
-  const rescaled = betterScale(map, points, stated);
-  if (rescaled) return [scaleFinding(rescaled, stated, walls.cellM)];
+  const rescaled = betterScale(map, points, best);
+  if (rescaled) return [scaleFinding(rescaled, best, walls.cellM)];
   if (verdict === "no fit" || !best) return [noFitFinding(best)];
 
   const sectors = points.map(({ x, y }) =>

@@ -44,17 +44,16 @@ function polished(map: WallMap, points: readonly Point[], roughFactor: number, r
 }
 
 /** Shrunk points fit more easily, so the verdict comes from the scan as it is, on a map of that size. */
-function onRescaledMap({ picture }: WallMap, points: readonly Point[], { factor, pose }: Rescaled): Rescaled {
+function onRescaledMap({ picture }: WallMap, points: readonly Point[], found: Rescaled): Rescaled {
+  const { factor, pose, surface } = found;
   const map = new WallMap({
     ...picture,
     cellM: factor * picture.cellM,
     x: factor * picture.x,
     y: factor * picture.y,
   });
-  return {
-    ...refine(map, points, { ...pose, x: factor * pose.x, y: factor * pose.y }, usualSurface(map)),
-    factor,
-  };
+  const moved = { ...pose, x: factor * pose.x, y: factor * pose.y };
+  return { ...refine(map, points, moved, { ...usualSurface(map), scatterM: surface.scatterM }), factor };
 }
 
 /** A size at which the map fits clearly better than `stated`. The points are in the lidar's own frame. */
