@@ -90,13 +90,17 @@ export function lidarWarnings(
   lidar: LidarSettings,
   track: Track | undefined,
 ): string[] {
-  const wheelsOff = state?.type === "fused" && !state.wheelSpeed;
+  const fused = state?.type === "fused" ? state : undefined;
+  const wheelsOff = fused?.wheelSpeed === false;
   const cause = wheelsOff
     ? "drive.state.wheelSpeed is false"
     : `The ${actuator?.type} actuator reports no wheel speed`;
   return [
     (wheelsOff || (actuator !== undefined && !reportsWheels(actuator))) &&
       `${cause}, so along a plain corridor nothing tells how far the car has gone.`,
+    fused?.lidar?.type === "rplidar" &&
+      !fused.imu &&
+      "There is no drive.state.imu. An RPLIDAR scans too seldom to follow quick turns alone, so the car may stop in them.",
     lidar.position.every((offsetM) => offsetM === 0) &&
       "lidar.position is not set, so the lidar is taken to be at the middle of the car. Measure it.",
     lidar.map === undefined &&

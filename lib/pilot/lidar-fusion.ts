@@ -5,7 +5,7 @@ import type { Sample } from "./car.js";
 import { Fusion } from "./fusion.js";
 
 /** Longer than one turn of the slowest lidar, and its way to the locator. */
-const SILENCE_S = 0.35;
+export const SILENCE_S = 0.35;
 /** A match fixes the car between the walls. Along a plain corridor it may be this unsure, since the end shows in time. */
 const ALONG_CORRIDOR_M = 3;
 

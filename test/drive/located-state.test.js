@@ -96,13 +96,16 @@ describe("a state from a lidar", () => {
   });
 
   it("warns of what is plainly missing", () => {
-    const warned = (actuator, { wheelSpeed = true, position = [0.1, 0, 0], track = { walls: {} } } = {}) =>
-      lidarWarnings({ actuator, state: { type: "fused", wheelSpeed } }, { position }, track).join();
+    const warned = (
+      actuator,
+      { wheelSpeed = true, position = [0.1, 0, 0], track = { walls: {} }, lidar } = {},
+    ) => lidarWarnings({ actuator, state: { type: "fused", wheelSpeed, lidar } }, { position }, track).join();
     const vesc = { type: "vesc" };
     assert.equal(warned(vesc), "");
     assert.match(warned({ type: "maestro" }), /maestro actuator reports no wheel speed/);
     assert.match(warned(vesc, { wheelSpeed: false }), /wheelSpeed is false/);
     assert.match(warned(vesc, { position: [0, 0, 0] }), /lidar.position is not set/);
+    assert.match(warned(vesc, { lidar: { type: "rplidar" } }), /no drive.state.imu/);
     assert.match(warned(vesc, { track: {} }), /edges are taken for walls/);
   });
 });

@@ -4,6 +4,7 @@ import { median } from "../../base/math.js";
 import { returnsOf, type Scan } from "../../base/scan.js";
 import { mountingOf } from "../../lidar/points.js";
 import type { LidarSettings } from "../../lidar/settings.js";
+import { SILENCE_S } from "../../pilot/lidar-fusion.js";
 import type { Position } from "../../safety/frozen-check.js";
 import type { Body } from "../../track/track.js";
 import { type Finding, fault, ok, warning } from "./finding.js";
@@ -11,8 +12,6 @@ import type { Hearing } from "./listen.js";
 import { degrees, percent, sectorOf } from "./words.js";
 
 const LEAST_SCANS = 4;
-/** `drive` takes a longer gap for silence. */
-const LONGEST_GAP_S = 0.35;
 const SLOW_HZ = 9;
 const RETURNS = { blind: 0.05, few: 0.5 };
 /** Nothing nearer than this is a wall. */
@@ -32,14 +31,14 @@ export function linkFinding({ name, scans, fault: trouble, dropped }: Hearing): 
   const { rangesM, angleStepRad } = scans[scans.length - 1].value;
   const spanDeg = degrees(Math.abs(angleStepRad) * (rangesM.length - 1));
   const heard = `${name}: ${rangesM.length} beams over ${spanDeg}°, at ${rateHz.toFixed(1)} Hz.`;
-  if (longestS > LONGEST_GAP_S)
+  if (longestS > SILENCE_S)
     return fault(
       "Lidar",
       `${heard} A gap of ${longestS.toFixed(2)} s would stop the car. Check its rate and its link.`,
     );
   if (dropped > 0) return warning("Lidar", `${heard} ${dropped} messages were dropped. Check its cable.`);
   if (rateHz < SLOW_HZ)
-    return warning("Lidar", `${heard} That is slow: spin it faster, or add an IMU and keep the speed low.`);
+    return warning("Lidar", `${heard} That is slow: use an IMU with it, and keep the speed low.`);
   return ok("Lidar", heard);
 }
 
