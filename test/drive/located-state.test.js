@@ -90,6 +90,17 @@ describe("a state from a lidar", () => {
     assert.notEqual(state.doubt, undefined);
   });
 
+  it("says that the car is lost before it blocks in a search", async () => {
+    const { state, send, on, reach } = await open({ bays: [] });
+    state.hint(POSE);
+    await reach("located");
+    const [random, startS] = [new Random(5), nowS()];
+    const elsewhere = () => scanFrom({ x: 4.25, y: 0, yaw: Math.PI / 2 }, { bays: [], random });
+    const lastS = Array.from({ length: 20 }, (_, at) => send(startS + at / 40, elsewhere())).at(-1);
+    await until(() => on("/locator").at(-1).t === lastS, "the newest scan's match");
+    assert.equal(state.status.phase, "lost");
+  });
+
   it("refuses a map with no walls as bad input", async () => {
     const walls = { columns: 9, rows: 9, cells: new Uint8Array(81), cellM: 0.05, x: 0, y: 0, yaw: 0 };
     await assert.rejects(open({ walls }), InputError);

@@ -28,7 +28,8 @@ describeLive("driving on a lidar", () => {
       for (const [fault, reason] of [
         [() => Object.assign(car, { lidarFault: "frozen" }), /the lidar is frozen/],
         [() => Object.assign(car, { lidarFault: "blind" }), /the lidar is blinded/],
-        [() => car.place(UNMISTAKABLE), /lost or has been carried/],
+        // A match may drag the pose off the track a scan before the locator gives up.
+        [() => car.place(UNMISTAKABLE), /lost or has been carried|off the track|jumped/],
       ]) {
         await session.arm();
         assert.match(JSON.stringify(await setPose(car.state)), /while the controller drives/, run.stderr);

@@ -16,12 +16,14 @@ let newestS = Number.NEGATIVE_INFINITY;
 
 answerBatches((samples: readonly LidarSample[]): LocatorReply => {
   const answeredS = newestS;
-  const newestScan = samples.findLast(({ kind }) => kind === "scan");
+  // Scans pile up during a search, and if each could start another the thread would never catch up. And the news that
+  // the car is lost must get out before one begins.
+  const wasLocated = locator.whereabouts?.phase === "located";
+  const searchable = wasLocated ? undefined : samples.findLast(({ kind }) => kind === "scan");
   const whereabouts: Whereabouts[] = [];
   for (const sample of samples) {
     const before = locator.whereabouts;
-    // Scans pile up during a search. If each of them could start another, the thread would never catch up.
-    locator.take(sample, sample === newestScan);
+    locator.take(sample, sample === searchable);
     if (locator.whereabouts && locator.whereabouts !== before) whereabouts.push(locator.whereabouts);
     newestS = Math.max(newestS, sample.t);
   }
