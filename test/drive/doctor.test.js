@@ -201,7 +201,7 @@ describe("mppi doctor --config", () => {
       const { ok, backends, addonPath, findings } = JSON.parse(stdout);
       assert.deepEqual([status, ok, bytes], [1, false, 0]);
       assert.ok(backends.includes("cpu") && addonPath);
-      const ofCar = findings.slice(findings.findIndex(({ name }) => name === "Settings"));
+      const ofCar = findings.filter(({ name }) => ["Lidar", "Stillness", "Map", "Heading"].includes(name));
       assertNear(Math.abs(onlyTrouble(ofCar, "fault", /lidar.yawDeg: (-?\d+)/)[0]), 180, 2);
     } finally {
       await car.close();
