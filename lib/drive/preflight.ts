@@ -100,7 +100,7 @@ export function lidarWarnings(
       `${cause}, so along a plain corridor nothing tells how far the car has gone.`,
     fused?.lidar?.type === "rplidar" &&
       !fused.imu &&
-      "There is no drive.state.imu. An RPLIDAR scans too seldom to follow quick turns alone, so the car may stop in them.",
+      "There is no drive.state.imu. An RPLIDAR that scans under 10 times a second cannot follow quick turns without one.",
     lidar.position.every((offsetM) => offsetM === 0) &&
       "lidar.position is not set, so the lidar is taken to be at the middle of the car. Measure it.",
     lidar.map === undefined &&
