@@ -7,7 +7,7 @@ const { text } = require("node:stream/consumers");
 
 /** These only compute, so they can share the cores. The rest may need the wall clock, and run one at a time. */
 const COMPUTING_FOLDERS =
-  "base,build,cli,compile,config,control,cuda,estimation,experiment,fit,logs,native,pilot,python,report,safety,serve,sim,track,vehicle";
+  "base,build,cli,compile,config,control,cuda,estimation,experiment,fit,lidar,logs,native,pilot,python,report,safety,serve,sim,track,vehicle";
 
 const [kind, ...rest] = process.argv.slice(2);
 const part = ["computing", "real-time"].includes(rest[0]) ? rest.shift() : undefined;
