@@ -1,4 +1,5 @@
 // How well a scan agrees with the map from one pose, and whether it agrees clearly better from another.
+import { cellAt, FREE } from "../track/geometry/picture.js";
 import type { Pose } from "../track/track.js";
 import type { Surface } from "./match.js";
 import type { Point } from "./points.js";
@@ -11,6 +12,8 @@ const RANGE_SHARE = 0.003;
 /** Its cost rises in two steps, at these multiples of the scatter: off the wall, and off any wall that has been nudged. */
 const NEAR_STEP = 3;
 const FAR_STEP = 8;
+/** A scan that mostly leaves the map is judged as if this share had not. */
+const LEAST_MAPPED = 0.4;
 /** A beam may pass a corner by this many times the scatter. */
 const THROUGH_SLACK = 5;
 /** Something that is not on the map can stop a beam short, but nothing lets it through a wall. */
@@ -25,7 +28,8 @@ export interface Agreement {
   readonly surface: Surface;
   /** The share of the points that lie on a wall. */
   readonly fit: number;
-  /** The share that lie near enough for a barrier to have been nudged there since the map was made. */
+  /** The share that lie near enough for a barrier to have been nudged there since the map was made. It leaves
+   * out those that went through a gap in the walls to where the map says nothing. */
   readonly near: number;
   /** The share that lie behind one. */
   readonly through: number;
@@ -66,7 +70,7 @@ export function agreementAt(map: WallMap, points: readonly Point[], pose: Pose, 
   const sin = Math.sin(pose.yaw);
   const { scatterM, depthM } = surface;
   const costs: number[] = [];
-  let [onWall, near, through, total] = [0, 0, 0, 0];
+  let [onWall, near, through, unmapped, total] = [0, 0, 0, 0, 0];
   for (const point of points) {
     const x = pose.x + cos * point.x - sin * point.y;
     const y = pose.y + sin * point.x + cos * point.y;
@@ -84,6 +88,7 @@ export function agreementAt(map: WallMap, points: readonly Point[], pose: Pose, 
       cost = (step(squaredM, NEAR_STEP * scatterM + aimM) + step(squaredM, FAR_STEP * scatterM + aimM)) / 2;
       if (squaredM < (ON_WALL_M + aimM) ** 2) onWall++;
       if (squaredM < (NUDGED_M + aimM) ** 2) near++;
+      else if (map.picture.cells[cellAt(map.picture, x, y)] !== FREE) unmapped++;
     }
     costs.push(cost);
     total += cost;
@@ -93,7 +98,7 @@ export function agreementAt(map: WallMap, points: readonly Point[], pose: Pose, 
     pose,
     surface,
     fit: onWall / count,
-    near: near / count,
+    near: near / Math.max(count - unmapped, count * LEAST_MAPPED),
     through: through / count,
     costs,
     cost: total / count,

@@ -6,11 +6,13 @@ import { isWithin } from "./rough-poses.js";
 import { type Candidate, contenders, polish, searchRegion } from "./search.js";
 import type { WallMap } from "./wall-map.js";
 
-/** What a pose must show to be the car's. Cars and people may hide much, but little is seen through walls. */
-const LEAST_NEAR = 0.6;
-const MOST_THROUGH = 0.1;
-/** Glass and moved furniture let more through. That is allowed for a pose that a hint chose, or that has held for some way. */
-const MOST_THROUGH_IF_VOUCHED = 0.2;
+/** What a pose must show to be the car's: most points near a wall and few behind one, or fewer near and none behind. */
+const GOOD = [
+  { near: 0.8, through: 0.1 },
+  { near: 0.6, through: 0.01 },
+];
+/** Crowds, glass and moved furniture leave less. That is enough for a pose that something else vouches for. */
+const GOOD_IF_VOUCHED = [{ near: 0.6, through: 0.2 }];
 /** How far out a rough pose may be. It lapses once the car has gone further than that. */
 export const HINT = { radiusM: 2.5, turnRad: 1 };
 const NEAR_HINT = { most: 60, margin: 0.25 };
@@ -27,7 +29,7 @@ export interface Finding {
 }
 
 export function isGood({ near, through }: Candidate, isVouched: boolean): boolean {
-  return near >= LEAST_NEAR && through <= (isVouched ? MOST_THROUGH_IF_VOUCHED : MOST_THROUGH);
+  return (isVouched ? GOOD_IF_VOUCHED : GOOD).some((limit) => near >= limit.near && through <= limit.through);
 }
 
 /** Of the poses near a hint that fit as well as the best on the map, the nearest to it. */
@@ -41,8 +43,8 @@ function nearHint(
   const rough = searchRegion(map, points, best.surface, region, NEAR_HINT).map(({ pose }) => pose);
   // Along a plain corridor only the hint tells the place, so it is tried there too.
   if (rough.length > 0) rough.push({ ...hint, yaw: rough[0].yaw });
-  const near = rough.map((pose) => polish(map, points, pose, best.surface));
-  if (isWithin(best.pose, region)) near.push(best);
+  const polished = rough.map((pose) => polish(map, points, pose, best.surface));
+  const near = [...polished, best].filter(({ pose }) => isWithin(pose, region));
   const distanceM = ({ pose }: Candidate): number => Math.hypot(pose.x - hint.x, pose.y - hint.y);
   return contenders(near.sort((a, b) => a.cost - b.cost))
     .filter((candidate) => isGood(candidate, true) && !clearlyBeats(best, candidate))

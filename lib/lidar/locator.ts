@@ -112,7 +112,12 @@ export class Locator {
     if (this.#tracker && t - this.#tracker.estimator.believedS > MOST_UNSEEN_S)
       return this.#lose("no scan could be used for a second");
     const speedMps = this.#motion.speedMps ?? this.#estimator?.speedMps ?? 0;
-    const isUsable = this.#health.admit(scan.t, scan, speedMps, this.#tracker?.inCorridor ?? true);
+    const isUsable = this.#health.admit(
+      scan.t,
+      scan,
+      { ...this.#motion, speedMps },
+      this.#tracker?.inCorridor ?? true,
+    );
     const { fault } = this.#health;
     if (fault) return { phase: fault, doubt: SCAN_FAULTS[fault] };
     if (!isUsable || this.#estimator?.isTooLate(t))

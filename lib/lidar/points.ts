@@ -52,6 +52,7 @@ export function pointsOf(scan: Scan, settings: LidarSettings): readonly Point[] 
   const turn = upsideDown ? -1 : 1;
   const isFine = Math.abs(angleStepRad) < FINE_STEP_RAD;
   const last = rangesM.length - 1;
+  const isReturn = (rangeM: number): boolean => rangeM > 0 && rangeM >= minRangeM && rangeM <= maxRangeM;
   const points: Point[] = [];
   let [firstBeam, firstM, count, sumOfBeams, sumM] = [0, 0, 0, 0, 0];
   const endGroup = (): void => {
@@ -73,9 +74,9 @@ export function pointsOf(scan: Scan, settings: LidarSettings): readonly Point[] 
   };
   for (let beam = 0; beam <= last; beam++) {
     const rangeM = rangesM[beam];
-    if (!(rangeM > 0 && rangeM >= minRangeM && rangeM <= maxRangeM)) continue;
-    const inner = isFine && beam > 0 && beam < last;
-    if (inner && rangeM + SPECK_M < Math.min(rangesM[beam - 1], rangesM[beam + 1])) continue;
+    if (!isReturn(rangeM)) continue;
+    const isSpeck = isFine && rangeM + SPECK_M < Math.min(rangesM[beam - 1], rangesM[beam + 1]);
+    if (isSpeck && isReturn(rangesM[beam - 1]) && isReturn(rangesM[beam + 1])) continue;
     const acrossM = (beam - firstBeam) * angleStepRad * rangeM;
     if (count > 0 && acrossM ** 2 + (rangeM - firstM) ** 2 > SPACING_M ** 2) endGroup();
     if (count++ === 0) {

@@ -1,4 +1,5 @@
 import type { Scan } from "../base/scan.js";
+import type { Motion } from "../estimation/planar-state.js";
 import type { LidarSettings } from "./settings.js";
 
 /** A lidar is blinded when fewer beams than this, or than this share of them, reach past a cloth or a hand. */
@@ -8,6 +9,7 @@ const COVERED_M = 0.15;
 /** A fault must last this long. A sender may repeat the scan of a 5 Hz lidar until the next. */
 const LASTING_S = 0.25;
 const MOVING_MPS = 0.15;
+const TURNING_RAD_PER_S = 0.3;
 /** Ranges along a flat wall bend by less than this from beam to beam only if they have no noise. */
 const NOISELESS_M = 0.0005;
 
@@ -39,7 +41,7 @@ export class ScanHealth {
   constructor(private readonly settings: LidarSettings) {}
 
   /** Gives whether the scan shows the car's present place. In a corridor, a simulator's may repeat and still do so. */
-  admit(t: number, scan: Scan, speedMps: number, inCorridor: boolean): boolean {
+  admit(t: number, scan: Scan, { speedMps = 0, yawRate = 0 }: Motion, inCorridor: boolean): boolean {
     const { rangesM } = scan;
     const last = this.#last;
     this.#last = { t, rangesM };
@@ -52,7 +54,7 @@ export class ScanHealth {
     const repeats =
       last?.rangesM.length === rangesM.length &&
       rangesM.every((rangeM, beam) => rangeM === last.rangesM[beam]);
-    const moving = Math.abs(speedMps) > MOVING_MPS;
+    const moving = Math.abs(speedMps) > MOVING_MPS || Math.abs(yawRate) > TURNING_RAD_PER_S;
     if (!repeats || (inCorridor && isNoiseless(scan))) this.#frozenS = 0;
     else if (moving) this.#frozenS += t - last.t;
     this.fault = this.#frozenS > LASTING_S ? "frozen" : undefined;

@@ -31,20 +31,33 @@ function sidesOf({ columns, cells }: Picture, cell: number): number[] {
   return sides.filter((side) => side >= 0 && side < cells.length);
 }
 
-/** The picture's cells, with the unknown ones beside the floor made free. */
-function withoutFringe(picture: Picture): Uint8Array {
+function isNearWall({ columns, cells }: Picture, cell: number): boolean {
+  for (let up = -FRINGE_CELLS; up <= FRINGE_CELLS; up++)
+    for (let across = -FRINGE_CELLS; across <= FRINGE_CELLS; across++)
+      if (cells[cell + up * columns + across] === OCCUPIED) return true;
+  return false;
+}
+
+/**
+ * The picture's cells, with the unknown ones beside the floor settled. In front of a wall they are its fringe. Elsewhere
+ * they are a low or dark barrier that SLAM saw too seldom to draw, or a place where no beam will end.
+ */
+function settled(picture: Picture): Uint8Array {
   const { columns } = picture;
-  const cells = picture.cells.slice();
+  const known = picture.cells;
+  const cells = known.slice();
   let wave: number[] = [];
   for (let cell = 0; cell < cells.length; cell++) {
-    if (cells[cell] !== UNKNOWN) continue;
-    const across = cells[cell - 1] === FREE || cells[cell + 1] === FREE;
-    if (across || cells[cell - columns] === FREE || cells[cell + columns] === FREE) wave.push(cell);
+    if (known[cell] !== UNKNOWN) continue;
+    const across = known[cell - 1] === FREE || known[cell + 1] === FREE;
+    if (!(across || known[cell - columns] === FREE || known[cell + columns] === FREE)) continue;
+    if (isNearWall(picture, cell)) wave.push(cell);
+    else cells[cell] = OCCUPIED;
   }
   for (let step = 0; step < FRINGE_CELLS; step++) {
     for (const cell of wave) cells[cell] = FREE;
     wave = [...new Set(wave.flatMap((cell) => sidesOf(picture, cell)))].filter(
-      (cell) => cells[cell] === UNKNOWN,
+      (cell) => cells[cell] === UNKNOWN && isNearWall(picture, cell),
     );
   }
   return cells;
@@ -53,7 +66,7 @@ function withoutFringe(picture: Picture): Uint8Array {
 /** Each open cell that touches a wall, with the sum of the normals of the sides that touch. */
 function steppedFaces(picture: Picture): { cells: number[]; sumsX: number[]; sumsY: number[] } {
   const { columns, rows } = picture;
-  const open = withoutFringe(picture);
+  const open = settled(picture);
   const found = { cells: [] as number[], sumsX: [] as number[], sumsY: [] as number[] };
   for (let row = 0, cell = 0; row < rows; row++) {
     for (let column = 0; column < columns; column++, cell++) {

@@ -9,8 +9,8 @@ export const SILENCE_S = 0.35;
 /** A match fixes the car between the walls. Along a plain corridor it may be this unsure, since the end shows in time. */
 const ALONG_CORRIDOR_M = 3;
 
-/** A knock or a spin widens the uncertainty for a few scans. Only one that lasts this long counts. */
-const LASTING_S = 0.4;
+/** A knock, or wheelspin in a corridor, widens the uncertainty for a moment. Only one that lasts this long counts. */
+const LASTING_S = 0.8;
 
 export interface LocatorOutput {
   readonly estimate?: Estimate;

@@ -19,7 +19,7 @@ import {
   toWorld,
   UNKNOWN,
 } from "./geometry/picture.js";
-import type { TrackShape } from "./track.js";
+import type { TrackData, TrackShape } from "./track.js";
 
 /** No 1:10 car passes through less. */
 const LEAST_WIDTH_M = 0.4;
@@ -113,7 +113,11 @@ export function alongCorridor(walls: Picture, corridor: Corridor, build: Build):
 }
 
 /** Finds the drivable loop of an occupancy map: the one through `start`, or else the most like a track. */
-export function fromOccupancy(whole: Picture, start: Point | undefined, build: Build): TrackShape {
+export function fromOccupancy(
+  whole: Picture,
+  start: Point | undefined,
+  build: Build,
+): TrackShape & Pick<TrackData, "walls"> {
   const picture = explored(whole);
   const choice = chooseThroughSpeckle(picture, start);
   if (choice === undefined)
@@ -129,10 +133,17 @@ export function fromOccupancy(whole: Picture, start: Point | undefined, build: B
     picture,
     (cell) => picture.cells[cell] === OCCUPIED && choice.walls.cells[cell] === FREE,
   );
-  const onTrack = erased.x.filter((x, at) => sampleGrid(shape.map, x, erased.y[at]) < 1).length;
+  // What the car may drive through must not stop a lidar's beams either.
+  const cells = picture.cells.slice();
+  let onTrack = 0;
+  for (const [at, x] of erased.x.entries()) {
+    if (sampleGrid(shape.map, x, erased.y[at]) >= 1) continue;
+    cells[cellAt(picture, x, erased.y[at])] = FREE;
+    onTrack++;
+  }
   if (onTrack > 0)
     build.warn(
       `${onTrack} occupied cells on the track were taken for speckle. Draw any real obstacle larger.`,
     );
-  return shape;
+  return { ...shape, walls: cells.includes(OCCUPIED) ? { ...picture, cells } : undefined };
 }

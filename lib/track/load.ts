@@ -14,7 +14,7 @@ import { fromOccupancy } from "./from-occupancy.js";
 import { fromSurvey } from "./from-survey.js";
 import { type Build, place } from "./geometry/cost-grid.js";
 import { type Line, nearestPoint, restart } from "./geometry/line.js";
-import { centresOf, explored, OCCUPIED } from "./geometry/picture.js";
+import { centresOf, OCCUPIED } from "./geometry/picture.js";
 import { localize } from "./localize.js";
 import { oval } from "./oval.js";
 import { savedTrack } from "./saved.js";
@@ -82,7 +82,6 @@ async function readOccupancy(file: string, job: Job): Promise<Read> {
     kind: "occupancy map",
     ...fromOccupancy(picture, job.start, job),
     defaultBody: TENTH_SCALE_CAR,
-    walls: picture.cells.includes(OCCUPIED) ? explored(picture) : undefined,
     input: () => [centresOf(picture, (cell) => picture.cells[cell] === OCCUPIED)],
   };
 }
