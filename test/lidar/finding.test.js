@@ -54,6 +54,12 @@ describe("the locator, with no pose", () => {
     assertFollows(await locate(trip, { start: CIRCUIT.poseAt(10) }), trip);
   });
 
+  it("does not let a rough pose choose a place that is over 2.5 m from it", async () => {
+    const trip = tripOf({ ...AT_REST, world: OVAL, fromM: 5.8 + OVAL.lapM / 2 });
+    const steps = await locate(trip, { start: { x: 0.2, y: -2.1, yaw: -0.3 } });
+    assertNoPose(steps, "ambiguous", /none is near the rough pose/);
+  });
+
   it("does not guess its place along a plain corridor", async () => {
     const trip = tripOf({ ...AT_REST, world: LONG, fromM: 15, reachM: 5, durationS: 0.3 });
     assertNoPose(await locate(trip), "ambiguous", /plain straight/);
@@ -110,6 +116,12 @@ describe("the locator, when something goes wrong", () => {
 
   it("calls a lidar frozen whose scan repeats while the car moves", async () => {
     assertNoticed(await locate(frozenFrom(tripOf({ fromM: 18, durationS: 1.4 }), 0.8)), 0.8, /frozen/);
+  });
+
+  it("calls it frozen too if only the gyro shows the motion", async () => {
+    const trip = frozenFrom(tripOf({ fromM: 18, speedMps: 0, durationS: 1.4 }), 0);
+    const messages = trip.messages.map((each) => (each.t < 0.8 ? each : { ...each, yawRate: 1 }));
+    assertNoticed(await locate({ ...trip, messages }), 0.8, /frozen/);
   });
 
   it("finds no fault in a scan that repeats while the car stands", async () => {

@@ -70,8 +70,7 @@ describe("the locator, following a car", () => {
     const limits = { minRangeM: 0.3, maxRangeM: 20 };
     const steps = await locate(spoiled([0, -1, 0.29, 20.1, 65.533, 1e300, Infinity, Number.NaN]), limits);
     assertFollows(steps, trip);
-    const withNulls = await locate(spoiled([null]), limits);
-    assert.equal(steps.at(-1).fit, withNulls.at(-1).fit);
+    assert.deepEqual(steps, await locate(spoiled([null]), limits));
   });
 
   describe("with a lidar that takes 0.1 s to turn", () => {
