@@ -20,7 +20,10 @@ export async function lidarOf(settings: Settings, track: Track): Promise<Simulat
   const state = settings.drive?.state;
   const car = state?.type === "fused" && state.lidar ? { ...state, lidar: state.lidar } : undefined;
   const sensors = lidarSensorsOf(settings.simulation.lidar, car);
-  return sensors && { sensors, locator: await locatorSetupOf(settings, track) };
+  // The simulated lidar lists its beams in the order of time, whatever the real driver does.
+  const lidar =
+    settings.lidar.sweep === "reversed" ? { ...settings.lidar, sweep: "stated" as const } : settings.lidar;
+  return sensors && { sensors, locator: await locatorSetupOf({ ...settings, lidar }, track) };
 }
 
 export function describeSensors(sensors: LidarSensors): string {

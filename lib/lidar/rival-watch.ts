@@ -1,7 +1,8 @@
 import type { Pose } from "../track/track.js";
 import { type Agreement, clearlyBeats } from "./agreement.js";
 import { compose, type Point } from "./points.js";
-import { isSamePose, refine, searchRegion } from "./search.js";
+import { isWithin } from "./rough-poses.js";
+import { refine, searchRegion } from "./search.js";
 import type { WallMap } from "./wall-map.js";
 
 /** A search follows when the mean cost of two scans running is this far above the usual, and by four points' worth. */
@@ -11,6 +12,8 @@ const RISE_POINTS = 4;
 const FALLING = 0.2;
 const RISING = 0.005;
 const NEARBY = { radiusM: 7, turnRad: Math.PI };
+/** A better pose this near is left to the next match. */
+const MATCHING = { radiusM: 0.4, turnRad: 0.25 };
 const NARROW = { most: 16, margin: 0.05 };
 /** Searches take milliseconds, so they are rationed: this many at once, and one more each second. */
 const MOST_SEARCHES = 3;
@@ -57,9 +60,10 @@ export class RivalWatch {
       this.#searches--;
       [rival] = searchRegion(this.map, points, surface, { pose, ...NEARBY }, NARROW);
     } else return undefined;
-    if (!rival || isSamePose(rival.pose, pose) || !clearlyBeats(rival, tracked)) {
+    if (rival && isWithin(rival.pose, { pose, ...MATCHING })) rival = undefined;
+    if (!rival || !clearlyBeats(rival, tracked)) {
       // If nothing does better, it is clutter. A rival that has faded, or is only a little better, leaves the question open.
-      const isPromising = rival && !isSamePose(rival.pose, pose) && rival.cost < cost / 2;
+      const isPromising = rival && rival.cost < cost / 2;
       if (!last && !isPromising) this.#usualCost = lastingCost;
       return undefined;
     }

@@ -14,7 +14,7 @@ const POINTS_TO_REFINE = 120;
 const ROUGH_M = 0.2;
 const ROUGH_RAD = 0.04;
 /** Poses nearer to each other than this are one. A few metres of tracking would bring them together. */
-const SAME = { radiusM: 0.75, turnRad: 0.25 };
+const SAME = { radiusM: 1, turnRad: 0.25 };
 /** This many of the best are matched again with every point, to tell them apart as finely as the map allows. */
 const FINALISTS = 40;
 

@@ -53,6 +53,8 @@ export class Session {
   /** The pilot's time runs on through a reset, so that its log is in order. It was `pilotS` when `t` was `atS`. */
   #epoch = { atS: 0, pilotS: 0 };
   #nextStartS = 0;
+  /** A car that waits for a pose looks like one that hangs, so it is told once on standard error too. */
+  #toldAmbiguous = false;
   #track: Track;
   /** The track that the locator was made for. Most runs have no scans, so that waits for the first. */
   #locatedOn: Track | undefined;
@@ -122,6 +124,8 @@ export class Session {
     const { state, whereabouts } = lockStep;
     if (report.scan && state) lockStep.journal.write("/state", pilotS, state);
     const { phase, doubt, fit } = whereabouts ?? {};
+    if (phase === "ambiguous" && doubt && !this.#toldAmbiguous) this.#context.warn(`${doubt}.`);
+    this.#toldAmbiguous ||= phase === "ambiguous";
     const running = state ? "racing" : "locating";
     const stop = lockStep.stop?.reason;
     const { steering: angle, throttle: speed } = this.#controls ?? {};

@@ -10,6 +10,9 @@ import { apartM, largest, summarise } from "./errors.js";
 import { Rays } from "./rays.js";
 import { sensorsOf } from "./sensors.js";
 
+/** A car that is not located by then stands where the map looks the same as elsewhere, and is given a rough pose. */
+const PATIENCE_S = 0.5;
+
 /** As a hand might place it. */
 function roughly({ x, y, yaw }: Pose): Pose {
   return { x: x + 0.3, y: y - 0.2, yaw: yaw + 0.15 };
@@ -23,7 +26,7 @@ export async function laps(bench: LidarBench): Promise<void> {
     bench.tracks.map((track) => {
       const course = benchmarkCourse(track);
       const rays = new Rays(course.file);
-      const [errorsM, waitsS]: number[][] = [[], []];
+      const [errorsM, waitsS, hinted]: number[][] = [[], [], []];
       const heat: Heat = {
         name: `${track.toUpperCase()}, ${plant}`,
         course,
@@ -38,6 +41,10 @@ export async function laps(bench: LidarBench): Promise<void> {
           waitsS[start] = Infinity;
           return async (t, state) => {
             const command = await pilot.command(sense(t, state));
+            if (waitsS[start] === Infinity && !pilot.pose && t >= PATIENCE_S && !hinted.includes(start)) {
+              hinted.push(start);
+              await pilot.reset(roughly(state));
+            }
             if (pilot.pose) {
               waitsS[start] = Math.min(waitsS[start], t - PERIOD_S);
               errorsM.push(apartM(pilot.pose, state));
@@ -46,28 +53,37 @@ export async function laps(bench: LidarBench): Promise<void> {
           };
         },
       };
-      return { heat, errorsM, waitsS, recordS: RECORDS_S[track] };
+      return { heat, errorsM, waitsS, hinted, recordS: RECORDS_S[track] };
     }),
   );
   const results = await runHeats(
     cases.map(({ heat }) => heat),
     bench,
   );
-  const rows = cases.map(({ heat: { name }, errorsM, waitsS, recordS }, at) => ({
+  const rows = cases.map(({ heat: { name }, errorsM, waitsS, hinted, recordS }, at) => ({
     name,
     laps: results[at],
     wanted,
     recordS,
+    hints: hinted.length,
     waitS: Math.max(...waitsS),
     ...summarise(errorsM),
   }));
   printLaps(rows);
-  const cells = rows.map(({ name, waitS, rms, p95, worst }) => [
+  const cells = rows.map(({ name, hints, waitS, rms, p95, worst }) => [
     name,
+    String(hints),
     figure(waitS, 2),
     ...[rms, p95, worst].map((each) => figure(each, 3)),
   ]);
-  const headings = ["Case", "Longest to locate s", "RMS m", "95th percentile m", "Worst m"];
+  const headings = [
+    "Case",
+    "Starts given a pose",
+    "Longest to locate s",
+    "RMS m",
+    "95th percentile m",
+    "Worst m",
+  ];
   console.log(alignColumns([headings, ...cells]).join("\n"));
   checkEveryLap(rows);
   checkAtMost(
