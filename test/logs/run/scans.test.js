@@ -73,7 +73,8 @@ describe("scans in Foxglove", () => {
     journal.write("/locator", 0, { phase: "searching" });
     for (let step = 0; step < 16; step++) {
       const t = 2.4 + step / 40;
-      const [car, scan] = [truthAt(t), scanAt(t, { beams: 1080, sweepS: 0.1 })];
+      // The locator gives the pose in the middle of the sweep.
+      const [car, scan] = [truthAt(t - 0.05), scanAt(t, { beams: 1080, sweepS: 0.1 })];
       const angles = { angleMinRad: Math.PI / 2 - scan.angleMinRad, angleStepRad: -scan.angleStepRad };
       const [x, y] = pointOf(car, AHEAD_M, 0);
       journal.write("/state", t, { ...car, vx: SPEED_MPS, vy: 0 });
