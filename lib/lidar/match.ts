@@ -143,10 +143,10 @@ function rowsOf(sums: Sums, scatterM: number): PoseRow[] {
   return rows;
 }
 
-/** Kalman's update, one row at a time. */
-function combine(prior: Prior, { pose, rows }: PoseEvidence): Prior {
+/** Kalman's update, one row at a time. It fills in `covariance`. */
+function combine(prior: Prior, { pose, rows }: PoseEvidence, covariance: Square): Pose {
   const step = [prior.pose.x - pose.x, prior.pose.y - pose.y, prior.pose.yaw - pose.yaw];
-  const covariance = new Square(3).copy(prior.covariance);
+  covariance.copy(prior.covariance);
   for (const { slopes, offset, sigma } of rows) {
     const spread = [0, 0, 0];
     covariance.addApplied(slopes, spread);
@@ -154,18 +154,21 @@ function combine(prior: Prior, { pose, rows }: PoseEvidence): Prior {
     addScaled(step, spread, (offset - inner(slopes, step)) / variance);
     covariance.addOuter(spread, -1 / variance);
   }
-  return { pose: { x: pose.x + step[0], y: pose.y + step[1], yaw: pose.yaw + step[2] }, covariance };
+  return { x: pose.x + step[0], y: pose.y + step[1], yaw: pose.yaw + step[2] };
 }
 
+// Shared by every match, since a search makes thousands and a matrix is slow to make.
+const [DOUBT, POSTERIOR] = [new Square(3), new Square(3)];
+
 export function matchScan(map: WallMap, points: readonly Point[], prior: Prior, surface: Surface): Match {
-  const doubt = new Square(3).copy(prior.covariance);
+  const doubt = DOUBT.copy(prior.covariance);
   let { pose } = prior;
   for (let step = 1; ; step++) {
     const sums = sum(map, points, pose, doubt, surface);
     const evidence = { pose, rows: rowsOf(sums, surface.scatterM) };
-    const next = combine(prior, evidence);
-    const moved = Math.hypot(next.pose.x - pose.x, next.pose.y - pose.y, next.pose.yaw - pose.yaw);
-    pose = next.pose;
+    const next = combine(prior, evidence, POSTERIOR);
+    const moved = Math.hypot(next.x - pose.x, next.y - pose.y, next.yaw - pose.yaw);
+    pose = next;
     if (step === MOST_STEPS || (step > 3 && moved < SETTLED)) {
       const weight = Math.max(sums.trimmed, 1);
       const { cellM } = map.picture;
@@ -180,6 +183,6 @@ export function matchScan(map: WallMap, points: readonly Point[], prior: Prior, 
       return { pose, evidence, surface: { depthM, scatterM } };
     }
     for (let at = 0; at < 9; at++)
-      doubt.values[at] = NARROWING * doubt.values[at] + (1 - NARROWING) * next.covariance.values[at];
+      doubt.values[at] = NARROWING * doubt.values[at] + (1 - NARROWING) * POSTERIOR.values[at];
   }
 }

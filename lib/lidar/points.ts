@@ -9,6 +9,8 @@ const MOST_POINTS = 400;
 /** In a scan finer than this, a lone return this far before both its neighbours is dust or a fault. */
 const FINE_STEP_RAD = 0.02;
 const SPECK_M = 0.2;
+/** So many beams at the same whole number of metres, with none further, have hit nothing. */
+const CLIPPED = { beams: 8, leastM: 10, noiseM: 0.05 };
 
 /** A return, in the car's frame. */
 export interface Point {
@@ -41,13 +43,27 @@ export function mountingOf({ position, yawDeg }: LidarSettings): Pose {
 /** At most `most` of the items, evenly spread. */
 export function thinned<Item>(items: readonly Item[], most: number): readonly Item[] {
   if (items.length <= most) return items;
-  return Array.from({ length: most }, (_, at) => items[Math.floor(((at + 0.5) * items.length) / most)]);
+  const kept: Item[] = [];
+  for (let at = 0.5; at < most; at++) kept.push(items[Math.floor((at * items.length) / most)]);
+  return kept;
+}
+
+/** The furthest that a true return can be. f1tenth_gym and some drivers give their greatest range for none. */
+function reachOf({ rangesM }: Scan, maxRangeM: number): number {
+  let furthestM = 0;
+  for (let beam = 0; beam < rangesM.length; beam++)
+    if (rangesM[beam] > furthestM && rangesM[beam] <= maxRangeM) furthestM = rangesM[beam];
+  const limitM = Math.round(furthestM);
+  if (limitM < CLIPPED.leastM || Math.abs(furthestM - limitM) > CLIPPED.noiseM) return maxRangeM;
+  const clipped = rangesM.filter((rangeM) => Math.abs(rangeM - limitM) <= CLIPPED.noiseM);
+  return clipped.length >= CLIPPED.beams ? limitM - CLIPPED.noiseM : maxRangeM;
 }
 
 /** A scan's returns, about evenly spaced along the walls, as if the car stood still. */
 export function pointsOf(scan: Scan, settings: LidarSettings): readonly Point[] {
   const { rangesM, angleMinRad, angleStepRad } = scan;
-  const { minRangeM, maxRangeM, upsideDown } = settings;
+  const { minRangeM, upsideDown } = settings;
+  const maxRangeM = reachOf(scan, settings.maxRangeM);
   const mounting = mountingOf(settings);
   const turn = upsideDown ? -1 : 1;
   const isFine = Math.abs(angleStepRad) < FINE_STEP_RAD;

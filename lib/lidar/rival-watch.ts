@@ -45,7 +45,7 @@ export class RivalWatch {
   }
 
   /** Gives a pose that has clearly beaten the tracked one in several scans running. */
-  observe(points: readonly Point[], tracked: Agreement, { motion, sinceS }: Step): Pose | undefined {
+  observe(points: readonly Point[], tracked: Agreement, { motion, sinceS }: Step): Agreement | undefined {
     const { pose, surface, cost } = tracked;
     const last = this.#rival;
     const lastingCost = Math.min(cost, this.#lastCost);
@@ -68,7 +68,7 @@ export class RivalWatch {
       return undefined;
     }
     const winningS = last ? last.winningS + sinceS : 0;
-    if (winningS >= WINNING_S) return rival.pose;
+    if (winningS >= WINNING_S) return rival;
     this.#rival = { pose: rival.pose, winningS };
     return undefined;
   }

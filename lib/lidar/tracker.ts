@@ -99,8 +99,8 @@ export class Tracker {
       sinceS,
     });
     if (!rival) return agreement;
-    const apartM = distanceM(rival, agreement.pose);
-    if (apartM <= DRIFT_M + doubtM) estimator.moveTo(t, rival);
+    const apartM = distanceM(rival.pose, agreement.pose);
+    if (apartM <= DRIFT_M + doubtM && fits(rival)) estimator.moveTo(t, rival.pose);
     else this.lost = `the scans fit better ${apartM.toFixed(1)} m away`;
     return agreement;
   }
