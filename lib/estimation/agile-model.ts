@@ -1,10 +1,14 @@
 // The planar model and its sensors, for a car that is located by scan matches.
 import { type PlanarObservation, type PlanarWheel, planarModel } from "./planar-model.js";
-import { ACCELERATION, VX, WHEEL_SCALE, YAW, YAW_RATE } from "./planar-state.js";
+import { ACCELERATION, AXLE, SLIDE, VX, WHEEL_SCALE, YAW, YAW_RATE } from "./planar-state.js";
 import type { Model, Point } from "./smoother.js";
 
-/** Wheels teach their scale neither at a crawl, where a VESC reads badly, nor when further out than any scale is. */
+/**
+ * Wheels teach their scale neither at a crawl, where a VESC reads badly, nor in a slide, where they turn faster than the
+ * car goes forward, nor when further out than any scale is.
+ */
 const CRAWL_MPS = 1;
+const SLIDING_RAD = 0.06;
 const MOST_SCALE_ERROR = 0.2;
 
 /** Matches are precise enough to show how sharply a 1:10 car turns in, brakes and slides. */
@@ -25,12 +29,12 @@ export function planarGyro(yawRate: number): PlanarObservation {
 
 /** For wheels whose noise is known, and whose spins are left out. Their scale is then learned in bends too. */
 export function grippingWheel(speedMps: number, point: Point, noiseMps: number): PlanarWheel {
-  const slipMps =
-    0.04 +
-    0.01 * Math.abs(speedMps) +
-    0.03 * Math.abs(point[ACCELERATION]) +
-    0.01 * Math.abs(point[VX] * point[YAW_RATE]);
-  const keepsScale = Math.abs(point[VX]) < CRAWL_MPS || Math.abs(speedMps / point[VX] - 1) > MOST_SCALE_ERROR;
+  const forwardMps = Math.abs(point[VX]);
+  const sidewaysMps = Math.abs(point[AXLE] * point[YAW_RATE] + point[SLIDE]);
+  const strainMps = 0.03 * Math.abs(point[ACCELERATION]) + 0.01 * forwardMps * Math.abs(point[YAW_RATE]);
+  const slipMps = 0.04 + 0.01 * Math.abs(speedMps) + strainMps + 0.1 * sidewaysMps;
+  const isOdd = Math.abs(speedMps / point[VX] - 1) > MOST_SCALE_ERROR;
+  const keepsScale = forwardMps < CRAWL_MPS || sidewaysMps > SLIDING_RAD * forwardMps || isOdd;
   return { kind: "wheel", speedMps, sigma: Math.hypot(slipMps, 1.5 * noiseMps), keepsScale };
 }
 

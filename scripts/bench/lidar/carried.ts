@@ -111,7 +111,7 @@ async function runTrial(
   while (t - carriedS < PATIENCE_S && Math.max(outcome.stopS, outcome.foundS) === Infinity) {
     const before = plant.state;
     await drive(toWorld(before));
-    if (touchesWall(course, toWorld(plant.state))) plant.reset({ x: before.x, y: before.y, yaw: before.yaw });
+    if (touchesWall(course, toWorld(plant.state))) plant.reset(before);
     const isRight = pilot.pose && apartM(pilot.pose, toWorld(before)) < NEAR_M;
     if (isRight) outcome.foundS = Math.min(outcome.foundS, t - carriedS);
     outcome.wasMisled ||= isRight === false && outcome.stopS < Infinity;
