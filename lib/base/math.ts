@@ -53,3 +53,8 @@ export function lowestAt(values: ArrayLike<number>): number {
   for (let at = 1; at < values.length; at++) if (values[at] < values[lowest]) lowest = at;
   return lowest;
 }
+
+/** For a message: 0.456 gives "46%". */
+export function wholePercent(share: number): string {
+  return `${Math.round(100 * share)}%`;
+}

@@ -3,6 +3,7 @@ import * as path from "node:path";
 import { InputError } from "../base/errors.js";
 import { writeAtomic } from "../base/files.js";
 import { logKind } from "../base/log-kind.js";
+import { wholePercent } from "../base/math.js";
 import { locatorSetupOf } from "../config/locator-setup.js";
 import type { Settings } from "../config/settings.js";
 import { StateWriter } from "../estimation/offline/state-writer.js";
@@ -63,7 +64,7 @@ function describe(summary: ScanSummary, out: string | undefined): string[] {
     `${rows} states${out === undefined ? "; add --out FILE to keep them" : ` written to ${out}`}`,
     ...(topics ? [`topics: ${listed(topics, (sensor, topic) => `${sensor} ${topic}`)}`] : []),
     `${scans} scans: ${listed(phases, (phase, count) => `${count} ${phase}`)}`,
-    `located from t = ${locatedS.toFixed(2)} s; a median of ${Math.round(100 * medianFit)}% of the returns lie on a wall`,
+    `located from t = ${locatedS.toFixed(2)} s; a median of ${wholePercent(medianFit)} of the returns lie on a wall`,
   ];
 }
 

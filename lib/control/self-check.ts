@@ -1,7 +1,7 @@
 // Compares a back end with another on short solves. Maps, costs and the update are checked apart, so that the
 // rounding of one, magnified by the problem, is never taken for a fault in the next.
 import type { NativeProblem, NativeSolver } from "../addon.js";
-import { clamp, quantile } from "../base/math.js";
+import { clamp, quantile, wholePercent } from "../base/math.js";
 import { Random } from "../base/random.js";
 import { centredMap, loadProblem, type ProblemData } from "./problem.js";
 import { gap, roundingTolerances } from "./rounding.js";
@@ -113,7 +113,7 @@ export class SelfCheck {
     }
 
     if (differingShare > MOST_GRAZING_SHARE)
-      return `${Math.round(100 * differingShare)}% of its samples' costs differ`;
+      return `${wholePercent(differingShare)} of its samples' costs differ`;
     if (!(updateError <= UPDATE_TOLERANCE)) return WRONG_UPDATE;
     return mapError(this.reference, other) <= MAP_TOLERANCE ? undefined : "it reads maps wrongly";
   }

@@ -1,6 +1,7 @@
 import { EventEmitter } from "node:events";
 import { isDeepStrictEqual } from "node:util";
 import { InputError } from "../base/errors.js";
+import { wholePercent } from "../base/math.js";
 import type { Scan } from "../base/scan.js";
 import { SampleThread } from "../estimation/live/thread.js";
 import { isFiniteSample } from "../estimation/samples.js";
@@ -24,7 +25,7 @@ const TICK_MS = 20;
 const QUIET_S = 0.035;
 
 function describe({ phase, fit = 0, candidates }: Whereabouts): string {
-  if (phase === "located") return `located, with ${Math.round(100 * fit)}% of the scan on the map's walls`;
+  if (phase === "located") return `located, with ${wholePercent(fit)} of the scan on the map's walls`;
   return candidates ? `${phase}: several places fit alike` : phase;
 }
 

@@ -1,6 +1,6 @@
 // The planar model and its sensors, for a car that is located by scan matches.
 import { type PlanarObservation, type PlanarWheel, planarModel } from "./planar-model.js";
-import { ACCELERATION, AXLE, SLIDE, VX, WHEEL_SCALE, YAW, YAW_RATE } from "./planar-state.js";
+import { ACCELERATION, sidewaysSpeedOf, VX, WHEEL_SCALE, YAW, YAW_RATE } from "./planar-state.js";
 import type { Model, Point } from "./smoother.js";
 
 /**
@@ -30,7 +30,7 @@ export function planarGyro(yawRate: number): PlanarObservation {
 /** For wheels whose noise is known, and whose spins are left out. Their scale is then learned in bends too. */
 export function grippingWheel(speedMps: number, point: Point, noiseMps: number): PlanarWheel {
   const forwardMps = Math.abs(point[VX]);
-  const sidewaysMps = Math.abs(point[AXLE] * point[YAW_RATE] + point[SLIDE]);
+  const sidewaysMps = Math.abs(sidewaysSpeedOf(point));
   const strainMps = 0.03 * Math.abs(point[ACCELERATION]) + 0.01 * forwardMps * Math.abs(point[YAW_RATE]);
   const slipMps = 0.04 + 0.01 * Math.abs(speedMps) + strainMps + 0.1 * sidewaysMps;
   const isOdd = Math.abs(speedMps / point[VX] - 1) > MOST_SCALE_ERROR;

@@ -1,4 +1,4 @@
-import { inner, Square, type Vector, zeros } from "./matrix.js";
+import { Square, type Vector, zeros } from "./matrix.js";
 import type { Belief, Model, Point } from "./smoother.js";
 
 export interface Forecast {
@@ -12,15 +12,11 @@ export function extrapolator<Link>(model: Model<Link, never>): (belief: Belief, 
   const size = model.tolerances.length;
   const [jacobian, noise] = [new Square(size), new Square(size)];
   const [pulledBack, spread] = [zeros(size), zeros(size)];
-  const quadratic = (matrix: Square, vector: Vector): number => {
-    matrix.applyTransposed(vector, spread);
-    return inner(vector, spread);
-  };
   return (belief, link) => ({
     point: model.predict(belief.point, link, jacobian, noise),
     varianceOf: (gradient) => {
       jacobian.applyTransposed(gradient, pulledBack);
-      return quadratic(belief.covariance, pulledBack) + quadratic(noise, gradient);
+      return belief.covariance.quadratic(pulledBack, spread) + noise.quadratic(gradient, spread);
     },
   });
 }

@@ -41,11 +41,8 @@ function weightOf(ratio: number): number {
 
 function sigmasOf({ point, covariance }: Belief): Estimate["sigma"] {
   const car = planarQuantities(point);
-  return perState((name) => {
-    const spread = zeros(point.length);
-    covariance.applyTransposed(car[name].gradient, spread);
-    return Math.sqrt(inner(car[name].gradient, spread));
-  });
+  const spread = zeros(point.length);
+  return perState((name) => Math.sqrt(covariance.quadratic(car[name].gradient, spread)));
 }
 
 /**
@@ -106,8 +103,8 @@ export class MatchEstimator {
 
   /** `isDecisive`: the scan plainly fits the map better at the match than at the forecast. It is asked only at need. */
   addMatch(t: number, evidence: PoseEvidence, isDecisive: () => boolean): FixOutcome["verdict"] {
-    const match = { kind: "match", ...this.#withJitter(t, evidence) } as const;
     const node = this.#nodeAt(t);
+    const match = { kind: "match", ...this.#withJitter(node, evidence) } as const;
     const surprise = (): number => this.#smoother.innovationOf(node, match).ratio;
     const firstRatio = surprise();
     this.#jitterS = clamp(this.#jitterS * (firstRatio > 1 ? JITTER_STEP : 1 / JITTER_STEP), ...JITTER_S);
@@ -148,8 +145,8 @@ export class MatchEstimator {
   }
 
   /** A scan taken a little earlier or later than its stamp says is out by what the car does in that time. */
-  #withJitter(t: number, { pose, rows }: PoseEvidence): PoseEvidence {
-    const rates = poseRatesOf(this.#smoother.filteredAt(this.#nodeAt(t)).point);
+  #withJitter(node: number, { pose, rows }: PoseEvidence): PoseEvidence {
+    const rates = poseRatesOf(this.#smoother.filteredAt(node).point);
     const widened = (row: PoseRow): PoseRow => ({
       ...row,
       sigma: Math.hypot(row.sigma, this.#jitterS * inner(row.slopes, rates)),

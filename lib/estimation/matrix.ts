@@ -90,6 +90,12 @@ export class Square {
     }
   }
 
+  /** vectorᵀ M vector. It overwrites `scratch`, which is as long as the vector. */
+  quadratic(vector: Vector, scratch: Vector): number {
+    this.applyTransposed(vector, scratch);
+    return inner(vector, scratch);
+  }
+
   /** result += M vector */
   addApplied(vector: Vector, result: Vector): void {
     const { size, values } = this;

@@ -8,6 +8,7 @@ import {
   gradientOf,
   SIZE,
   SLIDE,
+  sidewaysSpeedOf,
   VX,
   WHEEL_SCALE,
   X,
@@ -88,7 +89,7 @@ export const planarModel: Model<number, PlanarObservation> = {
   predict(from, dtS, jacobian, noise) {
     const heading = from[YAW] + (from[YAW_RATE] * dtS) / 2;
     const forward = from[VX] + (from[ACCELERATION] * dtS) / 2;
-    const sideways = from[AXLE] * from[YAW_RATE] + from[SLIDE];
+    const sideways = sidewaysSpeedOf(from);
     const [cos, sin] = [Math.cos(heading) * dtS, Math.sin(heading) * dtS];
     const to = from.slice();
     jacobian.setIdentity();

@@ -72,6 +72,10 @@ export function poseCovariance(covariance: Square): Square {
   return part;
 }
 
+export function sidewaysSpeedOf(point: Point): number {
+  return point[AXLE] * point[YAW_RATE] + point[SLIDE];
+}
+
 export function planarQuantities(point: Point): Record<keyof CarState, Quantity> {
   const itself = (index: number): Quantity => ({ value: point[index], gradient: gradientOf([index, 1]) });
   return {
@@ -81,7 +85,7 @@ export function planarQuantities(point: Point): Record<keyof CarState, Quantity>
     roll: { value: 0, gradient: gradientOf() },
     vx: itself(VX),
     vy: {
-      value: point[AXLE] * point[YAW_RATE] + point[SLIDE],
+      value: sidewaysSpeedOf(point),
       gradient: gradientOf([AXLE, point[YAW_RATE]], [YAW_RATE, point[AXLE]], [SLIDE, 1]),
     },
     yawRate: itself(YAW_RATE),

@@ -2,10 +2,10 @@ import { z } from "zod";
 import { section } from "../base/schema.js";
 
 const offsetM = z.number().min(-10).max(10);
-const angleDeg = z.number().min(-360).max(360);
+export const angleDeg = z.number().min(-360).max(360);
 const latencyS = z.number().min(0).max(1).default(0);
 /** Metres forward, left and up from the point of the car whose state is wanted. */
-const position = z.tuple([offsetM, offsetM, offsetM]).default([0, 0, 0]);
+export const position = z.tuple([offsetM, offsetM, offsetM]).default([0, 0, 0]);
 
 export const estimationSettingsSchema = section({
   imu: section({

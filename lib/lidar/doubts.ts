@@ -1,4 +1,5 @@
 // Why the car is not located, in words: each is a clause that ends in what to do.
+import { wholePercent } from "../base/math.js";
 import type { Finding } from "./finding.js";
 
 export const SEARCHING = "the car is not located yet: the map is being searched";
@@ -17,9 +18,8 @@ export function lostDoubt(why: string): string {
 export function findingDoubt({ verdict, best, hint }: Finding): string {
   if (verdict === "found" || verdict === "likely") return SEARCHING;
   if (verdict === "no fit") {
-    const percent = (share: number): string => `${Math.round(100 * share)}%`;
     const shown = best
-      ? ` (at best ${percent(best.fit)} lies on walls, and ${percent(best.through)} behind them)`
+      ? ` (at best ${wholePercent(best.fit)} lies on walls, and ${wholePercent(best.through)} behind them)`
       : "";
     return (
       `the car is not located: the scan fits nowhere on the map${shown}; check the map and the lidar's mounting ` +

@@ -1,8 +1,9 @@
-// The scan message of `mppi serve`, which `mppi estimate --scans` reads too.
+// The scan and reset messages of `mppi serve`, which `mppi estimate --scans` reads too.
 import { z } from "zod";
 import { MAX_BEAMS, returnsOf, type Scan } from "../base/scan.js";
 import { section } from "../base/schema.js";
 import type { LidarSample } from "./samples.js";
+import { roughPoseSchema } from "./settings.js";
 
 /** Seconds since 1970 fit, and milliseconds do not. */
 const MAX_TIME_S = 1e11;
@@ -49,6 +50,8 @@ export const scanMessageSchema = section({
   speedMps: rateSchema,
   yawRate: rateSchema.nullish().transform((rate) => rate ?? undefined),
 });
+
+export const resetSchema = section({ reset: section({ pose: roughPoseSchema.optional() }) });
 
 export interface ScanMessage {
   readonly t: number;

@@ -4,8 +4,8 @@ import type { LidarSettings } from "./settings.js";
 
 /** A lidar is blinded when fewer beams than this, or than this share of them, reach past a cloth or a hand. */
 const LEAST_RETURNS = 8;
-const LEAST_SHARE = 0.05;
-const COVERED_M = 0.15;
+export const BLIND_SHARE = 0.05;
+export const COVERED_M = 0.15;
 /** A fault must last this long. A sender may repeat the scan of a 5 Hz lidar until the next. */
 const LASTING_S = 0.25;
 const MOVING_MPS = 0.15;
@@ -20,7 +20,7 @@ function isBlind({ rangesM }: Scan, { minRangeM, maxRangeM }: LidarSettings): bo
   let returns = 0;
   for (let beam = 0; beam < rangesM.length; beam++)
     if (rangesM[beam] >= leastM && rangesM[beam] <= maxRangeM) returns++;
-  return returns < Math.max(LEAST_RETURNS, LEAST_SHARE * rangesM.length);
+  return returns < Math.max(LEAST_RETURNS, BLIND_SHARE * rangesM.length);
 }
 
 function isNoiseless({ rangesM }: Scan): boolean {

@@ -1,16 +1,16 @@
 import { z } from "zod";
 import { filePath, section } from "../base/schema.js";
+import { angleDeg, position } from "../estimation/settings.js";
 
-const offsetM = z.number().min(-10).max(10);
 const coordinate = z.number().min(-1e8).max(1e8);
 
 export const roughPoseSchema = section({ x: coordinate, y: coordinate, yaw: coordinate });
 
 export const lidarSettingsSchema = section({
   /** Metres forward, left and up from the middle of the car. */
-  position: z.tuple([offsetM, offsetM, offsetM]).default([0, 0, 0]),
+  position,
   /** Where its angle 0 points, counter-clockwise from the car's nose. */
-  yawDeg: z.number().min(-360).max(360).default(0),
+  yawDeg: angleDeg.default(0),
   upsideDown: z.boolean().default(false),
   /** Returns outside these are no returns. Some drivers send 65.533 m for none. */
   minRangeM: z.number().min(0).max(10).default(0.06),

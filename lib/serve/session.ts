@@ -1,7 +1,7 @@
 // The protocol of `mppi serve`: one message in, one answer out.
 import { InputError, messageOf, show } from "../base/errors.js";
 import { check, section } from "../base/schema.js";
-import { rateSchema as rate, scanMessageSchema, timeSchema } from "../lidar/messages.js";
+import { rateSchema as rate, resetSchema, scanMessageSchema, timeSchema } from "../lidar/messages.js";
 import type { LocatorSetup, Whereabouts } from "../lidar/samples.js";
 import { roughPoseSchema } from "../lidar/settings.js";
 import type { LockStep } from "../pilot/lock-step.js";
@@ -18,7 +18,6 @@ const stepSchema = section({
   t: timeSchema,
   state: section({ ...roughPoseSchema.shape, roll: rate.default(0), vx: rate, vy: rate, yawRate: rate }),
 });
-const resetSchema = section({ reset: section({ pose: roughPoseSchema.optional() }) });
 
 export interface Command {
   readonly steering: number;

@@ -1,16 +1,16 @@
 // 1:10 cars through `mppi serve` at 25 Hz, on plants of their own, from a model fitted to open-floor driving.
 // `npm run bench f1tenth [PART] [LAPS]`; for flags, see `npm run bench -- f1tenth --help`.
-import { existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { existsSync, readdirSync } from "node:fs";
 import * as path from "node:path";
-import { Argument, Command, Option } from "commander";
+import { Command, Option } from "commander";
 import { integerIn } from "../../dist/cli/flags.js";
 import { type BenchmarkMap, RECORDS_S } from "./f1tenth/course.js";
 import { fittedModel } from "./f1tenth/models.js";
 import { GENTLE, type LogOptions } from "./f1tenth/open-floor.js";
-import { type Bench, PARTS } from "./f1tenth/parts.js";
+import { PARTS } from "./f1tenth/parts.js";
 import { PLANTS, type PlantName } from "./f1tenth/plants/index.js";
 import { PERIOD_S } from "./f1tenth/plants/plant.js";
+import { partArgument, runParts } from "./run-parts.js";
 import { DATA } from "./support.js";
 
 interface Flags {
@@ -36,10 +36,7 @@ async function main(part: string, laps: number | undefined, flags: Flags): Promi
   const log: LogOptions = { style: flags.gentle ? GENTLE : undefined, isNoisy: flags.noisy, seed };
   const maps = [path.resolve(DATA, "ini/IPZ20.yaml"), ...(flags.maps ? mapsIn(flags.maps) : [])];
   const rateHz = flags.defaultRate ? undefined : 1 / PERIOD_S;
-  const folder = mkdtempSync(path.join(tmpdir(), "mppi-bench-"));
-  const modelOf = (plant: PlantName): string =>
-    model ? path.resolve(model) : fittedModel(folder, plant, log);
-  const bench: Bench = {
+  await runParts(PARTS, part, (folder) => ({
     folder,
     servers,
     rateHz,
@@ -48,24 +45,14 @@ async function main(part: string, laps: number | undefined, flags: Flags): Promi
     plants,
     tracks,
     maps,
-    modelOf,
+    modelOf: (plant) => (model ? path.resolve(model) : fittedModel(folder, plant, log)),
     report: console.error,
-  };
-  try {
-    for (const { title, run } of part === "all" ? Object.values(PARTS) : [PARTS[part]]) {
-      console.log(`\n${title}`);
-      await run(bench);
-    }
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  }));
 }
 
 const tracks = Object.keys(RECORDS_S);
 void new Command("npm run bench -- f1tenth")
-  .addArgument(
-    new Argument("[part]", "what to measure").choices(["all", ...Object.keys(PARTS)]).default("all"),
-  )
+  .addArgument(partArgument(PARTS))
   .argument("[laps]", "laps for each map, or for each run of fade", integerIn(1, 10_000))
   .option("--model <file>", "plan with this model on every plant, and fit none")
   .addOption(new Option("--plants <names...>", "in place of the part's own").choices(Object.keys(PLANTS)))

@@ -1,9 +1,7 @@
 // Locating by lidar: real scans, laps through `mppi serve`, speed, and a car that is carried.
 // `npm run bench lidar [PART] [COUNT]`; for flags, see `npm run bench -- lidar --help`.
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
 import * as path from "node:path";
-import { Argument, Command, Option } from "commander";
+import { Command, Option } from "commander";
 import { integerIn, numberIn } from "../../dist/cli/flags.js";
 import { RECORDS_S } from "./f1tenth/course.js";
 import { fittedModel } from "./f1tenth/models.js";
@@ -16,11 +14,12 @@ import { real } from "./lidar/real.js";
 import type { SensorOptions } from "./lidar/sensors.js";
 import { speed } from "./lidar/speed.js";
 import { standing } from "./lidar/standing.js";
+import { type Parts, partArgument, runParts } from "./run-parts.js";
 
 type Flags = SensorOptions &
   Pick<LidarBench, "plants" | "tracks" | "rough" | "seed" | "servers"> & { readonly model?: string };
 
-const PARTS: Record<string, { title: string; run(bench: LidarBench): void | Promise<void> }> = {
+const PARTS: Parts<LidarBench> = {
   real: { title: "A real car's 40 beams, with no starting pose", run: real },
   laps: { title: "The public benchmark's maps, with tyres that saturate", run: laps },
   standing: { title: "At rest all round each map, with no starting pose", run: standing },
@@ -30,28 +29,17 @@ const PARTS: Record<string, { title: string; run(bench: LidarBench): void | Prom
 
 async function main(part: string, count: number | undefined, flags: Flags): Promise<void> {
   const { model, plants, tracks, rough, seed, servers, ...sensors } = flags;
-  const folder = mkdtempSync(path.join(tmpdir(), "mppi-bench-"));
-  const bench: LidarBench = {
+  await runParts(PARTS, part, (folder) => ({
     ...{ folder, count, plants, tracks, rough, seed, servers, sensors },
     rateHz: 1 / PERIOD_S,
     modelOf: (plant) => (model ? path.resolve(model) : fittedModel(folder, plant, { seed })),
     report: console.error,
-  };
-  try {
-    for (const { title, run } of part === "all" ? Object.values(PARTS) : [PARTS[part]]) {
-      console.log(`\n${title}`);
-      await run(bench);
-    }
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  }));
 }
 
 const tracks = Object.keys(RECORDS_S);
 void new Command("npm run bench -- lidar")
-  .addArgument(
-    new Argument("[part]", "what to measure").choices(["all", ...Object.keys(PARTS)]).default("all"),
-  )
+  .addArgument(partArgument(PARTS))
   .argument("[count]", "for each map: laps, or places to stand at or be carried from", integerIn(1, 10_000))
   .option("--model <file>", "plan with this model on every plant, and fit none")
   .addOption(

@@ -1,5 +1,5 @@
 // What the scan of a standing car shows on the map.
-import { lowestAt } from "../../base/math.js";
+import { lowestAt, wholePercent } from "../../base/math.js";
 import type { Scan } from "../../base/scan.js";
 import { type Agreement, agreementAt, clearlyBeats } from "../../lidar/agreement.js";
 import { findingOf } from "../../lidar/finding.js";
@@ -11,7 +11,7 @@ import type { Pose } from "../../track/track.js";
 import { type Finding, fault, note, ok, warning } from "./finding.js";
 import { betterScale, type Rescaled } from "./map-scale.js";
 import { carAt, mountingFindings, type Site } from "./mounting.js";
-import { percent, sectorOf, showPose } from "./words.js";
+import { sectorOf, showPose } from "./words.js";
 
 const GOOD_FIT = 0.85;
 /** A wrong map fits a little better mirrored half the time. */
@@ -31,7 +31,7 @@ function fitFinding({ fit, costs }: Agreement, sectors: readonly string[]): Find
       `${sector} (${through ? "beams pass through a wall of the map" : "beams end on something that the map lacks"})`,
     ];
   });
-  const fits = `${percent(fit)} of the scan lies on its walls.`;
+  const fits = `${wholePercent(fit)} of the scan lies on its walls.`;
   if (fit >= GOOD_FIT && misfits.length === 0) return ok("Map", fits);
   const where = misfits.length > 0 ? ` It does not fit ${misfits.join(", ")}.` : "";
   return warning(
@@ -42,7 +42,7 @@ function fitFinding({ fit, costs }: Agreement, sectors: readonly string[]): Find
 
 function noFitFinding(best: Agreement | undefined): Finding {
   const shown = best
-    ? ` At best ${percent(best.fit)} lies on walls, and ${percent(best.through)} behind them.`
+    ? ` At best ${wholePercent(best.fit)} lies on walls, and ${wholePercent(best.through)} behind them.`
     : "";
   return fault(
     "Map",
@@ -55,7 +55,7 @@ function noFitFinding(best: Agreement | undefined): Finding {
 function scaleFinding({ factor, fit }: Rescaled, stated: Agreement | undefined, cellM: number): Finding {
   return fault(
     "Map",
-    `${percent(stated?.fit ?? 0)} of the scan lies on its walls, but ${percent(fit)} would if it were ${factor.toFixed(2)} ` +
+    `${wholePercent(stated?.fit ?? 0)} of the scan lies on its walls, but ${wholePercent(fit)} would if it were ${factor.toFixed(2)} ` +
       `times the size. If it is this track's map, its resolution should be about ${(factor * cellM).toPrecision(3)}, ` +
       `not ${cellM}.`,
   );
@@ -97,7 +97,7 @@ export function mapFindings(scan: Scan, site: Site): Finding[] {
   const mirrored = find(pointsIf(!lidar.upsideDown));
   const mirror = mirrored.verdict === "no fit" ? undefined : mirrored.best;
   if (mirror && mirror.fit >= MIRRORED_FIT && (!best || clearlyBeats(mirror, best))) {
-    const fits = `${percent(mirror.fit)} of it lies on walls when mirrored, and ${percent(best?.fit ?? 0)} as it is`;
+    const fits = `${wholePercent(mirror.fit)} of it lies on walls when mirrored, and ${wholePercent(best?.fit ?? 0)} as it is`;
     return [fault("Mirroring", `the scan is mirrored: ${fits}. Set lidar.upsideDown: ${!lidar.upsideDown}.`)];
   }
   const rescaled = betterScale(map, points, best);

@@ -1,21 +1,21 @@
 // What the scans of a standing car show without a map.
 import { isDeepStrictEqual } from "node:util";
-import { median } from "../../base/math.js";
+import { median, wholePercent } from "../../base/math.js";
 import { returnsOf, type Scan } from "../../base/scan.js";
 import { mountingOf } from "../../lidar/points.js";
+import { BLIND_SHARE, COVERED_M } from "../../lidar/scan-health.js";
 import type { LidarSettings } from "../../lidar/settings.js";
 import { SILENCE_S } from "../../pilot/lidar-fusion.js";
 import type { Position } from "../../safety/frozen-check.js";
 import type { Body } from "../../track/track.js";
 import { type Finding, fault, ok, warning } from "./finding.js";
 import type { Hearing } from "./listen.js";
-import { degrees, percent, sectorOf } from "./words.js";
+import { degrees, sectorOf } from "./words.js";
 
 const LEAST_SCANS = 4;
 const SLOW_HZ = 9;
-const RETURNS = { blind: 0.05, few: 0.5 };
-/** Nothing nearer than this is a wall. */
-const COVERED_M = 0.15;
+/** Returns from a smaller share of the beams than this earn a warning. */
+const FEW_SHARE = 0.5;
 /** A beam moves when over a quarter of its readings are this far from its usual range. */
 const MOVED = { rangeM: 0.05, ofRange: 0.02, ofReadings: 0.25 };
 const MOVING_BEAMS = { something: 0.05, car: 0.4 };
@@ -98,11 +98,11 @@ export class Scene {
   #returnsFinding(): Finding {
     const { rangesM } = this.#usual;
     const share = rangesM.filter((rangeM) => rangeM >= COVERED_M).length / rangesM.length;
-    const seen = `${percent(share)} of the beams return from past ${COVERED_M} m.`;
+    const seen = `${wholePercent(share)} of the beams return from past ${COVERED_M} m.`;
     const limits = "check lidar.minRangeM and lidar.maxRangeM";
-    if (!(share >= RETURNS.blind))
+    if (!(share >= BLIND_SHARE))
       return fault("Returns", `${seen} The lidar is blinded: uncover it, and ${limits}.`);
-    if (share < RETURNS.few)
+    if (share < FEW_SHARE)
       return warning("Returns", `${seen} Level the lidar, keep it below the walls' tops, and ${limits}.`);
     return ok("Returns", seen);
   }
@@ -116,7 +116,7 @@ export class Scene {
       );
     }
     const share = this.#moving.length / this.#seeing.length;
-    const changing = `${percent(share)} of the ranges keep changing`;
+    const changing = `${wholePercent(share)} of the ranges keep changing`;
     if (share > MOVING_BEAMS.car)
       return fault(
         "Stillness",

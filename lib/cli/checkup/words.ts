@@ -18,10 +18,6 @@ export function sectorOf({ x, y }: Position): string {
   return SECTORS[(Math.round(Math.atan2(y, x) / (Math.PI / 4)) + SECTORS.length) % SECTORS.length];
 }
 
-export function percent(share: number): string {
-  return `${Math.round(100 * share)}%`;
-}
-
 export function degrees(radians: number): number {
   return Math.round(radians / RADIANS_PER_DEGREE);
 }

@@ -3,6 +3,7 @@ import * as path from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../../base/errors.js";
 import { writeAtomic } from "../../base/files.js";
+import { wholePercent } from "../../base/math.js";
 import { merge } from "../../base/merge.js";
 import { checkOutputs, MODEL, REPORT } from "../../base/outputs.js";
 import {
@@ -59,7 +60,7 @@ async function run(logs: string[], flags: Flags): Promise<void> {
   const progress = new Progress();
   const fitted = fitModel(data, settings, {
     warn: warnings.add,
-    onProgress: (stage, share) => progress.update(`Fitting the ${stage}: ${Math.round(100 * share)}%`),
+    onProgress: (stage, share) => progress.update(`Fitting the ${stage}: ${wholePercent(share)}`),
   });
   progress.end();
   const model = { ...fitted.model, name: path.parse(out).name };

@@ -1,14 +1,12 @@
 // A file of the messages that `mppi serve` takes.
 import { InputError, messageOf, nearestName, show } from "../../base/errors.js";
-import { check, section } from "../../base/schema.js";
+import { check } from "../../base/schema.js";
 import { readLines } from "../../base/text.js";
 import type { Warn } from "../../logs/container.js";
-import { samplesOf, scanMessageSchema } from "../messages.js";
+import { resetSchema, samplesOf, scanMessageSchema } from "../messages.js";
 import type { LidarSample } from "../samples.js";
-import { roughPoseSchema } from "../settings.js";
 import type { Reset, ScanRecording } from "./recording.js";
 
-const resetSchema = section({ reset: section({ pose: roughPoseSchema.optional() }) });
 const KEYS = Object.keys(scanMessageSchema.shape);
 const EXAMPLE = '{"t":0,"scan":{"angleMinRad":-2.35,"angleStepRad":0.004,"rangesM":[…]},"speedMps":0}';
 /** What Python's `json` writes for numbers that JSON lacks. */

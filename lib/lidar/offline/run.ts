@@ -1,12 +1,12 @@
 import { InputError } from "../../base/errors.js";
-import { median } from "../../base/math.js";
+import { median, wholePercent } from "../../base/math.js";
 import { heedInterrupts, interruptsAreDue } from "../../base/temporary.js";
 import type { RunSummary } from "../../estimation/offline/run.js";
 import { FixTally } from "../../estimation/offline/tally.js";
 import type { Estimate, FixOutcome } from "../../estimation/samples.js";
 import type { Pose } from "../../track/track.js";
 import { Locator } from "../locator.js";
-import type { LidarSample, LocatorSetup, Whereabouts } from "../samples.js";
+import type { LocatorSetup, Whereabouts } from "../samples.js";
 import type { ScanRecording } from "./recording.js";
 
 export interface LocateOptions {
@@ -69,14 +69,6 @@ export async function runLocator(recording: ScanRecording, options: LocateOption
     tally.add(outcome);
     options.onFix?.(outcome);
   });
-  const add = (sample: LidarSample): Estimate | undefined => {
-    try {
-      return locator.add(sample);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      throw new InputError(`${recording.name}, at ${Number(sample.t.toFixed(3))} s: ${error.message}`);
-    }
-  };
   const phases: Partial<Record<Whereabouts["phase"], number>> = {};
   const breaks: Pick<Whereabouts, "t" | "doubt">[] = [];
   const fits: number[] = [];
@@ -94,7 +86,7 @@ export async function runLocator(recording: ScanRecording, options: LocateOption
       lastScanS = lastRowS = unbroken = undefined;
       continue;
     }
-    const estimate = add(sample);
+    const estimate = locator.add(sample);
     if (sample.kind !== "scan" || !locator.whereabouts) continue;
     const { t } = sample;
     last = locator.whereabouts;
@@ -134,7 +126,7 @@ export function scanConcernsOf({ breaks, medianFit, topics }: ScanSummary): stri
   const concerns = breaks.map(({ t, doubt }) => `the rows break off at t = ${t.toFixed(2)} s: ${doubt}.`);
   if (medianFit < POOR_FIT) {
     concerns.push(
-      `only ${Math.round(100 * medianFit)}% of the returns lie on a wall. Check that the map is up to date, ` +
+      `only ${wholePercent(medianFit)} of the returns lie on a wall. Check that the map is up to date, ` +
         "and the lidar's mounting and latency.",
     );
   }

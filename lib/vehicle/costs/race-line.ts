@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { InputError } from "../../base/errors.js";
 import type { Grid } from "../../base/grid.js";
+import { wholePercent } from "../../base/math.js";
 import { section } from "../../base/schema.js";
 import { centredMap } from "../../control/problem.js";
 import { costTerm } from "../cost-term.js";
@@ -26,7 +27,7 @@ function gridsOf(line: z.output<typeof lineSchema>, { track, halfWidthM }: Place
     line.x.filter((x, index) => !(track.costAt(x, line.y[index]) <= 1.2)).length / line.x.length;
   if (offTrack > 0.05) {
     throw new InputError(
-      `raceLine: ${Math.round(100 * offTrack)}% of its points are off the track ${track.name}. ` +
+      `raceLine: ${wholePercent(offTrack)} of its points are off the track ${track.name}. ` +
         "Check that it is this track's line, in the same frame and units.",
     );
   }

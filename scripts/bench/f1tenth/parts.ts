@@ -2,6 +2,7 @@
 import * as path from "node:path";
 import { clamp, median } from "../../../dist/base/math.js";
 import { loadModel } from "../../../dist/index.js";
+import type { Parts } from "../run-parts.js";
 import { measureCommand } from "../support.js";
 import { type BenchmarkMap, benchmarkCourse, mapCourse, RECORDS_S } from "./course.js";
 import { type Heat, type HeatOptions, runHeats } from "./heats.js";
@@ -139,7 +140,7 @@ async function solveTime(bench: Bench): Promise<void> {
   checkAtMost("The hybrid under race, over that", ratio("raceMs"), 1.5);
 }
 
-export const PARTS: Readonly<Record<string, { title: string; run(bench: Bench): Promise<void> }>> = {
+export const PARTS: Readonly<Parts<Bench>> = {
   record: { title: "The public benchmark", run: (bench) => againstRecord(bench, ["linear"], 0.9) },
   saturating: {
     title: "Tyres that saturate",
