@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { InputError, show } from "./errors.js";
+import { RADIANS_PER_DEGREE } from "./math.js";
 
 /** A place on WGS 84: degrees, and metres above the ellipsoid. */
 export interface Geodetic {
@@ -20,7 +21,6 @@ type Vector = readonly [number, number, number];
 const EQUATOR_RADIUS_M = 6378137;
 const FLATTENING = 1 / 298.257223563;
 const ECCENTRICITY_SQUARED = FLATTENING * (2 - FLATTENING);
-const RADIANS_PER_DEGREE = Math.PI / 180;
 const ORIGIN_FORM =
   "Write LAT,LON,ALT: degrees with decimal points (latitude within ±90, longitude within ±180), then metres";
 

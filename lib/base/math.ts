@@ -1,3 +1,5 @@
+export const RADIANS_PER_DEGREE = Math.PI / 180;
+
 export function clamp(value: number, low: number, high: number): number {
   return Math.min(Math.max(value, low), high);
 }

@@ -1,6 +1,6 @@
+import { RADIANS_PER_DEGREE } from "../base/math.js";
 import { InertialEstimator } from "./inertial-estimator.js";
 import { PlanarEstimator } from "./planar-estimator.js";
-import { RADIANS_PER_DEGREE } from "./rotation.js";
 import type { Estimator, EstimatorOptions } from "./samples.js";
 import { wheelScaleCheck } from "./wheel.js";
 

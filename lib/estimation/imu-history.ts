@@ -1,3 +1,4 @@
+import { RADIANS_PER_DEGREE } from "../base/math.js";
 import {
   apply,
   between,
@@ -6,7 +7,6 @@ import {
   type Matrix3,
   plus,
   product,
-  RADIANS_PER_DEGREE,
   scaled,
   toEuler,
   transposed,

@@ -1,3 +1,4 @@
+import { RADIANS_PER_DEGREE } from "../base/math.js";
 import { FixJudge, weightFor } from "./fix-judge.js";
 import { ImuCheck } from "./imu-check.js";
 import { ImuHistory, type Reading } from "./imu-history.js";
@@ -7,7 +8,7 @@ import { firstBelief, gnssFix, poseFix } from "./inertial-fix.js";
 import { ACCEL_BIAS, GYRO_BIAS } from "./inertial-state.js";
 import { type HeadingSource, InertialWindow, LAG_S } from "./inertial-window.js";
 import { type LocalGnssSample, localiser } from "./localiser.js";
-import { RADIANS_PER_DEGREE, scaled, type Vector3, vectorAt } from "./rotation.js";
+import { scaled, type Vector3, vectorAt } from "./rotation.js";
 import type {
   Estimate,
   Estimator,

@@ -1,11 +1,11 @@
-import { clamp } from "../base/math.js";
+import { clamp, RADIANS_PER_DEGREE } from "../base/math.js";
 import type { Reading } from "./imu-history.js";
 import type { Fix } from "./inertial-factors.js";
 import { GRAVITY_MPS2, perAxis, put, SIZE, WHEEL_SCALE } from "./inertial-state.js";
 import type { LocalGnssSample } from "./localiser.js";
 import { Square, zeros } from "./matrix.js";
 import { POSITION } from "./preintegration.js";
-import { apply, fromEuler, norm, plus, RADIANS_PER_DEGREE, type Vector3 } from "./rotation.js";
+import { apply, fromEuler, norm, plus, type Vector3 } from "./rotation.js";
 import type { PoseSample } from "./samples.js";
 import type { EstimationSettings } from "./settings.js";
 import type { Belief } from "./smoother.js";

@@ -1,3 +1,4 @@
+import { RADIANS_PER_DEGREE } from "../base/math.js";
 import { extrapolator } from "./extrapolator.js";
 import { FixJudge, weightFor } from "./fix-judge.js";
 import {
@@ -8,7 +9,6 @@ import {
   planarWheel,
 } from "./planar-model.js";
 import { planarQuantities } from "./planar-state.js";
-import { RADIANS_PER_DEGREE } from "./rotation.js";
 import type { Estimate, Estimator, EstimatorOptions, PoseSample, Sample, WheelSample } from "./samples.js";
 import { Smoother } from "./smoother.js";
 

@@ -2,7 +2,6 @@ export type Vector3 = readonly [number, number, number];
 /** Nine numbers, row by row. */
 export type Matrix3 = readonly number[];
 
-export const RADIANS_PER_DEGREE = Math.PI / 180;
 export const ZERO: Vector3 = [0, 0, 0];
 export const IDENTITY: Matrix3 = [1, 0, 0, 0, 1, 0, 0, 0, 1];
 

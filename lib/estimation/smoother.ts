@@ -80,7 +80,8 @@ class ChainNode<Link, Observation> {
   }
 }
 
-function eliminate(row: Row, weight: number, mean: Vector, covariance: Square): Elimination {
+/** Kalman's update for one row. It changes `mean` and `covariance`. */
+export function eliminate(row: Row, weight: number, mean: Vector, covariance: Square): Elimination {
   const { gradient } = row;
   const spread = zeros(mean.length);
   covariance.applyTransposed(gradient, spread);

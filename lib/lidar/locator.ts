@@ -1,13 +1,14 @@
-import { wrapAngle } from "../base/math.js";
+import { RADIANS_PER_DEGREE, wrapAngle } from "../base/math.js";
 import type { MatchEstimator } from "../estimation/match-estimator.js";
 import type { Motion } from "../estimation/planar-state.js";
-import { apply, fromEuler, type Matrix3, RADIANS_PER_DEGREE, scaled } from "../estimation/rotation.js";
+import { apply, fromEuler, type Matrix3, scaled } from "../estimation/rotation.js";
 import type { Estimate, FixOutcome } from "../estimation/samples.js";
+import { compose } from "../track/geometry/pose.js";
 import type { Pose } from "../track/track.js";
 import type { Agreement } from "./agreement.js";
 import { findingDoubt, lostDoubt, SCAN_FAULTS, SEARCHING } from "./doubts.js";
 import { Finder } from "./finder.js";
-import { compose, mountingOf, pointsOf } from "./points.js";
+import { mountingOf, pointsOf } from "./points.js";
 import type { LidarSample, LocatorSetup, ScanSample, Whereabouts } from "./samples.js";
 import { ScanHealth } from "./scan-health.js";
 import type { LidarSettings } from "./settings.js";

@@ -1,7 +1,9 @@
 // Moves a pose until a scan's points lie on the walls: Gauss-Newton on the distances to their faces.
+
 import { clamp } from "../base/math.js";
-import { addScaled, inner, Square } from "../estimation/matrix.js";
+import { Square } from "../estimation/matrix.js";
 import type { PoseEvidence, PoseRow } from "../estimation/samples.js";
+import { eliminate } from "../estimation/smoother.js";
 import type { Pose } from "../track/track.js";
 import type { Point } from "./points.js";
 import type { WallMap } from "./wall-map.js";
@@ -143,17 +145,12 @@ function rowsOf(sums: Sums, scatterM: number): PoseRow[] {
   return rows;
 }
 
-/** Kalman's update, one row at a time. It fills in `covariance`. */
+/** The best pose given both. It fills in `covariance`. */
 function combine(prior: Prior, { pose, rows }: PoseEvidence, covariance: Square): Pose {
   const step = [prior.pose.x - pose.x, prior.pose.y - pose.y, prior.pose.yaw - pose.yaw];
   covariance.copy(prior.covariance);
-  for (const { slopes, offset, sigma } of rows) {
-    const spread = [0, 0, 0];
-    covariance.addApplied(slopes, spread);
-    const variance = inner(slopes, spread) + sigma * sigma;
-    addScaled(step, spread, (offset - inner(slopes, step)) / variance);
-    covariance.addOuter(spread, -1 / variance);
-  }
+  for (const { slopes, offset, sigma } of rows)
+    eliminate({ gradient: slopes, residual: offset, sigma }, 1, step, covariance);
   return { x: pose.x + step[0], y: pose.y + step[1], yaw: pose.yaw + step[2] };
 }
 

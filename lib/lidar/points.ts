@@ -1,5 +1,5 @@
+import { RADIANS_PER_DEGREE } from "../base/math.js";
 import { type Scan, SWEEP_SIGNS } from "../base/scan.js";
-import { RADIANS_PER_DEGREE } from "../estimation/rotation.js";
 import type { Pose } from "../track/track.js";
 import type { LidarSettings } from "./settings.js";
 
@@ -22,18 +22,6 @@ export interface Point {
   readonly rangeM: number;
   /** When it was measured, from 0 at the start of the sweep to 1 at its end. */
   readonly when: number;
-}
-
-/** A pose given in the frame of `base`, in the frame that `base` is in. */
-export function compose(base: Pose, { x, y, yaw }: Pose): Pose {
-  const [cos, sin] = [Math.cos(base.yaw), Math.sin(base.yaw)];
-  return { x: base.x + cos * x - sin * y, y: base.y + sin * x + cos * y, yaw: base.yaw + yaw };
-}
-
-/** The inverse of `compose`. */
-export function relativeTo(base: Pose, { x, y, yaw }: Pose): Pose {
-  const [cos, sin, dx, dy] = [Math.cos(base.yaw), Math.sin(base.yaw), x - base.x, y - base.y];
-  return { x: cos * dx + sin * dy, y: cos * dy - sin * dx, yaw: yaw - base.yaw };
 }
 
 export function mountingOf({ position, yawDeg }: LidarSettings): Pose {

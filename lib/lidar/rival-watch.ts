@@ -1,6 +1,7 @@
+import { compose } from "../track/geometry/pose.js";
 import type { Pose } from "../track/track.js";
 import { type Agreement, clearlyBeats } from "./agreement.js";
-import { compose, type Point } from "./points.js";
+import type { Point } from "./points.js";
 import { isWithin } from "./rough-poses.js";
 import { refine, searchRegion } from "./search.js";
 import type { WallMap } from "./wall-map.js";

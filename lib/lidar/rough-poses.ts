@@ -1,8 +1,10 @@
 // The first stage of a search: branch and bound over a lattice of places and headings.
+
 import { clamp, median, wrapAngle } from "../base/math.js";
 import { FREE, toCell } from "../track/geometry/picture.js";
+import { compose } from "../track/geometry/pose.js";
 import type { Pose } from "../track/track.js";
-import { compose, type Point } from "./points.js";
+import type { Point } from "./points.js";
 import { HEADING_STEP, HEADINGS, Stencil } from "./stencil.js";
 import type { WallMap } from "./wall-map.js";
 

@@ -1,10 +1,10 @@
 import { MatchEstimator } from "../estimation/match-estimator.js";
 import type { Motion } from "../estimation/planar-state.js";
 import type { FixOutcome } from "../estimation/samples.js";
+import { relativeTo } from "../track/geometry/pose.js";
 import type { Pose } from "../track/track.js";
 import { type Agreement, agreementAt, clearlyBeats } from "./agreement.js";
 import type { Surface } from "./match.js";
-import { relativeTo } from "./points.js";
 import { RivalWatch } from "./rival-watch.js";
 import { JOLT_COST, type Matched, matchView, type View } from "./view.js";
 import type { WallMap } from "./wall-map.js";

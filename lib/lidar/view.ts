@@ -1,9 +1,11 @@
 // Matches one scan of a moving car, from the estimator's forecast.
+
 import { Square } from "../estimation/matrix.js";
+import { compose, relativeTo } from "../track/geometry/pose.js";
 import type { Pose } from "../track/track.js";
 import { type Agreement, agreementAt } from "./agreement.js";
 import { type Match, matchScan, type Prior, priorAround, type Surface } from "./match.js";
-import { compose, type Point, relativeTo, unswept } from "./points.js";
+import { type Point, unswept } from "./points.js";
 import type { WallMap } from "./wall-map.js";
 
 /** A match can correct this much more than the estimator expects. */

@@ -1,6 +1,6 @@
 import * as Plot from "@observablehq/plot";
+import { RADIANS_PER_DEGREE } from "../base/math.js";
 import type { RunSummary } from "../estimation/offline/run.js";
-import { RADIANS_PER_DEGREE } from "../estimation/rotation.js";
 import type { Estimate, FixOutcome } from "../estimation/samples.js";
 import type { Whereabouts } from "../lidar/samples.js";
 import type { Picture } from "../track/geometry/picture.js";

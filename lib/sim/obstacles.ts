@@ -1,4 +1,5 @@
 import { InputError } from "../base/errors.js";
+import { relativeTo } from "../track/geometry/pose.js";
 import type { Body, Pose } from "../track/track.js";
 import { MAX_OBSTACLES, type Obstacle } from "../vehicle/settings.js";
 import { type Course, poseOnTrack } from "./places.js";
@@ -17,8 +18,8 @@ export interface ObstacleCourse extends Course {
 }
 
 function inCarFrame(car: Pose, { x, y }: Obstacle): Point {
-  const [cos, sin] = [Math.cos(car.yaw), Math.sin(car.yaw)];
-  return [cos * (x - car.x) + sin * (y - car.y), cos * (y - car.y) - sin * (x - car.x)];
+  const seen = relativeTo(car, { x, y, yaw: 0 });
+  return [seen.x, seen.y];
 }
 
 function distanceToBodyM([ahead, left]: Point, { lengthM, widthM, marginM }: Body): number {

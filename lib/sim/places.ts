@@ -1,6 +1,8 @@
 // Places by their distance along a track.
+
 import { wrapAngle } from "../base/math.js";
 import { around, headingAt, valueAt } from "../track/geometry/line.js";
+import { relativeTo } from "../track/geometry/pose.js";
 import type { Direction, Pose, Track } from "../track/track.js";
 
 export interface Course {
@@ -28,7 +30,7 @@ export function poseOnTrack({ track, direction }: Course, alongM: number, leftM:
 export function carriedAlong(course: Course, car: Pose, byM: number): Pose {
   const alongM = (course.direction === "ccw" ? 1 : -1) * course.track.project(car.x, car.y).progressM;
   const foot = poseOnTrack(course, alongM, 0);
-  const leftM = (car.y - foot.y) * Math.cos(foot.yaw) - (car.x - foot.x) * Math.sin(foot.yaw);
+  const leftM = relativeTo(foot, car).y;
   const { x, y, yaw } = poseOnTrack(course, alongM + byM, leftM);
   return { x, y, yaw: car.yaw + wrapAngle(yaw - foot.yaw) };
 }

@@ -1,12 +1,14 @@
 // What the scan of a standing car shows on the map.
+
 import { lowestAt, wholePercent } from "../../base/math.js";
 import type { Scan } from "../../base/scan.js";
 import { type Agreement, agreementAt, clearlyBeats } from "../../lidar/agreement.js";
 import { findingOf } from "../../lidar/finding.js";
 import { usualSurface } from "../../lidar/match.js";
-import { compose, mountingOf, type Point, pointsOf } from "../../lidar/points.js";
+import { mountingOf, type Point, pointsOf } from "../../lidar/points.js";
 import { searchMap } from "../../lidar/search.js";
 import { WallMap } from "../../lidar/wall-map.js";
+import { compose } from "../../track/geometry/pose.js";
 import type { Pose } from "../../track/track.js";
 import { type Finding, fault, note, ok, warning } from "./finding.js";
 import { betterScale, type Rescaled } from "./map-scale.js";

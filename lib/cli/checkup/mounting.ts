@@ -1,9 +1,10 @@
 // A scan gives the lidar's pose, and not the car's. So the mounting is judged by how the car is said to stand.
-import { wrapAngle } from "../../base/math.js";
-import { RADIANS_PER_DEGREE } from "../../estimation/rotation.js";
-import { compose, mountingOf, relativeTo } from "../../lidar/points.js";
+
+import { RADIANS_PER_DEGREE, wrapAngle } from "../../base/math.js";
+import { mountingOf } from "../../lidar/points.js";
 import type { LidarSettings } from "../../lidar/settings.js";
 import { cellAt, FREE, type Picture } from "../../track/geometry/picture.js";
+import { compose, relativeTo } from "../../track/geometry/pose.js";
 import type { Body, Direction, Pose, Track } from "../../track/track.js";
 import { type Finding, fault, note, ok, warning } from "./finding.js";
 import { isOnBody } from "./scans.js";

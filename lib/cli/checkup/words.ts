@@ -1,4 +1,4 @@
-import { RADIANS_PER_DEGREE } from "../../estimation/rotation.js";
+import { RADIANS_PER_DEGREE } from "../../base/math.js";
 import type { Position } from "../../safety/frozen-check.js";
 import type { Pose } from "../../track/track.js";
 

@@ -1,7 +1,5 @@
-import * as path from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../../base/errors.js";
-import { writeAtomic } from "../../base/files.js";
 import { type Geodetic, LocalFrame, parseOrigin } from "../../base/geodesy.js";
 import { logKind } from "../../base/log-kind.js";
 import { CSV, checkOutputs, REPORT } from "../../base/outputs.js";
@@ -9,19 +7,16 @@ import { inputsOf, readSettings, type Settings } from "../../config/settings.js"
 import { readSensorTables } from "../../estimation/offline/from-tables.js";
 import type { SensorRecording, SensorSources } from "../../estimation/offline/recording.js";
 import { concernsOf, type RunOptions, type RunSummary, runEstimator } from "../../estimation/offline/run.js";
-import { StateWriter } from "../../estimation/offline/state-writer.js";
+import { type OutputFlags, writeEstimates } from "../estimate-output.js";
 import { configFlag, jsonFlag } from "../flags.js";
-import { printResult, warn } from "../output.js";
+import { warn } from "../output.js";
 
-interface Flags extends SensorSources {
+interface Flags extends SensorSources, OutputFlags {
   readonly scans?: string;
   readonly commands?: string;
   readonly origin?: string;
   readonly track?: string;
-  readonly out?: string;
-  readonly report?: string;
   readonly config?: string;
-  readonly json?: boolean;
 }
 
 async function openRecording(log: string | undefined, flags: Flags): Promise<SensorRecording> {
@@ -61,10 +56,9 @@ function checkFiles(log: string | undefined, flags: Flags, settings: Settings): 
   );
 }
 
-function describe(summary: RunSummary, out: string | undefined): string[] {
-  const { rows, headingKnownS, fixes, innovationRmsM, longestOutageS } = summary;
+function describe(summary: RunSummary): string[] {
+  const { headingKnownS, fixes, innovationRmsM, longestOutageS } = summary;
   return [
-    `${rows} states${out === undefined ? "; add --out FILE to keep them" : ` written to ${out}`}`,
     `heading: ${headingKnownS === null ? "not known" : `known from t = ${headingKnownS.toFixed(2)} s`}`,
     `fixes: ${fixes.used} used, ${fixes.doubted} doubted, ${fixes.rejected} rejected`,
     `RMS innovation ${innovationRmsM.toFixed(3)} m; longest outage ${longestOutageS.toFixed(1)} s`,
@@ -85,33 +79,22 @@ async function estimate(log: string | undefined, flags: Flags): Promise<void> {
   await checkFiles(log, flags, settings);
   if (await usesScans(log, flags)) return (await import("../locate.js")).locate(log, flags, settings);
   const recording = await openRecording(log, flags);
-  let writer: StateWriter | undefined;
   try {
     const origin = recording.sources.gnss ? await originOf(flags, settings) : undefined;
-    const report = flags.report
-      ? new (await import("../../report/estimation-report.js")).EstimationReport()
-      : undefined;
-    writer = flags.out === undefined ? undefined : new StateWriter(flags.out, recording.commands);
-    const options: RunOptions = {
-      settings: settings.estimation,
-      frame: origin && new LocalFrame(origin),
-      onEstimate: (state) => {
-        writer?.add(state);
-        report?.addEstimate(state);
+    const frame = origin && new LocalFrame(origin);
+    await writeEstimates(flags, {
+      file: log ?? flags.gnss ?? flags.pose ?? "",
+      commands: recording.commands,
+      async run({ onEstimate, onFix }) {
+        const options: RunOptions = { settings: settings.estimation, frame, onEstimate };
+        const summary = await runEstimator(recording, { ...options, onFix });
+        // Rows with no heading would spoil a fit, but from a car that never moved they are all there is.
+        return summary.rows === 0 ? runEstimator(recording, { ...options, withoutHeading: true }) : summary;
       },
-    };
-    let summary = await runEstimator(recording, { ...options, onFix: (fix) => report?.addFix(fix) });
-    // Rows with no heading would spoil a fit, but from a car that never moved they are all there is.
-    if (summary.rows === 0) summary = await runEstimator(recording, { ...options, withoutHeading: true });
-    writer?.commit();
-
-    const concerns = concernsOf(summary);
-    for (const concern of concerns) warn(concern);
-    const name = path.basename(log ?? flags.gnss ?? flags.pose ?? "");
-    if (report && flags.report) writeAtomic(flags.report, report.render(name, summary, concerns));
-    printResult(flags.json, summary, () => describe(summary, flags.out));
+      concernsOf,
+      describe,
+    });
   } finally {
-    writer?.discard();
     await recording.close?.();
   }
 }

@@ -1,4 +1,4 @@
-import { RADIANS_PER_DEGREE } from "../rotation.js";
+import { RADIANS_PER_DEGREE } from "../../base/math.js";
 import type { Estimate } from "../samples.js";
 import type { EstimationSettings } from "../settings.js";
 

@@ -35,3 +35,7 @@ export function fletcher(bytes: Uint8Array): number {
   }
   return (first << 8) | second;
 }
+
+export function xorOf(bytes: Uint8Array): number {
+  return bytes.reduce((sum, byte) => sum ^ byte, 0);
+}

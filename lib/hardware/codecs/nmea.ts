@@ -1,4 +1,5 @@
 import { isGeodetic } from "../../base/geodesy.js";
+import { xorOf } from "./checksums.js";
 import type { FrameScanner } from "./framing.js";
 import type { FixQuality, GnssReport } from "./gnss.js";
 
@@ -24,10 +25,6 @@ const USUAL_SIGMA_M: Readonly<Record<FixQuality, number>> = {
 };
 const GST_LIFE_S = 2;
 const MIN_SATELLITES = 4;
-
-export function nmeaChecksum(body: Uint8Array): number {
-  return body.reduce((sum, byte) => sum ^ byte, 0);
-}
 
 /** Empty means unknown, and so does anything but a plain decimal. */
 function decimal(field = ""): number {
@@ -83,7 +80,7 @@ export function nmeaScanner(): FrameScanner<GnssReport> {
     if (bytes.length < length) return "short";
     const sum = bytes.toString("latin1", star + 1, length);
     if (!/^[\da-f]{2}$/i.test(sum)) return "junk";
-    if (Number.parseInt(sum, 16) !== nmeaChecksum(bytes.subarray(1, star))) return "corrupt";
+    if (Number.parseInt(sum, 16) !== xorOf(bytes.subarray(1, star))) return "corrupt";
     const fields = bytes.toString("latin1", 1, star).split(",");
     const type = fields[0].slice(2);
     if (type === "GST") {

@@ -1,6 +1,6 @@
 // The formats in which an RPLIDAR streams its measurements: one beam in five bytes, or many in a capsule.
+import { xorOf } from "./checksums.js";
 import type { FrameScanner } from "./framing.js";
-import { xorOf } from "./rplidar.js";
 
 export interface RplidarBeam {
   /** Clockwise from the lidar's own 0°. It may lie a little outside one turn. */

@@ -1,3 +1,4 @@
+import { RADIANS_PER_DEGREE } from "../../base/math.js";
 import { MAX_BEAMS, type Scan } from "../../base/scan.js";
 import { advanceDeg, MAX_BEAM_STEP_DEG, type RplidarBeam } from "./rplidar-beams.js";
 
@@ -5,7 +6,6 @@ import { advanceDeg, MAX_BEAM_STEP_DEG, type RplidarBeam } from "./rplidar-beams
 const MAX_HOLE_DEG = 120;
 /** Fewer beams in a turn are noise. */
 const MIN_BEAMS = 60;
-const RAD_PER_DEG = Math.PI / 180;
 
 /**
  * Each beam goes to the nearest of as many evenly spaced directions as the lidar measured. Where two meet, the
@@ -34,8 +34,8 @@ function onEvenGrid(beams: readonly RplidarBeam[], beamS: number): Scan | string
   }
   return {
     // As in the maker's ROS driver, angle 0 is opposite the lidar's own 0°.
-    angleMinRad: Math.PI - firstDeg * RAD_PER_DEG,
-    angleStepRad: -gridDeg * RAD_PER_DEG,
+    angleMinRad: Math.PI - firstDeg * RADIANS_PER_DEGREE,
+    angleStepRad: -gridDeg * RADIANS_PER_DEGREE,
     rangesM,
     sweepS: gridSteps * beamS,
   };

@@ -1,4 +1,5 @@
 // The requests and answers of Slamtec's RPLIDAR. Its measurements are in rplidar-beams.ts.
+import { xorOf } from "./checksums.js";
 import { type FrameScanner, startsWith } from "./framing.js";
 
 export const REQUEST = {
@@ -35,10 +36,6 @@ export interface RplidarAnswer {
 const SYNC = [0xa5, 0x5a];
 const HEADER_BYTES = 7;
 const MAX_PAYLOAD_BYTES = 64;
-
-export function xorOf(bytes: Uint8Array): number {
-  return bytes.reduce((sum, byte) => sum ^ byte, 0);
-}
 
 export function uint16(value: number): number[] {
   return [value & 0xff, value >> 8];

@@ -1,8 +1,10 @@
 // Scans, and the sensors beside them, from a ROS bag, an MCAP file or a run log.
+
 import { InputError } from "../../base/errors.js";
 import { median } from "../../base/math.js";
 import { CommandColumns } from "../../estimation/offline/commands.js";
 import { fromRos, ROS_TYPES } from "../../estimation/offline/from-log.js";
+import { SAMPLE_FIELDS } from "../../estimation/offline/recording.js";
 import { chooseTopic, topicFault } from "../../estimation/offline/topics.js";
 import { isFiniteSample } from "../../estimation/samples.js";
 import type { Warn } from "../../logs/container.js";
@@ -18,9 +20,9 @@ const SCAN_TYPE = "sensor_msgs/LaserScan";
 const OWN_SCANS = "/sensors/scan";
 /** The numbers of the other samples in a run log, each on its topic under `/sensors`. */
 const OWN_FIELDS = {
-  wheel: ["speedMps"],
+  wheel: SAMPLE_FIELDS.wheel,
   gyro: ["yawRate"],
-  imu: ["ax", "ay", "az", "gx", "gy", "gz"],
+  imu: SAMPLE_FIELDS.imu,
   hint: ["x", "y", "yaw"],
 } as const;
 /** Topics whose stamps trail their arrival by amounts this close are taken to share a clock. */

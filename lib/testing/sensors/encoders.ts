@@ -1,7 +1,6 @@
-import { fletcher, rtcmCrc } from "../../hardware/codecs/checksums.js";
+import { fletcher, rtcmCrc, xorOf } from "../../hardware/codecs/checksums.js";
 import type { FixQuality, GnssReport } from "../../hardware/codecs/gnss.js";
 import { MIP_FIELDS, MIP_SENSOR_DATA, type MipReport } from "../../hardware/codecs/mip.js";
-import { nmeaChecksum } from "../../hardware/codecs/nmea.js";
 import { RTCM_PREAMBLE } from "../../hardware/codecs/rtcm.js";
 import { NAV_PVT } from "../../hardware/codecs/ubx.js";
 import { STANDARD_GRAVITY_MPS2 } from "../../hardware/codecs/vesc.js";
@@ -16,7 +15,7 @@ const GEOID_M = 30;
 
 function sentence(...fields: readonly (string | number)[]): string {
   const body = fields.join(",");
-  return `$${body}*${nmeaChecksum(Buffer.from(body)).toString(16).toUpperCase().padStart(2, "0")}\r\n`;
+  return `$${body}*${xorOf(Buffer.from(body)).toString(16).toUpperCase().padStart(2, "0")}\r\n`;
 }
 
 function degreesAndMinutes(degrees: number, digits: number, [positive, negative]: string): string {

@@ -9,12 +9,11 @@ export function apartM(a: Place, b: Place): number {
 
 /** Each is NaN with no errors, which misses any target. */
 export function summarise(errorsM: readonly number[]): Record<"rms" | "median" | "p95" | "worst", number> {
-  const at = (share: number): number => (errorsM.length > 0 ? quantile(errorsM, share) : Number.NaN);
   return {
     rms: Math.sqrt(mean(errorsM.map((each) => each ** 2))),
-    median: at(0.5),
-    p95: at(0.95),
-    worst: at(1),
+    median: quantile(errorsM, 0.5),
+    p95: quantile(errorsM, 0.95),
+    worst: quantile(errorsM, 1),
   };
 }
 

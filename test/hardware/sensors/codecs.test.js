@@ -4,7 +4,8 @@ const { FrameParser } = require("../../../dist/hardware/codecs/framing.js");
 const { ClockMap } = require("../../../dist/hardware/sensors/clock-map.js");
 const { fletcher, rtcmCrc } = require("../../../dist/hardware/codecs/checksums.js");
 const { scanMip } = require("../../../dist/hardware/codecs/mip.js");
-const { nmeaChecksum, nmeaScanner } = require("../../../dist/hardware/codecs/nmea.js");
+const { xorOf } = require("../../../dist/hardware/codecs/checksums.js");
+const { nmeaScanner } = require("../../../dist/hardware/codecs/nmea.js");
 const { scanRtcm } = require("../../../dist/hardware/codecs/rtcm.js");
 const { scanUbx } = require("../../../dist/hardware/codecs/ubx.js");
 const { encodeMip, encodeNmea, encodeRtcm, encodeUbx } = require("../../../dist/testing/sensors/encoders.js");
@@ -35,7 +36,7 @@ function parse(scanner, ...chunks) {
 }
 
 const only = (scanner, ...chunks) => parse(scanner, ...chunks).frames.at(-1);
-const sentence = (body) => `$${body}*${nmeaChecksum(Buffer.from(body)).toString(16).padStart(2, "0")}\r\n`;
+const sentence = (body) => `$${body}*${xorOf(Buffer.from(body)).toString(16).padStart(2, "0")}\r\n`;
 
 function resealed(frame, from, change) {
   const copy = Buffer.from(frame);
