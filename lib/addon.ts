@@ -27,7 +27,7 @@ export interface NativeProblemSource {
 }
 
 /** As in native/core/abi.hpp. */
-export const TABLE_FLOATS = 2048;
+export const TABLE_FLOATS = 3328;
 
 /** See RolloutInput in native/core/abi.hpp. */
 export interface RolloutRequest {
@@ -59,10 +59,13 @@ export interface SolveRequest extends RolloutRequest {
   freshOffset: number;
   lambda: number;
   elites: number;
+  /** The CPU then takes only the first so many samples. */
+  mostSamples?: number;
 }
 
 /** See SolveSummary in native/solver/backend.hpp. */
 export interface SolveSummary {
+  readonly samples: number;
   readonly finiteSamples: number;
   readonly bestSample: number;
   readonly lowestCost: number;

@@ -7,7 +7,7 @@ const { root } = require("./support/index.js");
 const ROWS = [
   ["base", "addon"],
   ["control", "vehicle", "track", "logs", "compile"],
-  ["fit", "estimation", "lidar", "safety"],
+  ["fit", "estimation", "lidar", "recovery", "safety"],
   ["pilot"],
   ["sim", "hardware", "serve", "replay"],
   ["calibration", "survey", "drive", "experiment", "report", "station", "config"],

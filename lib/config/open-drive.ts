@@ -32,6 +32,7 @@ export async function driveWith(
       track,
       car: await carSettingsOf(settings),
       controller,
+      recovery: settings.recovery,
       fusion,
       locator,
       settings,

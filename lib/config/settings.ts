@@ -33,6 +33,8 @@ const settingsSchema = section({
   raceLine: z.union([filePath(), carSettingsShape.raceLine.unwrap()]).optional(),
   /** A module with cost terms of the user's own. */
   costs: filePath().optional(),
+  /** The pilot may reverse and turn round by itself. */
+  recovery: z.boolean().optional(),
   controller: controllerOptionsSchema.prefault({}),
   simulation: simulationSettingsSchema.prefault({}),
   experiment: experimentSettingsSchema.prefault({}),

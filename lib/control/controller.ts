@@ -17,19 +17,19 @@ import { checkStepOptions, type SampledRollout, type StepOptions, type StepResul
 import { carriedOver, type Memory, Stepper } from "./stepper.js";
 
 /** Sampling-based model predictive control of one problem. Call `step` once a period. */
-export class Controller<State extends Named = Named, Control extends Named = Named, Params = unknown> {
+export class Controller<State extends Named = Named, Control extends Named = Named, Params = unknown, Report = unknown> {
   readonly backend: Backend;
   /** Why the back end `auto` did not take CUDA. */
   readonly backendNote: string | undefined;
   readonly #delayIsGiven: boolean;
   readonly #solver: OpenSolver;
   #isClosed = false;
-  #stepper: Stepper<State, Control, Params>;
+  #stepper: Stepper<State, Control, Params, Report>;
   #memory: Memory = { solves: 0, lambdaScale: 1 };
 
-  static async create<State extends Named, Control extends Named, Params>(
-    options: ControllerOptions & { readonly problem: Problem<State, Control, Params> },
-  ): Promise<Controller<State, Control, Params>> {
+  static async create<State extends Named, Control extends Named, Params, Report = unknown>(
+    options: ControllerOptions & { readonly problem: Problem<State, Control, Params, Report> },
+  ): Promise<Controller<State, Control, Params, Report>> {
     if (typeof options?.problem?.withParams !== "function") {
       throw new InputError(
         "Controller.create: problem is missing or is no problem. Make one with carProblem or defineProblem.",
@@ -42,7 +42,7 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
     return new Controller(prepared, given);
   }
 
-  private constructor(problem: Problem<State, Control, Params>, given: ControllerOptions) {
+  private constructor(problem: Problem<State, Control, Params, Report>, given: ControllerOptions) {
     const { data } = problem;
     const options = resolveOptions(data, given);
     this.#delayIsGiven = given.delayS !== undefined;
@@ -73,14 +73,14 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
   }
 
   /** Plans from `state`. If it throws, the controller is as it was before. */
-  step(state: State, options: StepOptions<Control> = {}): StepResult<State, Control> {
+  step(state: State, options: StepOptions<Control> = {}): StepResult<State, Control> & Report {
     const beganMs = performance.now();
     const solver = this.#openSolver();
     checkStepOptions(options);
     const { memory, result } = this.#stepper.step(solver.native, this.#memory, state, options);
     this.#memory = memory;
     // Not a spread, which makes Node 20 keep a new hidden class for each call.
-    return Object.assign(result, { solveMs: performance.now() - beganMs });
+    return Object.assign(result, { solveMs: performance.now() - beganMs }) as StepResult<State, Control> & Report;
   }
 
   /** Up to `count` of the last step's samples, from the best to the worst at even ranks. Steps do no work for it. */

@@ -35,7 +35,7 @@ export interface Improvement extends SolveHistory {
   readonly fallback?: string;
 }
 
-function totalOf(costs: Record<string, number>): number {
+export function totalOf(costs: Record<string, number>): number {
   const total = Object.values(costs).reduce((sum, cost) => sum + cost, 0);
   return Number.isFinite(total) ? total : Infinity;
 }
@@ -58,14 +58,16 @@ export class PlanImprover {
   }
 
   /** Changes `plan` in place. */
-  improve(solver: NativeSolver, plan: Float64Array, { solves, lambdaScale }: SolveHistory): Improvement {
+  improve(solver: NativeSolver, plan: Float64Array, { solves, lambdaScale }: SolveHistory, mostSamples?: number): Improvement {
     const { options, request } = this;
-    const { samples, effectiveShare } = options;
+    const { effectiveShare } = options;
+    request.mostSamples = mostSamples;
     for (let iteration = 1; ; iteration++) {
       const lambda = options.lambda * lambdaScale;
       setPlan(request, plan, lambda, options.gamma * lambdaScale);
       request.solve = solves++;
       const summary = solver.solve(request, this.#update);
+      const { samples } = summary;
       if (summary.finiteSamples === 0) {
         throw new SolveError(
           `None of the ${samples} samples has a finite cost, so the plan is kept. ` +

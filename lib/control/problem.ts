@@ -70,8 +70,9 @@ export interface Situation<State extends Named = Named> {
   readonly estimates: Partial<Named>;
   /** The standard deviation of a sum of them, with these factors. */
   readonly doubtOf: (factors: Named) => number;
-  /** Sends `TABLE_FLOATS` numbers with this solve alone, besides the parameters. */
-  readonly useTable: (table: Float32Array) => void;
+  readonly horizonS: number;
+  /** Writes into a table of `TABLE_FLOATS` numbers, which goes with this solve alone, besides the parameters. */
+  readonly useTable: (floats: ArrayLike<number>, first: number) => void;
 }
 
 /** A copy of the plan for a problem to change, with the means to see where its changes lead. */
@@ -88,6 +89,13 @@ export interface Trial {
   advance(state: Float32Array, control: readonly number[], step: number, steps: number): void;
   /** The cheapest offer is taken, if it is clearly better than the plan. The copy then starts afresh. */
   offer(): void;
+}
+
+/** One of several ways to go about the task, such as either side of something. Each has a plan of its own. */
+export interface Choice {
+  readonly name: string;
+  /** Changes the solve's parameters so that the other ways cost more. */
+  constrain(params: Float32Array): void;
 }
 
 export type InputRange = readonly [low: number, high: number];
@@ -123,17 +131,21 @@ export interface ProblemData {
 }
 
 /** What a `Controller` solves. Make one with `carProblem` or `defineProblem`. */
-export interface Problem<State extends Named = Named, Control extends Named = Named, Params = unknown> {
+export interface Problem<State extends Named = Named, Control extends Named = Named, Params = unknown, Report = unknown> {
   readonly data: ProblemData;
   /** The problem with some parameters changed, and the same states and controls. This one stays as it is. */
-  withParams(params: Params): Problem<State, Control, Params>;
+  withParams(params: Params): Problem<State, Control, Params, Report>;
   /**
    * Changes a copy of `data.params` for the coming solve. `memory` is what it returned for the last good step,
    * also as an earlier problem of the same controller; it is undefined at first.
    */
   adapt?(params: Float32Array, situation: Situation<State>, memory: unknown): unknown;
   /** Offers another plan to sample around, which `checkPlan` takes if it is better. `memory` is from `adapt`. */
-  readonly suggest?: (trial: Trial, memory: unknown) => void;
+  readonly suggest?: (trial: Trial, memory: unknown, choice?: string) => void;
+  /** With any of these, the samples are divided among their plans. The first is taken at first. */
+  choices?(memory: unknown): readonly Choice[];
+  /** Further keys for a step's result. */
+  report?(memory: unknown, path: readonly State[]): Report;
   /** What a reset leaves of that memory; by default nothing. */
   keptThroughReset?(memory: unknown): unknown;
   /**
@@ -142,7 +154,7 @@ export interface Problem<State extends Named = Named, Control extends Named = Na
    */
   followHidden?(hidden: readonly number[] | undefined, state: ArrayLike<number>, held: HeldCommand): number[];
   /** Compiles the kernel, for a problem that is not built in, and gives the problem that uses it. */
-  prepare?(target: { readonly cuda: boolean }): Promise<Problem<State, Control, Params>>;
+  prepare?(target: { readonly cuda: boolean }): Promise<Problem<State, Control, Params, Report>>;
 }
 
 /** A grid as rollouts read it, at positions measured from (`originX`, `originY`). */

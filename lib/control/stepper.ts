@@ -1,5 +1,6 @@
 // Takes one step of a controller whose problem and options are fixed: old memory in, a result and new memory out.
-import type { NativeProblem, NativeSolver } from "../addon.js";
+import { type NativeProblem, type NativeSolver, TABLE_FLOATS } from "../addon.js";
+import { choose, type KeptPlans } from "./choices.js";
 import { Feedback } from "./feedback.js";
 import { CommandHistory, type Follower } from "./history.js";
 import { encodeControl, encodeState, rowDecoder, stateCount, withinLimits } from "./named.js";
@@ -16,6 +17,8 @@ const LONGEST_COMPARISON_S = 0.25;
 /** What the last step planned and saw. A reset forgets it. */
 interface LastStep {
   readonly plan: Float64Array;
+  /** While the problem has choices. */
+  readonly kept?: KeptPlans;
   readonly history: CommandHistory;
   /** The rollouts' start. */
   readonly start: Float32Array;
@@ -50,7 +53,7 @@ export function carriedOver(memory: Memory, from: ProblemData, to: Follower): Me
   return { ...memory, estimate: undefined, last: { ...last, history, motion: undefined } };
 }
 
-export class Stepper<State extends Named, Control extends Named, Params> {
+export class Stepper<State extends Named, Control extends Named, Params, Report> {
   readonly #improver: PlanImprover;
   readonly #filter: ParameterFilter;
   readonly #feedback: Feedback | undefined;
@@ -60,7 +63,7 @@ export class Stepper<State extends Named, Control extends Named, Params> {
   #hasSamples = false;
 
   constructor(
-    readonly problem: Problem<State, Control, Params>,
+    readonly problem: Problem<State, Control, Params, Report>,
     readonly native: NativeProblem,
     readonly options: ResolvedOptions,
   ) {
@@ -87,15 +90,16 @@ export class Stepper<State extends Named, Control extends Named, Params> {
 
     const measured = new Float32Array(request.state.length);
     encodeState(data.states, state, measured);
-    const { plan, history } = this.#passTime(last, measured, elapsedS, applied);
+    const { plan, kept, history } = this.#passTime(last, measured, elapsedS, applied);
     measured.set(history.hiddenBefore(delayS + ageS, this.problem), data.states.length);
 
     request.params.set(data.params);
     const estimate = this.#estimate(memory, history, measured, elapsedS, ageS);
     const modelError = estimate ? this.#filter.modelError(estimate) : [];
     request.table = undefined;
-    const useTable = (table: Float32Array): void => {
-      request.table = table;
+    const useTable = (floats: ArrayLike<number>, first: number): void => {
+      request.table ??= new Float32Array(TABLE_FLOATS);
+      request.table.set(floats, first);
     };
     const estimates = this.#filter.named(request.params);
     const doubtOf = (factors: Named): number => (estimate ? this.#filter.doubtOf(estimate, factors) : 0);
@@ -106,6 +110,7 @@ export class Stepper<State extends Named, Control extends Named, Params> {
         elapsedS,
         delayS,
         dtS: request.dt,
+        horizonS: request.steps * request.dt,
         modelError,
         residual: estimate?.residual,
         estimates: estimates ?? {},
@@ -123,31 +128,29 @@ export class Stepper<State extends Named, Control extends Named, Params> {
       this.#feedback?.correct(plan, tracer, request.state, last.motion.path, elapsedS / request.dt);
 
     const stepsSinceSolve = last ? (last.stepsSinceSolve + 1) % solveEvery : 0;
-    const { suggest } = this.problem;
-    if (suggest && this.options.checkPlan && stepsSinceSolve === 0)
-      this.#improver.consider(plan, memory.solves / this.options.iterations, (trial) =>
-        suggest(trial, problemMemory),
-      );
-    const improvement: Improvement =
+    const outcome =
       last && stepsSinceSolve > 0
-        ? { ...last.improvement, costs: tracer.trace(plan) }
-        : this.#improver.improve(solver, plan, memory);
+        ? { improvement: { ...last.improvement, costs: tracer.trace(plan) }, kept }
+        : this.#solve(solver, plan, kept, memory, problemMemory);
+    const { improvement } = outcome;
     this.#hasSamples = stepsSinceSolve === 0;
 
     const { solves, lambdaScale, lambda, ...diagnostics } = improvement;
     const motion = { measured, ageS, path: this.#feedback && this.#pathWithStart() };
     const planned = this.#decodePlan(plan);
     const start = request.state.slice();
-    const thisStep = { plan, history, start, improvement, stepsSinceSolve, motion };
+    const path = this.#decodePath(tracer.path);
+    const thisStep = { plan, kept: outcome.kept, history, start, improvement, stepsSinceSolve, motion };
     return {
       memory: { solves, lambdaScale, estimate, problemMemory, last: thisStep },
       result: {
         control: { ...planned[0] },
         plan: planned,
-        path: this.#decodePath(tracer.path),
+        path,
         ...diagnostics,
         ...(effectiveShare > 0 && { lambda }),
         ...(estimates && { estimates }),
+        ...this.problem.report?.(problemMemory, path),
       },
     };
   }
@@ -167,13 +170,33 @@ export class Stepper<State extends Named, Control extends Named, Params> {
     });
   }
 
-  /** The plan and the history as they stand now. */
+  /** Changes `plan` in place. */
+  #solve(
+    solver: NativeSolver,
+    plan: Float64Array,
+    kept: KeptPlans | undefined,
+    history: SolveHistory,
+    problemMemory: unknown,
+  ): Pick<LastStep, "improvement" | "kept"> {
+    const { suggest } = this.problem;
+    const { checkPlan, iterations, samples } = this.options;
+    const consider = (own: Float64Array, choice: string | undefined, solves: number): void => {
+      if (suggest && checkPlan)
+        this.#improver.consider(own, solves / iterations, (trial) => suggest(trial, problemMemory, choice));
+    };
+    const choices = this.problem.choices?.(problemMemory) ?? [];
+    if (choices.length > 0) return choose(this.#improver, solver, plan, history, { choices, kept, samples, consider });
+    consider(plan, undefined, history.solves);
+    return { improvement: this.#improver.improve(solver, plan, history) };
+  }
+
+  /** The plans and the history as they stand now. */
   #passTime(
     last: LastStep | undefined,
     measured: Float32Array,
     elapsedS: number,
     applied?: Control,
-  ): Pick<LastStep, "plan" | "history"> {
+  ): Pick<LastStep, "plan" | "kept" | "history"> {
     const { controls } = this.problem.data;
     const { initialControl, repeatLastControl, delayS } = this.options;
     const { request } = this.#improver;
@@ -184,10 +207,13 @@ export class Stepper<State extends Named, Control extends Named, Params> {
       return { plan, history: CommandHistory.steady(sent ?? initial, measured) };
     }
     const command = sent ?? Array.from(last.plan.subarray(0, controls.length));
-    const tail = repeatLastControl ? last.plan.subarray(-controls.length) : initial;
+    const shifted = (plan: Float64Array): Float64Array =>
+      shiftPlan(plan, elapsedS / request.dt, repeatLastControl ? plan.subarray(-controls.length) : initial);
+    const { kept } = last;
     const keptS = delayS + MAX_AGE_S + LONGEST_COMPARISON_S;
     return {
-      plan: shiftPlan(last.plan, elapsedS / request.dt, tail),
+      plan: shifted(last.plan),
+      kept: kept && { ...kept, plans: new Map([...kept.plans].map(([name, plan]) => [name, shifted(plan)])) },
       history: last.history.after({ command, durationS: elapsedS, state: last.start }, this.problem, keptS),
     };
   }

@@ -3,7 +3,7 @@ import { sensorTopic } from "../estimation/samples.js";
 import { type Feed, nowS } from "../hardware/device.js";
 import type { ObstacleList } from "../hardware/feeds/obstacles.js";
 import type { Hardware } from "../hardware/hardware.js";
-import type { Car, FeedHealth, ObstacleSample, Reading, Senses } from "../pilot/car.js";
+import type { Car, FeedHealth, ObstacleSample, Reading, Senses, SightingSample } from "../pilot/car.js";
 import type { Journal } from "../pilot/journal.js";
 import type { Check } from "../safety/gate.js";
 import type { CarState, DriveCommand } from "../vehicle/state.js";
@@ -58,6 +58,13 @@ export class DeviceCar implements Car {
 
   get obstacles(): ObstacleSample | undefined {
     return this.#devices.obstacles?.latest;
+  }
+
+  /** A feed that lists the other cars takes the lidar's place in that. */
+  get sighting(): SightingSample | undefined {
+    const given = this.#devices.obstacles?.latest;
+    if (given?.value.opponents) return given;
+    return this.fused instanceof LocatedState ? this.fused.sighting : undefined;
   }
 
   get applied(): DriveCommand {

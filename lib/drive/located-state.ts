@@ -9,9 +9,9 @@ import { type Feed, type FeedEvents, nowS } from "../hardware/device.js";
 import type { Hardware } from "../hardware/hardware.js";
 import type { FusedStateSettings, LidarSourceSettings } from "../hardware/sensors/settings.js";
 import { SEARCHING } from "../lidar/doubts.js";
-import type { LocatorReply } from "../lidar/live/worker.js";
+import type { LocatorReply, Scene } from "../lidar/live/worker.js";
 import type { LidarSample, LocatorSetup, Whereabouts } from "../lidar/samples.js";
-import type { Sample } from "../pilot/car.js";
+import type { Sample, SightingSample } from "../pilot/car.js";
 import type { Journal } from "../pilot/journal.js";
 import { LidarFusion } from "../pilot/lidar-fusion.js";
 import { recordSample, recordSetup } from "../pilot/lidar-records.js";
@@ -34,6 +34,8 @@ export class LocatedState extends EventEmitter<FeedEvents<CarState>> implements 
   readonly name = "the locator";
   /** Where the car was at the newest scan. It repeats exactly when the scan does, for the gate to see. */
   fix: Sample<Position> | undefined;
+  /** What the newest scan showed on the track. It is as old as that scan. */
+  sighting: SightingSample | undefined;
   readonly #journal: Journal;
   readonly #fusion: LidarFusion;
   readonly #thread: SampleThread<LidarSample, LocatorReply>;
@@ -45,7 +47,7 @@ export class LocatedState extends EventEmitter<FeedEvents<CarState>> implements 
   /** The time of a hint that the locator has yet to answer. */
   #hintS: number | undefined;
 
-  private constructor(setup: LocatorSetup, journal: Journal) {
+  private constructor(setup: LocatorSetup, journal: Journal, scene: Scene | undefined) {
     super();
     this.#journal = journal;
     this.#fusion = new LidarFusion(setup);
@@ -53,7 +55,7 @@ export class LocatedState extends EventEmitter<FeedEvents<CarState>> implements 
     this.#thread = new SampleThread({
       name: this.name,
       file: require.resolve("../lidar/live/worker.js"),
-      setup,
+      setup: { ...setup, scene },
       onReply: (reply) => this.#take(reply),
     });
     recordSetup(journal, setup);
@@ -65,8 +67,9 @@ export class LocatedState extends EventEmitter<FeedEvents<CarState>> implements 
     hardware: Hardware,
     setup: LocatorSetup,
     journal: Journal,
+    scene?: Scene,
   ): Promise<LocatedState> {
-    const state = new LocatedState(setup, journal);
+    const state = new LocatedState(setup, journal, scene);
     try {
       await state.#connect(settings, hardware);
       return state;
@@ -158,6 +161,8 @@ export class LocatedState extends EventEmitter<FeedEvents<CarState>> implements 
       this.#journal.write("/locator", t, record);
       if (this.#hintS !== undefined && t >= this.#hintS) this.#hintS = undefined;
     }
+    const { sighting } = reply;
+    if (sighting) this.sighting = { value: sighting, stampS: sighting.t, arrivedS: sighting.t };
     const before = this.latest;
     const invalid = this.#fusion.take(nowS(), { estimate: reply.estimate });
     if (invalid !== undefined) this.emit("invalid", invalid);

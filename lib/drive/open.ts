@@ -4,6 +4,7 @@ import { MOST_DEFAULT_THREADS } from "../control/resolve-options.js";
 import { type Feed, nowS } from "../hardware/device.js";
 import { Hardware } from "../hardware/hardware.js";
 import type { LocatorSetup } from "../lidar/samples.js";
+import type { Scene } from "../lidar/live/worker.js";
 import { RunLog, type RunLogOptions } from "../logs/run/run-log.js";
 import type { Journal, RunEvent } from "../pilot/journal.js";
 import { Planner } from "../pilot/planner.js";
@@ -48,9 +49,9 @@ export function plannerThreads(cores: number): number {
 
 /** Works out the limits and the planner's setup, and refuses settings that contradict each other. */
 export function prepareDrive(
-  job: Pick<DriveJob, keyof Job> & { readonly drive: Pick<DriveSettings, "safety" | "state"> },
+  job: Pick<DriveJob, keyof Job> & { readonly drive: Pick<DriveSettings, "safety" | "state"> & Partial<Pick<DriveSettings, "actuator">> },
 ): Partial<Prepared> & Pick<Prepared, "gate"> {
-  const { drive, model, track, car, controller } = job;
+  const { drive, model, track, car, controller, recovery } = job;
   const { safety } = drive;
   if (!model) {
     const maxSpeedMps = speedCapMps(safety, car.targetSpeed ?? DEFAULT_TARGET_SPEED);
@@ -63,7 +64,7 @@ export function prepareDrive(
     );
   }
   const threads = controller.threads ?? plannerThreads(availableParallelism());
-  const prepared = prepare({ model, track, car, controller: { ...controller, threads } }, safety);
+  const prepared = prepare({ model, track, car, controller: { ...controller, threads }, recovery }, safety, drive.actuator);
   if (prepared.refusals.length > 0) throw new InputError(prepared.refusals.join("\n"));
   return prepared;
 }
@@ -85,12 +86,12 @@ function openLog(file: string, header: RunLogOptions, journal: Journal): Logging
   return logging;
 }
 
-async function openSource(job: DriveJob, hardware: Hardware): Promise<Feed<CarState> | undefined> {
+async function openSource(job: DriveJob, hardware: Hardware, scene: Scene | undefined): Promise<Feed<CarState> | undefined> {
   const { state } = job.drive;
   if (state?.type !== "fused") return state && hardware.openState(state);
   const { lidar } = state;
   return lidar && job.locator
-    ? LocatedState.open({ ...state, lidar }, hardware, job.locator, job.journal)
+    ? LocatedState.open({ ...state, lidar }, hardware, job.locator, job.journal, scene)
     : FusedState.open(state, hardware, job.fusion);
 }
 
@@ -116,7 +117,7 @@ export async function startDrive(
     warnings.push(...checkOdometry(settings));
     if (job.locator) warnings.push(...lidarWarnings(settings, job.locator.lidar, track));
     journal.listen({ "/event": (event) => onEvent?.(event as RunEvent) });
-    source = await openSource(job, hardware);
+    source = await openSource(job, hardware, setup && rules.body && { track: setup.track, body: rules.body });
     const obstacles = settings.obstacles && (await hardware.openObstacles(settings.obstacles));
 
     const header = { source: "drive", settings: job.settings, controls: actuator.meaning };

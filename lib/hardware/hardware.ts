@@ -19,6 +19,7 @@ import {
   decodeObstacleDatagram,
   detectorObstacles,
   markerObstacles,
+  odometryOpponent,
   OBSTACLE_DATAGRAM_BYTES,
   type ObstacleList,
 } from "./feeds/obstacles.js";
@@ -117,8 +118,10 @@ export class Hardware {
   openObstacles(settings: ObstacleFeedSettings): Promise<Feed<ObstacleList>> {
     if (settings.type === "udp")
       return this.#openUdpFeed(settings, decodeObstacleDatagram, OBSTACLE_DATAGRAM_BYTES);
+    const { frame } = this.#rosSettings;
+    if (settings.type === "opponentOdometry") return this.#openRosFeed(settings.topic, odometryOpponent(frame));
     const decoderIn = settings.type === "markerArray" ? markerObstacles : detectorObstacles;
-    return this.#openRosFeed(settings.topic, decoderIn(this.#rosSettings.frame));
+    return this.#openRosFeed(settings.topic, decoderIn(frame, settings.opponents));
   }
 
   /** A lidar that is missing, in use or broken is an `InputError`. */

@@ -26,7 +26,7 @@ type Standing = Omit<Whereabouts, "t">;
 export class Locator {
   /** What became of the newest scan. */
   whereabouts: Whereabouts | undefined;
-  readonly #map: WallMap;
+  readonly map: WallMap;
   readonly #settings: LidarSettings;
   readonly #imuMounting: Matrix3;
   readonly #onFix: ((outcome: FixOutcome) => void) | undefined;
@@ -44,7 +44,7 @@ export class Locator {
   #run = -1;
 
   constructor({ walls, lidar, estimation }: LocatorSetup, onFix?: (outcome: FixOutcome) => void) {
-    this.#map = new WallMap(walls);
+    this.map = new WallMap(walls);
     this.#settings = lidar;
     this.#imuMounting = fromEuler(scaled(estimation.imu.rotationDeg, RADIANS_PER_DEGREE));
     this.#onFix = onFix;
@@ -104,7 +104,7 @@ export class Locator {
   }
 
   #searchAgain(standing: Standing, hint?: Pose): void {
-    [this.#tracker, this.#finder, this.#standing] = [undefined, new Finder(this.#map, hint), standing];
+    [this.#tracker, this.#finder, this.#standing] = [undefined, new Finder(this.map, hint), standing];
   }
 
   #takeScan(scan: ScanSample, maySearch: boolean): Standing {

@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { MAX_BEAMS, returnsOf, type Scan } from "../base/scan.js";
 import { section } from "../base/schema.js";
+import { opponentsSchema } from "../vehicle/opponents.js";
 import type { LidarSample } from "./samples.js";
 import { roughPoseSchema } from "./settings.js";
 
@@ -49,6 +50,7 @@ export const scanMessageSchema = section({
   scan: scanSchema,
   speedMps: rateSchema,
   yawRate: rateSchema.nullish().transform((rate) => rate ?? undefined),
+  opponents: opponentsSchema.optional(),
 });
 
 export const resetSchema = section({ reset: section({ pose: roughPoseSchema.optional() }) });

@@ -21,6 +21,8 @@ export const lidarSettingsSchema = section({
   sweep: z.enum(["stated", "reversed", "ignored"]).default("stated"),
   /** A ROS map to match scans to, in the track's frame. By default, the track's own walls. */
   map: filePath().optional(),
+  /** False takes all that is not on the map to be absent. */
+  detect: z.boolean().optional(),
   /** Roughly where the car starts. It chooses between places that look alike. */
   start: roughPoseSchema.optional(),
 }).refine(({ minRangeM, maxRangeM }) => minRangeM < maxRangeM, {

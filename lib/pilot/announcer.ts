@@ -11,6 +11,7 @@ const SPOILERS = ["state", "motion", "traction", "obstacles"];
 /** Tells in words what the gate does, and what it waits for. */
 export class Announcer {
   #told: { readonly gist?: string; readonly atS: number } | undefined;
+  #stuck: { readonly why: string; readonly isRecovering: boolean } | undefined;
 
   constructor(private readonly journal: Journal) {}
 
@@ -19,6 +20,14 @@ export class Announcer {
     if (mode === "disarmed") this.journal.event(t, "stop", `stopped: ${lastStop?.reason}`);
     else if (before === "disarmed") this.journal.event(t, "armed", `armed: ${driver}`);
     else this.journal.event(t, "mode", driver);
+  }
+
+  tellStuck(t: number, { stuck: why, isRecovering, gate }: Supervisor): void {
+    const before = this.#stuck;
+    this.#stuck = why === undefined ? undefined : { why, isRecovering };
+    if (why === before?.why || gate.mode !== "auto") return;
+    if (why !== undefined) this.journal.event(t, "warning", isRecovering ? `recovering: ${why}` : why);
+    else if (before?.isRecovering) this.journal.event(t, "notice", "recovered: the controller drives on");
   }
 
   /** Tells of a lasting condition when it changes in more than its figures, and at most once a second. */

@@ -1,6 +1,7 @@
 // What the pilot needs of a car: a real one, a simulated one, or another program's.
 import type { Position } from "../safety/frozen-check.js";
 import type { Check } from "../safety/gate.js";
+import type { Opponent } from "../vehicle/opponents.js";
 import type { Obstacle } from "../vehicle/settings.js";
 import type { CarState, DriveCommand } from "../vehicle/state.js";
 
@@ -58,16 +59,24 @@ export interface Senses {
 
 export type ObstacleSample = Sample<{ readonly obstacles: readonly Obstacle[] }>;
 
+/** Other cars, as given or as a lidar has seen them. Only a lidar has `clutter`. */
+export type SightingSample = Sample<{
+  readonly opponents?: readonly Opponent[];
+  readonly clutter?: readonly Obstacle[];
+}>;
+
 /** It supplies the time too. */
 export interface Car {
   nowS(): number;
   sense(): Senses;
   readonly obstacles?: ObstacleSample;
+  readonly sighting?: SightingSample;
   /** What really drives the car, if that is known. */
   readonly applied: DriveCommand | undefined;
   /** Someone else drives, whatever the gate says: a person through the chassis's own receiver, or another program. */
   readonly otherDriver?: "manual" | "shadow";
-  send(command: DriveCommand): void;
+  /** `reverses` says that a negative throttle is meant to drive backwards. */
+  send(command: DriveCommand, reverses?: boolean): void;
   /** Begins to brake, or goes on. Without `steering`, the steering holds. */
   stop(steering: number | undefined): void;
   readonly braking: boolean;

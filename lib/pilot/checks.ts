@@ -50,6 +50,11 @@ export class Checks {
     return this.#speedometer.warning;
   }
 
+  /** The car does not move under throttle. */
+  get tractionFault(): string | undefined {
+    return this.#speedometer.stuckOrFrozen ?? this.#stuck.fault;
+  }
+
   get batteryV(): number | undefined {
     return this.#battery.volts;
   }
@@ -113,7 +118,7 @@ export class Checks {
     add("motion", "auto", this.#speedometer.stateFault ?? this.#speedometer.wheelFault);
     add("roll", "driving", this.#rollover(Math.abs(state?.roll ?? 0)));
     if (this.#track) add("track", "auto", this.#track.fault);
-    add("traction", "auto", this.#speedometer.stuckOrFrozen ?? this.#stuck.fault);
+    add("traction", "auto", this.tractionFault);
     return checks;
   }
 

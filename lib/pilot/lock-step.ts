@@ -3,6 +3,7 @@ import { z } from "zod";
 import { merge } from "../base/merge.js";
 import type { LocatorSetup, Whereabouts } from "../lidar/samples.js";
 import type { ControllerChange } from "../logs/run/messages.js";
+import { handlingOf } from "../recovery/handling.js";
 import type { Stop } from "../safety/gate.js";
 import {
   type BrakeSettings,
@@ -10,7 +11,8 @@ import {
   type SafetySettings,
   safetySettingsSchema,
 } from "../safety/settings.js";
-import type { Pose } from "../track/track.js";
+import type { Traffic } from "../vehicle/traffic/contest.js";
+import type { Pose, Track } from "../track/track.js";
 import type { CarState, DriveCommand } from "../vehicle/state.js";
 import { LocalController } from "./controller-host.js";
 import { Journal } from "./journal.js";
@@ -35,15 +37,16 @@ export class LockStep {
   readonly pilot: Pilot;
   readonly #car: WaitingCar;
   readonly #givenBody: Job["car"]["body"];
-  readonly gate: GateSetup | undefined;
+  gate: GateSetup | undefined;
   readonly warnings: readonly string[];
   #locating: Locating | undefined;
+  #track: Track;
   #hint: Pose | undefined;
 
   /** Without `rules` there is no gate, and the controller is as the job has it. */
   static async create(job: Job, rules: DriveRules | undefined): Promise<LockStep> {
     // A car with no devices reports no battery.
-    const ready = rules ? prepare(job, { ...rules.safety, minBatteryV: undefined }) : { setup: setupOf(job) };
+    const ready = rules ? prepare(job, { ...rules.safety, minBatteryV: undefined }, rules.actuator) : { setup: setupOf(job) };
     const brakes = rules?.actuator ?? z.object(brakeShape).parse({ allowReverse: rules === undefined });
     return new LockStep(job, ready, brakes, await LocalController.create(ready.setup, job));
   }
@@ -65,6 +68,7 @@ export class LockStep {
     this.gate = gate && { ...gate, arming: "lock-step" };
     this.warnings = [...refusals.map((why) => `drive would refuse this: ${why}`), ...host.info.warnings];
     this.#givenBody = car.body;
+    this.#track = track;
     this.#car = new WaitingCar(brakes);
     this.planner = new Planner({ setup, host, journal, clock: this.#car });
     this.pilot = new Pilot({ car: this.#car, planner: this.planner, track, gate: this.gate, journal });
@@ -78,7 +82,12 @@ export class LockStep {
   /** Whether the output is meant to drive the car backwards. Any other negative throttle is the brake. */
   get reverses(): boolean {
     const { output, speed } = this.#car.stage;
-    return output.phase === "driving" && output.throttle < 0 && !speed.rollsForward(this.#car.nowS());
+    return output.phase === "driving" && output.throttle < 0 && (this.#car.reverses || !speed.rollsForward(this.#car.nowS()));
+  }
+
+  /** What the last plan made of the other cars. */
+  get traffic(): Traffic | undefined {
+    return this.planner.plan?.solution.traffic;
   }
 
   /** What became of the last scan. */
@@ -93,7 +102,7 @@ export class LockStep {
 
   /** From now on, a report with no state is located from its scan. */
   useLidar(setup: LocatorSetup): void {
-    this.#locating = new Locating(setup, this.journal);
+    this.#locating = new Locating(setup, this.journal, this.#track, this.gate?.body ?? this.host.info.car.body);
     if (this.#hint) this.#locating.restart(this.#hint);
   }
 
@@ -101,23 +110,24 @@ export class LockStep {
   step(report: Report): DriveCommand {
     if (report.state || !this.#locating) this.#car.take(report);
     else {
-      const { state, doubt } = this.#locating.take(report);
-      this.#car.take({ ...report, state }, doubt);
+      const { state, doubt, seen } = this.#locating.take(report);
+      this.#car.take({ ...report, state }, doubt, seen);
     }
     this.pilot.tick();
     const { steering, throttle } = this.#car.stage.output;
     return { steering, throttle };
   }
 
-  /** If any part is refused, nothing changes. A new track restarts the pilot, and so clears a stop. */
+  /** If any part is refused, nothing changes. A new track restarts the pilot, and so clears a stop. So does a new model, if the car may recover. */
   change({ params = {}, options, model, track }: Change): void {
     this.pilot.checkParams(params);
     // The gate needs a centre line, and this throws if there is none.
     track?.startPose();
     this.planner.change({ params: merge(params, { model, track: track?.toData() }), options });
-    if (!track) return;
-    const body = merge(track.defaultBody, this.#givenBody ?? {});
-    this.pilot.restart({ track, gate: this.gate && { ...this.gate, body } });
+    this.#track = track ?? this.#track;
+    const body = merge(this.#track.defaultBody, this.#givenBody ?? {});
+    if (track || model) this.gate &&= { ...this.gate, body, ...(model && { handling: handlingOf(model) }) };
+    if (track || (model && this.gate?.recovers)) this.pilot.restart({ track: this.#track, gate: this.gate });
   }
 
   /** The next report is that of a car which has been put somewhere else, and it arms the gate again. `hint` is roughly where. */
@@ -125,6 +135,6 @@ export class LockStep {
     this.#hint = hint;
     this.#locating?.restart(hint);
     this.#car.reset();
-    this.pilot.restart();
+    this.pilot.restart({ gate: this.gate });
   }
 }

@@ -40,9 +40,9 @@ export class OutputStage {
   }
 
   /** Ends any stop. */
-  send(t: number, { steering, throttle }: DriveCommand): void {
+  send(t: number, { steering, throttle }: DriveCommand, allowReverse = false): void {
     const mayReverse = this.#outlet.brakeReverses && !this.speed.rollsForward(t);
-    const lowest = mayReverse && !this.#settings.allowReverse ? 0 : -1;
+    const lowest = mayReverse && !(allowReverse || this.#settings.allowReverse) ? 0 : -1;
     this.#put(t, {
       steering: clamp(steering, -1, 1),
       throttle: clamp(throttle, lowest, 1),

@@ -26,6 +26,9 @@ export interface PilotStatus {
   readonly armed: boolean;
   readonly mode: Mode;
   readonly lastStop?: Stop;
+  /** Why the controller cannot drive on from where the car stands, and whether a recovery is under way. */
+  readonly stuck?: string;
+  readonly recovering?: boolean;
   /** While disarmed, why `arm` would refuse. */
   readonly refusal?: string;
   /** Each link and safety layer, with its fault as `problem`. One with none is healthy. */
@@ -67,6 +70,8 @@ export class Pilot {
     this.state = state;
     const solving = state !== undefined && planner?.idle === true;
     if (solving) {
+      // The model knows nothing of reverse, so its errors there say nothing about the grip.
+      if (this.supervisor?.isRecovering) planner.disregardMotion();
       planner.solve(senses.t, state, car, () => {
         this.#decide(this.mode !== "manual");
         onPlan?.();
@@ -128,6 +133,8 @@ export class Pilot {
       armed,
       mode: this.mode,
       lastStop: gate?.lastStop,
+      stuck: this.supervisor?.stuck,
+      recovering: this.supervisor?.isRecovering,
       refusal: inputs && !armed ? gate?.refusal(inputs) : undefined,
       health: (inputs?.checks ?? []).map(({ fault, ...check }) => ({ ...check, problem: fault })),
       state: checks?.fresh(evidence)?.value,
@@ -145,11 +152,11 @@ export class Pilot {
   }
 
   #decide(due: boolean, arm?: true): Decision {
-    const { car, journal } = this.#parts;
+    const { car, planner, journal } = this.#parts;
     const [evidence, planned] = this.#sense();
     const [supervisor, before] = [this.supervisor, this.#evidence];
     this.#evidence = evidence;
-    const decision: Decision = supervisor?.decide(evidence, planned, arm) ?? {
+    const decision: Decision = supervisor?.decide(evidence, planned, arm, planner) ?? {
       mode: "auto",
       command: evidence.plannerFault === undefined ? planned : NEUTRAL,
     };
@@ -159,19 +166,20 @@ export class Pilot {
       if (!supervisor || !journal.wants("/decision")) return;
       journal.write("/decision", evidence.t, { changed: changedKeys(before, evidence), arm, mode, command });
     });
+    if (supervisor) this.#announcer.tellStuck(evidence.t, supervisor);
     if (supervisor && due && !car.braking) this.#announcer.tellStanding(supervisor, evidence, planned, car);
     return decision;
   }
 
   /** The one place that commands the car. It goes first, and the records after it. */
-  #act(t: number, { mode, command }: Decision, due: boolean, record: () => void): void {
+  #act(t: number, { mode, command, reverses }: Decision, due: boolean, record: () => void): void {
     const { car, planner, journal } = this.#parts;
     const before = this.mode;
     this.mode = mode;
-    if (command) this.#goodPlan = mode === "auto" ? planner?.plan : undefined;
+    if (command) this.#goodPlan = mode === "auto" && !this.supervisor?.isRecovering ? planner?.plan : undefined;
     else if (mode === before && !car.braking) this.#goodPlan = undefined;
     const acts = (due || mode !== before) && car.otherDriver !== "shadow";
-    if (acts && command) car.send(command);
+    if (acts && command) car.send(command, reverses);
     else if (acts)
       car.stop(this.#goodPlan?.at(t).steering ?? (mode !== before || car.braking ? undefined : 0));
     record();

@@ -8,12 +8,14 @@ import {
   type Solution,
   type StepInputs,
 } from "../logs/run/messages.js";
-import type { Obstacle } from "../vehicle/settings.js";
+import type { Neighbour } from "../recovery/ground.js";
+import type { CarChanges, Obstacle } from "../vehicle/settings.js";
 import type { CarState, DriveCommand } from "../vehicle/state.js";
 import type { Car, Sample } from "./car.js";
 import { type ControllerHost, ControllerLostError } from "./controller-host.js";
 import type { Journal } from "./journal.js";
 import { ObstacleRelay } from "./obstacles.js";
+import { SightingRelay } from "./sightings.js";
 
 /** A tick that comes a little early still reads its own step of the plan. */
 const EARLY_PERIODS = 0.2;
@@ -62,6 +64,7 @@ export class Planner {
   changes: ControllerChange = {};
   readonly #parts: PlannerParts;
   readonly #obstacles: ObstacleRelay;
+  readonly #sightings = new SightingRelay();
   #solvingSinceS: number | undefined;
   #tookS = 0;
   #solvesSinceReset = 0;
@@ -81,6 +84,18 @@ export class Planner {
     return this.#solvingSinceS === undefined && this.#parts.host.fault === undefined;
   }
 
+  /** As it now stands. */
+  get targetSpeed(): number {
+    return (this.changes.params as CarChanges | undefined)?.targetSpeed ?? this.#parts.host.info.car.targetSpeed;
+  }
+
+  /** All that the controller knows to be on the track. */
+  get neighbours(): Neighbour[] {
+    const { obstacles = this.#parts.setup.settings.obstacles ?? [], clutter = [] } = (this.changes.params ?? {}) as CarChanges;
+    const squares = [...obstacles, ...clutter].map(({ x, y, radiusM }) => ({ x, y, yaw: 0, lengthM: 2 * radiusM, widthM: 2 * radiusM }));
+    return [...(this.plan?.solution.traffic?.opponents ?? []), ...squares];
+  }
+
   /** Why the plan must not be driven at time `t`. */
   fault(t: number): string | undefined {
     const { host, timeoutS = Number.POSITIVE_INFINITY } = this.#parts;
@@ -94,8 +109,8 @@ export class Planner {
     return t - startS <= 2 * (timeoutS + this.periodS) ? undefined : "there is no recent plan";
   }
 
-  /** Plans from `sample`, with the obstacles that the car last sensed. */
-  solve(t: number, sample: Sample<CarState>, { applied, obstacles }: Car, done: () => void): void {
+  /** Plans from `sample`, with the obstacles and the cars that the car last sensed. */
+  solve(t: number, sample: Sample<CarState>, { applied, obstacles, sighting }: Car, done: () => void): void {
     const noteRefusal = (error: unknown): void => {
       this.#obstaclesRefused = error
         ? `the planner did not take the obstacles: ${messageOf(error)}`
@@ -103,7 +118,8 @@ export class Planner {
     };
     try {
       const list = this.#obstacles.take(obstacles, t);
-      if (list) this.change({ params: { obstacles: list } }, noteRefusal);
+      const params = { ...(list && { obstacles: list }), ...this.#sightings.take(sighting, t) };
+      if (Object.keys(params).length > 0) this.change({ params }, noteRefusal);
     } catch (error) {
       noteRefusal(error);
     }
@@ -147,10 +163,17 @@ export class Planner {
     if (this.#solvesSinceReset > 1) this.#send({ reset: true });
   }
 
-  /** Forgets the plan too, for a car that has been put somewhere else. */
+  /** Keeps the controller from learning anything from the motion since its last solve. */
+  disregardMotion(): void {
+    if (this.#solvesSinceReset > 0) this.#send({ reset: true });
+  }
+
+  /** Forgets the plan and the other cars too, for a car that has been put somewhere else. */
   reset(): void {
     this.#forget();
-    this.#send({ reset: true });
+    this.#sightings.forget();
+    const hasOpponents = (this.changes.params as CarChanges | undefined)?.opponents?.length;
+    this.#send({ ...(hasOpponents && { params: { opponents: [] } }), reset: true });
   }
 
   /** Brings a controller that has replaced a lost one up to date. */

@@ -2,7 +2,8 @@
 import { InputError } from "../base/errors.js";
 import type { ControllerOptions } from "../control/options.js";
 import type { ControllerSetup } from "../logs/run/messages.js";
-import { type SafetySettings, speedCapMps } from "../safety/settings.js";
+import { handlingOf } from "../recovery/handling.js";
+import { type BrakeSettings, type SafetySettings, speedCapMps } from "../safety/settings.js";
 import type { Track } from "../track/track.js";
 import { carProblem } from "../vehicle/car-problem.js";
 import type { VehicleModel } from "../vehicle/model.js";
@@ -17,6 +18,8 @@ export interface Job {
   readonly track: Track;
   readonly car: CarSettings;
   readonly controller: ControllerOptions;
+  /** The pilot may reverse and turn round by itself. */
+  readonly recovery?: boolean;
 }
 
 export interface Prepared {
@@ -43,7 +46,12 @@ export function setupOf({ model, track, car, controller }: Job): ControllerSetup
   return { model, track: track.toData(), settings: car, options: controller };
 }
 
-export function prepare({ model, track, car, controller }: Job, safety: SafetySettings): Prepared {
+/** With no `actuator`, the car is taken to have a reverse. */
+export function prepare(
+  { model, track, car, controller, recovery = false }: Job,
+  safety: SafetySettings,
+  actuator?: Pick<BrakeSettings, "allowReverse">,
+): Prepared {
   const { targetSpeed, throttleRange, body, direction } = carProblem({ model, track, ...car }).settings;
   const maxSpeedMps = speedCapMps(safety, targetSpeed);
   const [lowest, highest] = throttleRange;
@@ -60,6 +68,13 @@ export function prepare({ model, track, car, controller }: Job, safety: SafetySe
       `controller.rateHz is ${rateHz}, a rate that the devices cannot follow. Use ${slowest} to ${fastest}.`,
     );
   }
+  const recovers = recovery && actuator?.allowReverse !== false;
+  if (recovery && !recovers) {
+    refusals.push(
+      "recovery is true, but the actuator may not reverse. Set drive.actuator.allowReverse to true if the car " +
+        "has a reverse, or remove recovery.",
+    );
+  }
   // The planner must know the caps, or it would count on throttle that it never gets.
   const capped: CarSettings = {
     ...car,
@@ -72,6 +87,8 @@ export function prepare({ model, track, car, controller }: Job, safety: SafetySe
       limits: { ...safety, maxSpeedMps },
       body,
       direction: direction === "auto" ? undefined : direction,
+      handling: handlingOf(model),
+      recovers,
     },
     refusals,
   };

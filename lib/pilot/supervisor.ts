@@ -1,4 +1,7 @@
 // The checks and the gate as one function of plain data, so that a replay can make every decision again.
+import type { Neighbour } from "../recovery/ground.js";
+import { type Handling, RECOVERY_CAP_MPS } from "../recovery/handling.js";
+import { Recovery } from "../recovery/recovery.js";
 import { type Check, Gate, type GateInputs, type Mode, type Stop } from "../safety/gate.js";
 import type { SafetySettings } from "../safety/settings.js";
 import { TrackCheck } from "../safety/track-check.js";
@@ -15,6 +18,9 @@ export interface GateSetup {
   readonly body?: Body;
   /** Unset, it is the one that the car faces when the controller first takes over. */
   readonly direction?: Direction;
+  /** With this, a car that is stuck is told of; and with `recovers` too, it frees itself. */
+  readonly handling?: Handling;
+  readonly recovers?: boolean;
   /**
    * `when ready` arms once, as soon as nothing forbids it. `lock-step` is for a car that waits for each command:
    * nothing is ever late, it arms with its first state, and whatever forbids that is a stop.
@@ -27,10 +33,18 @@ export interface Evidence extends Senses {
   readonly plannerFault?: string;
 }
 
+/** What a recovery needs to know of the controller. */
+export interface Intent {
+  readonly targetSpeed: number;
+  readonly neighbours: readonly Neighbour[];
+}
+
 export interface Decision {
   readonly mode: Mode;
   /** Absent when the car must stop. */
   readonly command?: DriveCommand;
+  /** The command is a recovery's, and a negative throttle is meant to drive backwards. */
+  readonly reverses?: boolean;
   /** Why it did not arm, if it was asked to. */
   readonly refusal?: string;
   /** From a new state, if a brake may go by it. */
@@ -54,10 +68,13 @@ export class Supervisor {
   readonly checks: Checks;
   readonly #track: TrackCheck | undefined;
   readonly #lockStep: boolean;
+  readonly #recovery: Recovery | undefined;
   #direction: Direction | undefined;
+  #followed: Senses["state"];
 
-  constructor({ limits, body, direction, arming }: GateSetup, track: Track | undefined) {
+  constructor({ limits, body, direction, arming, handling, recovers = false }: GateSetup, track: Track | undefined) {
     this.#track = track && body && new TrackCheck(track, body, limits.maxTrackCost, direction);
+    this.#recovery = track && body && handling && new Recovery(track, body, handling, recovers);
     this.#lockStep = arming === "lock-step";
     this.checks = new Checks(limits, this.#track, this.#lockStep);
     this.gate = new Gate(limits);
@@ -69,32 +86,53 @@ export class Supervisor {
     return this.#direction;
   }
 
-  decide(evidence: Evidence, planned: DriveCommand | undefined, arm = false): Decision {
+  /** Why the controller cannot drive on from where the car stands. */
+  get stuck(): string | undefined {
+    return this.#recovery?.stuck;
+  }
+
+  get isRecovering(): boolean {
+    return this.#recovery?.command !== undefined;
+  }
+
+  decide(evidence: Evidence, planned: DriveCommand | undefined, arm = false, intent?: Intent): Decision {
     const { gate } = this;
     const forwardMps = this.checks.observe(evidence, gate.mode === "auto");
+    const wasAuto = gate.mode === "auto";
+    if (wasAuto) this.#followStandstill(evidence, intent);
     const inputs = this.inputs(evidence, planned);
     const refusal = arm ? gate.arm(inputs) : undefined;
-    const command = gate.update(inputs);
+    let command = gate.update(inputs);
     if (this.#lockStep && gate.waitingToArm && evidence.state) {
       const { name = "planner", fault } = inputs.checks.find((check) => check.fault !== undefined) ?? {};
       gate.stop({ source: name, reason: fault ?? "there is no usable plan" });
     }
-    if (gate.mode === "auto") this.#direction ??= this.#track?.adoptDirection();
-    return { mode: gate.mode, command, refusal, forwardMps };
+    if (gate.mode !== "auto") this.#recovery?.standDown();
+    else if (!wasAuto) {
+      this.#direction ??= this.#track?.adoptDirection();
+      // Not even one command of the plan may go to a car that needs a recovery.
+      this.#followed = undefined;
+      this.#followStandstill(evidence, intent);
+      if (this.isRecovering) command = gate.update(this.inputs(evidence, planned));
+    }
+    return { mode: gate.mode, command, reverses: this.#recovery?.reverses, refusal, forwardMps };
   }
 
   /** What the gate would go by. It changes nothing. */
   inputs(evidence: Evidence, planned: DriveCommand | undefined): GateInputs {
     const { t, rc, plannerFault } = evidence;
-    const checks = this.checks.list(evidence);
+    const checks = this.#recovery?.isOn ? this.#excused(this.checks.list(evidence)) : this.checks.list(evidence);
+    const wanted = rc?.autonomous === false ? "manual" : "auto";
+    const manoeuvre = wanted === "auto" ? this.#recovery?.command : undefined;
     checks.push({ name: "planner", forbids: "auto", fault: plannerFault });
     return {
       nowS: t,
       checks,
-      wanted: rc?.autonomous === false ? "manual" : "auto",
+      wanted,
       settled: this.awaited(evidence, checks) === undefined,
       sticks: rc?.sticks,
-      planned,
+      planned: manoeuvre ?? planned,
+      capMps: manoeuvre && RECOVERY_CAP_MPS,
       ...this.checks.speeds(evidence),
     };
   }
@@ -107,5 +145,24 @@ export class Supervisor {
       faultOf(checks, "obstacles") ??
       (plannerFault === NO_PLANNER ? undefined : plannerFault)
     );
+  }
+
+  #followStandstill(evidence: Evidence, intent: Intent | undefined): void {
+    const [recovery, direction, state] = [this.#recovery, this.#direction, this.checks.fresh(evidence)];
+    if (!recovery || !intent || !direction || !state || state === this.#followed) return;
+    this.#followed = state;
+    if (intent.targetSpeed === 0) recovery.standDown();
+    else {
+      const { t, throttle } = evidence;
+      const isHeld = this.checks.tractionFault !== undefined;
+      recovery.observe({ t, state: state.value, direction, throttle, isHeld, neighbours: () => intent.neighbours });
+    }
+  }
+
+  /** Facing the wrong way and being stuck start a recovery, so only its giving up is a fault. */
+  #excused(checks: readonly Check[]): Check[] {
+    const faults = new Map([["track", this.#track?.offTrack]]);
+    if (this.gate.mode === "auto") faults.set("traction", this.#recovery?.failure);
+    return checks.map((check) => (faults.has(check.name) ? { ...check, fault: faults.get(check.name) } : check));
   }
 }

@@ -165,7 +165,7 @@ export class Replay {
       return;
     }
     this.#evidence = withChangedKeys(this.#evidence, t, changed);
-    const again = supervisor.decide(this.#evidence, this.#planner?.plan?.at(t), arm);
+    const again = supervisor.decide(this.#evidence, this.#planner?.plan?.at(t), arm, this.#planner);
     this.#report.decisions++;
     if (again.mode !== mode || CONTROL_NAMES.some((name) => again.command?.[name] !== command?.[name]))
       this.#report.decisionDifferences++;

@@ -32,6 +32,8 @@ export interface GateInputs extends Speeds {
   readonly settled: boolean;
   readonly sticks: DriveCommand | undefined;
   readonly planned: DriveCommand | undefined;
+  /** A lower speed cap, for as long as it is given. */
+  readonly capMps?: number;
 }
 
 export interface GateLimits {
@@ -169,9 +171,10 @@ export class Gate {
 
   #cap(
     { steering, throttle }: DriveCommand,
-    { speedMps = Number.NaN, slowestMps = speedMps }: Speeds,
+    { speedMps = Number.NaN, slowestMps = speedMps, capMps = Infinity }: GateInputs,
   ): DriveCommand {
-    const { maxSpeedMps, blindThrottle } = this.#limits;
+    const { blindThrottle } = this.#limits;
+    const maxSpeedMps = Math.min(this.#limits.maxSpeedMps, capMps);
     const blind = !Number.isFinite(speedMps + slowestMps);
     const [fastest, slowest] = blind ? [0, 0] : [speedMps, slowestMps];
     const maxThrottle = Math.min(this.#limits.maxThrottle, blind ? blindThrottle : 1);

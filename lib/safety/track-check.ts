@@ -2,7 +2,7 @@ import { wrapAngle } from "../base/math.js";
 import type { Body, Direction, Pose, Projection, Track } from "../track/track.js";
 
 /** Past any slide that the controller would hold. */
-const WRONG_WAY_RAD = (120 * Math.PI) / 180;
+export const WRONG_WAY_RAD = (120 * Math.PI) / 180;
 /** After a longer step, the last place on the centre line is no guide to the next. */
 const FOLLOW_M = 1;
 const WORDS: Readonly<Record<Direction, string>> = { ccw: "counter-clockwise", cw: "clockwise" };
@@ -25,6 +25,11 @@ export class TrackCheck {
     this.#direction = direction;
     // The centre line is found on first use, which is too slow to leave until the car drives.
     track.startPose();
+  }
+
+  /** The one of its faults that no recovery may excuse. */
+  get offTrack(): string | undefined {
+    return this.#offTrack;
   }
 
   get fault(): string | undefined {

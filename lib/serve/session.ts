@@ -9,6 +9,8 @@ import type { Report } from "../pilot/waiting-car.js";
 import type { TrackOptions } from "../track/settings.js";
 import type { Track } from "../track/track.js";
 import type { ControlMeaning } from "../vehicle/meaning.js";
+import { type KnownOpponent, opponentsSchema } from "../vehicle/opponents.js";
+import type { Traffic } from "../vehicle/traffic/contest.js";
 import type { CarState } from "../vehicle/state.js";
 import { readChange } from "./changes.js";
 
@@ -17,6 +19,7 @@ export const PROTOCOL = 1;
 const stepSchema = section({
   t: timeSchema,
   state: section({ ...roughPoseSchema.shape, roll: rate.default(0), vx: rate, vy: rate, yawRate: rate }),
+  opponents: opponentsSchema.optional(),
 });
 
 export interface Command {
@@ -24,12 +27,15 @@ export interface Command {
   readonly throttle: number;
   readonly steeringRad?: number;
   readonly speedMps?: number;
-  readonly mode: "locating" | "racing" | "stopped";
+  readonly mode: "locating" | Traffic["mode"] | "stuck" | "recovering" | "stopped";
+  readonly side?: Traffic["side"];
+  /** Why the controller cannot drive on from where the car stands. */
+  readonly stuck?: string;
   /** Absent while the car is not located. */
   readonly state?: CarState;
   /** In the answer to a scan. */
   readonly lidar?: Partial<Pick<Whereabouts, "phase" | "doubt" | "fit">>;
-  readonly opponents: readonly never[];
+  readonly opponents: readonly KnownOpponent[];
   readonly stop?: string;
 }
 
@@ -88,6 +94,8 @@ export class Session {
     const change = await readChange(message, this.#context.trackOptions);
     if (change.track && this.#lastS !== undefined)
       throw new InputError("set: the track cannot change under a car that is driving. Send a reset first.");
+    if (change.model && this.#lockStep.gate?.recovers && this.#lastS !== undefined)
+      throw new InputError("set: with recovery on, the model cannot change under a car that is driving. Send a reset first.");
     this.#lockStep.change(change);
     this.#track = change.track ?? this.#track;
     if (change.model) this.#controls = change.model.controls;
@@ -95,8 +103,6 @@ export class Session {
   }
 
   async #report(message: object): Promise<Report> {
-    if ("opponents" in message)
-      throw new InputError('This mppi cannot use "opponents" yet. Leave the key out.');
     if (!("scan" in message)) return check(stepSchema, message, "step");
     if ("state" in message) throw new InputError("step: it has both a state and a scan. Send one of them.");
     const { speedMps, ...report } = check(scanMessageSchema, message, "step");
@@ -125,7 +131,10 @@ export class Session {
     const { phase, doubt, fit } = whereabouts ?? {};
     if (phase === "ambiguous" && doubt && !this.#toldAmbiguous) this.#context.warn(`${doubt}.`);
     this.#toldAmbiguous ||= phase === "ambiguous";
-    const running = state ? "racing" : "locating";
+    const { stuck, isRecovering } = lockStep.pilot.supervisor ?? {};
+    const { mode: tactic = "racing", side, opponents = [] } = (state && lockStep.traffic) || {};
+    const standing = isRecovering ? "recovering" : stuck && "stuck";
+    const running = state ? standing || tactic : "locating";
     const stop = lockStep.stop?.reason;
     const { steering: angle, throttle: speed } = this.#controls ?? {};
     const forward = lockStep.reverses ? throttle : Math.max(0, throttle);
@@ -135,9 +144,11 @@ export class Session {
       steeringRad: angle?.kind === "angle" ? steering * angle.scale : undefined,
       speedMps: speed?.kind === "speed" ? forward * speed.scale : undefined,
       mode: stop === undefined ? running : "stopped",
+      side: stop === undefined && running === "passing" ? side : undefined,
+      stuck,
       state,
       lidar: report.scan && { phase, doubt, fit },
-      opponents: [],
+      opponents: opponents.map(({ path: _, ...opponent }) => opponent),
       stop,
     };
   }

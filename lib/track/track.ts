@@ -3,7 +3,7 @@ import type { Geodetic } from "../base/geodesy.js";
 import { type Grid, sampleGrid } from "../base/grid.js";
 import { wrapAngle } from "../base/math.js";
 import { findCentreLine } from "./geometry/centre-line.js";
-import { arcLengths, around, footOnSegment, headingAt, type Line, valueAt } from "./geometry/line.js";
+import { arcLengths, around, headingAt, type Line, nearestFoot, valueAt } from "./geometry/line.js";
 import type { Picture } from "./geometry/picture.js";
 
 export type Direction = "ccw" | "cw";
@@ -53,27 +53,6 @@ const SEARCH_SEGMENTS = 5;
 
 /** It also looks this many times the point's distance from the line, for a place that is in sight. */
 const HAIRPIN_REACH = 3;
-
-/** Moves along a loop for as long as a segment within `reach` is nearer. `least` is the squared distance. */
-function nearestFoot(
-  line: Line,
-  x: number,
-  y: number,
-  first: number,
-  reach: number,
-): { segment: number; position: number; least: number } {
-  let [segment, position, least] = [first, 0, Infinity];
-  for (let middle = -1; middle !== segment; ) {
-    middle = segment;
-    for (let step = -reach; step <= reach; step++) {
-      const index = around(middle + step, line.x.length);
-      const foot = index + footOnSegment(line, index, x, y);
-      const squared = (valueAt(line.x, foot) - x) ** 2 + (valueAt(line.y, foot) - y) ** 2;
-      if (squared < least) [segment, position, least] = [index, foot, squared];
-    }
-  }
-  return { segment, position, least };
-}
 
 export class Track {
   readonly name: string;

@@ -40,6 +40,8 @@ function termsInUse({ terms }: CarLayout, settings: ResolvedCarSettings, context
 export interface CarBlock extends Pick<ProblemData, "params" | "terms" | "maps" | "warnings"> {
   /** Writes what changes from solve to solve into a copy of the parameters. */
   adapt(copy: Float32Array, now: Situation<CarState>, obstacleLimit: number, last?: CarMemory): CarMemory;
+  /** Changes some of one term's parameters in such a copy. */
+  change(copy: Float32Array, term: string, values: NamedValues): void;
 }
 
 export function carBlock(
@@ -81,6 +83,8 @@ export function carBlock(
     terms: layout.sums.map((sum) => (inUse.some(({ native }) => native.sums.includes(sum)) ? sum : null)),
     maps: layout.maps.map((name) => maps[name] ?? NO_MAP),
     warnings: inUse.flatMap(({ descriptor }) => descriptor.warnings?.(settings, placed) ?? []),
+
+    change: (copy, term, values) => changeNamed(copy, layout.terms[term].params, values, `The cost term ${term}`),
 
     adapt(copy, situation, obstacleLimit, last) {
       const { residual, modelError } = situation;

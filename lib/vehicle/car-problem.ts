@@ -7,11 +7,13 @@ import type { Helpers, None } from "../compile/definition.js";
 import type { KernelSource } from "../compile/library.js";
 import type { Changes } from "../compile/params.js";
 import type { Controller } from "../control/controller.js";
-import type { HeldCommand, Problem, ProblemData, Situation } from "../control/problem.js";
+import type { Choice, HeldCommand, Problem, ProblemData, Situation } from "../control/problem.js";
 import type { StepResult } from "../control/step.js";
 import { Track } from "../track/track.js";
 import { type CarBlock, type CarMemory, carBlock } from "./car-block.js";
 import type { TermContext } from "./cost-term.js";
+import type { TrafficMemory } from "./costs/opponents.js";
+import { closedSides, TACTICS, type Tactic, type Traffic } from "./traffic/contest.js";
 import { VehicleDynamics } from "./dynamics.js";
 import { type ExtraCostOptions, ExtraCosts, extraCostsShape } from "./extra-costs.js";
 import { CALM } from "./gust.js";
@@ -34,8 +36,18 @@ export type CarOptions = CarSettings & { readonly model: VehicleModel; readonly 
 export type CarParams<Own = object> = CarChanges &
   Partial<Pick<CarOptions, "model" | "track">> & { readonly params?: Changes<Own> };
 
-export type CarController = Controller<CarState, DriveCommand, CarParams>;
-export type CarStepResult = StepResult<CarState, DriveCommand>;
+/** What the car adds to a step's result. */
+export interface CarReport {
+  /** Once `opponents` have been given. */
+  readonly traffic?: Traffic;
+}
+
+export type CarController = Controller<CarState, DriveCommand, CarParams, CarReport>;
+export type CarStepResult = StepResult<CarState, DriveCommand> & CarReport;
+
+function trafficIn(memory: unknown): TrafficMemory | undefined {
+  return (memory as CarMemory).terms.opponents as TrafficMemory | undefined;
+}
 
 const partsShape = { model: z.custom<VehicleModel>().optional(), track: z.custom<Track>().optional() };
 const optionsSchema = section({ ...partsShape, ...carSettingsShape, ...extraCostsShape });
@@ -52,7 +64,7 @@ function speedWarnings({ name, dataRange }: VehicleModel, targetSpeed: number): 
 }
 
 /** A car on a track. It never changes: `withParams` gives another. */
-export class CarProblem<Own = object> implements Problem<CarState, DriveCommand, CarParams<Own>> {
+export class CarProblem<Own = object> implements Problem<CarState, DriveCommand, CarParams<Own>, CarReport> {
   readonly settings: ResolvedCarSettings;
   readonly data: ProblemData;
   readonly #given: CarSettings;
@@ -103,7 +115,7 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
   /** `Controller.create` infers the names of the user's parameters from this result type. */
   async prepare(target: {
     readonly cuda: boolean;
-  }): Promise<Problem<CarState, DriveCommand, CarParams<Own>>> {
+  }): Promise<Problem<CarState, DriveCommand, CarParams<Own>, CarReport>> {
     const extra = await this.#extra?.prepare(this.data, target.cuda);
     return extra ? new CarProblem(this.model, this.track, this.#given, () => extra, this) : this;
   }
@@ -136,8 +148,25 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
     const race = this.#race;
     return (
       race &&
-      ((trial, memory) => suggestPlans(race.abilities, (memory as CarMemory).terms.course as Bearing, trial))
+      ((trial, memory, tactic) => {
+        const bearing = (memory as CarMemory).terms.course as Bearing;
+        suggestPlans(race.abilities, bearing, trial, trafficIn(memory)?.contest, tactic as Tactic | undefined);
+      })
     );
+  }
+
+  choices(memory: unknown): Choice[] {
+    const contest = trafficIn(memory)?.contest;
+    if (!contest?.focus) return [];
+    return TACTICS.map((name) => ({
+      name,
+      constrain: (params) => this.#block.change(params, "opponents", closedSides(contest, name)),
+    }));
+  }
+
+  report(memory: unknown, path: readonly CarState[]): CarReport {
+    const traffic = trafficIn(memory)?.describe(path);
+    return traffic ? { traffic } : {};
   }
 
   keptThroughReset(memory: unknown): CarMemory {

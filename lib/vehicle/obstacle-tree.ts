@@ -1,7 +1,7 @@
 // Sorts obstacles into nested groups of neighbours, each within a circle, so that a rollout can pass over a far
 // group with one test. ObstacleTree in native/core/car/obstacle_search.hpp has the layout.
-import { TABLE_FLOATS } from "../addon.js";
 import { MAX_OBSTACLES, type Obstacle } from "./obstacles.js";
+import { FIRST_FLOAT } from "./traffic/table.js";
 
 /** In the kernel's frame, at the rollouts' start. */
 export type Circle = Required<Obstacle>;
@@ -70,7 +70,7 @@ function writeGroup(table: Float32Array, at: number, members: readonly Circle[])
 
 export function obstacleTree(circles: readonly Circle[]): Float32Array {
   const sorted = byNeighbours(circles);
-  const table = new Float32Array(TABLE_FLOATS);
+  const table = new Float32Array(FIRST_FLOAT);
   writeCircles(table, 0, sorted);
   let level = MAX_OBSTACLES * CIRCLE_FLOATS;
   for (let run = MAX_OBSTACLES / BRANCHES; run >= BRANCHES; run /= BRANCHES) {

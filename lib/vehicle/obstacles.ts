@@ -2,6 +2,7 @@ import { z } from "zod";
 import { section } from "../base/schema.js";
 
 export const MAX_OBSTACLES = 256;
+export const MAX_CLUTTER = 48;
 
 /** Circles in the track's frame, which keep their velocity from the moment that they are given. */
 export const obstaclesSchema = z

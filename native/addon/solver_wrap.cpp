@@ -52,10 +52,14 @@ Napi::Value SolverWrap::solve(const Napi::CallbackInfo& info) {
   request.integer("steps", size_.steps, size_.steps);
   const SolveInput input{toNoiseInput(request, shape.controls), toRolloutInput(request, shape),
                          request.real("lambda"), request.integer("elites", 0, size_.samples)};
+  open.limitSamples(request.value("mostSamples").IsUndefined()
+                        ? size_.samples
+                        : request.integer("mostSamples", 1, size_.samples));
   const SolveSummary summary =
       open.solve(input, toFloats(info[1], "update", size_t{1} * size_.steps * shape.controls));
 
   Napi::Object result = Napi::Object::New(info.Env());
+  result.Set("samples", summary.samples > 0 ? summary.samples : size_.samples);
   result.Set("finiteSamples", summary.finiteSamples);
   result.Set("bestSample", summary.bestSample);
   result.Set("lowestCost", summary.lowestCost);

@@ -6,13 +6,13 @@
 namespace mppi {
 
 // Raise it with any change to this file, so that a library compiled earlier is refused.
-constexpr uint32_t kAbiVersion = 4;
+constexpr uint32_t kAbiVersion = 5;
 
 constexpr int kMaxStates = 64;
 constexpr int kMaxControls = 16;
 constexpr int kMaxTerms = 32;
 constexpr int kMaxParams = 4096;
-constexpr int kTableFloats = 2048;
+constexpr int kTableFloats = 3328;
 constexpr int kMaxMaps = 14;
 constexpr int kMaxNetworks = 4;
 constexpr int kMaxLayers = 8;

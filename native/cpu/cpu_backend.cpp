@@ -38,8 +38,9 @@ class CpuBackend final : public Backend {
   CpuBackend(std::shared_ptr<const Problem> problem, SolverSize size, int threads, const Method& method)
       : prepared_(problem, method),
         kernels_(problem->kernels()),
-        samples_(size.samples),
+        capacity_(size.samples),
         lanes_(kernels_.lanes),
+        samples_(capacity_),
         blocks_(divideUp(samples_, lanes_)),
         values_(size.steps * problem->shape().controls),
         sumsStride_(divideUp(values_, kFloatsPerCacheLine) * kFloatsPerCacheLine),
@@ -55,6 +56,11 @@ class CpuBackend final : public Backend {
     if (&problem->kernels() != &kernels_)
       throw std::invalid_argument("The new problem is for another instruction set.");
     prepared_ = Prepared(std::move(problem), method);
+  }
+
+  void limitSamples(int most) override {
+    samples_ = std::min(most, capacity_);
+    blocks_ = divideUp(samples_, lanes_);
   }
 
   SolveSummary solve(const SolveInput& input, float* update) override {
@@ -82,8 +88,8 @@ class CpuBackend final : public Backend {
   }
 
   void readSamples(float* costs, float* weights) override {
-    std::copy_n(costs_.data(), samples_, costs);
-    std::copy_n(weights_.data(), samples_, weights);
+    std::fill(std::copy_n(costs_.data(), samples_, costs), costs + capacity_, INFINITY);
+    std::fill(std::copy_n(weights_.data(), samples_, weights), weights + capacity_, 0.0f);
   }
 
  private:
@@ -92,6 +98,7 @@ class CpuBackend final : public Backend {
   // Also gives an infinite cost, and so no weight, to bad samples and to the last block's spare lanes.
   SolveSummary findBest() {
     SolveSummary summary;
+    summary.samples = samples_;
     for (int sample = 0; sample < blocks_ * lanes_; ++sample) {
       float& cost = costs_[sample];
       if (sample >= samples_ || !std::isfinite(cost)) {
@@ -109,7 +116,7 @@ class CpuBackend final : public Backend {
 
   int keepElites(int count) {
     for (int sample = 0; sample < samples_; ++sample) ranking_[sample] = {costs_[sample], sample};
-    std::nth_element(ranking_.begin(), ranking_.begin() + (count - 1), ranking_.end());
+    std::nth_element(ranking_.begin(), ranking_.begin() + (count - 1), ranking_.begin() + samples_);
     for (int rank = 0; rank < samples_; ++rank) weights_[ranking_[rank].second] = rank < count ? 1.0f : 0.0f;
     return count;
   }
@@ -131,7 +138,9 @@ class CpuBackend final : public Backend {
 
   Prepared prepared_;
   const CpuKernels& kernels_;
-  const int samples_, lanes_, blocks_, values_, sumsStride_;
+  const int capacity_, lanes_;
+  int samples_, blocks_;
+  const int values_, sumsStride_;
   AlignedFloats perturbations_, costs_, weights_, blockSums_;
   std::vector<double> totals_;
   std::vector<std::pair<float, int>> ranking_;

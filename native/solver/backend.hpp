@@ -29,6 +29,7 @@ struct SolveSummary {
   float lowestCost = INFINITY;
   double exponentialSum = 0;    // Σ exp((lowestCost − cost)/λ), under CEM too
   double effectiveSamples = 0;  // (Σ weight)² / Σ weight²
+  int samples = 0;              // that were taken, if not all
 };
 
 // Bit i is set if map i of a new problem is that of the old, so that a copy of it still holds.
@@ -45,6 +46,9 @@ class Backend {
   // Noise, rollouts, weights and the weighted mean of the perturbations, which goes to `update`
   // (steps × controls). Allocates nothing. The input's pointers need hold only for the call.
   virtual SolveSummary solve(const SolveInput& input, float* update) = 0;
+
+  // Later solves need take only the first so many samples. A GPU runs them all, in the same time.
+  virtual void limitSamples(int) {}
 
   // Runs the GPU's part of the last solve again, back to back, by which a benchmark tells it from the launch.
   virtual void repeatSolve(int) { throw std::logic_error("Only CUDA repeats a solve."); }

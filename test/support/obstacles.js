@@ -1,4 +1,5 @@
 // Seeded lists of obstacles, and their cost in float64 by trying every one.
+const { TABLE_FLOATS } = require("../../dist/addon.js");
 const { Random } = require("../../dist/base/random.js");
 const reference = require("./reference.js");
 
@@ -19,7 +20,10 @@ function randomObstacles(seed, count, movingShare) {
 function adapted(problem) {
   const params = problem.data.params.slice();
   const found = { data: { ...problem.data, params } };
-  const useTable = (table) => Object.assign(found, { table });
+  const useTable = (floats, first) => {
+    found.table ??= new Float32Array(TABLE_FLOATS);
+    found.table.set(floats, first);
+  };
   problem.adapt(params, {
     state: problem.data.typicalState,
     elapsedS: 0,

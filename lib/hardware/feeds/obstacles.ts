@@ -1,14 +1,18 @@
 // Decoders of obstacle lists. A list with one bad entry is refused whole, as skipping that entry would hide an obstacle.
 import { show } from "../../base/errors.js";
+import { carsAmong, type Opponent } from "../../vehicle/opponents.js";
+import { opponentsOf, speedFinder } from "./opponents.js";
 import { MAX_OBSTACLES, type Obstacle, obstaclesSchema } from "../../vehicle/settings.js";
 import { fieldAt } from "../codecs/json.js";
-import { finiteNumbersAt, poseOf, stampOf } from "../codecs/ros.js";
+import { finiteNumbersAt, poseOf, stampOf, stateOfOdometry } from "../codecs/ros.js";
 import { nowS } from "../device.js";
 import { decodeStamp, type RosDecoder, rosDecoder } from "./decoders.js";
 import type { Decoder } from "./stamped-feed.js";
 
 export interface ObstacleList {
   readonly obstacles: readonly Obstacle[];
+  /** Only from a feed that lists other cars. */
+  readonly opponents?: readonly Opponent[];
 }
 
 /** Room for the longest list with every digit of its numbers. */
@@ -39,15 +43,24 @@ function listOf(entries: unknown): ObstacleList | string {
   return { obstacles };
 }
 
-function stamped(stampS: number, entries: unknown): ReturnType<Decoder<ObstacleList>> {
-  const value = listOf(entries);
+function bothOf(entries: unknown, cars: unknown): ObstacleList | string {
+  const list = listOf(entries);
+  if (typeof list === "string" || cars === undefined) return list;
+  const opponents = opponentsOf(cars);
+  return typeof opponents === "string" ? opponents : { ...list, opponents };
+}
+
+function stamped(stampS: number, entries: unknown, cars: unknown): ReturnType<Decoder<ObstacleList>> {
+  const value = bothOf(entries, cars);
   return typeof value === "string" ? value : { stampS, value };
 }
 
 export const decodeObstacleDatagram: Decoder<ObstacleList> = (message) => {
   if (message === undefined) return `it is not JSON, or is over ${OBSTACLE_DATAGRAM_BYTES / 1024} kB`;
   const decoded = decodeStamp(message);
-  return typeof decoded === "string" ? decoded : stamped(decoded.stampS, fieldAt(message, "obstacles"));
+  if (typeof decoded === "string") return decoded;
+  const [obstacles, opponents] = [fieldAt(message, "obstacles"), fieldAt(message, "opponents")];
+  return stamped(decoded.stampS, obstacles === undefined && opponents !== undefined ? [] : obstacles, opponents);
 };
 
 /** Nothing here follows tf, so obstacles in a sensor's frame would land in the wrong place. */
@@ -58,8 +71,19 @@ function frameFault(message: unknown, frame: string): string | undefined {
   return `its frame is ${show(given)}, but drive.rosbridge.frame is ${show(frame)}`;
 }
 
-/** The circles of the obstacle_detector package. Its segments are walls, which the track has already. */
-export function detectorObstacles(frame: string): RosDecoder<ObstacleList> {
+/** One other car, as f1tenth_gym_ros publishes it. */
+export function odometryOpponent(frame: string): RosDecoder<ObstacleList> {
+  return rosDecoder("nav_msgs/Odometry", (message) => {
+    const state = stateOfOdometry(message, "body");
+    return state && (frameFault(message, frame) ?? bothOf([], [{ ...state, speedMps: state.vx }]));
+  });
+}
+
+/**
+ * The circles of the obstacle_detector package. Its segments are walls, which the track has already. With
+ * `hasOpponents`, the fastest of those that move are cars.
+ */
+export function detectorObstacles(frame: string, hasOpponents = false): RosDecoder<ObstacleList> {
   return rosDecoder("obstacle_detector/Obstacles", (message) => {
     const circles = fieldAt(message, "circles");
     if (!Array.isArray(circles)) return undefined;
@@ -71,7 +95,10 @@ export function detectorObstacles(frame: string): RosDecoder<ObstacleList> {
       vx: circle?.velocity?.x,
       vy: circle?.velocity?.y,
     }));
-    return frameFault(message, frame) ?? listOf(entries);
+    const list = frameFault(message, frame) ?? listOf(entries);
+    if (typeof list === "string" || !hasOpponents) return list;
+    const { cars, others } = carsAmong(list.obstacles);
+    return { obstacles: others, opponents: cars };
   });
 }
 
@@ -104,26 +131,32 @@ function circlesOf(marker: unknown): object[] | string {
   });
 }
 
-/** Each message is a whole list. An empty one has no stamp, so the order is that of arrival. */
-export function markerObstacles(frame: string): RosDecoder<ObstacleList> {
+/** Each message is a whole list. An empty one has no stamp, so the order is that of arrival. With `hasOpponents`, a cube is a car. */
+export function markerObstacles(frame: string, hasOpponents = false): RosDecoder<ObstacleList> {
   const type = "visualization_msgs/MarkerArray";
   let lastStampS = 0;
+  const withSpeeds = speedFinder();
   const decode: Decoder<ObstacleList> = (message) => {
     const markers = fieldAt(message, "markers");
     if (!Array.isArray(markers)) return `it is not a complete ${type}`;
     if (markers.length > MAX_MARKERS) return `it has over ${MAX_MARKERS} markers`;
     const entries: object[] = [];
+    const cubes: object[] = [];
     let stampS = 0;
     for (const marker of markers) {
       if (DELETIONS.includes(marker?.action) || LABELS.includes(marker?.type)) continue;
       const circles = frameFault(marker, frame) ?? circlesOf(marker);
       if (typeof circles === "string") return circles;
-      if (entries.push(...circles) > MAX_OBSTACLES) return TOO_MANY;
+      if (hasOpponents && marker.type === MARKER.cube)
+        cubes.push({ ...poseOf(marker.pose), speedMps: 0, lengthM: marker.scale.x, widthM: marker.scale.y });
+      else if (entries.push(...circles) > MAX_OBSTACLES) return TOO_MANY;
       stampS = Math.max(stampS, stampOf(marker) ?? 0);
     }
     if (stampS > 0 && stampS === lastStampS) return `its stamp, ${stampS} s, has not moved on`;
     lastStampS = stampS;
-    return stamped(nowS(), entries);
+    const cars = opponentsOf(cubes);
+    if (typeof cars === "string") return cars;
+    return stamped(nowS(), entries, hasOpponents ? withSpeeds(cars, stampS || nowS()) : undefined);
   };
   return { type, decode };
 }

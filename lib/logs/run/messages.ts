@@ -3,10 +3,10 @@ import type { NetworkPrecision } from "../../addon.js";
 import { toThousandths } from "../../base/math.js";
 import type { SWEEP_SIGNS } from "../../base/scan.js";
 import type { ControllerOptions, LiveOptions, Precision, Variant } from "../../control/options.js";
-import type { StepOptions, StepResult } from "../../control/step.js";
+import type { StepOptions } from "../../control/step.js";
 import type { Picture } from "../../track/geometry/picture.js";
 import type { TrackData } from "../../track/track.js";
-import type { CarController } from "../../vehicle/car-problem.js";
+import type { CarController, CarStepResult } from "../../vehicle/car-problem.js";
 import type { ControlMeaning } from "../../vehicle/meaning.js";
 import type { VehicleModel } from "../../vehicle/model.js";
 import { type CarSettings, MAX_OBSTACLES, RACE_VERSION } from "../../vehicle/settings.js";
@@ -90,7 +90,7 @@ export interface ControllerChange {
 }
 
 export type StepInputs = StepOptions<DriveCommand>;
-export type Solution = StepResult<CarState, DriveCommand>;
+export type Solution = CarStepResult;
 
 /** A solution as logged: the control exactly, the rest of the plan rounded, and a checksum of all its bits. */
 export interface SolutionRecord extends Omit<Solution, "plan" | "path"> {

@@ -81,6 +81,27 @@ export function valueAt(values: Float64Array, position: number): number {
   return from + (position - below) * (values[(below + 1) % values.length] - from);
 }
 
+/** Moves along a loop for as long as a segment within `reach` is nearer. `least` is the squared distance. */
+export function nearestFoot(
+  line: Line,
+  x: number,
+  y: number,
+  first: number,
+  reach: number,
+): { segment: number; position: number; least: number } {
+  let [segment, position, least] = [first, 0, Infinity];
+  for (let middle = -1; middle !== segment; ) {
+    middle = segment;
+    for (let step = -reach; step <= reach; step++) {
+      const index = around(middle + step, line.x.length);
+      const foot = index + footOnSegment(line, index, x, y);
+      const squared = (valueAt(line.x, foot) - x) ** 2 + (valueAt(line.y, foot) - y) ** 2;
+      if (squared < least) [segment, position, least] = [index, foot, squared];
+    }
+  }
+  return { segment, position, least };
+}
+
 /** The fractional indices that divide a loop evenly, about `spacingM` apart. */
 export function evenPositions(loop: Line, spacingM: number): Float64Array {
   const lengths = arcLengths(loop);

@@ -26,16 +26,20 @@ function packed(circles: readonly Circle[]): Float32Array {
 
 export default costTerm({
   settings,
-  live: settings,
-  paper: { weights: { obstacles: 100 }, obstacles: [], clearanceM: 0.6 },
+  live: {
+    ...settings,
+    /** Still things that a lidar sees and does not track. A list of their own, so that it replaces no other. */
+    clutter: obstaclesSchema.optional(),
+  },
+  paper: { weights: { obstacles: 100 }, obstacles: [], clearanceM: 0.6, ...({} as { clutter?: readonly Obstacle[] }) },
   race: { weights: { obstacles: 1500 }, clearanceM: 0.7 },
-  isOn: ({ obstacles }) => obstacles.length > 0,
+  isOn: ({ obstacles, clutter = [] }) => obstacles.length + clutter.length > 0,
   params: ({ weights, clearanceM }) => ({ weight: weights.obstacles, clearanceM, count: 0, few: packed([]) }),
 
-  adapt({ obstacles }, situation, last: AgedList | undefined): AgedList {
+  adapt({ obstacles, clutter = [] }, situation, last: AgedList | undefined): AgedList {
     const { placed, state, elapsedS, delayS, marginM, obstacleLimit, change, useTable } = situation;
     const ageS = last?.obstacles === obstacles ? last.ageS + elapsedS : 0;
-    const seen = nearest(movedOn(obstacles, ageS + delayS), state, obstacleLimit);
+    const seen = nearest([...movedOn(obstacles, ageS + delayS), ...clutter], state, obstacleLimit);
     // A body that is shorter than a rollout's step could jump a thin obstacle.
     const { body, targetSpeed } = situation.settings;
     const halfStepM = (Math.max(targetSpeed, state.vx) * situation.dtS) / 2;
@@ -48,7 +52,7 @@ export default costTerm({
       radiusM: radiusM + marginM + jumpM,
     }));
     change({ count: circles.length });
-    if (circles.length > FEW) useTable(obstacleTree(circles));
+    if (circles.length > FEW) useTable(obstacleTree(circles), 0);
     else change({ few: packed(circles) });
     return { obstacles, ageS };
   },

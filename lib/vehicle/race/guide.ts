@@ -5,6 +5,7 @@ import type { Projection } from "../../track/track.js";
 import { type CarState, stateFrom } from "../state.js";
 import { type Abilities, drifts } from "./abilities.js";
 import type { Course } from "./course.js";
+import type { Contest, Tactic } from "../traffic/contest.js";
 import { speedRow } from "./speed-table.js";
 
 /** From solve to solve, the share of the plan that is kept before the follower takes over. */
@@ -38,6 +39,7 @@ interface Manner {
   readonly pace: number;
   readonly easingS?: number;
   readonly asideM?: number;
+  readonly mostMps?: number;
 }
 
 /** The line's own curvature, corrected for the car's offset, its course and its yaw rate. */
@@ -71,7 +73,7 @@ function offer(
   car: Abilities,
   bearing: Bearing,
   trial: Trial,
-  { keptShare, pace, easingS = 0, asideM = 0 }: Manner,
+  { keptShare, pace, easingS = 0, asideM = 0, mostMps = Infinity }: Manner,
 ): void {
   const { course, direction, lateralMps2, targetMps, origin } = bearing;
   const { steps, dtS } = trial;
@@ -88,7 +90,7 @@ function offer(
     const state = stateFrom(values);
     locate(state);
     const speedMps = Math.hypot(state.vx, state.vy);
-    const limitMps = Math.min(course.speedAt(at.progressM + direction * 0.15 * speedMps, row), targetMps);
+    const limitMps = Math.min(course.speedAt(at.progressM + direction * 0.15 * speedMps, row), targetMps, mostMps);
     const aside = { ...at, offsetM: at.offsetM - asideM };
     const steering = steeringFor(car, bearing, state, aside, (step * dtS < easingS ? 0.3 : 1) * lateralMps2);
     trial.advance(
@@ -101,12 +103,24 @@ function offer(
   trial.offer();
 }
 
-export function suggestPlans(car: Abilities, bearing: Bearing, trial: Trial): void {
+export function suggestPlans(car: Abilities, bearing: Bearing, trial: Trial, contest?: Contest, tactic?: Tactic): void {
   if (drifts(car) && stateFrom(trial.stateAt(0)).vx > CRAWL_MPS) return;
   const inTurn = (values: readonly number[]): number => values[trial.turn % values.length];
   const [keptShare, pace] = [inTurn(KEPT_SHARES), inTurn(PACES)];
-  offer(car, bearing, trial, { keptShare, pace });
-  const { track = 0, limits = 0, obstacles = 0 } = trial.costs;
+  const { track = 0, limits = 0, obstacles = 0, opponents = 0, collision = 0 } = trial.costs;
+  const ahead = contest?.focus ?? contest?.barred[0];
+  if (ahead && (opponents + collision > URGENT_COST || (opponents > 0 && trial.turn % 2 === 0))) {
+    const [{ speedMps }, end] = [ahead.knots[0], ahead.knots[ahead.knots.length - 1]];
+    if (tactic === "left" || tactic === "right") {
+      const beside = ahead.knots[inTurn([3, 7, 11, 15, 5])];
+      const offsetM = bearing.direction * bearing.course.place(beside, bearing.projection).offsetM;
+      const asideM = bearing.direction * (offsetM + (tactic === "left" ? 1 : -1) * (ahead.rival.now.widthM / 2 + (contest as Contest).body.widthM / 2 + 0.17));
+      offer(car, bearing, trial, { keptShare: 0, pace: PACES[0], asideM });
+    } else {
+      const asideM = bearing.projection.offsetM;
+      offer(car, bearing, trial, { keptShare: 0, pace: PACES[0], asideM: inTurn([asideM, 0]), mostMps: inTurn([1, 0.7, 0, 0.9, 0.4]) * Math.min(speedMps, end.speedMps) });
+    }
+  } else offer(car, bearing, trial, { keptShare, pace });
   // The samples stay on the side that the plan has taken, even if the way past is on the other.
   const asideM = inTurn(DETOURS) * bearing.course.halfWidthM;
   if (obstacles > 0) offer(car, bearing, trial, { keptShare: 0, pace: PACES[0], asideM });

@@ -27,6 +27,7 @@ export function scaledSettings(car: Abilities, halfWidthM: number, given: CarSet
     wallMarginM: given.wallStart === undefined ? rounded(marginM) : undefined,
     wallFadeS: rounded(byDrift(car, 1.1, 0.7)),
     clearanceM: rounded(clamp(1.2 * marginM, 0.15, 0.7)),
+    passingGapM: rounded(clamp(Number(process.env.GAP ?? 0.75) * marginM, 0.1, 0.5)),
     // A hairpin may need full lock, but a drift needs some left over to catch it.
     limits: { steering: rounded(byDrift(car, 1, 0.52)) },
   };

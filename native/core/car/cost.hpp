@@ -61,6 +61,7 @@ struct CarAfterStep {
   const Real slipRad;                   // without its sign
   const Real lateralMps2, forwardMps2;  // what the tyres and the motor gave during the step
   Real targetMps;
+  Real isOffTrack;    // 1 or 0. `course` sets it for the terms that follow it in the alphabet.
   const float timeS;  // from the rollout's start
   const float scale;  // multiply a cost by this, so that weights mean the same at any rate
 };

@@ -103,10 +103,11 @@ struct Problem {
 
     MPPI_INLINE void addCosts(const Real* x, const Real* u, int step, Real* terms) {
       const Real height = bodyHeight(world, p.shared, x, sine, cosine), targetMps(p.shared.targetMps);
+      const Real isOffTrack = select(height > 1.0f, Real(1.0f), Real(0.0f));
       const float timeS = static_cast<float>(step + 1) * dt;
-      CarAfterStep<Real, World> car{world,    p.shared,        x,           u,           sine,      cosine,
-                                    height,   slipAngleRad(x), lateralMps2, forwardMps2, targetMps, timeS,
-                                    costScale};
+      CarAfterStep<Real, World> car{world,  p.shared,        x,           u,           sine,      cosine,
+                                    height, slipAngleRad(x), lateralMps2, forwardMps2, targetMps, isOffTrack,
+                                    timeS,  costScale};
       costs.addAll(car, terms);
     }
 

@@ -63,6 +63,7 @@ struct CourseCost : CostDefaults {
                            clearance.at(x[kX] - aheadX, x[kY] - aheadY)) -
                        p.discRadiusM;
     crashed = select(roomM < p.crashM, Real(1.0f), crashed);
+    car.isOffTrack = crashed;
     track += crashed * (kCrashCost * crashFading * car.scale);
     const Real marginM = min(speedMps * (1 / kFullMarginMps), Real(1.0f)) * p.marginM;
     wall += square(max(marginM - roomM, Real(0.0f))) * (p.wallWeight * wallFading * car.scale);

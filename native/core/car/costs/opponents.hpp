@@ -1,0 +1,126 @@
+// Other cars, as oriented boxes on predicted paths: a cost for passing close, one for a hit that latches, and
+// one for following too closely to stop.
+#pragma once
+
+#include "../cost.hpp"
+#include "../obstacle_search.hpp"
+
+namespace mppi::car {
+
+// One car at one moment. lib/vehicle/traffic/table.ts writes these.
+struct OpponentKnot {
+  float x, y, cosine, sine;
+  float alongDoubtM, sideDoubtM;
+  float bend;       // the curvature of its lane: the way by which it came
+  float stopM;      // how far it would go if it braked as hard as it can
+  float mostTailM;  // the furthest that such braking could put it behind its prediction
+};
+
+struct OpponentPath {
+  static constexpr int kKnots = 16;
+
+  float halfLengthM, halfWidthM;
+  float share;  // of the weight
+  OpponentKnot knots[kKnots];
+};
+
+// In the solve's table, after the obstacles.
+struct OpponentTable {
+  static constexpr int kCapacity = 8, kFirstFloat = 2048;
+
+  OpponentPath paths[kCapacity];
+};
+static_assert(sizeof(ObstacleTree) <= OpponentTable::kFirstFloat * sizeof(float) &&
+              sizeof(OpponentTable) <= (kTableFloats - OpponentTable::kFirstFloat) * sizeof(float));
+
+template <class Real>
+struct OpponentsCost : CostDefaults {
+  static constexpr Names kSums = {"opponents", "collision"};
+
+  struct Params {
+    float count, knotsPerS;
+    float weight, clearanceM, fadeS;
+    float hitWeight;
+    // The gap to keep is restGapM + v·reactionS + v²·perTwiceBrakeMps2, less the other car's stopM.
+    float tailWeight, restGapM, reactionS, perTwiceBrakeMps2;
+    float sidestep;  // a metre out of a lane is as good as this many further back
+    // How far each car's lane is widened, to keep a plan to its other side or behind it.
+    float closedLeftM[OpponentTable::kCapacity], closedRightM[OpponentTable::kCapacity];
+    MPPI_NAMED(count, knotsPerS, weight, clearanceM, fadeS, hitWeight, tailWeight, restGapM, reactionS,
+               perTwiceBrakeMps2, sidestep, closedLeftM, closedRightM)
+  };
+
+  // The share of the weight of the worst hit so far.
+  Real hit = Real(0.0f);
+
+  template <class Car>
+  MPPI_INLINE void add(const Params& p, Car& car, Real& nearness, Real& collision) {
+    if (p.count < 1 || car.world.table == nullptr) return;
+    const auto& table = *reinterpret_cast<const OpponentTable*>(car.world.table + OpponentTable::kFirstFloat);
+    const float position = min(car.timeS * p.knotsPerS, OpponentPath::kKnots - 1.001f);
+    const Real speedMps = max(car.x[kVx], Real(0.0f));
+    const Real haltM = speedMps * (speedMps * p.perTwiceBrakeMps2 + p.reactionS);
+    const float scale = car.scale * p.fadeS / (p.fadeS + car.timeS);
+    MPPI_NO_UNROLL
+    for (int index = 0; index < static_cast<int>(min(p.count, float{OpponentTable::kCapacity})); ++index)
+      addOne(p, car, table.paths[index], index, position, haltM, scale, nearness);
+    // Charged for every later step, so that a later hit is better: with no way past, that is braking.
+    collision += hit * (p.hitWeight * car.scale);
+  }
+
+ private:
+  // The penalty for leaving the track fades, so within this gap of a car it counts as a hit.
+  static constexpr float kDetourM = 1;
+
+  template <class Car>
+  MPPI_INLINE void addOne(const Params& p, Car& car, const OpponentPath& path, int index, float position,
+                          Real haltM, float scale, Real& nearness) {
+    const OpponentKnot* knot = path.knots + static_cast<int>(position);
+    const float part = position - static_cast<float>(static_cast<int>(position));
+    const auto between = [&](float OpponentKnot::*member) {
+      return knot[0].*member + part * (knot[1].*member - knot[0].*member);
+    };
+    const SharedParams& own = car.shared;
+    const float lengthsM = path.halfLengthM + own.halfLengthM, widthsM = path.halfWidthM + own.halfWidthM;
+    const float alongDoubtM = between(&OpponentKnot::alongDoubtM);
+    const float sideDoubtM = between(&OpponentKnot::sideDoubtM);
+    const Real dx = car.x[kX] - between(&OpponentKnot::x), dy = car.x[kY] - between(&OpponentKnot::y);
+    const Real squaredM = square(dx) + square(dy);
+    const Real neededM =
+        clamp(haltM - between(&OpponentKnot::stopM), 0.0f, between(&OpponentKnot::mostTailM)) + p.restGapM;
+    const Real reachM = max(neededM, Real(max(p.clearanceM + alongDoubtM + sideDoubtM, kDetourM)));
+    const auto isFar =
+        squaredM > square(reachM + (lengthsM + widthsM + p.closedLeftM[index] + p.closedRightM[index]));
+    if (car.world.all(isFar)) return;
+
+    // Two boxes are apart by at least the widest gap along any of their four axes.
+    const float cosine = between(&OpponentKnot::cosine), sine = between(&OpponentKnot::sine);
+    const Real aheadM = dx * cosine + dy * sine, leftM = dy * cosine - dx * sine;
+    const Real alike = car.cosine * cosine + car.sine * sine;
+    const Real parallel = abs(alike), crossed = abs(car.sine * cosine - car.cosine * sine);
+    const Real endsM =
+        max(abs(aheadM) - parallel * own.halfLengthM - crossed * own.halfWidthM - path.halfLengthM,
+            abs(dx * car.cosine + dy * car.sine) - parallel * path.halfLengthM - crossed * path.halfWidthM -
+                own.halfLengthM);
+    const Real sidesM =
+        max(abs(leftM) - crossed * own.halfLengthM - parallel * own.halfWidthM - path.halfWidthM,
+            abs(dy * car.cosine - dx * car.sine) - crossed * path.halfLengthM - parallel * path.halfWidthM -
+                own.halfWidthM);
+    const Real gapM = max(endsM, sidesM), doubtedM = max(endsM - alongDoubtM, sidesM - sideDoubtM);
+    const auto hits = gapM < 0.0f || (gapM < kDetourM && car.isOffTrack > 0.0f);
+    hit = max(select(isFar, Real(0.0f), select(hits, Real(path.share), Real(0.0f))), hit);
+    const Real near = square(clamp(1.0f - doubtedM * (1 / p.clearanceM), 0.0f, 3.0f));
+
+    // Behind it, a car must be either far enough back or out of its lane, which is an arc.
+    const Real laneM = leftM - squaredM * (0.5f * between(&OpponentKnot::bend));
+    const Real outM =
+        max(laneM - p.closedLeftM[index], -laneM - p.closedRightM[index]) - (widthsM + sideDoubtM);
+    const Real backM = sqrt(max(squaredM - square(laneM), Real(0.0f))) - lengthsM;
+    const Real shortM = max(min(neededM - backM, outM * -p.sidestep), Real(0.0f));
+    // A car that faces the other way is on the far leg of a hairpin.
+    const Real tail = select(aheadM < 0.0f && alike > 0.0f, square(shortM), Real(0.0f));
+    nearness += select(isFar, Real(0.0f), (near * p.weight + tail * p.tailWeight) * (path.share * scale));
+  }
+};
+
+}  // namespace mppi::car
