@@ -17,5 +17,6 @@ export type { Track } from "./track/track.js";
 export { type CarController, type CarOptions, type CarParams, carProblem } from "./vehicle/car-problem.js";
 export { loadModel } from "./vehicle/load-model.js";
 export type { VehicleModel } from "./vehicle/model.js";
+export type { Opponent } from "./vehicle/opponents.js";
 export { saveModel } from "./vehicle/save-model.js";
 export type { CarState, DriveCommand } from "./vehicle/state.js";

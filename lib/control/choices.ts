@@ -1,11 +1,12 @@
 // Keeps several plans alive where their mean would be worse than any, and picks the cheapest at each step.
 import type { NativeSolver } from "../addon.js";
+import { lowestAt } from "../base/math.js";
 import { type Improvement, type PlanImprover, type SolveHistory, totalOf } from "./plan-improver.js";
 import type { Choice } from "./problem.js";
 
 const T = (name: string, value: number): number => Number(process.env[name] ?? value);
-/** The share of the samples that goes to the plan in use. The others divide the rest. */
-const LEADER_SHARE = T("LS", 0.5);
+/** The shares of the samples for the plan in use, and for the one other whose turn it is. The rest of the time goes to comparing them. */
+const SHARES = { leader: T("LS", 0.55), other: T("OS", 0.25) };
 const FEWEST_SAMPLES = 64;
 /** Another plan must be cheaper by so many lambdas, since taking it makes the commands jump. */
 const SWITCH_LAMBDAS = T("SW", 1);
@@ -14,6 +15,8 @@ const SWITCH_LAMBDAS = T("SW", 1);
 export interface KeptPlans {
   readonly chosen: string;
   readonly plans: ReadonlyMap<string, Float64Array>;
+  /** Counts the steps. */
+  readonly turn: number;
 }
 
 export interface Choosing {
@@ -39,25 +42,31 @@ export function choose(
   const { request, tracer } = improver;
   const common = request.params.slice();
   const leader = choices.find(({ name }) => name === kept?.chosen) ?? choices[0];
-  const plans = new Map<string, Float64Array>();
-  let best: { name: string; total: number; improvement: Improvement } | undefined;
-  // The leader goes last, so that the samples on show are its own.
-  for (const choice of [...choices.filter((each) => each !== leader), leader]) {
-    const { name } = choice;
-    const own = ((choice !== leader && kept?.plans.get(name)) || plan).slice();
+  const others = choices.filter((each) => each !== leader);
+  const plans = new Map(choices.map(({ name }) => [name, ((name !== leader.name && kept?.plans.get(name)) || plan).slice()]));
+  const planOf = ({ name }: Choice): Float64Array => plans.get(name) as Float64Array;
+  const turn = (kept?.turn ?? -1) + 1;
+  const improve = (choice: Choice, share: number, ownTurn: number): Improvement => {
+    const own = planOf(choice);
     choice.constrain(request.params);
     if (choice !== leader && totalOf(tracer.trace(plan)) < totalOf(tracer.trace(own))) own.set(plan);
-    consider(own, name, solves);
-    const share = choice === leader ? LEADER_SHARE : (1 - LEADER_SHARE) / (choices.length - 1);
+    consider(own, choice.name, ownTurn);
     const mostSamples = Math.min(samples, Math.max(Math.round(share * samples), FEWEST_SAMPLES));
     const improvement = improver.improve(solver, own, { solves, lambdaScale }, mostSamples);
     solves = improvement.solves;
     request.params.set(common);
-    plans.set(name, own);
-    const total = totalOf(tracer.trace(own)) - (choice === leader ? SWITCH_LAMBDAS * improvement.lambda : 0);
-    if (!best || total <= best.total) best = { name, total, improvement };
-  }
-  const { name: chosen, improvement } = best as NonNullable<typeof best>;
-  plan.set(plans.get(chosen) as Float64Array);
-  return { improvement: { ...improvement, solves, costs: tracer.trace(plan) }, kept: { chosen, plans } };
+    return improvement;
+  };
+  improve(others[turn % others.length], SHARES.other, Math.floor(turn / others.length));
+  // The leader goes last, so that the samples on show are its own.
+  const improvement = improve(leader, SHARES.leader, turn);
+
+  const ranked = [...others, leader];
+  const costs = ranked.map((choice) => tracer.trace(planOf(choice)));
+  const totals = costs.map((each, at) => totalOf(each) + (at < others.length ? SWITCH_LAMBDAS * improvement.lambda + 0 : 0) - (ranked[at].bonus ?? 0));
+  if (process.env.DBG && turn % 4 === 0) console.error("     " + ranked.map((c, at) => `${c.name}:${["progress","wall","track","limits","opponents","collision"].map((k) => Math.round(costs[at][k] / 100)).join("/")}`).sort().join("  "), leader.name);
+  const winner = ranked[lowestAt(totals)];
+  plan.set(planOf(winner));
+  const outcome = { ...improvement, costs: winner === leader ? costs[others.length] : tracer.trace(plan) };
+  return { improvement: outcome, kept: { chosen: winner.name, plans, turn } };
 }

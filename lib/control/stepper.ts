@@ -180,13 +180,13 @@ export class Stepper<State extends Named, Control extends Named, Params, Report>
   ): Pick<LastStep, "improvement" | "kept"> {
     const { suggest } = this.problem;
     const { checkPlan, iterations, samples } = this.options;
-    const consider = (own: Float64Array, choice: string | undefined, solves: number): void => {
+    const consider = (own: Float64Array, choice: string | undefined, turn: number): void => {
       if (suggest && checkPlan)
-        this.#improver.consider(own, solves / iterations, (trial) => suggest(trial, problemMemory, choice));
+        this.#improver.consider(own, turn, (trial) => suggest(trial, problemMemory, choice));
     };
     const choices = this.problem.choices?.(problemMemory) ?? [];
     if (choices.length > 0) return choose(this.#improver, solver, plan, history, { choices, kept, samples, consider });
-    consider(plan, undefined, history.solves);
+    consider(plan, undefined, history.solves / iterations);
     return { improvement: this.#improver.improve(solver, plan, history) };
   }
 

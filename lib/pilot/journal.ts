@@ -3,6 +3,8 @@ import type { LocatorSetup, Whereabouts } from "../lidar/samples.js";
 import type { LidarSettings } from "../lidar/settings.js";
 import type { CommandMode, LOCATOR_ATTACHMENT, LoggedMessages } from "../logs/run/messages.js";
 import type { ScanRecord } from "../logs/run/scans.js";
+import type { Box } from "../track/geometry/box.js";
+import type { KnownOpponent } from "../vehicle/opponents.js";
 import type { DriveCommand } from "../vehicle/state.js";
 import type { Lap } from "./lap-judge.js";
 import type { DecisionRecord, GateSetup } from "./supervisor.js";
@@ -13,12 +15,28 @@ export interface RunEvent {
   readonly text: string;
 }
 
+/** In a simulation: the car has passed an opponent, has been passed by it, or has touched it. */
+export interface Encounter {
+  readonly kind: "pass" | "passed" | "contact";
+  /** Its index in the settings. */
+  readonly opponent: number;
+  readonly car: Box;
+  readonly other: Box;
+}
+
+export function describeEncounter({ kind, opponent }: Encounter): string {
+  return `${{ pass: "passed", passed: "was passed by", contact: "touched" }[kind]} opponent ${opponent}`;
+}
+
 export interface Messages extends LoggedMessages {
   "/command": DriveCommand & { readonly mode: CommandMode };
   /** A simulation adds its scripted events and restarts. */
   "/event": { readonly kind: RunEvent["kind"] | "script" | "restart"; readonly text: string };
   /** An attempt that has ended. */
   "/lap": Lap;
+  /** Where a simulation's opponents really are. */
+  "/opponents": { readonly opponents: readonly KnownOpponent[] };
+  "/encounter": Encounter;
   "/sensors/scan": ScanRecord;
   /** How the lidar is mounted, before the first scan. */
   "/lidar": LidarSettings;

@@ -11,6 +11,7 @@ export const FAILURES = [
   "stalled",
   "no finite cost",
   "stopped by the gate",
+  "hit an opponent",
 ] as const;
 export type Failure = (typeof FAILURES)[number];
 
@@ -64,6 +65,8 @@ export interface LapRules {
   readonly direction: Direction;
   /** The track's default when unset. */
   readonly body?: Body;
+  /** The car may turn round, since it can recover from that. */
+  readonly recovery?: boolean;
   readonly stall?: { readonly distanceM: number; readonly timeS: number };
 }
 
@@ -81,9 +84,9 @@ export class LapJudge {
   #gain = { distanceM: 0, timeS: 0 };
 
   /** The car begins at the track's start pose at time 0, unless `restart` says otherwise. */
-  constructor(track: Track, { direction, body = track.defaultBody, stall = DEFAULT_STALL }: LapRules) {
+  constructor(track: Track, { direction, body = track.defaultBody, stall = DEFAULT_STALL, recovery = false }: LapRules) {
     this.#track = track;
-    this.#rules = { direction, body, stall };
+    this.#rules = { direction, body, stall, recovery };
     this.restart({ roll: 0, vx: 0, vy: 0, yawRate: 0, ...track.startPose(direction) }, 0);
   }
 
@@ -100,10 +103,15 @@ export class LapJudge {
     this.#beginLap(timeS, true);
   }
 
+  /** The wait for a stall begins again from here. */
+  excuseStall(): void {
+    this.#gain = { distanceM: this.#lapDistanceM, timeS: this.#last.timeS };
+  }
+
   /** Takes the next state. Gives the lap that it ends, if it ends one. */
   update(state: CarState, timeS: number, hitObstacle = false, wasCarried = false): Lap | undefined {
     if (!STATE_NAMES.every((name) => Number.isFinite(state[name]))) return this.fail("left the track", timeS);
-    const { direction, body, stall } = this.#rules;
+    const { direction, body, stall, recovery } = this.#rules;
     const { lengthM } = this.#track;
     const before = this.#last;
     const { progressM, headingRad } = this.#track.project(
@@ -119,7 +127,7 @@ export class LapJudge {
     if (hitObstacle) return this.fail("hit an obstacle", timeS);
     if (this.#track.bodyCostAt(state, body) > 1) return this.fail("left the track", timeS);
     const forwardRad = direction === "ccw" ? headingRad : headingRad + Math.PI;
-    if (Math.abs(wrapAngle(state.yaw - forwardRad)) > TURNED_ROUND_RAD)
+    if (!recovery && Math.abs(wrapAngle(state.yaw - forwardRad)) > TURNED_ROUND_RAD)
       return this.fail("turned round", timeS);
 
     const changeM = progressM - before.progressM;

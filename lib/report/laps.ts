@@ -42,11 +42,13 @@ export interface LapPicture {
   readonly obstacles?: readonly Obstacle[];
   /** Where the moving ones were when the car came closest to them. */
   readonly encounters?: readonly Obstacle[];
+  /** Drawn over all the rest. */
+  readonly overlay?: Plot.Markish;
 }
 
 type Point = [x: number, y: number];
 
-function pointsOf({ x, y }: Polyline): Point[] {
+export function pointsOf({ x, y }: Record<"x" | "y", readonly number[]>): Point[] {
   return x.map((value, index) => [value, y[index]]);
 }
 
@@ -112,6 +114,14 @@ export function lapLegend(picture: Omit<LapPicture, "outline" | "path" | "laps">
 <b>|</b> start line${keys}</p>\n`;
 }
 
+export function trackMarks(outline: Outline): Plot.Markish {
+  const [inner, outer] = [outline.inner, outline.outer].map(pointsOf);
+  return [
+    Plot.line([...outer, ...inner.toReversed()], { fill: "#f0f1f3", stroke: "none" }),
+    ...[inner, outer].map((edge) => Plot.line(edge, { stroke: "#57606a", strokeWidth: 1 })),
+  ];
+}
+
 /** The laps on the track, coloured by speed, with a cross at each failure. */
 export function lapFigure(caption: string, picture: LapPicture, widthPx: number): Html {
   const [inner, outer] = [picture.outline.inner, picture.outline.outer].map(pointsOf);
@@ -122,8 +132,7 @@ export function lapFigure(caption: string, picture: LapPicture, widthPx: number)
   return figure(caption, {
     ...planView(boundsOf([picture.outline.outer, picture.path]), widthPx, 0.7 * widthPx),
     marks: [
-      Plot.line([...outer, ...inner.toReversed()], { fill: "#f0f1f3", stroke: "none" }),
-      ...[inner, outer].map((edge) => Plot.line(edge, { stroke: "#57606a", strokeWidth: 1 })),
+      trackMarks(picture.outline),
       raceLineMark(picture),
       obstacleMarks(picture),
       ...linesBySpeed(picture.path, picture.topSpeed).map((line, shade) =>
@@ -140,6 +149,7 @@ export function lapFigure(caption: string, picture: LapPicture, widthPx: number)
         r: 5,
         className: "failures",
       }),
+      picture.overlay,
     ],
   });
 }

@@ -5,8 +5,8 @@ import { outlineOf } from "../sim/outline.js";
 import { Recording } from "../sim/recording.js";
 import { conditionsOf } from "../sim/settings.js";
 import type { Simulation } from "../sim/simulation.js";
-import { KnownObstacles } from "../vehicle/obstacles.js";
 import { slipAngle } from "../vehicle/state.js";
+import { Duels } from "./duels.js";
 import { Encounters } from "./encounters.js";
 import type { Html } from "./html.js";
 import { lapFigure, lapLegend, topSpeedOf } from "./laps.js";
@@ -23,9 +23,10 @@ export class SimulationReport {
   readonly #recording = new Recording(MOST_ROWS);
   readonly #eventTimesS: number[] = [];
   readonly #encounters = new Encounters();
+  readonly #duels: Duels | undefined;
 
   constructor(private readonly simulation: Simulation) {
-    const obstacles = new KnownObstacles();
+    this.#duels = simulation.opponents.now.length > 0 ? new Duels(simulation.journal) : undefined;
     let row: Record<string, number> = {};
     let run = 0;
     // A cycle's records come in this order.
@@ -35,13 +36,12 @@ export class SimulationReport {
         const { t: timeS, x, y, vx, vy } = state;
         row = { timeS, run, x, y, speed: Math.hypot(vx, vy), slip: slipAngle(state) };
       },
-      "/change": ({ t, params }) => obstacles.give(params?.obstacles, t),
       "/solve": ({ costs, effectiveSamples, solveMs }) => {
         Object.assign(row, { effectiveSamples, solveMs });
         for (const term in costs) row[COST_PREFIX + term] = costs[term];
       },
-      "/command": ({ t, steering, throttle }) => {
-        this.#encounters.add({ x: row.x, y: row.y }, obstacles.at(t));
+      "/command": ({ steering, throttle }) => {
+        this.#encounters.add({ x: row.x, y: row.y }, simulation.car.obstacles.now);
         const { state } = simulation.lockStep;
         if (simulation.locating && state) row.locatingError = Math.hypot(state.x - row.x, state.y - row.y);
         this.#recording.add(Object.assign(row, { steering, throttle }));
@@ -66,6 +66,7 @@ export class SimulationReport {
       raceLine: problem.settings.raceLine,
       obstacles: car.obstacles.after(0),
       encounters: this.#encounters.places,
+      overlay: this.#duels?.marks,
     };
     return page(
       `Simulation on ${setup.track.name}`,
@@ -76,6 +77,7 @@ export class SimulationReport {
         lapLegend(picture),
         table(["Lap", "Time (s)", "Speeds (m/s)", "Result"], laps.map(lapRow)),
       ),
+      this.#duels?.render(picture.outline),
       chapter(
         "The whole run",
         paragraph("A red line marks a failure, and a dashed one a scripted event."),

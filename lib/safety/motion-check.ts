@@ -8,6 +8,9 @@ const WINDOW_S = 0.3;
 const RELATIVE_TOLERANCE = 0.25;
 /** A filtered yaw rate may lag its pose by this much, which shows in a quick chicane. */
 const YAW_RATE_LAG_S = 0.1;
+/** At a crawl the yaw rate is not judged. It can do no harm there, and f1tenth_gym's is wrong below 0.5 m/s. */
+const CRAWL_MPS = 0.5;
+const CRAWL_RAD_PER_S = 1;
 const MAX_YAW_JUMP_RAD = 1;
 /** Across a longer gap, two states say nothing about each other. */
 const MAX_GAP_S = 1;
@@ -61,6 +64,8 @@ class Window {
 
   yawRateFault(tolerance: number): string | undefined {
     const [moved, stated] = [this.moved.yaw / this.spanS, this.stated.yaw / this.spanS];
+    if (Math.hypot(this.moved.x, this.moved.y) < CRAWL_MPS * this.spanS && Math.abs(moved) < CRAWL_RAD_PER_S)
+      return undefined;
     const lagging = (YAW_RATE_LAG_S * Math.abs(this.yawRateChange)) / this.spanS;
     if (Math.abs(stated - moved) <= tolerance + lagging + RELATIVE_TOLERANCE * Math.abs(moved))
       return undefined;

@@ -2,6 +2,7 @@ import { Random } from "../base/random.js";
 import type { Scan } from "../base/scan.js";
 import type { LocatorSetup } from "../lidar/samples.js";
 import type { Report } from "../pilot/waiting-car.js";
+import type { KnownOpponent } from "../vehicle/opponents.js";
 import type { Obstacle } from "../vehicle/settings.js";
 import type { CarState } from "../vehicle/state.js";
 import { SimulatedLidar } from "./lidar.js";
@@ -47,6 +48,7 @@ export class LidarSenses {
     t: number,
     state: CarState,
     obstacles?: readonly Obstacle[],
+    cars?: readonly KnownOpponent[],
   ): Pick<Report, "scan" | "wheelsMps" | "yawRate"> {
     const { rateHz, hasWheelSpeed, wheelScale, gyro } = this.#sensors;
     if (this.#wasMoved) this.#lidar.place(t, state);
@@ -54,7 +56,7 @@ export class LidarSenses {
     this.#wasMoved = false;
     // Rounding must not put off a scan that is due exactly now.
     const scansDue = Math.floor(t * rateHz + 1e-6);
-    const scan = scansDue > this.#scansDue ? this.#scan(obstacles) : undefined;
+    const scan = scansDue > this.#scansDue ? this.#scan(obstacles, cars) : undefined;
     this.#scansDue = scansDue;
     return {
       scan,
@@ -65,10 +67,10 @@ export class LidarSenses {
     };
   }
 
-  #scan(obstacles: readonly Obstacle[] | undefined): Scan | undefined {
+  #scan(obstacles: readonly Obstacle[] | undefined, cars: readonly KnownOpponent[] | undefined): Scan | undefined {
     if (this.#fault === "silent") return undefined;
     if (this.#fault === "frozen" && this.#lastScan) return this.#lastScan;
-    this.#lastScan = this.#lidar.scan(obstacles);
+    this.#lastScan = this.#lidar.scan(obstacles, cars);
     if (this.#fault === "blind") this.#lastScan.rangesM.fill(0);
     return this.#lastScan;
   }

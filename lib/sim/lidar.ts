@@ -2,6 +2,8 @@ import { wrapAngle } from "../base/math.js";
 import { Random } from "../base/random.js";
 import type { Scan } from "../base/scan.js";
 import type { LidarSettings } from "../lidar/settings.js";
+import { rayToBox } from "../track/geometry/box.js";
+import { drivenOn, type KnownOpponent } from "../vehicle/opponents.js";
 import type { Picture } from "../track/geometry/picture.js";
 import type { Pose } from "../track/track.js";
 import type { Obstacle } from "../vehicle/settings.js";
@@ -49,20 +51,20 @@ export class SimulatedLidar {
     this.follow(t, pose);
   }
 
-  /** The sweep that arrives at the newest time followed. `obstacles` are where they are at that time. */
-  scan(obstacles: readonly Obstacle[] = []): Scan {
+  /** The sweep that arrives at the newest time followed. The rest are where they are at that time. */
+  scan(obstacles: readonly Obstacle[] = [], cars: readonly KnownOpponent[] = []): Scan {
     const { beams, angleMinRad, angleStepRad, sweepS } = this.#scanner;
     const nowS = this.#trail[this.#trail.length - 1].t;
     const rangesM = new Float32Array(beams);
     for (let beam = 0; beam < beams; beam++) {
       const atS = nowS - (sweepS * (beams - 1 - beam)) / Math.max(beams - 1, 1);
-      rangesM[beam] = this.rangeM(angleMinRad + beam * angleStepRad, atS, obstacles);
+      rangesM[beam] = this.rangeM(angleMinRad + beam * angleStepRad, atS, obstacles, cars);
     }
     return { angleMinRad, angleStepRad, rangesM, sweepS };
   }
 
   /** One beam, at an angle of the lidar's own, stamped `atS` within the last sweep. 0 is no return. */
-  rangeM(angleRad: number, atS: number, obstacles: readonly Obstacle[]): number {
+  rangeM(angleRad: number, atS: number, obstacles: readonly Obstacle[], cars: readonly KnownOpponent[] = []): number {
     const { noiseM, rangeM } = this.#scanner;
     const { position, yawDeg, upsideDown, latencyS } = this.#mounting;
     const agoS = this.#trail[this.#trail.length - 1].t - atS + latencyS;
@@ -82,6 +84,8 @@ export class SimulatedLidar {
       if (aheadM + Math.sqrt(halfChordM2) > 0)
         distanceM = Math.min(distanceM, aheadM - Math.sqrt(halfChordM2));
     }
+    for (const box of agoS > 0 ? drivenOn(cars, -agoS) : cars)
+      distanceM = Math.min(distanceM, rayToBox(box, x, y, east, north));
     return distanceM > 0 && distanceM <= rangeM ? Math.max(distanceM + noiseM * this.#random.normal(), 0) : 0;
   }
 

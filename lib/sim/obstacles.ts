@@ -80,6 +80,11 @@ export class SimulatedObstacles {
     return this.#now;
   }
 
+  /** Whether the one at this index of `now` goes round the track, as a car does. */
+  laps(index: number): boolean {
+    return this.#all[index].atM !== undefined;
+  }
+
   /** Where they are this long after a start. */
   after(elapsedS: number): Obstacle[] {
     return this.#all.map(({ x = 0, y = 0, vx = 0, vy = 0, atM, offsetM = 0, speedMps = 0, radiusM }) => {

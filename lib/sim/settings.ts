@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { filePath, section } from "../base/schema.js";
 import { DEFAULT_STALL } from "../pilot/lap-judge.js";
+import { MAX_OPPONENTS, opponentSchema } from "../vehicle/opponents.js";
 import { BUILT_IN_MODELS, MAX_OBSTACLES, obstaclesSchema } from "../vehicle/settings.js";
 import { simulatedLidarSchema } from "./lidar-settings.js";
 
@@ -66,6 +67,20 @@ const obstacleSchema = section({
   "Give it either x and y (and vx, vy if it moves), or atM (and offsetM, speedMps)",
 );
 
+/** Another car. It starts from rest `atM` past the start line, `offsetM` to the left of the centre line. */
+const simulatedOpponentSchema = section({
+  atM: z.number().min(0),
+  offsetM: z.number().min(-100).max(100).default(0),
+  behaviour: z.enum(["line", "weave", "block", "brake", "mppi"]).default("line"),
+  /** Its top speed. */
+  speedMps: z.number().min(0).max(150).optional(),
+  /** How hard it corners, speeds up and slows for bends, unless it is an `mppi`. */
+  gripMps2: z.number().min(0.1).max(100).default(5),
+  /** How long `brake` drives between two stops. */
+  brakeAfterS: z.number().min(0.1).max(3600).default(4),
+  ...opponentSchema.pick({ lengthM: true, widthM: true }).shape,
+});
+
 export const simulationSettingsSchema = section({
   plant: filePath(BUILT_IN_MODELS).optional(),
   laps: lapsSchema.default(SIMULATION_LAPS),
@@ -77,6 +92,7 @@ export const simulationSettingsSchema = section({
   steeringOffset: z.number().min(-1).max(1).default(0),
   events: z.array(eventSchema).max(1000).default([]),
   obstacles: z.array(obstacleSchema).max(MAX_OBSTACLES).optional(),
+  opponents: z.array(simulatedOpponentSchema).max(MAX_OPPONENTS).optional(),
   /** The car has stalled when it gains less than this distance in this time. */
   stall: section({
     distanceM: z.number().min(0.01).default(DEFAULT_STALL.distanceM),
@@ -88,6 +104,7 @@ export const simulationSettingsSchema = section({
 export type SimulationSettings = z.output<typeof simulationSettingsSchema>;
 export type ScriptedEvent = z.output<typeof eventSchema>;
 export type SimulatedObstacle = z.output<typeof obstacleSchema>;
+export type SimulatedOpponent = z.output<typeof simulatedOpponentSchema>;
 export type Conditions = (typeof CONDITIONS)[number];
 
 /** Setting a field figure asks for field conditions, unless the conditions are named too. */

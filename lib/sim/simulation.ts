@@ -2,7 +2,7 @@ import { setTimeout } from "node:timers/promises";
 import { InputError } from "../base/errors.js";
 import { SolveError } from "../control/step.js";
 import type { LocatorSetup } from "../lidar/samples.js";
-import type { Journal } from "../pilot/journal.js";
+import type { Encounter, Journal, Timed } from "../pilot/journal.js";
 import { describeFailure, isAttempt, type Lap } from "../pilot/lap-judge.js";
 import { type DriveRules, LockStep } from "../pilot/lock-step.js";
 import type { Job } from "../pilot/prepare.js";
@@ -12,6 +12,9 @@ import type { CarState, DriveCommand } from "../vehicle/state.js";
 import { LidarSenses } from "./lidar-senses.js";
 import type { LidarSensors } from "./lidar-settings.js";
 import { LocatingWatch } from "./locating-watch.js";
+import { carsAmong, MAX_OPPONENTS } from "../vehicle/opponents.js";
+import type { Report } from "../pilot/waiting-car.js";
+import { SimulatedOpponents } from "./opponents.js";
 import { Pacer } from "./pacer.js";
 import type { SimulationSettings } from "./settings.js";
 import { VirtualCar } from "./virtual-car.js";
@@ -59,6 +62,8 @@ export class Simulation {
   readonly locating: LocatingWatch | undefined;
   /** The attempts so far. */
   readonly laps: Lap[] = [];
+  /** The passes and contacts so far. */
+  readonly encounters: Timed<Encounter>[] = [];
   /** While set, `run` takes no steps. */
   paused = false;
 
@@ -69,12 +74,16 @@ export class Simulation {
   #stopped = false;
 
   static async create(setup: SimulationSetup): Promise<Simulation> {
-    const lockStep = await (setup.lidar
+    const lockStep = await (setup.lidar || setup.recovery
       ? LockStep.withGate(setup, setup.drive)
       : LockStep.create(setup, setup.drive));
+    let opponents: SimulatedOpponents | undefined;
     try {
-      return new Simulation(setup, lockStep);
+      const { car, options } = lockStep.host.info;
+      opponents = await SimulatedOpponents.create(setup, { ...car, seed: options.seed });
+      return new Simulation(setup, lockStep, opponents);
     } catch (error) {
+      opponents?.close();
       lockStep.host.close();
       throw error;
     }
@@ -83,6 +92,7 @@ export class Simulation {
   private constructor(
     readonly setup: SimulationSetup,
     readonly lockStep: LockStep,
+    readonly opponents: SimulatedOpponents,
   ) {
     this.journal = lockStep.journal;
     this.problem = lockStep.host.problem;
@@ -101,6 +111,12 @@ export class Simulation {
           `${track.name} at the start. Lower body.lengthM, body.widthM or body.marginM.`,
       );
     }
+    if (setup.car.opponents?.length) {
+      throw new InputError(
+        "opponents is set, but the simulator would neither move them nor judge a contact. List them under " +
+          "simulation.opponents.",
+      );
+    }
     const onLidar = simulation.events.findIndex((event) => event.lidar !== undefined);
     if (onLidar >= 0 && !lidar) {
       throw new InputError(
@@ -109,7 +125,7 @@ export class Simulation {
       );
     }
     const { seed } = this.controller.options;
-    this.car = new VirtualCar(setup.plant ?? setup.model, track, { ...simulation, body, given, seed });
+    this.car = new VirtualCar(setup.plant ?? setup.model, track, { ...simulation, body, given, seed, recovery: lockStep.gate?.recovers });
     if (!lidar) return;
     lockStep.useLidar(lidar.locator);
     this.#senses = new LidarSenses(lidar.locator, lidar.sensors, seed);
@@ -154,12 +170,7 @@ export class Simulation {
     }
     const { state } = car.plant;
     journal.write("/state", timeS, state);
-    const obstacles = car.obstacles.now.length > 0 ? car.obstacles.now : undefined;
-    const sensed = this.#senses?.read(timeS, state, obstacles) ?? {
-      state: car.plant.observe(),
-      wheelsMps: state.vx,
-    };
-    const sent = lockStep.step({ t: timeS, ...sensed, obstacles });
+    const sent = lockStep.step(this.#report(timeS, state));
     const { failure, plan, periodS } = lockStep.planner;
     if (failure && !(failure instanceof SolveError)) throw failure;
     const notLocated = this.locating?.update(timeS, state);
@@ -167,9 +178,12 @@ export class Simulation {
     if (this.locating?.isWaiting) car.judge.restart(state, timeS);
     this.#ticks++;
     const ended = this.#endedByPilot(notLocated);
+    car.hasReverse = lockStep.pilot.supervisor?.isRecovering ?? false;
+    if (car.hasReverse) car.judge.excuseStall();
     const { applied, lap } = car.move(sent, periodS, this.timeS);
+    const contact = this.#moveOpponents(state);
     const solve = failure ? undefined : plan?.solution;
-    return this.#finishStep({ timeS, run: this.#run, state, solve, sent, applied, lap: ended ?? lap });
+    return this.#finishStep({ timeS, run: this.#run, state, solve, sent, applied, lap: ended ?? contact ?? lap });
   }
 
   /** Ends `run` after the current step. The lap under way is not counted. */
@@ -179,7 +193,32 @@ export class Simulation {
 
   close(): void {
     this.stop();
+    this.opponents.close();
     this.controller.close();
+  }
+
+  /** What the pilot is told. With a lidar that looks for them, that is nothing of the other cars. */
+  #report(t: number, state: CarState): Report {
+    const { obstacles: circles, plant } = this.car;
+    const cars = this.opponents.now;
+    if (cars.length > 0) this.journal.write("/opponents", t, { opponents: cars });
+    const sensed = this.#senses?.read(t, state, circles.now, cars) ?? { state: plant.observe(), wheelsMps: state.vx };
+    const { cars: round, others } = carsAmong(circles.now, (index) => circles.laps(index), MAX_OPPONENTS - cars.length);
+    const opponents = [...cars, ...round];
+    const areGiven = opponents.length > 0 && (!this.#senses || this.setup.lidar?.locator.lidar.detect === false);
+    return { t, ...sensed, obstacles: others.length > 0 ? others : undefined, opponents: areGiven ? opponents : undefined };
+  }
+
+  /** They wait for a car that is not yet located. Gives the lap that a contact ends. */
+  #moveOpponents(before: CarState): Lap | undefined {
+    const { car, timeS } = this;
+    if (this.locating?.isWaiting) return undefined;
+    const encounters = this.opponents.advance(this.lockStep.planner.periodS, before, car.plant.state, car.obstacles.now);
+    for (const encounter of encounters) {
+      this.encounters.push({ t: timeS, ...encounter });
+      this.journal.write("/encounter", timeS, encounter);
+    }
+    return encounters.some(({ kind }) => kind === "contact") ? car.judge.fail("hit an opponent", timeS) : undefined;
   }
 
   #endedByPilot(notLocated: string | undefined): Lap | undefined {
@@ -208,6 +247,7 @@ export class Simulation {
       if (this.locating) this.locating.restart(this.timeS);
       else this.lockStep.restart();
       this.#senses?.restart();
+      this.opponents.restart();
       car.place(setup.track.startPose(setup.simulation.direction), this.timeS);
     }
     return step;

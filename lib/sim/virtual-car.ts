@@ -6,13 +6,13 @@ import type { Obstacle } from "../vehicle/settings.js";
 import type { CarState, DriveCommand } from "../vehicle/state.js";
 import { SimulatedObstacles } from "./obstacles.js";
 import { Plant, type PlantOptions } from "./plant.js";
+import { handlingOf } from "../recovery/handling.js";
+import { backedUp, CRAWL_FRICTION_MPS2 } from "./reversing.js";
 import { Script } from "./script.js";
 import type { ScriptedEvent, SimulationSettings } from "./settings.js";
 
 /** Models are seldom fitted near rest, so below this speed a car with brakes has a friction and a reverse of its own. */
 const CRAWL_MPS = 0.2;
-const CRAWL_FRICTION_MPS2 = 1;
-const REVERSE_MPS2 = 3;
 const FRONT_BRAKE_MPS2 = 2;
 
 export interface VirtualCarOptions
@@ -23,6 +23,7 @@ export interface VirtualCarOptions
   readonly body?: Body;
   /** The settings' own `obstacles`, besides the simulated ones. */
   readonly given?: readonly Obstacle[];
+  readonly recovery?: boolean;
 }
 
 /** From 0 to 1: the motor's brake, and the front wheels'. */
@@ -38,6 +39,9 @@ export class VirtualCar {
   readonly judge: LapJudge;
   /** Holds the car still whatever its throttle, as a wall would. */
   stuck = false;
+  /** While set, a negative throttle drives a standing car backwards, as it does in any move with `brakes`. */
+  hasReverse = false;
+  readonly #model: VehicleModel;
   readonly #script: Script;
   #newLap = false;
   #wasCarried = false;
@@ -52,6 +56,7 @@ export class VirtualCar {
       events = [],
     } = options;
     this.obstacles = new SimulatedObstacles({ track, direction, body, given, simulated });
+    this.#model = model;
     this.plant = new Plant(model, options);
     this.plant.reset(track.startPose(direction));
     this.judge = new LapJudge(track, { ...options, body });
@@ -87,11 +92,20 @@ export class VirtualCar {
     const { plant } = this;
     const before = plant.state;
     const applied = brakes ? this.#stepWithBrakes(command, brakes, dtS) : plant.step(command, dtS);
+    if (brakes ? brakes.brake + brakes.frontBrake === 0 : this.hasReverse) this.#backUp(before, applied, dtS);
     if (this.stuck) plant.reset({ x: before.x, y: before.y, yaw: before.yaw, roll: before.roll });
     const hitObstacle = this.obstacles.advance(endS, before, plant.state);
     const lap = this.judge.update(plant.state, endS, hitObstacle, this.#wasCarried);
     this.#newLap = lap?.ok === true;
     return { applied, lap };
+  }
+
+  /** Replaces the plant's step from `before`, if that was one in reverse. */
+  #backUp(before: CarState, applied: DriveCommand, dtS: number): void {
+    if (before.vx > CRAWL_MPS || (before.vx >= 0 && applied.throttle >= 0)) return;
+    const [stepped, state] = [this.plant.state, backedUp(handlingOf(this.#model), before, applied, dtS)];
+    this.plant.carry(state);
+    this.plant.push({ vx: state.vx - stepped.vx, vy: state.vy - stepped.vy, yawRate: state.yawRate - stepped.yawRate });
   }
 
   #stepWithBrakes(
@@ -110,7 +124,7 @@ export class VirtualCar {
     } else {
       const frictionMps2 = CRAWL_FRICTION_MPS2 + (brake + frontBrake) * FRONT_BRAKE_MPS2;
       plant.push({
-        vx: slowed(before.vx + Math.min(throttle, 0) * REVERSE_MPS2 * dtS, frictionMps2) - vx,
+        vx: slowed(before.vx, frictionMps2) - vx,
         vy: slowed(before.vy, frictionMps2) - vy,
         yawRate: slowed(before.yawRate, 10 * frictionMps2) - yawRate,
       });

@@ -23,6 +23,17 @@ export interface Dots {
 
 export type Pose = Readonly<Record<"x" | "y" | "yaw", number>>;
 
+export type Box = Pose & Readonly<Record<"lengthM" | "widthM", number>>;
+
+/** A pass or a contact in a simulation, and where the car was. */
+export interface Meeting {
+  readonly t: number;
+  readonly x: number;
+  readonly y: number;
+  readonly text: string;
+  readonly isContact: boolean;
+}
+
 /** What holds for a whole run. */
 export interface Scene {
   readonly kind: "drive" | "simulate" | "replay";
@@ -103,6 +114,15 @@ export interface Status extends Sample {
     readonly satellites?: number;
   };
   readonly lidar?: LidarStatus;
+  /** What the controller is doing about other cars, such as "passing on the left". */
+  readonly tactic?: string;
+  /** False under a yellow flag. */
+  readonly passing?: boolean;
+  /** The latest few, in a simulation with opponents. */
+  readonly meetings?: readonly Meeting[];
+  /** Why the controller cannot drive on from where the car stands, and whether a recovery is under way. */
+  readonly stuck?: string;
+  readonly recovering?: boolean;
   readonly batteryV?: number;
   readonly missedCycles?: number;
   /** The latest few. */
@@ -119,6 +139,9 @@ export interface Frame {
   readonly status: Status;
   readonly plan?: Polyline;
   readonly obstacles: readonly Readonly<Record<"x" | "y" | "radiusM", number>>[];
+  /** As the controller knows them, each with its predicted path; and where a simulation really has them. */
+  readonly opponents?: readonly (Box & { readonly path: Polyline })[];
+  readonly trueOpponents?: readonly Box[];
   readonly rollouts?: readonly Rollout[];
   /** The last scan, from where it fits best. */
   readonly scan?: Dots;

@@ -9,6 +9,7 @@ import type { Controls } from "./shown-run.js";
 /** Narrower than a settings file's limits, since a slip of the finger acts on a moving car. */
 const changeSchema = section({
   targetSpeed: targetSpeedSchema.optional(),
+  passing: z.boolean().optional(),
   weights: z.record(z.string(), z.number().min(0).max(1e6)).optional(),
   lambda: z.number().min(0.001).max(1e6).optional(),
   gamma: z.number().min(0).max(1e6).optional(),
@@ -26,12 +27,12 @@ export async function retune(
   { weights: present }: Tuning,
   maxSpeedMps: number | undefined,
 ): Promise<void> {
-  const { targetSpeed, weights, ...options } = check(changeSchema, request, "The change");
+  const { targetSpeed, weights, passing, ...options } = check(changeSchema, request, "The change");
   if (targetSpeed !== undefined && maxSpeedMps !== undefined) checkTargetSpeed(targetSpeed, maxSpeedMps);
   const unknown = Object.keys(weights ?? {}).find((name) => !Object.hasOwn(present, name));
   if (unknown !== undefined)
     throw new InputError(`weights.${unknown} is not a weight. ${suggest(unknown, Object.keys(present))}`);
   // The options go first, as only the controller can still refuse them.
   if (hasAny(options)) await controls.setOptions(options);
-  if (hasAny({ targetSpeed, weights })) await controls.setParams({ targetSpeed, weights });
+  if (hasAny({ targetSpeed, weights, passing })) await controls.setParams({ targetSpeed, weights, passing });
 }

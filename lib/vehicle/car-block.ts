@@ -2,6 +2,7 @@
 import type { CarLayout, NativeMap } from "../addon.js";
 import type { ProblemData, Situation } from "../control/problem.js";
 import type { TermContext } from "./cost-term.js";
+import type { TrafficMemory } from "./costs/opponents.js";
 import { CALM, followGust, GUST_FADE_S, type Gust } from "./gust.js";
 import type { VehicleModel } from "./model.js";
 import type { ModelBlock } from "./model-block.js";
@@ -20,6 +21,10 @@ export interface CarMemory {
   readonly gust: Gust;
   readonly confidence?: Confidence;
   readonly terms: Readonly<Record<string, unknown>>;
+}
+
+export function trafficIn(memory: unknown): TrafficMemory | undefined {
+  return (memory as CarMemory | undefined)?.terms.opponents as TrafficMemory | undefined;
 }
 
 /** Each term that is on, with its descriptor and its places in the kernel. */
@@ -101,13 +106,14 @@ export function carBlock(
       const confidence = race && followConfidence(model, race.abilities, situation, last?.confidence);
       if (confidence && "peakShare" in layout.model) copy[layout.model.peakShare.at] *= confidence.peakShare;
 
+      const eagerness = trafficIn(last)?.eagerness ?? 0;
       const terms: Record<string, unknown> = {};
       for (const { name, owner, descriptor, native } of inUse) {
         if (descriptor.adapt === undefined) continue;
         const change = (values: NamedValues): void => changeNamed(copy, native.params, values, owner);
         // Not a spread, which makes Node 20 keep a new hidden class for each call.
         const seen = Object.assign(
-          { placed, marginM, obstacleLimit, change, confidence },
+          { placed, marginM, eagerness, obstacleLimit, change, confidence },
           context,
           situation,
         );

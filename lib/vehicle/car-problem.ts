@@ -10,9 +10,8 @@ import type { Controller } from "../control/controller.js";
 import type { Choice, HeldCommand, Problem, ProblemData, Situation } from "../control/problem.js";
 import type { StepResult } from "../control/step.js";
 import { Track } from "../track/track.js";
-import { type CarBlock, type CarMemory, carBlock } from "./car-block.js";
+import { type CarBlock, type CarMemory, carBlock, trafficIn } from "./car-block.js";
 import type { TermContext } from "./cost-term.js";
-import type { TrafficMemory } from "./costs/opponents.js";
 import { closedSides, TACTICS, type Tactic, type Traffic } from "./traffic/contest.js";
 import { VehicleDynamics } from "./dynamics.js";
 import { type ExtraCostOptions, ExtraCosts, extraCostsShape } from "./extra-costs.js";
@@ -44,10 +43,6 @@ export interface CarReport {
 
 export type CarController = Controller<CarState, DriveCommand, CarParams, CarReport>;
 export type CarStepResult = StepResult<CarState, DriveCommand> & CarReport;
-
-function trafficIn(memory: unknown): TrafficMemory | undefined {
-  return (memory as CarMemory).terms.opponents as TrafficMemory | undefined;
-}
 
 const partsShape = { model: z.custom<VehicleModel>().optional(), track: z.custom<Track>().optional() };
 const optionsSchema = section({ ...partsShape, ...carSettingsShape, ...extraCostsShape });
@@ -160,6 +155,7 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
     if (!contest?.focus) return [];
     return TACTICS.map((name) => ({
       name,
+      bonus: name === "follow" ? 0 : Number(process.env.BONUS ?? 0),
       constrain: (params) => this.#block.change(params, "opponents", closedSides(contest, name)),
     }));
   }

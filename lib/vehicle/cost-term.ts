@@ -32,6 +32,8 @@ export interface TermSituation extends Situation<CarState>, TermContext {
   readonly placed: PlacedTrack;
   /** The extra distance to keep from edges and obstacles, which grows with the model's recent error. */
   readonly marginM: number;
+  /** From 0 to 1: how far the last solve was in a contest with another car. */
+  readonly eagerness: number;
   /** How many of the nearest obstacles to plan around. */
   readonly obstacleLimit: number;
   /** Changes some of the term's parameters, for this solve alone. */

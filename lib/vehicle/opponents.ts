@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { section } from "../base/schema.js";
+import type { Body } from "../track/track.js";
 import type { Obstacle } from "./obstacles.js";
 
 export const MAX_OPPONENTS = 8;
@@ -32,6 +33,11 @@ export type Opponent = z.output<typeof opponentSchema>;
 
 /** One with its defaults filled in. */
 export type KnownOpponent = Required<Opponent>;
+
+/** The size of a car that nobody has measured: that of this one, or if that is a point, an F1TENTH car's. */
+export function usualSize({ lengthM, widthM }: Body): Pick<Body, "lengthM" | "widthM"> {
+  return lengthM * widthM > 0 ? { lengthM, widthM } : { lengthM: 0.58, widthM: 0.31 };
+}
 
 /** Where they are after a moment so short that a straight line will do. */
 export function drivenOn<Car extends Opponent>(opponents: readonly Car[], elapsedS: number): Car[] {

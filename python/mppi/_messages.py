@@ -56,12 +56,28 @@ class LidarStatus(_Phase, total=False):
     fit: float
 
 
+class _Motion(Pose):
+    #: Along its yaw; below 0 in reverse.
+    speedMps: float
+
+
+class Opponent(_Motion, total=False):
+    """Another car. An answer has every key."""
+
+    #: By default, those of the settings' `body`.
+    lengthM: float
+    widthM: float
+    id: int
+    #: For how long its place has only been predicted.
+    unseenS: float
+
+
 class _Controls(TypedDict):
     steering: float
     throttle: float
-    #: "racing" or "stopped".
+    #: "locating", "racing", "following", "passing", "yielding", "stuck", "recovering" or "stopped".
     mode: str
-    opponents: list[dict[str, float]]
+    opponents: list[Opponent]
 
 
 class Command(_Controls, total=False):
@@ -74,6 +90,10 @@ class Command(_Controls, total=False):
     speedMps: float
     #: Why the gate has stopped the car. It stays stopped until `reset`.
     stop: str
+    #: While passing: "left" or "right" of the other car.
+    side: str
+    #: Why the controller cannot drive on from where the car stands.
+    stuck: str
     #: What became of the step's scan.
     lidar: LidarStatus
 

@@ -8,7 +8,7 @@ from typing import SupportsFloat, cast
 from ._connection import Connection
 from ._errors import RefusedError, ServerError
 from ._exchange import Answer
-from ._messages import Command, Pose, Scan, State, encode, with_nulls
+from ._messages import Command, Opponent, Pose, Scan, State, encode, with_nulls
 
 PROTOCOL = 1
 
@@ -80,12 +80,14 @@ class Pilot:
         scan: Scan | Mapping[str, object] | None = None,
         speedMps: SupportsFloat | None = None,
         yawRate: SupportsFloat | None = None,
+        opponents: Sequence[Opponent | Mapping[str, object]] | None = None,
         **more: object,
     ) -> Command:
         """The command for time `t`, in seconds, from a `state` or from a lidar's `scan`.
 
         A scan comes with the wheels' `speedMps`, and a gyro's `yawRate` if there is one. Until the car is
-        located the command is neutral and has no `state`. Further keys are passed on as they are.
+        located the command is neutral and has no `state`. Without `opponents`, a scan is searched
+        for other cars. Further keys are passed on as they are.
 
         A stop by the gate is an answer with `stop`, not an error. A step that Ctrl-C interrupts may still be
         taken; its answer is dropped.
@@ -95,6 +97,7 @@ class Pilot:
             "scan": None if scan is None else with_nulls(scan),
             "speedMps": speedMps,
             "yawRate": yawRate,
+            "opponents": opponents,
         }
         given = {key: value for key, value in sensed.items() if value is not None}
         return cast(Command, self._ask({"t": t, **given, **more}))

@@ -8,6 +8,7 @@ import { INTERRUPTS } from "../../base/temporary.js";
 import { ownDriveSection, readSettings, type Settings } from "../../config/settings.js";
 import { describePrecision, precisionOf } from "../../control/precision.js";
 import { RunLog } from "../../logs/run/run-log.js";
+import type { Encounter } from "../../pilot/journal.js";
 import { describeFailure, isAttempt, type Lap, summariseLaps } from "../../pilot/lap-judge.js";
 import { conditionsOf, DIRECTIONS, SIMULATION_LAPS } from "../../sim/settings.js";
 import { Simulation, type SimulationSetup } from "../../sim/simulation.js";
@@ -83,6 +84,7 @@ async function simulate(flags: Flags): Promise<void> {
   const { laps, controller } = simulation;
   const summary = summariseLaps(laps);
   const locating = simulation.locating?.result;
+  const encounters = setup.simulation.opponents?.length ? simulation.encounters : undefined;
   if (locating?.neededRoughPose) warn(ROUGH_POSE_WARNING);
   printResult(
     flags.json,
@@ -94,18 +96,25 @@ async function simulate(flags: Flags): Promise<void> {
       laps,
       ...summary,
       locating,
+      encounters: encounters?.map(({ t, kind, opponent, car: { x, y } }) => ({ t, kind, opponent, x, y })),
     },
     () => {
       const mean = summary.meanLapS === null ? "" : `; mean lap ${summary.meanLapS.toFixed(2)} s`;
       return [
         ...laps.map(describeLap),
         `${laps.filter(({ ok }) => ok).length} of ${laps.length} laps completed${mean}`,
+        ...(encounters ? [countEncounters(encounters)] : []),
         ...(locating ? [describeLocating(locating)] : []),
       ];
     },
   );
   hintAtStall(simulation);
   if (!simulation.finished) throw new Error(`Stopped after ${laps.length} of ${setup.simulation.laps} laps.`);
+}
+
+function countEncounters(encounters: readonly Encounter[]): string {
+  const count = (wanted: Encounter["kind"]): number => encounters.filter(({ kind }) => kind === wanted).length;
+  return `Passes made: ${count("pass")}; suffered: ${count("passed")}; contacts: ${count("contact")}`;
 }
 
 function hintAtStall({ laps, problem, car }: Simulation): void {

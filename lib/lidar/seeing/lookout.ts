@@ -3,7 +3,7 @@ import { lowestAt } from "../../base/math.js";
 import { distanceToBox, gapBetween } from "../../track/geometry/box.js";
 import type { Body, Pose, Track } from "../../track/track.js";
 import { MAX_CLUTTER, nearest, type Obstacle } from "../../vehicle/obstacles.js";
-import { drivenOn, type KnownOpponent, MAX_OPPONENTS } from "../../vehicle/opponents.js";
+import { drivenOn, type KnownOpponent, MAX_OPPONENTS, usualSize } from "../../vehicle/opponents.js";
 import { PlacedTrack } from "../../vehicle/placed-track.js";
 import type { CarState } from "../../vehicle/state.js";
 import { Circuit } from "../../vehicle/traffic/circuit.js";
@@ -15,8 +15,6 @@ import { type Blob, blobsOf, type Return } from "./blobs.js";
 import { Sweep } from "./sweep.js";
 import { type Size, Thing } from "./thing.js";
 
-/** For a car that has been given no size. */
-const F1TENTH_SIZE = { lengthM: 0.58, widthM: 0.31 };
 /** A thing is reported once so many scans have shown it, with so many returns in all. Until then it is clutter. */
 const CONFIRMED = { scans: 3, returns: 8 };
 /** Returns may belong to a thing within this distance, and further for each second unseen, or while its speed is unknown. */
@@ -73,7 +71,7 @@ export class Lookout {
     private readonly body: Body,
   ) {
     const { halfWidthM } = PlacedTrack.of(track);
-    this.#usual = body.lengthM * body.widthM > 0 ? body : F1TENTH_SIZE;
+    this.#usual = usualSize(body);
     this.#circuits = halfWidthM === null ? undefined : Circuit.bothWays(track, halfWidthM);
   }
 

@@ -32,11 +32,12 @@ export function showRun(
   { status, liveMan }: Omit<LiveFrame, "stampMs">,
   viewer: number,
 ): void {
-  const { armed, mode, lastStop, refusal } = status;
+  const { armed, mode, lastStop, refusal, stuck, recovering } = status;
   const paused = kind === "simulate" && !armed ? ": the simulation is paused" : "";
   show(
     `${kind === "replay" ? "Replay. " : ""}${HEADLINES[mode]}${paused}`,
     [
+      stuck && (recovering ? `Recovering, and may reverse: ${stuck}.` : `Not driving on: ${stuck}.`),
       lastStop && `Last stop: ${lastStop.reason}.`,
       refusal && `Cannot arm: ${refusal}.`,
       armed &&

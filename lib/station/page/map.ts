@@ -1,11 +1,15 @@
 import { unpackDots } from "../dots.js";
-import type { Frame, Polyline, Pose, Sample, Scene } from "../protocol.js";
+import type { Box as CarBox, Frame, Meeting, Polyline, Pose, Sample, Scene } from "../protocol.js";
 import { byId } from "./dom.js";
 
 const COLOURS = {
   road: "#ececec",
   trail: "#005a1e",
   obstacle: "#7a00a8",
+  opponent: "#d55e00",
+  trueOpponent: "#a0a0a0",
+  pass: "#00753a",
+  contact: "#b80000",
   ink: "#000",
   car: "#ffd400",
   wall: "#767676",
@@ -21,6 +25,7 @@ const WEIGHT_DECADES = 4;
 const MARGIN = 1.08;
 const FOLLOW_SPAN_M = 30;
 const LEAST_CAR_PX = 18;
+const RING_PX = 7;
 const POINTER_PX = 45;
 /** A longer step in the trail is a restart or a gap, and is not joined. */
 const JUMP_M = 3;
@@ -88,7 +93,7 @@ export class TrackMap {
 
   /** `draft` is a pose that the user is about to send. */
   draw(
-    { status: { state, lidar }, plan, rollouts = [], obstacles, scan }: Frame,
+    { status: { state, lidar, meetings = [] }, plan, rollouts = [], obstacles, scan, opponents = [], trueOpponents = [] }: Frame,
     history: readonly Sample[],
     draft?: Pose,
   ): void {
@@ -100,6 +105,12 @@ export class TrackMap {
     // The best come first, and belong on top.
     for (const rollout of [...rollouts].reverse()) this.#stroke([rollout], weightColour(rollout.weight), 1.5);
     if (plan) this.#stroke([plan], COLOURS.ink, 3);
+    for (const meeting of meetings) this.#drawMeeting(meeting);
+    for (const box of trueOpponents) this.#drawBox(box, COLOURS.trueOpponent);
+    this.#pen.setLineDash([6, 4]);
+    this.#stroke(opponents.map(({ path }) => path), COLOURS.opponent, 3);
+    this.#pen.setLineDash([]);
+    for (const box of opponents) this.#drawBox(box, COLOURS.opponent);
     for (const candidate of lidar?.candidates ?? []) this.#drawCar(candidate, COLOURS.candidate);
     if (state) this.#drawCar(state, COLOURS.car);
     if (draft) this.#drawDraft(draft);
@@ -178,16 +189,27 @@ export class TrackMap {
     Object.assign(this.#pen, { fillStyle: COLOURS.obstacle }).fill(circle);
   }
 
-  #drawCar({ x, y, yaw }: Pose, colour: string): void {
+  #drawMeeting({ x, y, isContact }: Meeting): void {
+    const ring = new Path2D();
+    ring.arc(...this.#pixel(x, y), RING_PX, 0, 2 * Math.PI);
+    Object.assign(this.#pen, { strokeStyle: isContact ? COLOURS.contact : COLOURS.pass, lineWidth: 3 }).stroke(ring);
+  }
+
+  #drawCar(pose: Pose, colour: string): void {
     const { lengthM = 0, widthM = 0 } = this.#scene.controller?.body ?? {};
+    this.#drawBox({ ...pose, lengthM, widthM }, colour, 0.3);
+  }
+
+  /** The nose narrows to a point from `shoulder` of the way from the middle to the front. */
+  #drawBox({ x, y, yaw, lengthM, widthM }: CarBox, colour: string, shoulder = 1): void {
     const leastM = LEAST_CAR_PX / this.#size.pxPerM;
     const [ahead, side] = [Math.max(lengthM, leastM) / 2, Math.max(widthM, 0.55 * leastM) / 2];
     const corners = [
       [ahead, 0],
-      [0.3 * ahead, side],
+      [shoulder * ahead, side],
       [-ahead, side],
       [-ahead, -side],
-      [0.3 * ahead, -side],
+      [shoulder * ahead, -side],
       [ahead, 0],
     ];
     const outline = {

@@ -8,10 +8,11 @@ function item(text: string, isFault = false): HTMLElement {
   return made;
 }
 
-function figures({ state, solve, batteryV, missedCycles }: Status, { maxSpeedMps }: Scene): HTMLElement[] {
+function figures({ state, solve, tactic, batteryV, missedCycles }: Status, { maxSpeedMps }: Scene): HTMLElement[] {
   const values: [string, string | undefined][] = [
     ["Speed, m/s", state?.vx.toFixed(1) ?? "unknown"],
     ["Speed cap, m/s", maxSpeedMps?.toFixed(1)],
+    ["Among other cars", tactic],
     ["Battery, V", batteryV?.toFixed(1)],
     ["Missed cycles", missedCycles?.toString()],
     ["Adapted λ", solve?.lambda?.toPrecision(3)],
@@ -48,6 +49,12 @@ function laps({ laps }: Status): HTMLElement[] {
   return items.length > 0 ? items.reverse() : [item("No lap has been timed yet.")];
 }
 
+function showMeetings({ meetings }: Status): void {
+  byId("meetings-panel", HTMLElement).hidden = meetings === undefined;
+  const items = (meetings ?? []).map(({ t, text, isContact }) => item(`At ${t.toFixed(1)} s: ${text}`, isContact));
+  setChildren("meetings", items.length > 0 ? items.reverse() : [item("No car has been passed or touched yet.")]);
+}
+
 function showLidar({ lidar, refusal }: Status): void {
   byId("lidar", HTMLElement).classList.toggle("fault", lidar?.phase !== "located");
   const { phase, fit, doubt } = lidar ?? {};
@@ -67,6 +74,7 @@ export function showPanels(scene: Scene, status: Status, history: readonly Sampl
     ...(scene.controller ? hintsFor(history, scene.controller) : []),
   ];
   showLidar(status);
+  showMeetings(status);
   setChildren("figures", figures(status, scene));
   setChildren(
     "hints",

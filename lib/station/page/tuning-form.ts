@@ -1,4 +1,4 @@
-import type { Tuning } from "../protocol.js";
+import type { Status, Tuning } from "../protocol.js";
 import { request } from "./api.js";
 import { byId, make, setText } from "./dom.js";
 
@@ -31,6 +31,7 @@ function report(text: string, isFault: boolean): void {
 /** Shows the values in use, but for those that are being edited. Only edited ones are sent. */
 export class TuningForm {
   readonly #fields = byId("fields", HTMLFieldSetElement);
+  readonly #yellow = byId("yellow", HTMLInputElement);
   #inputs: HTMLInputElement[] = [];
 
   constructor() {
@@ -39,10 +40,17 @@ export class TuningForm {
       event.preventDefault();
       this.#apply().catch(onError);
     });
+    // It takes effect at once, and the box then shows what the car reports.
+    this.#yellow.addEventListener("click", (event) => {
+      const passing = !this.#yellow.checked;
+      event.preventDefault();
+      request("POST", "/api/tuning", { passing }).catch(onError);
+    });
     byId("save", HTMLButtonElement).addEventListener("click", () => this.#save().catch(onError));
   }
 
-  update(tuning: Tuning | undefined, editable: boolean): void {
+  update({ tuning, passing }: Status, editable: boolean): void {
+    Object.assign(this.#yellow, { checked: passing === false, disabled: !editable });
     byId("tuning-panel", HTMLElement).hidden = !tuning;
     this.#fields.disabled = !editable;
     const fields = tuning ? fieldsOf(tuning) : [];

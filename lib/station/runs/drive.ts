@@ -31,6 +31,8 @@ export function showDrive(
       source,
       batteryV,
       missedCycles,
+      stuck: now.stuck,
+      recovering: now.recovering,
     });
   }
 

@@ -7,7 +7,7 @@ import { ROLLOUTS, RunView, sprayOf } from "./view.js";
 
 /** A stop pauses the simulation and arming resumes it, so its laps and files are those of an unbroken run. */
 export function showSimulation(simulation: Simulation, settings: object): ShownRun {
-  const { host, planner, gate } = simulation.lockStep;
+  const { host, planner, pilot, gate } = simulation.lockStep;
   const view = new RunView(simulation.journal, () => host.info);
   const checks = new Map<string, () => string | undefined>();
   let lastStop: Status["lastStop"];
@@ -29,6 +29,8 @@ export function showSimulation(simulation: Simulation, settings: object): ShownR
       lastStop,
       health: [{ name: "planner", problem: planner.failure?.message }, ...health()],
       state: car.plant.state,
+      stuck: pilot.supervisor?.stuck,
+      recovering: pilot.supervisor?.isRecovering,
       ...(paused && { refusal: refusal(), command: NEUTRAL }),
     });
   }

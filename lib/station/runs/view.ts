@@ -13,6 +13,7 @@ import type { Track } from "../../track/track.js";
 import { KnownObstacles } from "../../vehicle/obstacles.js";
 import type { CarState } from "../../vehicle/state.js";
 import type { Frame, LapTime, Polyline, Rollout, Scene, Solve, Status, Tuning } from "../protocol.js";
+import { TrafficView } from "./traffic-view.js";
 import { LidarView } from "./lidar-view.js";
 
 export const ROLLOUTS = 20;
@@ -52,8 +53,10 @@ export function sprayOf(rollouts: readonly SampledRollout<CarState>[]): Rollout[
 export class RunView {
   readonly #obstacles = new KnownObstacles();
   readonly #lidar: LidarView;
+  readonly #traffic: TrafficView;
   #laps: LapTime[] = [];
   #tuning: Tuning | undefined;
+  #passing: boolean | undefined;
   #state: Timed<CarState> | undefined;
   #command: Timed<Messages["/command"]> | undefined;
   #solve: Timed<Messages["/solve"]> | undefined;
@@ -64,6 +67,7 @@ export class RunView {
     private readonly info: () => PlannerInfo | undefined,
   ) {
     this.#lidar = new LidarView(journal);
+    this.#traffic = new TrafficView(journal);
     // The first logs have their laps only as text.
     let hasLapRecords = false;
     journal.listen({
@@ -77,6 +81,7 @@ export class RunView {
           weights: params?.weights,
           ...options,
         });
+        if (typeof params?.passing === "boolean") this.#passing = params.passing;
         this.#obstacles.give(params?.obstacles, t);
       },
       "/lap": ({ timeS, failure }) => {
@@ -116,6 +121,7 @@ export class RunView {
     const [state, command, solve] = [fresh(this.#state), fresh(this.#command), fresh(this.#solve)];
     const mode = command?.mode === "auto" || command?.mode === "manual" ? command.mode : "disarmed";
     const { lidar, scan } = this.#lidar.at(t);
+    const { tactic, meetings, ...cars } = this.#traffic.of(solve);
     const status: Status = {
       armed: mode !== "disarmed",
       mode,
@@ -129,16 +135,20 @@ export class RunView {
       targetSpeed: this.#tuning?.targetSpeed,
       tuning: this.#tuning,
       lidar,
+      tactic,
+      passing: this.#passing,
+      meetings,
       ...live,
     };
     const obstacles = this.#obstacles.at(t).map(({ x, y, radiusM }) => ({ x, y, radiusM }));
-    return { status, plan: solve?.path && thinned(solve.path, PLAN_POINTS), obstacles, scan };
+    return { status, plan: solve?.path && thinned(solve.path, PLAN_POINTS), obstacles, scan, ...cars };
   }
 
   #begin(info: PlannerInfo | undefined): void {
     if (!info) return;
     const { lambda, gamma, sigma } = info.options;
     this.#tuning = { targetSpeed: info.car.targetSpeed, weights: info.car.weights, lambda, gamma, sigma };
+    this.#passing = info.car.passing;
     this.#obstacles.give(info.car.obstacles);
   }
 

@@ -95,8 +95,12 @@ export function nearestFoot(
     for (let step = -reach; step <= reach; step++) {
       const index = around(middle + step, line.x.length);
       const foot = index + footOnSegment(line, index, x, y);
-      const squared = (valueAt(line.x, foot) - x) ** 2 + (valueAt(line.y, foot) - y) ** 2;
-      if (squared < least) [segment, position, least] = [index, foot, squared];
+      const dx = valueAt(line.x, foot) - x;
+      const dy = valueAt(line.y, foot) - y;
+      if (!(dx * dx + dy * dy < least)) continue;
+      segment = index;
+      position = foot;
+      least = dx * dx + dy * dy;
     }
   }
   return { segment, position, least };

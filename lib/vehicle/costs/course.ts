@@ -14,6 +14,8 @@ const GRIP_SHARE = { lateral: 0.98, forward: 0.86 };
 const DRIFT_GAIN = 1.7;
 /** The wall's weight is stated for a margin of this size. A narrower one must be steeper. */
 const USUAL_MARGIN_M = 0.3;
+/** A pass is worth more than the horizon shows. So with a car to pass, these shares are given up and added. */
+const EAGER = { lessMargin: 1 - Number(process.env.WM ?? 0.6), moreProgress: Number(process.env.PW ?? 2) - 1 };
 /** What `adapt` sets before every solve. */
 const UNSET = {
   ...{ startM: 0, startX: 0, startY: 0, startCosine: 1, startSine: 0, direction: 1 },
@@ -67,8 +69,8 @@ export default costTerm({
     return { clearance, course: table };
   },
 
-  adapt({ wallMarginM = 0 }, situation, before: Place | undefined): Place {
-    const { placed, state, delayS, settings, change } = situation;
+  adapt({ weights, wallMarginM = 0 }, situation, before: Place | undefined): Place {
+    const { placed, state, delayS, settings, change, eagerness } = situation;
     const { abilities: car, course } = situation.race as Race;
     const { expectedMps2, trustedMps2 } = situation.confidence as Confidence;
     const last = before && wasDriven(before, situation) ? before : undefined;
@@ -85,7 +87,8 @@ export default costTerm({
       startCosine: Math.cos(projection.headingRad),
       startSine: Math.sin(projection.headingRad),
       direction,
-      marginM: wallMarginM + situation.marginM,
+      marginM: wallMarginM * (1 - EAGER.lessMargin * eagerness) + situation.marginM,
+      progressWeight: weights.progress * (1 + EAGER.moreProgress * eagerness),
       // A car that is too close already may still drive away.
       crashM: Math.min(0, course.roomM(state) - 0.02),
       speedRow: speedRow(direction, Math.min(byDrift(car, 1, DRIFT_GAIN) * expectedMps2, trustedMps2)),

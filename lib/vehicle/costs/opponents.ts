@@ -17,7 +17,7 @@ import {
 } from "../traffic/contest.js";
 import { EMPTY_FIELD, type Field, followField } from "../traffic/field.js";
 import { knotsOf } from "../traffic/rival.js";
-import { FIRST_FLOAT, KNOTS, opponentTable, type Prediction } from "../traffic/table.js";
+import { FIRST_FLOAT, haltsOf, KNOTS, NO_HALTS, opponentTable, type Prediction } from "../traffic/table.js";
 
 const T = (name: string, value: number): number => Number(process.env[name] ?? value);
 /** From another car's move to this one's answer, besides the delay and a period: to see it, and to get the brakes on. */
@@ -28,6 +28,7 @@ const BRAKES = { ownShare: T("OB", 0.85), otherTimes: 1.1 };
 const USUAL_BRAKE_MPS2 = 4;
 /** A car behind can see this one, and must not drive it into a wall. So it has this share of the weight. */
 const BEHIND_SHARE = T("BEH", 0.3);
+const CALMING_S = 0.7;
 const NONE_CLOSED = new Array<number>(MAX_OPPONENTS).fill(0);
 
 const settings = {
@@ -42,6 +43,8 @@ const settings = {
 export interface TrafficMemory {
   readonly field: Field;
   readonly contest: Contest;
+  /** 1 while there is a car to pass, and then fading to 0. */
+  readonly eagerness: number;
   readonly progressM: number | undefined;
   describe(path: readonly CarState[]): Traffic;
 }
@@ -82,17 +85,18 @@ export default costTerm({
     ...{ count: 0, knotsPerS: 0, reactionS: 0, perTwiceBrakeMps2: 0 },
     weight: weights.opponents,
     clearanceM: passingGapM,
-    fadeS: T("FADE", 1),
+    fadeS: T("FADE", 0.3),
     hitWeight: T("HW", 10) * weights.opponents,
     tailWeight: T("TW", 3) * weights.opponents,
     // Room to steer round a car that has stopped.
-    restGapM: Math.max(T("RG", 0.8) * body.lengthM, 2 * passingGapM),
+    restGapM: Math.max(T("RG", 0.4) * body.lengthM, 2 * passingGapM),
     sidestep: T("SS", 3),
+    ...NO_HALTS,
     closedLeftM: NONE_CLOSED,
     closedRightM: NONE_CLOSED,
   }),
 
-  adapt({ opponents = [], passing }, situation, last: TrafficMemory | undefined): TrafficMemory {
+  adapt({ opponents = [], passing, weights }, situation, last: TrafficMemory | undefined): TrafficMemory {
     const { placed, state, elapsedS, delayS, dtS, horizonS, race, confidence } = situation;
     const { body, targetSpeed } = situation.settings;
     const { track, halfWidthM } = placed;
@@ -130,6 +134,10 @@ export default costTerm({
     });
     const otherMps2 = BRAKES.otherTimes * Math.max(fullMps2, race?.abilities.lateralMps2 ?? 0);
     if (predictions.length > 0) situation.useTable(opponentTable(predictions, placed.offset, otherMps2), FIRST_FLOAT);
+    const [ahead] = predictions.filter(({ leadM }) => leadM > T("HL", 0)).sort((a, b) => a.leadM - b.leadM);
+    if (ahead && ahead.leadM < reachM && ahead.knots[0].speedMps > 0)
+      situation.change({ haltWeight: T("HAW", 10) * weights.opponents, ...haltsOf(ahead, placed.offset, otherMps2, dtS, horizonS) });
+    const kept = (last?.eagerness ?? 0) * Math.exp(-elapsedS / CALMING_S);
 
     const describe = (path: readonly CarState[]): Traffic => {
       const endM = predictions.length > 0 ? ruler.progressOf(path, ruler.progressM, 8) : undefined;
@@ -137,6 +145,6 @@ export default costTerm({
         ruler.leadM(path[path.length - 1], knots[KNOTS - 1], endM, ruler.progressOf(knots, rival.progressM, 4)),
       );
     };
-    return { field, contest, progressM: ruler.progressM, describe };
+    return { field, contest, eagerness: contest.focus ? 1 : kept, progressM: ruler.progressM, describe };
   },
 });

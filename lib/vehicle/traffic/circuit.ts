@@ -11,14 +11,14 @@ const USUAL_MPS2 = { lateral: 8, brake: 7, drive: 6 };
 const FASTEST_MPS = 200;
 
 /** As fast as an evenly spaced loop can be lapped. */
-function speedsAlong(line: Line, spacingM: number): Float64Array {
+export function speedsAlong(line: Line, spacingM: number, limitsMps2 = USUAL_MPS2): Float64Array {
   const count = line.x.length;
   const speeds = blur(curvaturesOf(line), 1.5).map((curvature) =>
-    Math.min(Math.sqrt(USUAL_MPS2.lateral / Math.abs(curvature)), FASTEST_MPS),
+    Math.min(Math.sqrt(limitsMps2.lateral / Math.abs(curvature)), FASTEST_MPS),
   );
   for (const [way, mostMps2] of [
-    [1, USUAL_MPS2.drive],
-    [-1, USUAL_MPS2.brake],
+    [1, limitsMps2.drive],
+    [-1, limitsMps2.brake],
   ]) {
     for (let step = 0; step < 2 * count; step++) {
       const [from, to] = [around(way * step, count), around(way * (step + 1), count)];

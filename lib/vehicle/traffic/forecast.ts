@@ -15,7 +15,7 @@ const SURPRISE_MPS2 = { noise: 1, braking: 5 };
 /** Its last lap is preferred to a lane of the circuit that fits this much better. */
 const LAP_BONUS = 1.5;
 /** The doubt's growth even for a car that does as expected, and the share of its recent errors that is added. */
-const DOUBT = { alongMps: T("DA", 0.1), sideMps: T("DS", 0.03), ofSurprise: T("DSU", 0.15), ofDrift: T("DD", 0.3) };
+const DOUBT = { alongMps: T("DA", 0.05), sideMps: T("DS", 0.01), ofSurprise: T("DSU", 0.07), ofDrift: T("DD", 0.1) };
 /** In half-widths: the most doubt to the side, and the length of lane behind the car whose bend counts. */
 const MOST_SIDE_DOUBT = T("MSD", 0.2);
 const TAIL = 1.7;

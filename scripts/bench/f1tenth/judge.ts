@@ -51,7 +51,7 @@ export function touchesWall({ isWall }: Course, { x, y, yaw }: Pose): boolean {
 }
 
 /** Counts the laps since the start. Like the benchmark, it rounds down to a point of the line. */
-function lapCounter({ line, alongM }: Course, start: Start): (pose: Pose) => number {
+export function lapCounter({ line, alongM }: Course, start: Start): (pose: Pose) => number {
   const count = line.length;
   const lengthM = alongM[count - 1];
   const reach = Math.min(Math.ceil((SEARCH_M * count) / lengthM), count >> 2);

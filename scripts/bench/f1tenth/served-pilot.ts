@@ -5,7 +5,14 @@ import { CLI } from "../support.js";
 import type { Driver } from "./judge.js";
 import { CAR, type Command, type Pose } from "./plants/plant.js";
 
+interface Reported extends Pose {
+  readonly id: number;
+  readonly speedMps: number;
+}
+
 interface Answer {
+  readonly mode: string;
+  readonly opponents: readonly Reported[];
   readonly steering: number;
   readonly throttle: number;
   readonly steeringRad?: number;
@@ -24,6 +31,9 @@ export class ServedPilot {
   pose: Pose | undefined;
   /** Why it did not know, if it gets scans. */
   doubt: string | undefined;
+  mode = "";
+  last: unknown;
+  opponents: readonly Reported[] = [];
   readonly #child: ChildProcessByStdio<Writable, Readable, null>;
   readonly #lines: AsyncIterator<string>;
 
@@ -51,7 +61,10 @@ export class ServedPilot {
 
   /** Controls that are not an angle and a speed are given as shares of the car's limits. */
   async command(message: object): Promise<Command> {
-    const { steering, throttle, steeringRad, speedMps, stop, state, lidar } = await this.#ask(message);
+    const { steering, throttle, steeringRad, speedMps, stop, state, lidar, mode, opponents } = await this.#ask(message);
+    this.mode = mode;
+    this.last = [steeringRad, speedMps];
+    this.opponents = opponents;
     this.stop = stop;
     this.pose = state;
     this.doubt = lidar?.doubt;

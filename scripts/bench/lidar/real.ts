@@ -32,21 +32,29 @@ function messageOf(row: Row, hasGyro: boolean): ScanMessage {
   };
 }
 
-export function real({ folder, sensors }: LidarBench): void {
+/** Writes settings with the real car's map and mounting, and gives their file. */
+export function writeRealSettings(folder: string, more: object = {}): string {
+  const config = path.join(folder, "real.json");
+  const settings = { track: path.resolve(DATA, "ini/IPZ20.yaml"), lidar: { position: [LIDAR_AHEAD_M, 0, 0] } };
+  writeFileSync(config, JSON.stringify({ ...settings, ...more }));
+  return config;
+}
+
+export function realLogs(hasGyro: boolean): { name: string; log: Row[]; messages: ScanMessage[] }[] {
   const data = path.resolve(DATA, "ini");
-  const [scans, config, out] = ["scans.jsonl", "real.json", "states.csv"].map((name) =>
-    path.join(folder, name),
-  );
-  const settings = { track: path.join(data, "IPZ20.yaml"), lidar: { position: [LIDAR_AHEAD_M, 0, 0] } };
-  writeFileSync(config, JSON.stringify(settings));
-  const rows = readdirSync(data)
+  return readdirSync(data)
     .filter((name) => name.endsWith(".csv"))
     .map((name) => {
       const log = readRows(path.join(data, name));
-      writeFileSync(
-        scans,
-        log.map((row) => `${JSON.stringify(messageOf(row, sensors.gyro ?? true))}\n`).join(""),
-      );
+      return { name, log, messages: log.map((row) => messageOf(row, hasGyro)) };
+    });
+}
+
+export function real({ folder, sensors }: LidarBench): void {
+  const [scans, out] = ["scans.jsonl", "states.csv"].map((name) => path.join(folder, name));
+  const config = writeRealSettings(folder);
+  const rows = realLogs(sensors.gyro ?? true).map(({ name, log, messages }) => {
+      writeFileSync(scans, messages.map((message) => `${JSON.stringify(message)}\n`).join(""));
       run(process.execPath, [CLI, "estimate", "--scans", scans, "--config", config, "--out", out]);
       const states = readRows(out);
       const firstS = states[0]?.t ?? Infinity;

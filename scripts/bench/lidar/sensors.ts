@@ -50,15 +50,15 @@ function hideThird(rangesM: number[], t: number): void {
   for (const beam of beams) rangesM[beam] = faceM / cosOf(beam);
 }
 
-/** Gives a function from the true state of each period to its message. */
+/** Gives a function from the true state of each period to its message. `toOthersM` is how far a beam goes to another car. */
 export function sensorsOf(
   rays: Rays,
   { gyro = true, hidden, wheelspin, sweep, range = Infinity, exact }: SensorOptions,
   seed: number,
-): (t: number, state: State) => ScanMessage {
+): (t: number, state: State, toOthersM?: (ray: Pose) => number) => ScanMessage {
   const random = new Random(seed);
   let last: Pose | undefined;
-  return (t, state) => {
+  return (t, state, toOthersM) => {
     const from = last ?? state;
     last = state;
     const turnRad = Math.atan2(Math.sin(state.yaw - from.yaw), Math.cos(state.yaw - from.yaw));
@@ -69,7 +69,7 @@ export function sensorsOf(
         y: state.y - periodsAgo * (state.y - from.y),
         yaw: state.yaw - periodsAgo * turnRad - FIELD_RAD / 2 + beam * STEP_RAD,
       };
-      return Math.min(exact ? rays.exactM(ray) : rays.steppedM(ray), LONGEST_M);
+      return Math.min(exact ? rays.exactM(ray) : rays.steppedM(ray), toOthersM?.(ray) ?? Infinity, LONGEST_M);
     });
     if (hidden) hideThird(trueM, t + seed);
     const rangesM = trueM.map((each) =>

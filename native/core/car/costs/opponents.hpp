@@ -33,9 +33,15 @@ struct OpponentTable {
 static_assert(sizeof(ObstacleTree) <= OpponentTable::kFirstFloat * sizeof(float) &&
               sizeof(OpponentTable) <= (kTableFloats - OpponentTable::kFirstFloat) * sizeof(float));
 
+// Where the car ahead would stand if it began to brake as hard as it can at `timeS`.
+struct Halt {
+  float timeS, x, y, cosine, sine;
+};
+
 template <class Real>
 struct OpponentsCost : CostDefaults {
   static constexpr Names kSums = {"opponents", "collision"};
+  static constexpr int kHalts = 2;
 
   struct Params {
     float count, knotsPerS;
@@ -44,14 +50,20 @@ struct OpponentsCost : CostDefaults {
     // The gap to keep is restGapM + v·reactionS + v²·perTwiceBrakeMps2, less the other car's stopM.
     float tailWeight, restGapM, reactionS, perTwiceBrakeMps2;
     float sidestep;  // a metre out of a lane is as good as this many further back
+    // The weight is 0 with no car ahead. The half sizes are of that car, with some room.
+    float haltWeight, haltHalfLengthM, haltHalfWidthM;
+    Halt halts[kHalts];
     // How far each car's lane is widened, to keep a plan to its other side or behind it.
     float closedLeftM[OpponentTable::kCapacity], closedRightM[OpponentTable::kCapacity];
     MPPI_NAMED(count, knotsPerS, weight, clearanceM, fadeS, hitWeight, tailWeight, restGapM, reactionS,
-               perTwiceBrakeMps2, sidestep, closedLeftM, closedRightM)
+               perTwiceBrakeMps2, sidestep, haltWeight, haltHalfLengthM, haltHalfWidthM, halts, closedLeftM,
+               closedRightM)
   };
 
-  // The share of the weight of the worst hit so far.
+  // How bad the worst hit so far was.
   Real hit = Real(0.0f);
+  // For each halt, how much further this car would roll if it had answered by braking.
+  Real rollingM[kHalts] = {Real(0.0f), Real(0.0f)};
 
   template <class Car>
   MPPI_INLINE void add(const Params& p, Car& car, Real& nearness, Real& collision) {
@@ -64,6 +76,7 @@ struct OpponentsCost : CostDefaults {
     MPPI_NO_UNROLL
     for (int index = 0; index < static_cast<int>(min(p.count, float{OpponentTable::kCapacity})); ++index)
       addOne(p, car, table.paths[index], index, position, haltM, scale, nearness);
+    if (p.haltWeight > 0) addHalts(p, car, speedMps, haltM, nearness);
     // Charged for every later step, so that a later hit is better: with no way past, that is braking.
     collision += hit * (p.hitWeight * car.scale);
   }
@@ -71,6 +84,33 @@ struct OpponentsCost : CostDefaults {
  private:
   // The penalty for leaving the track fades, so within this gap of a car it counts as a hit.
   static constexpr float kDetourM = 1;
+  // A touch counts as this much of a hit, and each such depth as one more. So where every plan touches, the
+  // lightest wins.
+  static constexpr float kTouch = 0.5f, kHitDepthM = 0.05f;
+
+  // The part of the path that the car is committed to must be clear of where the car ahead could stop.
+  template <class Car>
+  MPPI_INLINE void addHalts(const Params& p, Car& car, Real speedMps, Real haltM, Real& nearness) {
+    MPPI_UNROLL
+    for (int index = 0; index < kHalts; ++index) {
+      const Halt& halt = p.halts[index];
+      if (car.timeS <= halt.timeS) {
+        rollingM[index] = haltM;
+        continue;
+      }
+      const Real dx = car.x[kX] - halt.x, dy = car.x[kY] - halt.y;
+      const Real parallel = abs(car.cosine * halt.cosine + car.sine * halt.sine);
+      const Real crossed = abs(car.sine * halt.cosine - car.cosine * halt.sine);
+      const SharedParams& own = car.shared;
+      const Real endsM = parallel * own.halfLengthM + crossed * own.halfWidthM + p.haltHalfLengthM -
+                         abs(dx * halt.cosine + dy * halt.sine);
+      const Real sidesM = crossed * own.halfLengthM + parallel * own.halfWidthM + p.haltHalfWidthM -
+                          abs(dy * halt.cosine - dx * halt.sine);
+      const Real depthM = max(min(min(endsM, sidesM), rollingM[index]), Real(0.0f));
+      nearness += depthM * (p.haltWeight * car.scale);
+      rollingM[index] += speedMps * (-kReferenceDtS * car.scale);
+    }
+  }
 
   template <class Car>
   MPPI_INLINE void addOne(const Params& p, Car& car, const OpponentPath& path, int index, float position,
@@ -107,8 +147,9 @@ struct OpponentsCost : CostDefaults {
             abs(dy * car.cosine - dx * car.sine) - crossed * path.halfLengthM - parallel * path.halfWidthM -
                 own.halfWidthM);
     const Real gapM = max(endsM, sidesM), doubtedM = max(endsM - alongDoubtM, sidesM - sideDoubtM);
-    const auto hits = gapM < 0.0f || (gapM < kDetourM && car.isOffTrack > 0.0f);
-    hit = max(select(isFar, Real(0.0f), select(hits, Real(path.share), Real(0.0f))), hit);
+    const Real overlap = select(gapM < 0.0f, kTouch - gapM * (1 / kHitDepthM), Real(0.0f));
+    const Real detour = select(gapM < kDetourM, car.isOffTrack, Real(0.0f));
+    hit = max(select(isFar, Real(0.0f), max(overlap, detour) * path.share), hit);
     const Real near = square(clamp(1.0f - doubtedM * (1 / p.clearanceM), 0.0f, 3.0f));
 
     // Behind it, a car must be either far enough back or out of its lane, which is an arc.
