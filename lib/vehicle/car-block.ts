@@ -43,8 +43,10 @@ function termsInUse({ terms }: CarLayout, settings: ResolvedCarSettings, context
 }
 
 export interface CarBlock extends Pick<ProblemData, "params" | "terms" | "maps" | "warnings"> {
-  /** Writes what changes from solve to solve into a copy of the parameters. */
-  adapt(copy: Float32Array, now: Situation<CarState>, obstacleLimit: number, last?: CarMemory): CarMemory;
+  /** Whether other settings turn on the same terms. */
+  hasTermsOf(other: ResolvedCarSettings): boolean;
+  /** Writes what changes from solve to solve into a copy of the parameters. `inForce` may have newer sightings. */
+  adapt(copy: Float32Array, inForce: ResolvedCarSettings, now: Situation<CarState>, obstacleLimit: number, last?: CarMemory): CarMemory;
   /** Changes some of one term's parameters in such a copy. */
   change(copy: Float32Array, term: string, values: NamedValues): void;
 }
@@ -91,7 +93,10 @@ export function carBlock(
 
     change: (copy, term, values) => changeNamed(copy, layout.terms[term].params, values, `The cost term ${term}`),
 
-    adapt(copy, situation, obstacleLimit, last) {
+    hasTermsOf: (other) =>
+      Object.values(TERMS).every(({ isOn }) => isOn?.(other, context) === isOn?.(settings, context)),
+
+    adapt(copy, inForce, situation, obstacleLimit, last) {
       const { residual, modelError } = situation;
       const gust = residual && gustShare > 0 ? followGust(last?.gust ?? CALM, residual) : CALM;
       for (const [axis, { rate }] of gust.entries()) copy[layout.vehicle.gust.at + axis] = gustShare * rate;
@@ -117,7 +122,7 @@ export function carBlock(
           context,
           situation,
         );
-        terms[name] = descriptor.adapt(settings, seen, last?.terms[name]);
+        terms[name] = descriptor.adapt(inForce, seen, last?.terms[name]);
       }
       return { gust, confidence, terms };
     },

@@ -44,6 +44,8 @@ export interface CarReport {
 export type CarController = Controller<CarState, DriveCommand, CarParams, CarReport>;
 export type CarStepResult = StepResult<CarState, DriveCommand> & CarReport;
 
+const SIGHTINGS = ["opponents", "clutter"];
+
 const partsShape = { model: z.custom<VehicleModel>().optional(), track: z.custom<Track>().optional() };
 const optionsSchema = section({ ...partsShape, ...carSettingsShape, ...extraCostsShape });
 const paramsSchema = section({ ...partsShape, ...carChangesShape, params: extraCostsShape.params });
@@ -70,13 +72,17 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
   readonly #extra: ExtraCosts | undefined;
   #obstacleLimit: number;
 
-  /** A model that did not change is taken from `earlier`, so that the solver keeps its network. */
+  /**
+   * A model that did not change is taken from `earlier`, so that the solver keeps its network. `sightings` says that
+   * nothing else has changed. They come with every solve, so then all the rest is taken too.
+   */
   constructor(
     readonly model: VehicleModel,
     readonly track: Track,
     given: CarSettings,
     extraOn: (placed: PlacedTrack) => ExtraCosts | undefined,
     earlier?: CarProblem<Own>,
+    sightings?: CarChanges,
   ) {
     this.#dynamics = earlier && earlier.model === model ? earlier.#dynamics : new VehicleDynamics(model);
     if (!(track instanceof Track))
@@ -84,6 +90,12 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
     this.#placed = PlacedTrack.of(track);
     this.#given = given;
     this.#obstacleLimit = earlier ? earlier.#obstacleLimit : MAX_OBSTACLES;
+    const sighted = earlier && sightings && Object.assign({}, earlier.settings, sightings);
+    if (earlier && sighted && earlier.#block.hasTermsOf(sighted)) {
+      [this.settings, this.data] = [sighted, earlier.data];
+      [this.#race, this.#block, this.#extra] = [earlier.#race, earlier.#block, earlier.#extra];
+      return;
+    }
     const isScaled = given.preset === "race" && given.raceVersion !== 1 && this.#placed.halfWidthM !== null;
     const abilities = isScaled ? abilitiesOf(model) : undefined;
     this.settings = resolveCarSettings(
@@ -132,11 +144,13 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
       throw new InputError(
         "setParams: params are those of your own costs, and there are none. Remove the key.",
       );
-    return new CarProblem(model, track, given, (placed) => this.#extra?.changed(own, model, placed), this);
+    const isSighting = Object.entries(checked).every(([key, value]) => SIGHTINGS.includes(key) && value);
+    const extraOn = (placed: PlacedTrack): ExtraCosts | undefined => this.#extra?.changed(own, model, placed);
+    return new CarProblem(model, track, given, extraOn, this, isSighting ? changes : undefined);
   }
 
   adapt(params: Float32Array, situation: Situation<CarState>, memory: unknown): CarMemory {
-    return this.#block.adapt(params, situation, this.#obstacleLimit, memory as CarMemory | undefined);
+    return this.#block.adapt(params, this.settings, situation, this.#obstacleLimit, memory as CarMemory | undefined);
   }
 
   get suggest(): Problem["suggest"] {

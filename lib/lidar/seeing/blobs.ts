@@ -28,7 +28,7 @@ export interface Blob {
   readonly returns: readonly Return[];
   /** Between neighbouring beams, where it is. */
   readonly spacingM: number;
-  /** It stands clear of the walls. Otherwise it may be a wall that has been nudged. */
+  /** It stands clear of the walls, and hides something. Otherwise it may be a wall that has been nudged. */
   readonly standsOut: boolean;
 }
 
@@ -89,6 +89,6 @@ export function blobsOf(sweep: Sweep, map: WallMap, track: Track): Blob[] {
       y: y[beam],
       isCut: (at === 0 && isCut(beam, -1)) || (at === last && isCut(beam, 1)),
     }));
-    return [{ returns, spacingM, standsOut: depthM > DEEPER.carM }];
+    return [{ returns, spacingM, standsOut: depthM > DEEPER.carM && !(isCut(first, -1) && isCut(beams[last], 1)) }];
   });
 }

@@ -50,6 +50,8 @@ export function headingOf(all: readonly Return[], scanner: Place, expectedRad: n
 /** What the returns show along one of a box's axes. */
 export interface Extent {
   readonly seenM: number;
+  /** The most that its size can be, since the beams on either side went past. */
+  readonly mostM: number;
   /** Both ends are in sight, so that is its whole size. */
   readonly isWhole: boolean;
   /** The middle of a box of some size, from the scanner. Where the returns leave it open, it is `expectedM`. */
@@ -69,9 +71,11 @@ export function extentOf(returns: readonly Return[], scanner: Place, yaw: number
     return isCut || (!facesScanner && slant < LEAST_SLANT) ? undefined : { atM: endM, isFace: false };
   };
   const [first, last] = [endAt(low, low > 0), endAt(high, high < 0)];
-  const isWhole = first !== undefined && last !== undefined && slant > LEAST_SLANT && high - low > 2 * spacingM;
+  const isBounded = first !== undefined && last !== undefined && slant > LEAST_SLANT;
+  const isWhole = isBounded && high - low > 2 * spacingM;
   return {
     seenM: (last?.atM ?? high) - (first?.atM ?? low) + (isWhole ? spacingM : 0),
+    mostM: isBounded ? high - low + (2 * spacingM) / slant : Infinity,
     isWhole,
     middleM(sizeM, expectedM) {
       if (first && (first.isFace || !last)) return first.atM + sizeM / 2;

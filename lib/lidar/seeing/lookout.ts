@@ -1,6 +1,7 @@
 // Finds what is on the track and not in the map, and follows it from scan to scan. It has no clock and no I/O.
 import { lowestAt } from "../../base/math.js";
 import { distanceToBox, gapBetween } from "../../track/geometry/box.js";
+import { relativeTo } from "../../track/geometry/pose.js";
 import type { Body, Pose, Track } from "../../track/track.js";
 import { MAX_CLUTTER, nearest, type Obstacle } from "../../vehicle/obstacles.js";
 import { drivenOn, type KnownOpponent, MAX_OPPONENTS, usualSize } from "../../vehicle/opponents.js";
@@ -120,7 +121,7 @@ export class Lookout {
     thing.advance(dtS);
     if (!rival || !isCoasting || wasSeen) return;
     // It cannot have come into plain view, or through this car. So it is slower than was thought.
-    const [next, last] = [expected(rival, dtS), rival.now];
+    const [next, last] = [expected(rival, dtS, relativeTo(state, thing).x < 0), rival.now];
     const isImpossible = gapBetween(next, { ...state, ...this.body }) < 0 || (sweep.seesThrough(next) && !sweep.seesThrough(last));
     thing.assume(isImpossible ? { ...last, speedMps: 0.9 * last.speedMps } : next);
   }
@@ -154,7 +155,7 @@ export class Lookout {
       const missing = this.#followed.filter((each) => {
         const { sightings, unseenS } = each.thing;
         const growthM = sightings === 1 ? GATE.newMps * dtS : GATE.growthMps * unseenS;
-        const mayHaveMoved = !each.rival || each.rival.hasMoved;
+        const mayHaveMoved = !each.rival || each.thing.hasDriven || each.rival.now.speedMps !== 0;
         return mayHaveMoved && !shown.has(each) && gapTo(each, blob) < Math.min(GATE.nearM + growthM, GATE.mostM);
       });
       const found = missing[lowestAt(missing.map((each) => gapTo(each, blob)))];
@@ -183,6 +184,6 @@ export class Lookout {
     if (!rival) return thing.unseenS < KEPT_S.unconfirmed;
     // Two that have run together are one, and the one that is in sight is right.
     const isTwin = thing.unseenS > 0 && this.#followed.some((other) => other.rival && other.thing.unseenS === 0 && gapBetween(thing, other.thing) < 0);
-    return !isTwin && seenThroughS < KEPT_S.seenThrough && thing.unseenS < (rival.hasMoved ? KEPT_S.driving : KEPT_S.standing);
+    return !isTwin && seenThroughS < KEPT_S.seenThrough && thing.unseenS < (thing.hasDriven || rival.now.speedMps !== 0 ? KEPT_S.driving : KEPT_S.standing);
   }
 }

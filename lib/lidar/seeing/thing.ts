@@ -13,6 +13,7 @@ const SIGMA = { accelerationMps2: T("KA", 9), placeM: T("KP", 0.02), firstMps: 6
 const COURSE_MPS = 1;
 /** A thing stands while it stays within this distance and a beam's width of one place, once that has lasted so long. */
 const STANDING = { withinM: 0.08, afterS: 0.3 };
+const SURE_SIGMAS = 2.5;
 /** It is a car once it has come this far, and so at least of a car's size. */
 const DRIVEN_M = 1;
 /** The share of the way by which one scan moves a size up to what it shows, and down. */
@@ -34,6 +35,8 @@ export class Thing implements Box {
   #velocity = { x: 0, y: 0 };
   /** Of the place and the velocity along any one axis. */
   #covariance = { place: 1, both: 0, velocity: SIGMA.firstMps ** 2 };
+  /** Of the velocity, at the last sighting. */
+  #seenVariance = Infinity;
   #lengthIsKnown = false;
   #born: Pick<Pose, "x" | "y"> | undefined;
   #rest = { x: Infinity, y: 0, forS: 0 };
@@ -56,8 +59,14 @@ export class Thing implements Box {
     const { id, x, y, yaw, lengthM, widthM, unseenS } = this;
     const { x: xMps, y: yMps } = this.#velocity;
     const way = xMps * Math.cos(yaw) + yMps * Math.sin(yaw) < 0 ? -1 : 1;
-    const speedMps = this.#rest.forS > STANDING.afterS ? 0 : way * Math.min(Math.hypot(xMps, yMps), 150);
+    const speedMps = this.#moves ? way * Math.min(Math.hypot(xMps, yMps), 150) : 0;
     return { id, x, y, yaw: wrapAngle(yaw), speedMps, lengthM, widthM, unseenS };
+  }
+
+  /** What has never driven is taken to stand, until its speed is beyond doubt. */
+  get #moves(): boolean {
+    const isFast = Math.hypot(this.#velocity.x, this.#velocity.y) > SURE_SIGMAS * Math.sqrt(this.#seenVariance);
+    return this.#rest.forS <= STANDING.afterS && (this.hasDriven || isFast);
   }
 
   /** Moves it on in a straight line, to where the next scan should show it. */
@@ -101,6 +110,7 @@ export class Thing implements Box {
       both: (1 - placeGain) * both,
       velocity: velocity - velocityGain * both,
     };
+    this.#seenVariance = this.#covariance.velocity;
     this.#rest.x += resized.x - measured.x;
     this.#rest.y += resized.y - measured.y;
     this.#noteTravel(spacingM);
@@ -110,17 +120,18 @@ export class Thing implements Box {
 
   #turn(returns: readonly Return[], scanner: Pose): void {
     const { x, y } = this.#velocity;
-    const hasCourse = this.#rest.forS < STANDING.afterS && Math.hypot(x, y) > COURSE_MPS;
+    const hasCourse = this.#moves && Math.hypot(x, y) > COURSE_MPS;
     const expectedRad = hasCourse ? Math.atan2(y, x) : this.yaw;
     this.yaw = headingOf(returns, scanner, expectedRad, this.sightings === 0 ? Math.PI / 4 : 0.35);
   }
 
   #resize([length, width]: readonly Extent[]): void {
     const { usual, hasDriven } = this;
-    const toward = (sizeM: number, { seenM, isWhole }: Extent, usualM: number): number => {
-      const gain = seenM > sizeM ? SIZE_GAIN.up : isWhole ? SIZE_GAIN.down : 0;
+    const toward = (sizeM: number, { seenM, mostM, isWhole }: Extent, usualM: number): number => {
+      const shownM = isWhole ? seenM : clamp(sizeM, seenM, mostM);
+      const gain = shownM > sizeM ? SIZE_GAIN.up : SIZE_GAIN.down;
       // The lidar may see only a part of a car, such as its mast.
-      return clamp(sizeM + gain * (seenM - sizeM), hasDriven ? usualM : SMALLEST_M, 20);
+      return clamp(sizeM + gain * (shownM - sizeM), hasDriven ? usualM : SMALLEST_M, 20);
     };
     this.widthM = toward(this.widthM, width, usual.widthM);
     this.#lengthIsKnown ||= length.isWhole;

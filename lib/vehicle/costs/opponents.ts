@@ -27,7 +27,7 @@ const BRAKES = { ownShare: T("OB", 0.85), otherTimes: 1.1 };
 /** For a car whose abilities have not been measured. */
 const USUAL_BRAKE_MPS2 = 4;
 /** A car behind can see this one, and must not drive it into a wall. So it has this share of the weight. */
-const BEHIND_SHARE = T("BEH", 0.3);
+const BEHIND_SHARE = T("BEH", 0.05);
 const CALMING_S = 0.7;
 const NONE_CLOSED = new Array<number>(MAX_OPPONENTS).fill(0);
 
@@ -108,8 +108,8 @@ export default costTerm({
     const predictions = field.rivals.map((rival): Prediction => {
       const leadM = ruler.leadM(state, rival.now, ruler.progressM, rival.progressM);
       const lengthsBehind = -leadM / Math.max((rival.now.lengthM + body.lengthM) / 2, 0.1);
-      const share = 1 - (1 - BEHIND_SHARE) * clamp(lengthsBehind - 1, 0, 1);
-      return { rival, knots: knotsOf(rival, timesS), leadM, share };
+      const share = 1 - (1 - BEHIND_SHARE) * clamp((lengthsBehind - T("B0", 0.5)) / T("B1", 1), 0, 1);
+      return { rival, knots: knotsOf(rival, timesS, leadM < 0), leadM, share };
     });
 
     const fullMps2 = race?.abilities.brakeMps2 ?? USUAL_BRAKE_MPS2;

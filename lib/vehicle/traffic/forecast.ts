@@ -42,7 +42,7 @@ function straightOn(now: Motion): Way {
   return { poseAt: (goneM) => compose(now, { x: goneM, y: 0, yaw: 0 }), paceAt: () => 1, misfitM2: 0 };
 }
 
-function alongLane(habits: Habits, now: Motion, progressM: number, reachM: number): Way | undefined {
+function alongLane(habits: Habits, now: Motion, progressM: number, reachM: number, isBehind: boolean): Way | undefined {
   const { circuit, fits } = habits;
   const { track, halfWidthM, spacingM } = circuit;
   const lanes = lanesOf(habits);
@@ -56,7 +56,7 @@ function alongLane(habits: Habits, now: Motion, progressM: number, reachM: numbe
     const askewRad = wrapAngle(now.yaw - first.yaw);
     if (Math.abs(askewRad) > ASTRAY_RAD) return undefined;
     const { driftM = 0, misfitM2 = 0 } = fits[lane] ?? {};
-    const pace = paceOf(habits);
+    const pace = paceOf(habits, isBehind);
     let lastPace = 1;
     return {
       misfitM2,
@@ -88,7 +88,7 @@ function alongLane(habits: Habits, now: Motion, progressM: number, reachM: numbe
 export function forecast(
   now: Motion,
   habits: Habits | undefined,
-  { progressM = habits?.progressM ?? 0, unseenS = 0 }: { progressM?: number; unseenS?: number },
+  { progressM = habits?.progressM ?? 0, unseenS, isBehind }: { progressM?: number; unseenS: number; isBehind: boolean },
   timesS: readonly number[],
 ): Knot[] {
   const { surpriseMps2 = 0, surpriseSquare = 0, topMps = 0 } = habits ?? {};
@@ -98,7 +98,7 @@ export function forecast(
   const isStanding = now.speedMps < STANDING_MPS && extraMps2 <= 0;
   const mostMps = Math.max(1.1 * topMps, now.speedMps + Math.max(extraMps2, 0) * FADE_S.surprise);
   const reachM = mostMps * timesS[timesS.length - 1];
-  const way = (habits && alongLane(habits, now, progressM, reachM)) ?? straightOn(now);
+  const way = (habits && alongLane(habits, now, progressM, reachM, isBehind)) ?? straightOn(now);
   const halfWidthM = habits?.circuit.halfWidthM ?? 1;
   const [driftMps, errorMps2] = [Math.sqrt(way.misfitM2) / TREND_S, Math.min(Math.sqrt(surpriseSquare), braking)];
 

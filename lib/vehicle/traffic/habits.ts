@@ -14,8 +14,11 @@ const FIT_S = 0.7;
 /** A lane fits a little worse for lying far to one side of the car. */
 const OFFSET_WEIGHT = 0.02;
 const FIRST_MISFIT_M2 = 0.05 ** 2;
-/** How much a car is taken to slow for bends before it has shown that, what that guess weighs, and how long evidence lasts. */
-const BEND_GAIN = { first: 0.7, weightMps2: 0.05, keptS: 8 };
+/**
+ * How much a car is taken to slow for bends before it has shown that: much if it is ahead and little if it is behind,
+ * which is the worse case of each. Then what that guess weighs, and how long evidence lasts.
+ */
+const BEND_GAIN = { ahead: 0.7, behind: Number(process.env.PB ?? 0.1), weightMps2: 0.05, keptS: 8 };
 /** Marks wait until the car is so many places on, so that the lap around it is still all the last one's. */
 const WAITING_MARKS = 24;
 /** Across a longer gap in the sightings, no trend is known and no lap is marked. */
@@ -79,13 +82,14 @@ function paceAt(lane: Lane, place: number, topMps: number): number {
 }
 
 /** Its last lap's speeds while it keeps to them, and otherwise the bends. */
-export function paceOf(habits: Omit<Habits, "surpriseMps2" | "surpriseSquare">): Pace {
+export function paceOf(habits: Omit<Habits, "surpriseMps2" | "surpriseSquare">, isBehind = false): Pace {
   const { circuit, lap, fits, mark, topMps, bendSums } = habits;
   const own = fits[circuit.lanes.length];
   if (own && Math.abs(mark.speedMps - own.paceMps) < 0.15 * own.paceMps + STANDING_MPS)
     return { fit: own, power: 1, at: (place) => paceAt(lap, place, topMps) };
   const lane = usualLane(habits);
-  const { first, weightMps2 } = BEND_GAIN;
+  const { ahead, behind, weightMps2 } = BEND_GAIN;
+  const first = isBehind ? behind : ahead;
   const power = clamp((bendSums[0] + first * weightMps2) / (bendSums[1] + weightMps2), 0, 1.2);
   return { fit: fits[lane], power, at: (place) => paceAt(circuit.lanes[lane], place, topMps) };
 }
@@ -155,7 +159,8 @@ export function watched(
   const suggestedMps = (fit: Fit | undefined): number => (fit ? (speedMps * fit.paceRiseMps) / fit.paceMps : 0);
   const byBendsMps = suggestedMps(fits[usualLane({ circuit, fits })]);
   const [products, squares] = last && sinceS < Infinity ? last.bendSums : [0, 0];
-  const weightS = recent ? sinceS : 0;
+  // A car that is still getting up to speed says nothing of the bends.
+  const weightS = recent && speedMps < 1.01 * recent.topMps ? sinceS : 0;
   const bendSums = [
     gainKept * products + weightS * riseMps * byBendsMps,
     gainKept * squares + weightS * byBendsMps ** 2,

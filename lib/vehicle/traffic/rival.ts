@@ -41,13 +41,13 @@ export function sighted(
   return { now, habits, progressM: habits.progressM, sinceS: 0, hasMoved };
 }
 
-export function knotsOf({ now, habits, progressM, sinceS }: Rival, timesS: readonly number[]): Knot[] {
-  return forecast(motionOf(now), habits, { progressM, unseenS: sinceS }, timesS);
+export function knotsOf({ now, habits, progressM, sinceS }: Rival, timesS: readonly number[], isBehind: boolean): Knot[] {
+  return forecast(motionOf(now), habits, { progressM, unseenS: sinceS, isBehind }, timesS);
 }
 
 /** Where it is expected after `elapsedS` with no sighting. */
-export function expected(rival: Rival, elapsedS: number): KnownOpponent {
-  const [{ x, y, yaw, speedMps }] = knotsOf(rival, [elapsedS]);
+export function expected(rival: Rival, elapsedS: number, isBehind = false): KnownOpponent {
+  const [{ x, y, yaw, speedMps }] = knotsOf(rival, [elapsedS], isBehind);
   const { now } = rival;
   const way = now.speedMps < 0 ? -1 : 1;
   const facing = wrapAngle(way < 0 ? yaw - Math.PI : yaw);

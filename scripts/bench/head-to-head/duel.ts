@@ -55,7 +55,7 @@ export async function duel<Verdict>(
     if (verdict === undefined) continue;
     if (crash && process.env.TRAIL) console.error(trail.slice(-Number(process.env.TRAIL)).filter((_, at, all) => (all.length - at) % 2 === 1).join("\n"));
     if (crash) {
-      const where = `at ${arena.t.toFixed(2)} s, ${leadM.toFixed(1)} m behind, ${state.vx.toFixed(1)} m/s`;
+      const where = `(${process.env.TRAIL ?? ""}) at ${arena.t.toFixed(2)} s, ${leadM.toFixed(1)} m behind, ${state.vx.toFixed(1)} m/s`;
       bench.report(`${arena.name}, ${source}, try ${index}: ${crash} ${where}${pilot.stop ? `: ${pilot.stop}` : ""}`);
     }
     return verdict;
