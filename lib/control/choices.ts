@@ -6,7 +6,7 @@ import type { Choice } from "./problem.js";
 
 const T = (name: string, value: number): number => Number(process.env[name] ?? value);
 /** The shares of the samples for the plan in use, and for the one other whose turn it is. The rest of the time goes to comparing them. */
-const SHARES = { leader: T("LS", 0.55), other: T("OS", 0.25) };
+const SHARES = { leader: T("LS", 0.5), other: T("OS", 0.2) };
 const FEWEST_SAMPLES = 64;
 /** Another plan must be cheaper by so many lambdas, since taking it makes the commands jump. */
 const SWITCH_LAMBDAS = T("SW", 1);
@@ -63,8 +63,7 @@ export function choose(
 
   const ranked = [...others, leader];
   const costs = ranked.map((choice) => tracer.trace(planOf(choice)));
-  const totals = costs.map((each, at) => totalOf(each) + (at < others.length ? SWITCH_LAMBDAS * improvement.lambda + 0 : 0) - (ranked[at].bonus ?? 0));
-  if (process.env.DBG && turn % 4 === 0) console.error("     " + ranked.map((c, at) => `${c.name}:${["progress","wall","track","limits","opponents","collision"].map((k) => Math.round(costs[at][k] / 100)).join("/")}`).sort().join("  "), leader.name);
+  const totals = costs.map((each, at) => totalOf(each) + (at < others.length ? SWITCH_LAMBDAS * improvement.lambda : 0));
   const winner = ranked[lowestAt(totals)];
   plan.set(planOf(winner));
   const outcome = { ...improvement, costs: winner === leader ? costs[others.length] : tracer.trace(plan) };

@@ -99,7 +99,7 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
     const options = keepsDelay ? before.options : changeOptions(before.options, { delayS });
     // Parameters travel with each solve, so only other maps or networks need another native problem.
     if (sameNetworks(data, before.problem.data) && sameItems(data.maps, before.problem.data.maps)) {
-      this.#stepper = new Stepper(problem, before.native, options);
+      this.#stepper = new Stepper(problem, before.native, options, before);
       return;
     }
     const stepper = new Stepper(problem, loadProblem(data), options);

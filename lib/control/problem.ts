@@ -94,8 +94,6 @@ export interface Trial {
 /** One of several ways to go about the task, such as either side of something. Each has a plan of its own. */
 export interface Choice {
   readonly name: string;
-  /** Taken off its cost, for what it gains beyond the horizon. */
-  readonly bonus?: number;
   /** Changes the solve's parameters so that the other ways cost more. */
   constrain(params: Float32Array): void;
 }

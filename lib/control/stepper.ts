@@ -62,17 +62,21 @@ export class Stepper<State extends Named, Control extends Named, Params, Report>
   /** Whether the request and the solver's samples are those of one good solve. */
   #hasSamples = false;
 
+  /** It takes over the buffers of an `earlier` one that has the same data and options. */
   constructor(
     readonly problem: Problem<State, Control, Params, Report>,
     readonly native: NativeProblem,
     readonly options: ResolvedOptions,
+    earlier?: Stepper<State, Control, Params, Report>,
   ) {
-    this.#improver = new PlanImprover(native, problem.data, options);
-    this.#filter = new ParameterFilter(problem.data, options.estimate);
+    const { data } = problem;
+    const same = earlier?.problem.data === data && earlier.options === options ? earlier : undefined;
+    this.#improver = same ? same.#improver : new PlanImprover(native, data, options);
+    this.#filter = same ? same.#filter : new ParameterFilter(data, options.estimate);
     const hasFeedback = Object.values(options.feedback).some((weight) => weight > 0);
-    this.#feedback = hasFeedback ? new Feedback(problem.data, options) : undefined;
-    this.#decodePlan = rowDecoder(problem.data.controls, problem.data.controls.length);
-    this.#decodePath = rowDecoder(problem.data.states, stateCount(problem.data));
+    this.#feedback = hasFeedback ? new Feedback(data, options) : undefined;
+    this.#decodePlan = same ? same.#decodePlan : rowDecoder(data.controls, data.controls.length);
+    this.#decodePath = same ? same.#decodePath : rowDecoder(data.states, stateCount(data));
   }
 
   step(

@@ -11,7 +11,7 @@ import {
   type SafetySettings,
   safetySettingsSchema,
 } from "../safety/settings.js";
-import type { Traffic } from "../vehicle/traffic/contest.js";
+import type { Traffic } from "../vehicle/traffic/verdict.js";
 import type { Pose, Track } from "../track/track.js";
 import type { CarState, DriveCommand } from "../vehicle/state.js";
 import { LocalController } from "./controller-host.js";

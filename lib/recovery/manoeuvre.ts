@@ -66,6 +66,7 @@ export class Manoeuvre {
       if (firstWay === undefined && this.#isRecovered) return "recovered";
       const beganS = this.#elapsedS;
       const leg = yield* this.#plan(firstWay);
+      if (!leg && this.ground.neighbours.every(({ speedMps }) => speedMps === undefined)) break;
       const goneM = leg ? yield* this.#drive(leg, firstWay === undefined) : 0;
       if (typeof goneM !== "number") return goneM;
       if (goneM > 0) firstWay = undefined;
@@ -130,12 +131,13 @@ export class Manoeuvre {
   /** Whether the car can still stop short of the walls, and no other car comes near the rest of the arc. */
   #isSafe(pose: Pose, way: number, haltM: number, leftM: number, marginM: number): boolean {
     const { ground } = this;
+    const leastM = Math.min(marginM, marginM / 3);
     const cars = ground.neighbours.flatMap(({ speedMps, ...box }) => (speedMps === undefined ? [] : [{ ...box, speedMps }]));
     const coming = LOOK_AHEAD_S.flatMap((aheadS) => drivenOn(cars, aheadS));
     if (way < 0 && ground.hasCarBehind(pose, coming)) return false;
     return (
-      ground.allAlong(pose, this.#lock, way * haltM, (each) => ground.clearsAll(each, marginM / 3)) &&
-      ground.allAlong(pose, this.#lock, way * leftM, (each) => ground.clearsThings(each, marginM / 3, coming))
+      ground.allAlong(pose, this.#lock, way * haltM, (each) => ground.clearsAll(each, leastM)) &&
+      ground.allAlong(pose, this.#lock, way * leftM, (each) => ground.clearsThings(each, leastM, coming))
     );
   }
 }

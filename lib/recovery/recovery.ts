@@ -1,7 +1,6 @@
 // Watches for a car that is stuck, and if it may, gets it going again. It has no clock and no I/O.
 import type { Body, Direction, Pose, Track } from "../track/track.js";
 import { type CarState, type DriveCommand, NEUTRAL } from "../vehicle/state.js";
-import { REST_MPS } from "./crawl.js";
 import { Ground, type Neighbour } from "./ground.js";
 import { type Handling, RECOVERY_CAP_MPS } from "./handling.js";
 import { Manoeuvre } from "./manoeuvre.js";
@@ -12,6 +11,8 @@ const TRIES = 3;
 const FREE = 4;
 /** What lies further off than so many turning radii, and a second of its own travel, is of no concern. */
 const NEAR = 5;
+/** Below this speed the output stage takes a negative throttle for reverse, and no longer for the brake. */
+const ROLLING_MPS = 0.35;
 /** With no recovery to come, a car is called stuck only after this long, since the controller may yet get it away. */
 const SURE_S = 1;
 /** The gate's own checks deal with a longer gap between two states. */
@@ -55,7 +56,7 @@ export class Recovery {
 
   /** Whether the command drives backwards. Faster forwards than a crawl, a negative throttle is the brake. */
   get reverses(): boolean {
-    return (this.command?.throttle ?? 0) < 0 && (this.#last?.state.vx ?? 0) < 2 * REST_MPS;
+    return (this.command?.throttle ?? 0) < 0 && (this.#last?.state.vx ?? 0) < ROLLING_MPS;
   }
 
   /** For when the controller does not drive, or is not meant to move. */

@@ -12,9 +12,10 @@ const STOP_S = 1;
 /** In turning radii: an arc's shortest length, and the furthest in reverse without going forward. The lidar is blind there. */
 const STEP = 2 * PROBE;
 export const MOST_REVERSE = 1.2;
-/** The room round the body, in turning radii. The last is preferred, and a car that has less may never lose any. */
-const MARGINS = [0, 0.02, 0.04, 0.075, 0.14];
-const USUAL_LEVEL = 3;
+/** The room round the body, in turning radii. The last is preferred, and a car that has under the usual may never lose any.
+ * The first is for one that is pressed against a wall. */
+const MARGINS = [-0.04, 0, 0.02, 0.04, 0.075, 0.14];
+const USUAL_LEVEL = 4;
 const ALIGNED_RAD = 0.5;
 const YAW_CELLS = 48;
 /** The search gives way after so many poses, about 3 ms, and gives up after the second number. */

@@ -2,7 +2,7 @@
 import * as Plot from "@observablehq/plot";
 import { boundsOf } from "../base/grid.js";
 import { describeEncounter, type Encounter, type Journal, type Timed } from "../pilot/journal.js";
-import type { PredictedOpponent } from "../vehicle/traffic/contest.js";
+import type { PredictedOpponent } from "../vehicle/traffic/verdict.js";
 import type { Outline } from "../sim/outline.js";
 import { type Box, cornersOf } from "../track/geometry/box.js";
 import type { KnownOpponent } from "../vehicle/opponents.js";

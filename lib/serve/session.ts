@@ -10,7 +10,7 @@ import type { TrackOptions } from "../track/settings.js";
 import type { Track } from "../track/track.js";
 import type { ControlMeaning } from "../vehicle/meaning.js";
 import { type KnownOpponent, opponentsSchema } from "../vehicle/opponents.js";
-import type { Traffic } from "../vehicle/traffic/contest.js";
+import type { Traffic } from "../vehicle/traffic/verdict.js";
 import type { CarState } from "../vehicle/state.js";
 import { readChange } from "./changes.js";
 

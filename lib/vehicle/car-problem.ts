@@ -12,7 +12,8 @@ import type { StepResult } from "../control/step.js";
 import { Track } from "../track/track.js";
 import { type CarBlock, type CarMemory, carBlock, trafficIn } from "./car-block.js";
 import type { TermContext } from "./cost-term.js";
-import { closedSides, TACTICS, type Tactic, type Traffic } from "./traffic/contest.js";
+import { closedSides, TACTICS, type Tactic } from "./traffic/contest.js";
+import { type Traffic, trafficOf } from "./traffic/verdict.js";
 import { VehicleDynamics } from "./dynamics.js";
 import { type ExtraCostOptions, ExtraCosts, extraCostsShape } from "./extra-costs.js";
 import { CALM } from "./gust.js";
@@ -169,14 +170,13 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
     if (!contest?.focus) return [];
     return TACTICS.map((name) => ({
       name,
-      bonus: name === "follow" ? 0 : Number(process.env.BONUS ?? 0),
       constrain: (params) => this.#block.change(params, "opponents", closedSides(contest, name)),
     }));
   }
 
   report(memory: unknown, path: readonly CarState[]): CarReport {
-    const traffic = trafficIn(memory)?.describe(path);
-    return traffic ? { traffic } : {};
+    const known = trafficIn(memory);
+    return known ? { traffic: trafficOf(known.contest, known.ruler, path) } : {};
   }
 
   keptThroughReset(memory: unknown): CarMemory {

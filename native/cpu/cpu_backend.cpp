@@ -81,7 +81,8 @@ class CpuBackend final : public Backend {
       squares += weight * weight;
     }
     double weightSum = summary.exponentialSum;
-    if (input.elites > 0) squares = weightSum = keepElites(std::min(input.elites, summary.finiteSamples));
+    const int elites = static_cast<int>((int64_t{input.elites} * samples_ + capacity_ - 1) / capacity_);
+    if (elites > 0) squares = weightSum = keepElites(std::min(elites, summary.finiteSamples));
     summary.effectiveSamples = weightSum * weightSum / squares;
     weightedMean(weightSum, update);
     return summary;

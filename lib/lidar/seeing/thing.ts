@@ -13,6 +13,8 @@ const SIGMA = { accelerationMps2: T("KA", 9), placeM: T("KP", 0.02), firstMps: 6
 const COURSE_MPS = 1;
 /** A thing stands while it stays within this distance and a beam's width of one place, once that has lasted so long. */
 const STANDING = { withinM: 0.08, afterS: 0.3 };
+const SETTLED_SCANS = 5;
+const MOST_MPS2 = 35;
 const SURE_SIGMAS = 2.5;
 /** It is a car once it has come this far, and so at least of a car's size. */
 const DRIVEN_M = 1;
@@ -104,7 +106,10 @@ export class Thing implements Box {
     const [placeGain, velocityGain] = [place / total, both / total];
     this.x += resized.x - measured.x + placeGain * dx;
     this.y += resized.y - measured.y + placeGain * dy;
-    this.#velocity = { x: this.#velocity.x + velocityGain * dx, y: this.#velocity.y + velocityGain * dy };
+    // Once its speed is known, a larger change than tyres allow is a face that has come into view.
+    const mostMps = this.sightings < SETTLED_SCANS ? Infinity : MOST_MPS2 * this.unseenS;
+    const gain = Math.min(velocityGain, mostMps / Math.hypot(dx, dy));
+    this.#velocity = { x: this.#velocity.x + gain * dx, y: this.#velocity.y + gain * dy };
     this.#covariance = {
       place: (1 - placeGain) * place,
       both: (1 - placeGain) * both,

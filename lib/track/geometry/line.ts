@@ -89,18 +89,24 @@ export function nearestFoot(
   first: number,
   reach: number,
 ): { segment: number; position: number; least: number } {
+  const count = line.x.length;
   let [segment, position, least] = [first, 0, Infinity];
   for (let middle = -1; middle !== segment; ) {
     middle = segment;
+    let index = around(middle - reach, count) | 0;
     for (let step = -reach; step <= reach; step++) {
-      const index = around(middle + step, line.x.length);
+      const next = index + 1 === count ? 0 : index + 1;
       const foot = index + footOnSegment(line, index, x, y);
-      const dx = valueAt(line.x, foot) - x;
-      const dy = valueAt(line.y, foot) - y;
-      if (!(dx * dx + dy * dy < least)) continue;
-      segment = index;
-      position = foot;
-      least = dx * dx + dy * dy;
+      // As `valueAt` has it, without its divisions.
+      const share = foot - index;
+      const dx = (share === 1 ? line.x[next] : line.x[index] + share * (line.x[next] - line.x[index])) - x;
+      const dy = (share === 1 ? line.y[next] : line.y[index] + share * (line.y[next] - line.y[index])) - y;
+      if (dx * dx + dy * dy < least) {
+        segment = index;
+        position = foot;
+        least = dx * dx + dy * dy;
+      }
+      index = next;
     }
   }
   return { segment, position, least };

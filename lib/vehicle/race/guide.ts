@@ -18,6 +18,10 @@ const EASING_S = [0.15, 0.3, 0.5];
 const URGENT_COST = 3000;
 /** Near an obstacle it also tries one of these distances to the left of the line, in half-widths. */
 const DETOURS = [0.4, -0.4, 0.9, -0.9];
+/** To pass, it aims beside where the other car is at one of these shares of the horizon. */
+const MEETING_SHARES = [0.2, 0.45, 0.7, 1, 0.35];
+/** To follow, it slows to one of these shares of that car's speed. */
+const FOLLOWING_SHARES = [1, 0.7, 0, 0.9, 0.4];
 /** It holds each command for about this long, which saves calls to the model. */
 const HOLD_S = 0.08;
 /** It knows nothing of drifting, so a car that drifts is helped only below this speed. */
@@ -103,24 +107,33 @@ function offer(
   trial.offer();
 }
 
+/** Beside the car that is to be passed, or slowly behind it; with no such car, out of the way. */
+function mannerAmong(
+  { focus, ahead, rules }: Contest,
+  tactic: Tactic | undefined,
+  { course, projection, direction }: Bearing,
+  inTurn: (values: readonly number[]) => number,
+): Manner {
+  const [other, afresh] = [focus ?? ahead, { keptShare: 0, pace: PACES[0] }];
+  if (!other) return { ...afresh, asideM: inTurn(DETOURS) * course.halfWidthM };
+  const { knots, rival } = other;
+  if (tactic === "left" || tactic === "right") {
+    const beside = knots[Math.round(inTurn(MEETING_SHARES) * (knots.length - 1))];
+    const apartM = (rival.now.widthM + rules.body.widthM) / 2 + rules.body.marginM + rules.passingGapM;
+    return { ...afresh, asideM: course.place(beside, projection).offsetM + direction * (tactic === "left" ? apartM : -apartM) };
+  }
+  const slowestMps = Math.min(knots[0].speedMps, knots[knots.length - 1].speedMps);
+  return { ...afresh, asideM: inTurn([projection.offsetM, projection.offsetM, 0, 0]), mostMps: inTurn(FOLLOWING_SHARES) * slowestMps };
+}
+
 export function suggestPlans(car: Abilities, bearing: Bearing, trial: Trial, contest?: Contest, tactic?: Tactic): void {
   if (drifts(car) && stateFrom(trial.stateAt(0)).vx > CRAWL_MPS) return;
   const inTurn = (values: readonly number[]): number => values[trial.turn % values.length];
   const [keptShare, pace] = [inTurn(KEPT_SHARES), inTurn(PACES)];
   const { track = 0, limits = 0, obstacles = 0, opponents = 0, collision = 0 } = trial.costs;
-  const ahead = contest?.focus ?? contest?.barred[0];
-  if (ahead && (opponents + collision > URGENT_COST || (opponents > 0 && trial.turn % 2 === 0))) {
-    const [{ speedMps }, end] = [ahead.knots[0], ahead.knots[ahead.knots.length - 1]];
-    if (tactic === "left" || tactic === "right") {
-      const beside = ahead.knots[inTurn([3, 7, 11, 15, 5])];
-      const offsetM = bearing.direction * bearing.course.place(beside, bearing.projection).offsetM;
-      const asideM = bearing.direction * (offsetM + (tactic === "left" ? 1 : -1) * (ahead.rival.now.widthM / 2 + (contest as Contest).body.widthM / 2 + 0.17));
-      offer(car, bearing, trial, { keptShare: 0, pace: PACES[0], asideM });
-    } else {
-      const asideM = bearing.projection.offsetM;
-      offer(car, bearing, trial, { keptShare: 0, pace: PACES[0], asideM: inTurn([asideM, 0]), mostMps: inTurn([1, 0.7, 0, 0.9, 0.4]) * Math.min(speedMps, end.speedMps) });
-    }
-  } else offer(car, bearing, trial, { keptShare, pace });
+  const isHeldUp = opponents + collision > URGENT_COST || (opponents > 0 && trial.turn % 2 === 0);
+  const among = isHeldUp && contest ? mannerAmong(contest, tactic, bearing, inTurn) : undefined;
+  offer(car, bearing, trial, among ?? { keptShare, pace });
   // The samples stay on the side that the plan has taken, even if the way past is on the other.
   const asideM = inTurn(DETOURS) * bearing.course.halfWidthM;
   if (obstacles > 0) offer(car, bearing, trial, { keptShare: 0, pace: PACES[0], asideM });

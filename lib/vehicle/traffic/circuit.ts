@@ -1,7 +1,7 @@
 // A track as other cars are expected to drive it, before anything is known of them.
 import { curvaturesOf } from "../../track/geometry/driving-line.js";
 import { around, blur, type Line, resample, restart } from "../../track/geometry/line.js";
-import type { Track } from "../../track/track.js";
+import type { Pose, Projection, Track } from "../../track/track.js";
 import { type Lane, type Mark, marksBetween, unknownLane, withMarks } from "./lane.js";
 
 /** Places are this many half-widths apart. */
@@ -26,6 +26,12 @@ export function speedsAlong(line: Line, spacingM: number, limitsMps2 = USUAL_MPS
     }
   }
   return speeds;
+}
+
+/** A car's place on the centre line: on from its last one, unless it has turned up somewhere else. */
+export function followedOn(track: Track, halfWidthM: number, { x, y }: Pose, lastM: number | undefined): Projection {
+  const followed = track.project(x, y, lastM);
+  return lastM === undefined || Math.abs(followed.offsetM) < 1.5 * halfWidthM ? followed : track.project(x, y);
 }
 
 /** One way round. */

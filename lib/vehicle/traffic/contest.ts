@@ -1,107 +1,100 @@
-// Which plans to keep alive among other cars, and what the chosen one amounts to.
-import { toThousandths } from "../../base/math.js";
-import type { Body, Pose } from "../../track/track.js";
-import { type KnownOpponent, MAX_OPPONENTS } from "../opponents.js";
-import { STANDING_MPS } from "./habits.js";
-import type { Prediction } from "./table.js";
+// How the car stands among the others before a solve, and which plans that calls for.
+import { clamp } from "../../base/math.js";
+import type { Body } from "../../track/track.js";
+import { MAX_OPPONENTS } from "../opponents.js";
+import type { Knot } from "./forecast.js";
+import { knotsOf, type Rival } from "./rival.js";
+import type { Ruler } from "./ruler.js";
 
+const T = (name: string, value: number): number => Number(process.env[name] ?? value);
 export const TACTICS = ["follow", "left", "right"] as const;
 export type Tactic = (typeof TACTICS)[number];
 
 /** A closed side reaches so many half-widths from a car's lane, which is to the far wall. */
 const CLOSED = 2;
-/** Every second knot is enough to draw a path. */
-const PATH_STRIDE = 2;
+/** A car behind can see this one, and must not drive it into a wall. So it has this share of the weight. */
+const BEHIND_SHARE = T("BEH", 0.15);
 
-export interface PredictedOpponent extends KnownOpponent {
-  /** Where it is expected over the horizon, at even times. */
-  readonly path: { readonly x: readonly number[]; readonly y: readonly number[] };
-}
-
-/** What a step makes of the other cars. */
-export interface Traffic {
-  /** `yielding` is leaving room for a car that is passing. */
-  readonly mode: "racing" | "following" | "passing" | "yielding";
-  /** While it is `passing`, the side of the other car that it takes. */
-  readonly side?: "left" | "right";
-  readonly opponents: readonly PredictedOpponent[];
+export interface Prediction {
+  readonly rival: Rival;
+  /** Evenly spaced in time, from the rollouts' start to their end. */
+  readonly knots: readonly Knot[];
+  /** How far it is ahead of the car, middle to middle, and how far it goes the car's way by the last knot. */
+  readonly leadM: number;
+  readonly travelM: number;
+  /** The lead at which the two are nose to tail. */
+  readonly touchingM: number;
+  /** Of the weight. */
+  readonly share: number;
 }
 
 export interface Contest {
   readonly predictions: readonly Prediction[];
-  /** The car that there are several plans for. */
+  /** The nearest that is ahead and within reach. */
+  readonly ahead: Prediction | undefined;
+  /** The car that there is a plan for each tactic against. */
   readonly focus: Prediction | undefined;
   /** Those that must not be passed. */
   readonly barred: readonly Prediction[];
-  readonly halfWidthM: number;
+  readonly rules: Rules;
+}
+
+export interface Rules {
   readonly body: Body;
-  /** The distance in which the car can stop, from a speed. */
-  haltM(speedMps: number): number;
+  readonly halfWidthM: number;
+  readonly passing: boolean;
+  readonly passingGapM: number;
+  /** The lead, at the horizon, past which a car is out of reach. */
+  readonly reachM: number;
 }
 
-function lengthOf(points: readonly Pick<Pose, "x" | "y">[]): number {
+function predict(rival: Rival, ruler: Ruler, timesS: readonly number[], { body, halfWidthM }: Rules): Prediction {
+  const { now, progressM, habits } = rival;
+  const { pose } = ruler.here;
+  const leadM = ruler.leadM(ruler.here, { pose: now, progressM });
+  const knots = knotsOf(rival, timesS, leadM < 0);
   let lengthM = 0;
-  for (let at = 1; at < points.length; at++)
-    lengthM += Math.hypot(points[at].x - points[at - 1].x, points[at].y - points[at - 1].y);
-  return lengthM;
+  for (let at = 1; at < knots.length; at++)
+    lengthM += Math.hypot(knots[at].x - knots[at - 1].x, knots[at].y - knots[at - 1].y);
+  const way = habits ? habits.circuit.way * ruler.way : Math.sign(Math.cos(knots[0].yaw - pose.yaw));
+  const touchingM = (now.lengthM + body.lengthM) / 2;
+  // Where a track crosses itself, a car that is half a lap behind comes from the side.
+  const crosses = -leadM > 2 * (Math.hypot(now.x - pose.x, now.y - pose.y) + halfWidthM);
+  const behind = crosses ? 0 : clamp(-leadM / Math.max(touchingM, 0.1) - 0.5, 0, 1);
+  return { rival, knots, leadM, travelM: way * lengthM, touchingM, share: 1 - (1 - BEHIND_SHARE) * behind };
 }
 
-/** Middle to middle, when they are nose to tail. */
-export function touchingM({ rival }: Prediction, body: Body): number {
-  return (rival.now.lengthM + body.lengthM) / 2;
-}
-
-/** The nearest car ahead or alongside that could be caught by driving `reachM`. */
-export function focusOf(predictions: readonly Prediction[], body: Body, reachM: number): Prediction | undefined {
-  const inReach = predictions.filter(
-    (each) => each.leadM > -touchingM(each, body) && each.leadM + lengthOf(each.knots) < reachM,
-  );
-  return inReach.sort((a, b) => a.leadM - b.leadM)[0];
+export function contestOf(rivals: readonly Rival[], ruler: Ruler, timesS: readonly number[], rules: Rules): Contest {
+  const predictions = rivals.map((rival) => predict(rival, ruler, timesS, rules));
+  const { x, y } = ruler.here.pose;
+  const near = predictions
+    .filter(({ rival: { now }, leadM, travelM, touchingM }) => {
+      const apartM = Math.max(leadM, Math.hypot(now.x - x, now.y - y));
+      return leadM > -touchingM && apartM + travelM < rules.reachM;
+    })
+    .sort((a, b) => a.leadM - b.leadM);
+  // A pass that is more than half done is safer finished.
+  const isBarred = ({ rival, leadM, travelM }: Prediction): boolean =>
+    !rules.passing && rival.hasMoved && leadM > 0 && travelM >= 0;
+  return {
+    predictions,
+    ahead: near.find(({ leadM }) => leadM > 0),
+    focus: near[0] && !isBarred(near[0]) ? near[0] : undefined,
+    barred: near.filter(isBarred),
+    rules,
+  };
 }
 
 /** The kernel's parameters that hold a plan to a tactic. With none, only what is barred is closed. */
-export function closedSides({ predictions, focus, barred, halfWidthM }: Contest, tactic?: Tactic) {
-  const closed = (open: Tactic): number[] =>
+export function closedSides(
+  { predictions, focus, barred, rules }: Contest,
+  tactic?: Tactic,
+): Record<"closedLeftM" | "closedRightM", number[]> {
+  const closed = (side: Tactic): number[] =>
     Array.from({ length: MAX_OPPONENTS }, (_, index) => {
       const each = predictions[index];
-      const isClosed = each && (barred.includes(each) || (each === focus && (tactic ?? open) !== open));
-      return isClosed ? CLOSED * halfWidthM : 0;
+      const isClosed = each && (barred.includes(each) || (each === focus && tactic !== undefined && tactic !== side));
+      return isClosed ? CLOSED * rules.halfWidthM : 0;
     });
   return { closedLeftM: closed("left"), closedRightM: closed("right") };
-}
-
-/** To the left of a predicted car, at the point of a path that comes nearest to it. */
-function leftOf({ knots }: Prediction, path: readonly Pose[]): number {
-  let [leastM, leftM] = [Infinity, 0];
-  for (const [at, { x, y, yaw }] of knots.entries()) {
-    const own = path[Math.floor((at * (path.length - 1)) / (knots.length - 1))];
-    const apartM = Math.hypot(own.x - x, own.y - y);
-    if (apartM < leastM) [leastM, leftM] = [apartM, (own.y - y) * Math.cos(yaw) - (own.x - x) * Math.sin(yaw)];
-  }
-  return leftM;
-}
-
-/** `endLeadM` gives a car's lead over the end of the planned path. */
-export function describeContest(
-  contest: Contest,
-  path: readonly (Pose & { readonly vx: number })[],
-  endLeadM: (prediction: Prediction) => number,
-): Traffic {
-  const { predictions, focus, barred, body } = contest;
-  const opponents = predictions.map(({ rival, knots }) => {
-    const drawn = knots.filter((_, at) => at % PATH_STRIDE === 1);
-    const [x, y] = (["x", "y"] as const).map((axis) => drawn.map((knot) => toThousandths(knot[axis])));
-    return { ...rival.now, path: { x, y } };
-  });
-  const isPassingUs = (each: Prediction): boolean => {
-    const [reachM, endM] = [touchingM(each, body), endLeadM(each)];
-    const isFaster = each.knots[0].speedMps > Math.max(path[0].vx, STANDING_MPS);
-    return each.leadM < reachM && isFaster && endM > Math.max(each.leadM + reachM, -reachM) && each.leadM > -lengthOf(each.knots);
-  };
-  if (predictions.some(isPassingUs)) return { mode: "yielding", opponents };
-  if (focus && endLeadM(focus) < touchingM(focus, body))
-    return { mode: "passing", side: leftOf(focus, path) > 0 ? "left" : "right", opponents };
-  const holdsUp = (each: Prediction): boolean =>
-    Math.min(each.leadM, endLeadM(each)) < contest.haltM(each.knots[0].speedMps) + 3 * touchingM(each, body);
-  return { mode: [...barred, ...(focus ? [focus] : [])].some(holdsUp) ? "following" : "racing", opponents };
 }

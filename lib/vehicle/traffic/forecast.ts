@@ -11,7 +11,7 @@ const ASTRAY_RAD = 1;
 /** A drift to one side, and an acceleration that nothing explains, fade over these times. */
 const FADE_S = { drift: T("FD", 0.3), surprise: T("FS", 0.5) };
 /** Less than this is noise. A car that slows by more than `braking` is taken to go on until it stands. */
-const SURPRISE_MPS2 = { noise: 1, braking: 5 };
+const SURPRISE_MPS2 = { noise: 1, braking: 5, most: 8 };
 /** Its last lap is preferred to a lane of the circuit that fits this much better. */
 const LAP_BONUS = 1.5;
 /** The doubt's growth even for a car that does as expected, and the share of its recent errors that is added. */
@@ -56,6 +56,7 @@ function alongLane(habits: Habits, now: Motion, progressM: number, reachM: numbe
     const askewRad = wrapAngle(now.yaw - first.yaw);
     if (Math.abs(askewRad) > ASTRAY_RAD) return undefined;
     const { driftM = 0, misfitM2 = 0 } = fits[lane] ?? {};
+    const driftMps = clamp(driftM / TREND_S, -now.speedMps / 2, now.speedMps / 2);
     const pace = paceOf(habits, isBehind);
     let lastPace = 1;
     return {
@@ -65,7 +66,7 @@ function alongLane(habits: Habits, now: Motion, progressM: number, reachM: numbe
         return lastPace;
       },
       poseAt(goneM, timeS) {
-        let offsetM = leftM - (driftM / TREND_S) * FADE_S.drift * Math.expm1(-timeS / FADE_S.drift);
+        let offsetM = leftM - driftMps * FADE_S.drift * Math.expm1(-timeS / FADE_S.drift);
         let pose = stretch.poseAt(goneM, offsetM);
         for (let tries = 0; goneM > 0 && tries < 3 && track.costAt(pose.x, pose.y) > MOST_TRACK_COST; tries++) {
           offsetM -= clamp(offsetM, -0.1 * halfWidthM, 0.1 * halfWidthM);
@@ -94,7 +95,7 @@ export function forecast(
   const { surpriseMps2 = 0, surpriseSquare = 0, topMps = 0 } = habits ?? {};
   const { noise, braking } = SURPRISE_MPS2;
   const isBraking = surpriseMps2 < -braking;
-  const extraMps2 = isBraking ? surpriseMps2 : surpriseMps2 - clamp(surpriseMps2, -noise, noise);
+  const extraMps2 = isBraking ? surpriseMps2 : Math.min(surpriseMps2 - clamp(surpriseMps2, -noise, noise), SURPRISE_MPS2.most);
   const isStanding = now.speedMps < STANDING_MPS && extraMps2 <= 0;
   const mostMps = Math.max(1.1 * topMps, now.speedMps + Math.max(extraMps2, 0) * FADE_S.surprise);
   const reachM = mostMps * timesS[timesS.length - 1];
@@ -112,8 +113,9 @@ export function forecast(
       goneM += (stepS * (speedMps + nextMps)) / 2;
       [t, speedMps, pace] = [t + stepS, nextMps, nextPace];
     }
-    const pose = way.poseAt(goneM, isStanding || unseenS > 0 ? 0 : t);
-    const back = relativeTo(pose, way.poseAt(goneM - TAIL * halfWidthM, isStanding || unseenS > 0 ? 0 : t));
+    const driftedS = isStanding || unseenS > TREND_S ? 0 : t;
+    const pose = way.poseAt(goneM, driftedS);
+    const back = relativeTo(pose, way.poseAt(goneM - TAIL * halfWidthM, driftedS));
     const doubtS = isStanding ? 0 : t + unseenS;
     return {
       x: pose.x,

@@ -2,7 +2,7 @@
 import { clamp, lowestAt, wrapAngle } from "../../base/math.js";
 import { valueAt } from "../../track/geometry/line.js";
 import type { Pose } from "../../track/track.js";
-import type { Circuit } from "./circuit.js";
+import { type Circuit, followedOn } from "./circuit.js";
 import { footOn, type Lane, type Mark, marksBetween, placesBetween, unknownLane, withMarks } from "./lane.js";
 
 /** Below this a car has no course, and counts as standing. */
@@ -97,13 +97,12 @@ export function paceOf(habits: Omit<Habits, "surpriseMps2" | "surpriseSquare">, 
 /** Where a car is along the centre line, and which way round it goes. */
 export function locate(
   bothWays: readonly Circuit[],
-  { x, y, yaw, speedMps }: Motion,
+  motion: Motion,
   last: Pick<Habits, "circuit" | "progressM"> | undefined,
 ): Pick<Habits, "circuit" | "progressM"> {
   const [{ track, halfWidthM }] = bothWays;
-  const followed = last && track.project(x, y, last.progressM);
-  const { progressM, headingRad } =
-    followed && Math.abs(followed.offsetM) < 1.5 * halfWidthM ? followed : track.project(x, y);
+  const { yaw, speedMps } = motion;
+  const { progressM, headingRad } = followedOn(track, halfWidthM, motion, last?.progressM);
   // A car that has stopped, or cuts across a hairpin, is still going the same way round.
   const turnRad = Math.abs(wrapAngle(yaw - headingRad));
   const isUnclear = speedMps < STANDING_MPS || Math.abs(turnRad - Math.PI / 2) < Math.PI / 4;
@@ -137,7 +136,7 @@ export function watched(
     : { lap: unknownLane(circuit.count), waiting: [] };
 
   const [trendKept, fitKept, gainKept] = [TREND_S, FIT_S, BEND_GAIN.keptS].map((s) => Math.exp(-sinceS / s));
-  // Over half a trend's time more, so that a steady rate gives that rate times TREND_S at any period.
+  // A change counts from the middle of its period, so that a steady rate gives that rate times TREND_S at any period.
   const rise = (earlier: number, change: number): number => trendKept * earlier + Math.sqrt(trendKept) * change;
   const topMps = Math.max(speedMps, sinceS < Infinity ? (last?.topMps ?? 0) : 0);
   const fits = lanesOf({ circuit, lap }).map((lane, index): Fit | undefined => {

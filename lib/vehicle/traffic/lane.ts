@@ -1,5 +1,5 @@
 // A way round a track, with a point and a speed for each place of the centre line.
-import { indexAt } from "../../base/math.js";
+import { clamp, indexAt } from "../../base/math.js";
 import { around, type Line, nearestFoot, valueAt } from "../../track/geometry/line.js";
 import type { Pose } from "../../track/track.js";
 
@@ -87,7 +87,7 @@ export class Stretch {
     this.#alongM[0] = goneM;
     for (let index = first; (goneM < aheadM || index <= own) && index - own < count; index++) {
       goneM += lengthAfter(index);
-      if (goneM >= -Infinity) this.#alongM.push(goneM);
+      if (!Number.isNaN(goneM)) this.#alongM.push(goneM);
     }
     this.isWhole = !Number.isNaN(goneM);
     this.#lane = lane;
@@ -98,7 +98,7 @@ export class Stretch {
   /** The place of the lane that is so far along. It stays at the ends. */
   placeAt(alongM: number): number {
     const [index, share] = this.#find(alongM);
-    return around(this.#first + index + Math.min(Math.max(share, 0), 1), this.#lane.x.length);
+    return around(this.#first + index + clamp(share, 0, 1), this.#lane.x.length);
   }
 
   poseAt(alongM: number, leftM: number): Pose {
@@ -109,7 +109,7 @@ export class Stretch {
 
   #find(alongM: number): [index: number, share: number] {
     const along = this.#alongM;
-    const index = Math.min(Math.max(indexAt(along, alongM), 0), along.length - 2);
+    const index = clamp(indexAt(along, alongM), 0, along.length - 2);
     const lengthM = along[index + 1] - along[index];
     return [index, lengthM > 0 ? (alongM - along[index]) / lengthM : 0];
   }

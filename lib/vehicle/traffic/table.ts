@@ -2,7 +2,7 @@
 import { wrapAngle } from "../../base/math.js";
 import type { Motion } from "./habits.js";
 import type { Knot } from "./forecast.js";
-import type { Rival } from "./rival.js";
+import type { Prediction } from "./contest.js";
 
 const T = (name: string, value: number): number => Number(process.env[name] ?? value);
 export const KNOTS = 16;
@@ -13,16 +13,6 @@ const LOST_S = T("LOST", 0.7);
 const LATER_S = T("LATER", 0.3);
 /** The room to keep from where it would stop, in its own sizes. */
 const HALT_ROOM = { lengths: T("HRL", 0.2), widths: T("HRW", 0.1) };
-
-export interface Prediction {
-  readonly rival: Rival;
-  /** Evenly spaced in time, from the rollouts' start to their end. */
-  readonly knots: readonly Knot[];
-  /** How far it is ahead of the car along the track, middle to middle; below 0 behind. */
-  readonly leadM: number;
-  /** Of the weight. */
-  readonly share: number;
-}
 
 /** `brakeMps2` is the hardest that they are taken to brake. */
 export function opponentTable(
@@ -43,7 +33,7 @@ export function opponentTable(
 
 export const NO_HALTS = { haltWeight: 0, haltHalfLengthM: 0, haltHalfWidthM: 0, halts: new Array<number>(10).fill(0) };
 
-/** Between two knots, at a position that may have a fraction. Past the last, it goes on as between the last two. */
+/** Between two knots, at a position that may have a fraction. */
 function knotAt(knots: readonly Knot[], position: number): Motion {
   const index = Math.min(Math.floor(position), knots.length - 2);
   const [from, to, share] = [knots[index], knots[index + 1], position - index];
@@ -58,10 +48,10 @@ export function haltsOf(
   origin: { readonly x: number; readonly y: number },
   brakeMps2: number,
   dtS: number,
-  horizonS: number,
+  knotsPerS: number,
 ): Omit<typeof NO_HALTS, "haltWeight"> {
   const halts = [1, Math.ceil(LATER_S / dtS)].flatMap((steps) => {
-    let position = ((steps - 1) * dtS * (KNOTS - 1)) / horizonS;
+    let position = Math.min((steps - 1) * dtS * knotsPerS, KNOTS - 1);
     let leftM = knotAt(knots, position).speedMps ** 2 / (2 * brakeMps2);
     while (leftM > 0 && position < KNOTS - 1) {
       const [from, to] = [knotAt(knots, position), knots[Math.floor(position) + 1]];

@@ -5,9 +5,12 @@ import { CLI } from "../support.js";
 import type { Driver } from "./judge.js";
 import { CAR, type Command, type Pose } from "./plants/plant.js";
 
-interface Reported extends Pose {
+export interface Reported extends Pose {
   readonly id: number;
   readonly speedMps: number;
+  readonly lengthM: number;
+  readonly widthM: number;
+  readonly unseenS: number;
 }
 
 interface Answer {

@@ -5,6 +5,7 @@ import { CAR } from "../f1tenth/plants/plant.js";
 import { checkAtMost, figure } from "../f1tenth/verdicts.js";
 import { type Arena, type DuelBench, runTries, type Source } from "./bench.js";
 import { CRASHES, countOf, duel, randomFor } from "./duel.js";
+import { TrackingErrors } from "./tracking.js";
 import { Rival, speedsOf } from "./rivals.js";
 
 const LAPS = 3;
@@ -14,7 +15,7 @@ const HELD_S = 3;
 const TARGETS = { given: { failed: 5, crashed: 2 }, lidar: { failed: 15, crashed: 5 } };
 const WEAVE_LENGTH_M = 11;
 
-async function tryToPass(bench: DuelBench, source: Source, arena: Arena, index: number) {
+async function tryToPass(bench: DuelBench, source: Source, arena: Arena, index: number, errors: TrackingErrors) {
   const random = randomFor(bench, index);
   const { road, recordS } = arena;
   const style = bench.styles[Math.floor(random.uniform(0, bench.styles.length))];
@@ -22,10 +23,12 @@ async function tryToPass(bench: DuelBench, source: Source, arena: Arena, index: 
   const speedAt = speedsOf(road, style, recordS / bench.pace, bench.pace);
   const leftAt = (atM: number): number => bench.weave * Math.sin((2 * Math.PI * atM) / WEAVE_LENGTH_M);
   const rival = new Rival(road, fromM + random.uniform(3, 6), speedAt, leftAt);
-  let aheadSinceS = Infinity;
+  let [aheadSinceS, told] = [Infinity, rival.now];
   const verdict = await duel(bench, arena, index, {
     ...{ source, fromM, rival },
     judge({ drivenM, leadM }) {
+      errors.add(told, Math.abs(leadM), arena.pilot.opponents);
+      told = rival.now;
       aheadSinceS = leadM < -2 * CAR.lengthM ? Math.min(aheadSinceS, arena.t) : Infinity;
       if (arena.t - aheadSinceS >= HELD_S) return "passed";
       const isOver = drivenM > LAPS * road.lengthM || arena.t > Number(process.env.LIM ?? (2 * LAPS * recordS) / bench.pace);
@@ -39,7 +42,8 @@ async function tryToPass(bench: DuelBench, source: Source, arena: Arena, index: 
 export async function passing(bench: DuelBench): Promise<void> {
   const count = bench.tries ?? 100;
   for (const source of bench.sources) {
-    const tries = await runTries(bench, { count }, (arena, index) => tryToPass(bench, source, arena, index));
+    const errors = new TrackingErrors();
+    const tries = await runTries(bench, { count }, (arena, index) => tryToPass(bench, source, arena, index, errors));
     const rows = [...bench.styles, "all"].map((style) => {
       const own = tries.filter((each) => style === "all" || each.style === style);
       const verdicts = own.map(({ verdict }) => verdict);
@@ -49,6 +53,7 @@ export async function passing(bench: DuelBench): Promise<void> {
     });
     const headings = ["Other car", "Tries", "Passed", "Hit it", "Hit a wall", "Stopped", "Median s to pass"];
     console.log(alignColumns([headings, ...rows]).join("\n"));
+    if (source === "lidar") errors.print();
     const verdicts = tries.map(({ verdict }) => verdict);
     const { failed, crashed } = TARGETS[source];
     checkAtMost("Tries with no pass, in 100", (100 * (count - countOf(verdicts, "passed"))) / count, failed, 0);

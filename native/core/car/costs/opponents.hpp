@@ -82,11 +82,11 @@ struct OpponentsCost : CostDefaults {
   }
 
  private:
-  // The penalty for leaving the track fades, so within this gap of a car it counts as a hit.
+  // The penalty for leaving the track fades, so within this gap of a car it counts as the worst hit.
   static constexpr float kDetourM = 1;
   // A touch counts as this much of a hit, and each such depth as one more. So where every plan touches, the
   // lightest wins.
-  static constexpr float kTouch = 0.5f, kHitDepthM = 0.05f;
+  static constexpr float kTouch = 0.5f, kHitDepthM = 0.05f, kWorstHit = 3;
 
   // The part of the path that the car is committed to must be clear of where the car ahead could stop.
   template <class Car>
@@ -147,8 +147,9 @@ struct OpponentsCost : CostDefaults {
             abs(dy * car.cosine - dx * car.sine) - crossed * path.halfLengthM - parallel * path.halfWidthM -
                 own.halfWidthM);
     const Real gapM = max(endsM, sidesM), doubtedM = max(endsM - alongDoubtM, sidesM - sideDoubtM);
-    const Real overlap = select(gapM < 0.0f, kTouch - gapM * (1 / kHitDepthM), Real(0.0f));
-    const Real detour = select(gapM < kDetourM, car.isOffTrack, Real(0.0f));
+    const Real overlap =
+        select(gapM < 0.0f, min(kTouch - gapM * (1 / kHitDepthM), Real(kWorstHit)), Real(0.0f));
+    const Real detour = select(gapM < kDetourM, car.isOffTrack * kWorstHit, Real(0.0f));
     hit = max(select(isFar, Real(0.0f), max(overlap, detour) * path.share), hit);
     const Real near = square(clamp(1.0f - doubtedM * (1 / p.clearanceM), 0.0f, 3.0f));
 
@@ -156,10 +157,12 @@ struct OpponentsCost : CostDefaults {
     const Real laneM = leftM - squaredM * (0.5f * between(&OpponentKnot::bend));
     const Real outM =
         max(laneM - p.closedLeftM[index], -laneM - p.closedRightM[index]) - (widthsM + sideDoubtM);
-    const Real backM = sqrt(max(squaredM - square(laneM), Real(0.0f))) - lengthsM;
+    const Real backM = timesSign(sqrt(max(squaredM - square(laneM), Real(0.0f))), -aheadM) - lengthsM;
     const Real shortM = max(min(neededM - backM, outM * -p.sidestep), Real(0.0f));
-    // A car that faces the other way is on the far leg of a hairpin.
-    const Real tail = select(aheadM < 0.0f && alike > 0.0f, square(shortM), Real(0.0f));
+    // With both sides closed, being ahead is no way out. A car that faces the other way is on the far leg of
+    // a hairpin.
+    const float endM = p.closedLeftM[index] * p.closedRightM[index] > 0 ? INFINITY : 0.0f;
+    const Real tail = select(aheadM < endM && alike > 0.0f, square(shortM), Real(0.0f));
     nearness += select(isFar, Real(0.0f), (near * p.weight + tail * p.tailWeight) * (path.share * scale));
   }
 };
