@@ -4,6 +4,7 @@ const AGREEMENT_SUITES = [
   "test/control/precision.test.js",
   "test/vehicle/race-costs.test.js",
   "test/vehicle/obstacles.test.js",
+  "test/vehicle/opponents.test.js",
   "test/cuda/controller.test.js",
   "test/cuda/compiled.gpu.js",
 ];

@@ -40,7 +40,7 @@ describe("a controller on emulated cuda", () => {
       controller.step(CRUISING);
       return gpu.takeCounts().bytesToDevice;
     });
-    assert.deepEqual(copied, [undefined, 8192, 8192, undefined]);
+    assert.deepEqual(copied, [undefined, 13_312, 13_312, undefined]);
   });
 
   it("throws when part of a solve never ran, and then solves as before", async () => {

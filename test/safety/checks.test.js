@@ -82,6 +82,12 @@ describe("motion check", () => {
     );
   });
 
+  it("leaves the yaw rate unjudged at a crawl, where f1tenth_gym's is wrong", () => {
+    const straight = (vx) => (t) => ({ ...sliding(0), x: vx * t, y: 0, yaw: 0, vx, vy: 0, yawRate: -1 });
+    assert.equal(firstFault(straight(0.45)), undefined);
+    assert.match(firstFault(straight(0.55)), /yaw rate disagrees/);
+  });
+
   it("tells a jump from a correction", () => {
     const shifted = (name, by) => (t) => ({ ...sliding(t), [name]: sliding(t)[name] + (t > 0.5 ? by : 0) });
     assert.equal(firstFault(shifted("x", 0.8), 2), undefined);
@@ -131,6 +137,7 @@ describe("track check", () => {
     const set = new TrackCheck(track, POINT, 1, "ccw");
     assert.equal(faultAt(set, 0, 115), undefined);
     assert.match(faultAt(set, 0, 125), /wrong way: this run goes counter-clockwise/);
+    assert.equal(set.offTrack, undefined);
     const open = new TrackCheck(track, POINT, 1);
     assert.equal(faultAt(open, 0, 180), undefined);
     assert.equal(open.adoptDirection(), "cw");

@@ -34,6 +34,14 @@ describe("safety gate", () => {
     assert.equal(gate.update(inputs({ wanted: "manual" })), undefined);
   });
 
+  it("holds a lower cap for as long as it is given, both ways, and never a higher one", () => {
+    const throttleAt = (speedMps, throttle, capMps) =>
+      armed().update(inputs({ nowS: 1, speedMps, capMps, planned: { steering: 0, throttle } })).throttle;
+    assert.deepEqual([throttleAt(0.8, 0.5, 1), throttleAt(1, 0.5, 1), throttleAt(1.2, 0.5, 1)], [0.5, 0, -1]);
+    assert.deepEqual([throttleAt(-0.8, -0.5, 1), Math.abs(throttleAt(-1, -0.5, 1))], [-0.5, 0]);
+    assert.deepEqual([throttleAt(1.2, 0.5), throttleAt(10, 0.5, 20)], [0.5, 0]);
+  });
+
   it("latches the first fault with its reason, until it is armed again", () => {
     const gate = armed();
     assert.equal(gate.update(inputs(failing("auto", "first"))), undefined);

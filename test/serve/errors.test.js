@@ -38,7 +38,7 @@ const BAD = [
     { t: LATE.t, scan: { angleMinRad: -1, angleStepRad: 1, rangesM: [1, "far", 1] }, speedMps: 1 },
     /scan\.rangesM/,
   ],
-  [{ ...LATE, opponents: [{ x: 0, y: -6, yaw: 0, speedMps: 1 }] }, /opponents.*yet/],
+  [{ ...LATE, opponents: [{ x: 0, y: -6, yaw: 0 }] }, /opponents.*speedMps/],
   [{ reset: true }, /reset/],
   [{ reset: { pose: { x: 0, y: 0 } } }, /yaw/],
   [{ reset: {}, ...LATE }, /reset/],

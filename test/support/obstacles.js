@@ -17,7 +17,7 @@ function randomObstacles(seed, count, movingShare) {
 }
 
 /** The parameters and the table with which a first step would solve. */
-function adapted(problem) {
+function adapted(problem, situation) {
   const params = problem.data.params.slice();
   const found = { data: { ...problem.data, params } };
   const useTable = (floats, first) => {
@@ -30,6 +30,7 @@ function adapted(problem) {
     delayS: 0,
     modelError: [],
     useTable,
+    ...situation,
   });
   return found;
 }

@@ -14,6 +14,8 @@ const DEEPER = { inTheWayM: 0.06, carM: 0.14, rangeShare: 0.004 };
 const JOIN = { leastM: 0.12, beams: 5, mostM: 0.45 };
 /** Where beams are closer together than this, a lone return is dust, or a beam that was split by an edge. */
 const FINE_M = 0.06;
+/** What joins a wall and comes out from it by less than this over this length is part of that wall. */
+const RAMP = { outM: 0.12, alongM: 0.2 };
 /** The misfit is measured on so many beams. */
 const PROBES = 64;
 
@@ -75,20 +77,29 @@ export function blobsOf(sweep: Sweep, map: WallMap, track: Track): Blob[] {
   if (isRound && groups.length > 1 && areJoined(groups[0][0], groups[groups.length - 1].at(-1) as number))
     groups[0].unshift(...(groups.pop() as number[]));
 
+  const after = (beam: number, way: number): number => (isRound ? (beam + way + count) % count : beam + way);
   const isCut = (beam: number, way: number): boolean => {
-    const next = isRound ? (beam + way + count) % count : beam + way;
+    const next = after(beam, way);
     return next < 0 || next >= count || rangesM[next] < rangesM[beam] || areJoined(beam, next);
   };
+  /** `beams` begin at the end that is looked at. */
+  const leavesWallGently = (beams: readonly number[], way: number): boolean => {
+    const [end] = beams;
+    const inner = beams.find((beam) => Math.hypot(x[beam] - x[end], y[beam] - y[end]) > RAMP.alongM);
+    return inner !== undefined && areJoined(end, after(end, way)) && gapsM[inner] - gapsM[end] < RAMP.outM;
+  };
   return groups.flatMap((beams) => {
-    const [first, last] = [beams[0], beams.length - 1];
+    const [first, last] = [beams[0], beams[beams.length - 1]];
     const spacingM = spacingAt(first);
     const depthM = beams.reduce((most, beam) => Math.max(most, excessOf(beam)), 0) - DEEPER.rangeShare * rangesM[first];
-    if (depthM < DEEPER.inTheWayM || (last === 0 && spacingM < FINE_M)) return [];
-    const returns = beams.map((beam, at) => ({
+    if (depthM < DEEPER.inTheWayM || (beams.length === 1 && spacingM < FINE_M)) return [];
+    const [isFirstCut, isLastCut] = [isCut(first, -1), isCut(last, 1)];
+    const returns = beams.map((beam) => ({
       x: x[beam],
       y: y[beam],
-      isCut: (at === 0 && isCut(beam, -1)) || (at === last && isCut(beam, 1)),
+      isCut: (beam === first && isFirstCut) || (beam === last && isLastCut),
     }));
-    return [{ returns, spacingM, standsOut: depthM > DEEPER.carM && !(isCut(first, -1) && isCut(beams[last], 1)) }];
+    const mayBeWall = (isFirstCut && isLastCut) || leavesWallGently(beams, -1) || leavesWallGently(beams.toReversed(), 1);
+    return [{ returns, spacingM, standsOut: depthM > DEEPER.carM && !mayBeWall }];
   });
 }

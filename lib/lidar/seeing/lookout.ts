@@ -60,6 +60,7 @@ function circlesOver(returns: readonly Return[]): Obstacle[] {
 
 export class Lookout {
   readonly #usual: Size;
+  readonly #longestM: number;
   readonly #circuits: readonly Circuit[] | undefined;
   #followed: Followed[] = [];
   #lastS = Number.NEGATIVE_INFINITY;
@@ -73,6 +74,7 @@ export class Lookout {
   ) {
     const { halfWidthM } = PlacedTrack.of(track);
     this.#usual = usualSize(body);
+    this.#longestM = LONGEST * Math.hypot(this.#usual.lengthM, this.#usual.widthM);
     this.#circuits = halfWidthM === null ? undefined : Circuit.bothWays(track, halfWidthM);
   }
 
@@ -133,15 +135,15 @@ export class Lookout {
       void shown.set(each, { returns: [...(shown.get(each)?.returns ?? []), ...returns], spacingM });
     const gapTo = ({ thing }: Followed, { returns }: Blob): number =>
       returns.reduce((least, { x, y }) => Math.min(least, distanceToBox(thing, x, y)), Infinity);
-    const longestM = LONGEST * Math.hypot(this.#usual.lengthM, this.#usual.widthM);
+    const mayBeCar = (blob: Blob): boolean => blob.standsOut && spanOf(blob) < this.#longestM;
 
     const strangers: Blob[] = [];
     for (const blob of blobs) {
       const near = this.#followed.filter((each) => gapTo(each, blob) < GATE.nearM);
       const confirmed = near.filter(({ rival }) => rival);
       // Two cars close together make one blob.
-      const owners = confirmed.length > 0 ? confirmed : near.slice(0, 1);
-      if (owners.length === 0) strangers.push(blob);
+      const owners = confirmed.length > 0 ? confirmed : near.slice(0, mayBeCar(blob) ? 1 : 0);
+      if (near.length === 0 && mayBeCar(blob)) strangers.push(blob);
       for (const [index, each] of owners.entries()) {
         const own = blob.returns.filter(({ x, y }) => {
           const gapsM = owners.map(({ thing }) => distanceToBox(thing, x, y));
@@ -151,7 +153,6 @@ export class Lookout {
       }
     }
     for (const blob of strangers) {
-      if (!blob.standsOut || spanOf(blob) > longestM) continue;
       const missing = this.#followed.filter((each) => {
         const { sightings, unseenS } = each.thing;
         const growthM = sightings === 1 ? GATE.newMps * dtS : GATE.growthMps * unseenS;
@@ -181,6 +182,8 @@ export class Lookout {
   }
 
   #isKept({ thing, rival, seenThroughS }: Followed): boolean {
+    // It has turned out to be a piece of something longer, such as a barrier.
+    if (!thing.hasDriven && Math.max(thing.lengthM, thing.widthM) > this.#longestM) return false;
     if (!rival) return thing.unseenS < KEPT_S.unconfirmed;
     // Two that have run together are one, and the one that is in sight is right.
     const isTwin = thing.unseenS > 0 && this.#followed.some((other) => other.rival && other.thing.unseenS === 0 && gapBetween(thing, other.thing) < 0);

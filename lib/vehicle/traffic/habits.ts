@@ -118,7 +118,7 @@ function lapAfter(last: Habits, mark: Mark, isRecent: boolean): Pick<Habits, "la
   return { lap: withMarks(last.lap, waiting.slice(0, -WAITING_MARKS)), waiting: waiting.slice(-WAITING_MARKS) };
 }
 
-/** Takes in a sighting that comes `sinceS` after the last. With an infinite time, only the lap of `before` is kept. */
+/** Takes in a sighting that comes `sinceS` after the last. With an infinite time, only the lap and the top speed of `before` are kept. */
 export function watched(
   bothWays: readonly Circuit[],
   before: Habits | undefined,
@@ -138,7 +138,7 @@ export function watched(
   const [trendKept, fitKept, gainKept] = [TREND_S, FIT_S, BEND_GAIN.keptS].map((s) => Math.exp(-sinceS / s));
   // A change counts from the middle of its period, so that a steady rate gives that rate times TREND_S at any period.
   const rise = (earlier: number, change: number): number => trendKept * earlier + Math.sqrt(trendKept) * change;
-  const topMps = Math.max(speedMps, sinceS < Infinity ? (last?.topMps ?? 0) : 0);
+  const topMps = Math.max(speedMps, last?.topMps ?? 0);
   const fits = lanesOf({ circuit, lap }).map((lane, index): Fit | undefined => {
     if (Number.isNaN(valueAt(lane.x, mark.place))) return undefined;
     const { place, leftM } = footOn(lane, x, y, mark.place);
