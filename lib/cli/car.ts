@@ -81,7 +81,12 @@ export function withFlags(settings: Settings, flags: CarFlags): Settings {
 export async function courseOf(settings: Settings): Promise<Omit<Job, "model">> {
   const track = await loadTrack(settings.track ?? DEFAULT_TRACK, settings.trackOptions);
   for (const warning of track.warnings) warn(warning);
-  return { track, car: await carSettingsOf(settings), controller: settings.controller, recovery: settings.recovery };
+  return {
+    track,
+    car: await carSettingsOf(settings),
+    controller: settings.controller,
+    recovery: settings.recovery,
+  };
 }
 
 export async function jobOf(settings: Settings): Promise<Job> {

@@ -4,12 +4,11 @@ import { lowestAt } from "../base/math.js";
 import { type Improvement, type PlanImprover, type SolveHistory, totalOf } from "./plan-improver.js";
 import type { Choice } from "./problem.js";
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
 /** The shares of the samples for the plan in use, and for the one other whose turn it is. The rest of the time goes to comparing them. */
-const SHARES = { leader: T("LS", 0.5), other: T("OS", 0.2) };
+const SHARES = { leader: 0.5, other: 0.2 };
 const FEWEST_SAMPLES = 64;
 /** Another plan must be cheaper by so many lambdas, since taking it makes the commands jump. */
-const SWITCH_LAMBDAS = T("SW", 1);
+const SWITCH_LAMBDAS = 1;
 
 /** The plans of one step, by the name of their choice. */
 export interface KeptPlans {
@@ -43,7 +42,9 @@ export function choose(
   const common = request.params.slice();
   const leader = choices.find(({ name }) => name === kept?.chosen) ?? choices[0];
   const others = choices.filter((each) => each !== leader);
-  const plans = new Map(choices.map(({ name }) => [name, ((name !== leader.name && kept?.plans.get(name)) || plan).slice()]));
+  const plans = new Map(
+    choices.map(({ name }) => [name, ((name !== leader.name && kept?.plans.get(name)) || plan).slice()]),
+  );
   const planOf = ({ name }: Choice): Float64Array => plans.get(name) as Float64Array;
   const turn = (kept?.turn ?? -1) + 1;
   const improve = (choice: Choice, share: number, ownTurn: number): Improvement => {
@@ -63,7 +64,9 @@ export function choose(
 
   const ranked = [...others, leader];
   const costs = ranked.map((choice) => tracer.trace(planOf(choice)));
-  const totals = costs.map((each, at) => totalOf(each) + (at < others.length ? SWITCH_LAMBDAS * improvement.lambda : 0));
+  const totals = costs.map(
+    (each, at) => totalOf(each) + (at < others.length ? SWITCH_LAMBDAS * improvement.lambda : 0),
+  );
   const winner = ranked[lowestAt(totals)];
   plan.set(planOf(winner));
   const outcome = { ...improvement, costs: winner === leader ? costs[others.length] : tracer.trace(plan) };

@@ -17,7 +17,12 @@ import { checkStepOptions, type SampledRollout, type StepOptions, type StepResul
 import { carriedOver, type Memory, Stepper } from "./stepper.js";
 
 /** Sampling-based model predictive control of one problem. Call `step` once a period. */
-export class Controller<State extends Named = Named, Control extends Named = Named, Params = unknown, Report = unknown> {
+export class Controller<
+  State extends Named = Named,
+  Control extends Named = Named,
+  Params = unknown,
+  Report = unknown,
+> {
   readonly backend: Backend;
   /** Why the back end `auto` did not take CUDA. */
   readonly backendNote: string | undefined;
@@ -80,7 +85,8 @@ export class Controller<State extends Named = Named, Control extends Named = Nam
     const { memory, result } = this.#stepper.step(solver.native, this.#memory, state, options);
     this.#memory = memory;
     // Not a spread, which makes Node 20 keep a new hidden class for each call.
-    return Object.assign(result, { solveMs: performance.now() - beganMs }) as StepResult<State, Control> & Report;
+    return Object.assign(result, { solveMs: performance.now() - beganMs }) as StepResult<State, Control> &
+      Report;
   }
 
   /** Up to `count` of the last step's samples, from the best to the worst at even ranks. Steps do no work for it. */

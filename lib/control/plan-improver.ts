@@ -58,7 +58,12 @@ export class PlanImprover {
   }
 
   /** Changes `plan` in place. */
-  improve(solver: NativeSolver, plan: Float64Array, { solves, lambdaScale }: SolveHistory, mostSamples?: number): Improvement {
+  improve(
+    solver: NativeSolver,
+    plan: Float64Array,
+    { solves, lambdaScale }: SolveHistory,
+    mostSamples?: number,
+  ): Improvement {
     const { options, request } = this;
     const { effectiveShare } = options;
     request.mostSamples = mostSamples;

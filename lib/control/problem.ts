@@ -131,7 +131,12 @@ export interface ProblemData {
 }
 
 /** What a `Controller` solves. Make one with `carProblem` or `defineProblem`. */
-export interface Problem<State extends Named = Named, Control extends Named = Named, Params = unknown, Report = unknown> {
+export interface Problem<
+  State extends Named = Named,
+  Control extends Named = Named,
+  Params = unknown,
+  Report = unknown,
+> {
   readonly data: ProblemData;
   /** The problem with some parameters changed, and the same states and controls. This one stays as it is. */
   withParams(params: Params): Problem<State, Control, Params, Report>;

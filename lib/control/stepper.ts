@@ -189,7 +189,8 @@ export class Stepper<State extends Named, Control extends Named, Params, Report>
         this.#improver.consider(own, turn, (trial) => suggest(trial, problemMemory, choice));
     };
     const choices = this.problem.choices?.(problemMemory) ?? [];
-    if (choices.length > 0) return choose(this.#improver, solver, plan, history, { choices, kept, samples, consider });
+    if (choices.length > 0)
+      return choose(this.#improver, solver, plan, history, { choices, kept, samples, consider });
     consider(plan, undefined, history.solves / iterations);
     return { improvement: this.#improver.improve(solver, plan, history) };
   }

@@ -114,7 +114,9 @@ export class Drive {
   async setParams(params: Readonly<Record<string, unknown>>): Promise<void> {
     this.#loop.pilot.checkParams(params);
     if ("opponents" in params && this.#parts.car.sighting?.value.opponents?.length)
-      throw new InputError("The cars that a feed or the lidar reports would replace these opponents. Leave the key out.");
+      throw new InputError(
+        "The cars that a feed or the lidar reports would replace these opponents. Leave the key out.",
+      );
     if ("obstacles" in params && this.#parts.car.sense().obstacleFeed) {
       throw new InputError(
         "The next list from drive.obstacles would replace these obstacles. Send them there.",

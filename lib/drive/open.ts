@@ -3,8 +3,8 @@ import { InputError } from "../base/errors.js";
 import { MOST_DEFAULT_THREADS } from "../control/resolve-options.js";
 import { type Feed, nowS } from "../hardware/device.js";
 import { Hardware } from "../hardware/hardware.js";
-import type { LocatorSetup } from "../lidar/samples.js";
 import type { Scene } from "../lidar/live/worker.js";
+import type { LocatorSetup } from "../lidar/samples.js";
 import { RunLog, type RunLogOptions } from "../logs/run/run-log.js";
 import type { Journal, RunEvent } from "../pilot/journal.js";
 import { Planner } from "../pilot/planner.js";
@@ -49,7 +49,9 @@ export function plannerThreads(cores: number): number {
 
 /** Works out the limits and the planner's setup, and refuses settings that contradict each other. */
 export function prepareDrive(
-  job: Pick<DriveJob, keyof Job> & { readonly drive: Pick<DriveSettings, "safety" | "state"> & Partial<Pick<DriveSettings, "actuator">> },
+  job: Pick<DriveJob, keyof Job> & {
+    readonly drive: Pick<DriveSettings, "safety" | "state"> & Partial<Pick<DriveSettings, "actuator">>;
+  },
 ): Partial<Prepared> & Pick<Prepared, "gate"> {
   const { drive, model, track, car, controller, recovery } = job;
   const { safety } = drive;
@@ -64,7 +66,11 @@ export function prepareDrive(
     );
   }
   const threads = controller.threads ?? plannerThreads(availableParallelism());
-  const prepared = prepare({ model, track, car, controller: { ...controller, threads }, recovery }, safety, drive.actuator);
+  const prepared = prepare(
+    { model, track, car, controller: { ...controller, threads }, recovery },
+    safety,
+    drive.actuator,
+  );
   if (prepared.refusals.length > 0) throw new InputError(prepared.refusals.join("\n"));
   return prepared;
 }
@@ -86,7 +92,11 @@ function openLog(file: string, header: RunLogOptions, journal: Journal): Logging
   return logging;
 }
 
-async function openSource(job: DriveJob, hardware: Hardware, scene: Scene | undefined): Promise<Feed<CarState> | undefined> {
+async function openSource(
+  job: DriveJob,
+  hardware: Hardware,
+  scene: Scene | undefined,
+): Promise<Feed<CarState> | undefined> {
   const { state } = job.drive;
   if (state?.type !== "fused") return state && hardware.openState(state);
   const { lidar } = state;

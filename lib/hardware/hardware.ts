@@ -19,9 +19,9 @@ import {
   decodeObstacleDatagram,
   detectorObstacles,
   markerObstacles,
-  odometryOpponent,
   OBSTACLE_DATAGRAM_BYTES,
   type ObstacleList,
+  odometryOpponent,
 } from "./feeds/obstacles.js";
 import { type Decoder, StampedFeed } from "./feeds/stamped-feed.js";
 import { joyInput, joystickInput } from "./inputs/gamepad.js";
@@ -119,7 +119,8 @@ export class Hardware {
     if (settings.type === "udp")
       return this.#openUdpFeed(settings, decodeObstacleDatagram, OBSTACLE_DATAGRAM_BYTES);
     const { frame } = this.#rosSettings;
-    if (settings.type === "opponentOdometry") return this.#openRosFeed(settings.topic, odometryOpponent(frame));
+    if (settings.type === "opponentOdometry")
+      return this.#openRosFeed(settings.topic, odometryOpponent(frame));
     const decoderIn = settings.type === "markerArray" ? markerObstacles : detectorObstacles;
     return this.#openRosFeed(settings.topic, decoderIn(frame, settings.opponents));
   }

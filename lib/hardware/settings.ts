@@ -163,7 +163,11 @@ export const poseFeedSchema = z.discriminatedUnion("type", [
 export const obstacleFeedSchema = z.discriminatedUnion("type", [
   udpFeedSchema,
   section({ type: z.literal("markerArray"), topic: topicSchema, opponents: z.boolean().optional() }),
-  section({ type: z.literal("obstacleDetector"), topic: topicSchema.default("/obstacles"), opponents: z.boolean().optional() }),
+  section({
+    type: z.literal("obstacleDetector"),
+    topic: topicSchema.default("/obstacles"),
+    opponents: z.boolean().optional(),
+  }),
   section({ type: z.literal("opponentOdometry"), topic: topicSchema }),
 ]);
 

@@ -84,7 +84,10 @@ export class LapJudge {
   #gain = { distanceM: 0, timeS: 0 };
 
   /** The car begins at the track's start pose at time 0, unless `restart` says otherwise. */
-  constructor(track: Track, { direction, body = track.defaultBody, stall = DEFAULT_STALL, recovery = false }: LapRules) {
+  constructor(
+    track: Track,
+    { direction, body = track.defaultBody, stall = DEFAULT_STALL, recovery = false }: LapRules,
+  ) {
     this.#track = track;
     this.#rules = { direction, body, stall, recovery };
     this.restart({ roll: 0, vx: 0, vy: 0, yawRate: 0, ...track.startPose(direction) }, 0);

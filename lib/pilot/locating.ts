@@ -37,7 +37,11 @@ export class Locating {
   }
 
   /** Gives the state while the car is located, any reason that the controller must not drive, and what a scan showed. */
-  take({ t, scan, wheelsMps, yawRate, opponents }: Report): { state?: CarState; doubt?: string; seen?: Sighting } {
+  take({ t, scan, wheelsMps, yawRate, opponents }: Report): {
+    state?: CarState;
+    doubt?: string;
+    seen?: Sighting;
+  } {
     const { locator, journal } = this;
     if (this.#hint) recordSample(journal, { kind: "hint", t, ...this.#hint });
     this.#hint = undefined;
@@ -50,7 +54,10 @@ export class Locating {
     const estimate = locator.estimate(t);
     const invalid = this.#fusion.take(t, { estimate, whereabouts });
     const doubt = invalid ?? this.#fusion.doubt(t);
-    const seen = scan && !opponents ? this.#lookout.look({ kind: "scan", t, ...scan }, whereabouts, estimate?.state) : undefined;
+    const seen =
+      scan && !opponents
+        ? this.#lookout.look({ kind: "scan", t, ...scan }, whereabouts, estimate?.state)
+        : undefined;
     return { state: doubt === undefined ? estimate?.state : undefined, doubt, seen };
   }
 }

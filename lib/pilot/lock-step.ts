@@ -11,9 +11,9 @@ import {
   type SafetySettings,
   safetySettingsSchema,
 } from "../safety/settings.js";
-import type { Traffic } from "../vehicle/traffic/verdict.js";
 import type { Pose, Track } from "../track/track.js";
 import type { CarState, DriveCommand } from "../vehicle/state.js";
+import type { Traffic } from "../vehicle/traffic/verdict.js";
 import { LocalController } from "./controller-host.js";
 import { Journal } from "./journal.js";
 import { Locating } from "./locating.js";
@@ -46,7 +46,9 @@ export class LockStep {
   /** Without `rules` there is no gate, and the controller is as the job has it. */
   static async create(job: Job, rules: DriveRules | undefined): Promise<LockStep> {
     // A car with no devices reports no battery.
-    const ready = rules ? prepare(job, { ...rules.safety, minBatteryV: undefined }, rules.actuator) : { setup: setupOf(job) };
+    const ready = rules
+      ? prepare(job, { ...rules.safety, minBatteryV: undefined }, rules.actuator)
+      : { setup: setupOf(job) };
     const brakes = rules?.actuator ?? z.object(brakeShape).parse({ allowReverse: rules === undefined });
     return new LockStep(job, ready, brakes, await LocalController.create(ready.setup, job));
   }
@@ -82,7 +84,11 @@ export class LockStep {
   /** Whether the output is meant to drive the car backwards. Any other negative throttle is the brake. */
   get reverses(): boolean {
     const { output, speed } = this.#car.stage;
-    return output.phase === "driving" && output.throttle < 0 && (this.#car.reverses || !speed.rollsForward(this.#car.nowS()));
+    return (
+      output.phase === "driving" &&
+      output.throttle < 0 &&
+      (this.#car.reverses || !speed.rollsForward(this.#car.nowS()))
+    );
   }
 
   /** What the last plan made of the other cars. */
@@ -102,7 +108,12 @@ export class LockStep {
 
   /** From now on, a report with no state is located from its scan. */
   useLidar(setup: LocatorSetup): void {
-    this.#locating = new Locating(setup, this.journal, this.#track, this.gate?.body ?? this.host.info.car.body);
+    this.#locating = new Locating(
+      setup,
+      this.journal,
+      this.#track,
+      this.gate?.body ?? this.host.info.car.body,
+    );
     if (this.#hint) this.#locating.restart(this.#hint);
   }
 

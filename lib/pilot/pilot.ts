@@ -176,7 +176,8 @@ export class Pilot {
     const { car, planner, journal } = this.#parts;
     const before = this.mode;
     this.mode = mode;
-    if (command) this.#goodPlan = mode === "auto" && !this.supervisor?.isRecovering ? planner?.plan : undefined;
+    if (command)
+      this.#goodPlan = mode === "auto" && !this.supervisor?.isRecovering ? planner?.plan : undefined;
     else if (mode === before && !car.braking) this.#goodPlan = undefined;
     const acts = (due || mode !== before) && car.otherDriver !== "shadow";
     if (acts && command) car.send(command, reverses);

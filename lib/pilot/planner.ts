@@ -86,13 +86,22 @@ export class Planner {
 
   /** As it now stands. */
   get targetSpeed(): number {
-    return (this.changes.params as CarChanges | undefined)?.targetSpeed ?? this.#parts.host.info.car.targetSpeed;
+    return (
+      (this.changes.params as CarChanges | undefined)?.targetSpeed ?? this.#parts.host.info.car.targetSpeed
+    );
   }
 
   /** All that the controller knows to be on the track. */
   get neighbours(): Neighbour[] {
-    const { obstacles = this.#parts.setup.settings.obstacles ?? [], clutter = [] } = (this.changes.params ?? {}) as CarChanges;
-    const squares = [...obstacles, ...clutter].map(({ x, y, radiusM }) => ({ x, y, yaw: 0, lengthM: 2 * radiusM, widthM: 2 * radiusM }));
+    const { obstacles = this.#parts.setup.settings.obstacles ?? [], clutter = [] } = (this.changes.params ??
+      {}) as CarChanges;
+    const squares = [...obstacles, ...clutter].map(({ x, y, radiusM }) => ({
+      x,
+      y,
+      yaw: 0,
+      lengthM: 2 * radiusM,
+      widthM: 2 * radiusM,
+    }));
     return [...(this.plan?.solution.traffic?.opponents ?? []), ...squares];
   }
 

@@ -72,7 +72,10 @@ export class Supervisor {
   #direction: Direction | undefined;
   #followed: Senses["state"];
 
-  constructor({ limits, body, direction, arming, handling, recovers = false }: GateSetup, track: Track | undefined) {
+  constructor(
+    { limits, body, direction, arming, handling, recovers = false }: GateSetup,
+    track: Track | undefined,
+  ) {
     this.#track = track && body && new TrackCheck(track, body, limits.maxTrackCost, direction);
     this.#recovery = track && body && handling && new Recovery(track, body, handling, recovers);
     this.#lockStep = arming === "lock-step";
@@ -121,7 +124,9 @@ export class Supervisor {
   /** What the gate would go by. It changes nothing. */
   inputs(evidence: Evidence, planned: DriveCommand | undefined): GateInputs {
     const { t, rc, plannerFault } = evidence;
-    const checks = this.#recovery?.isOn ? this.#excused(this.checks.list(evidence)) : this.checks.list(evidence);
+    const checks = this.#recovery?.isOn
+      ? this.#excused(this.checks.list(evidence))
+      : this.checks.list(evidence);
     const wanted = rc?.autonomous === false ? "manual" : "auto";
     const manoeuvre = wanted === "auto" ? this.#recovery?.command : undefined;
     checks.push({ name: "planner", forbids: "auto", fault: plannerFault });
@@ -155,7 +160,14 @@ export class Supervisor {
     else {
       const { t, throttle } = evidence;
       const isHeld = this.checks.tractionFault !== undefined;
-      recovery.observe({ t, state: state.value, direction, throttle, isHeld, neighbours: () => intent.neighbours });
+      recovery.observe({
+        t,
+        state: state.value,
+        direction,
+        throttle,
+        isHeld,
+        neighbours: () => intent.neighbours,
+      });
     }
   }
 
@@ -163,6 +175,8 @@ export class Supervisor {
   #excused(checks: readonly Check[]): Check[] {
     const faults = new Map([["track", this.#track?.offTrack]]);
     if (this.gate.mode === "auto") faults.set("traction", this.#recovery?.failure);
-    return checks.map((check) => (faults.has(check.name) ? { ...check, fault: faults.get(check.name) } : check));
+    return checks.map((check) =>
+      faults.has(check.name) ? { ...check, fault: faults.get(check.name) } : check,
+    );
   }
 }

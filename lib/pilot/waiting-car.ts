@@ -52,7 +52,11 @@ export class WaitingCar implements Car {
   }
 
   /** `doubt` is a locator's reason that the controller must not drive, and `seen` what its scan showed. */
-  take({ t, state, wheelsMps, obstacles, opponents }: Report, doubt?: string, seen?: SightingSample["value"]): void {
+  take(
+    { t, state, wheelsMps, obstacles, opponents }: Report,
+    doubt?: string,
+    seen?: SightingSample["value"],
+  ): void {
     const times = { stampS: t, arrivedS: t };
     this.obstacles = obstacles && { value: { obstacles }, ...times };
     const sighting = opponents ? { opponents } : seen;

@@ -30,10 +30,16 @@ export class Crawl {
     const mostMps2 = mostThrottle * throttleMps2;
     if (way === 0) this.#urge += Math.sign(gapMps) * URGE_MPS3.stop * dtS;
     else if (speedMps / wantedMps < 0.25) this.#urge += way * URGE_MPS3.start * dtS;
-    else this.#urge += GAIN_PER_S * gapMps * dtS - (speedMps / wantedMps > 0.75 ? this.#urge * Math.min(5 * dtS, 1) : 0);
+    else
+      this.#urge +=
+        GAIN_PER_S * gapMps * dtS - (speedMps / wantedMps > 0.75 ? this.#urge * Math.min(5 * dtS, 1) : 0);
     this.#urge = clamp(this.#urge, -mostMps2, mostMps2);
     const throttle = throttlePerMps * wantedMps + (GAIN_PER_S * gapMps + this.#urge) / throttleMps2;
     // Going forward, a speed throttle stops the car by asking for rest.
-    return clamp(throttle, wantedMps >= 0 && speedMps > 0 ? Math.max(lowestThrottle, -mostThrottle) : -mostThrottle, mostThrottle);
+    return clamp(
+      throttle,
+      wantedMps >= 0 && speedMps > 0 ? Math.max(lowestThrottle, -mostThrottle) : -mostThrottle,
+      mostThrottle,
+    );
   }
 }

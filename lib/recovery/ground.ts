@@ -28,7 +28,10 @@ export class Ground {
   ) {
     const parts = (sizeM: number): number[] => {
       const count = Math.ceil(sizeM / (OUTLINE * handling.turnRadiusM));
-      return Array.from({ length: Math.max(count - 1, 1) }, (_, at) => (2 * (at + 1)) / Math.max(count, 2) - 1);
+      return Array.from(
+        { length: Math.max(count - 1, 1) },
+        (_, at) => (2 * (at + 1)) / Math.max(count, 2) - 1,
+      );
     };
     for (const share of parts(body.lengthM)) this.#outline.push(share, 1, share, -1);
     for (const share of parts(body.widthM)) this.#outline.push(1, share, -1, share);
@@ -37,7 +40,10 @@ export class Ground {
   /** The angle from the way of the run, without its sign, and the place on the centre line to look from next. */
   bearing(pose: Pose, direction: Direction, nearM?: number): { astrayRad: number; progressM: number } {
     const { headingRad, progressM } = this.track.project(pose.x, pose.y, nearM);
-    return { astrayRad: Math.abs(wrapAngle(pose.yaw - headingRad + (direction === "cw" ? Math.PI : 0))), progressM };
+    return {
+      astrayRad: Math.abs(wrapAngle(pose.yaw - headingRad + (direction === "cw" ? Math.PI : 0))),
+      progressM,
+    };
   }
 
   clearsWalls({ x, y, yaw }: Pose, marginM: number): boolean {

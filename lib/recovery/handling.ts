@@ -28,12 +28,18 @@ export function handlingOf(model: VehicleModel): Handling {
   const { turnRadiusM, rearAxleM, steeringSign, throttleMps2, lowestThrottle } = car;
   const meaning = model.controls?.throttle;
   const throttlePerMps = meaning?.kind === "speed" ? 1 / meaning.scale : car.throttlePerMps;
-  const mostThrottle = car.throttleKind === "speed" ? Math.min(0.95 * RECOVERY_CAP_MPS * throttlePerMps, 1) : MOST_THROTTLE;
+  const mostThrottle =
+    car.throttleKind === "speed" ? Math.min(0.95 * RECOVERY_CAP_MPS * throttlePerMps, 1) : MOST_THROTTLE;
   return { turnRadiusM, rearAxleM, steeringSign, throttlePerMps, throttleMps2, mostThrottle, lowestThrottle };
 }
 
 /** Where rolling without slip leads. `lock` is from −1 to 1, to the left, and a distance below 0 is in reverse. */
-export function rolled({ turnRadiusM, rearAxleM }: Handling, { x, y, yaw }: Pose, lock: number, distanceM: number): Pose {
+export function rolled(
+  { turnRadiusM, rearAxleM }: Handling,
+  { x, y, yaw }: Pose,
+  lock: number,
+  distanceM: number,
+): Pose {
   const turnRad = (lock * distanceM) / turnRadiusM;
   const courseRad = yaw + turnRad / 2 + Math.asin((lock * rearAxleM) / turnRadiusM);
   const chordM = turnRad === 0 ? distanceM : (2 * distanceM * Math.sin(turnRad / 2)) / turnRad;

@@ -1,6 +1,7 @@
 // One try at getting a car going: stop, plan, turn the wheels, drive one arc, and again, until it faces along the track.
-import { drivenOn } from "../vehicle/opponents.js";
+
 import type { Direction, Pose } from "../track/track.js";
+import { drivenOn } from "../vehicle/opponents.js";
 import type { CarState, DriveCommand } from "../vehicle/state.js";
 import { Crawl, REST_MPS } from "./crawl.js";
 import type { Ground } from "./ground.js";
@@ -96,7 +97,13 @@ export class Manoeuvre {
 
   *#plan(firstWay: number | undefined): Steps<Leg | undefined> {
     const { state: from, progressM } = this.#now;
-    const search = searchFirstLeg(this.ground, { ...this.task, from, progressM, reversedM: this.reversedM, firstWay });
+    const search = searchFirstLeg(this.ground, {
+      ...this.task,
+      from,
+      progressM,
+      reversedM: this.reversedM,
+      firstWay,
+    });
     for (let next = search.next(); ; next = search.next()) {
       if (next.done) return next.value;
       yield 0;
@@ -109,7 +116,8 @@ export class Manoeuvre {
     this.#lock = lock;
     yield* this.#wait(swingS);
     const way = Math.sign(distanceM);
-    const [crawlMps, brakeMps2] = way > 0 ? [CRAWL_MPS.forward, BRAKING.forwardMps2] : [CRAWL_MPS.reverse, BRAKING.reverseMps2];
+    const [crawlMps, brakeMps2] =
+      way > 0 ? [CRAWL_MPS.forward, BRAKING.forwardMps2] : [CRAWL_MPS.reverse, BRAKING.reverseMps2];
     const [from, reversedM] = [this.#now.state, this.reversedM];
     for (let goneM = 0, mark = { goneM, atS: this.#elapsedS }; ; ) {
       const { state } = this.#now;
@@ -121,9 +129,11 @@ export class Manoeuvre {
       const speedMps = Math.max(way * state.vx, 0);
       const haltM = speedMps * (BRAKING.delayS + speedMps / (2 * brakeMps2));
       const leftM = Math.abs(distanceM) - goneM;
-      if (leftM <= haltM || !this.#isSafe(state, way, haltM + MOVED_M / 2, leftM, marginM)) return goneM > MOVED_M ? goneM : 0;
+      if (leftM <= haltM || !this.#isSafe(state, way, haltM + MOVED_M / 2, leftM, marginM))
+        return goneM > MOVED_M ? goneM : 0;
       if (goneM > mark.goneM + MOVED_M) mark = { goneM, atS: this.#elapsedS };
-      if (this.#elapsedS - mark.atS > MOST_S.unmoved) return { failure: "the car does not move", heldWay: way };
+      if (this.#elapsedS - mark.atS > MOST_S.unmoved)
+        return { failure: "the car does not move", heldWay: way };
       yield way * crawlMps;
     }
   }
@@ -132,7 +142,9 @@ export class Manoeuvre {
   #isSafe(pose: Pose, way: number, haltM: number, leftM: number, marginM: number): boolean {
     const { ground } = this;
     const leastM = Math.min(marginM, marginM / 3);
-    const cars = ground.neighbours.flatMap(({ speedMps, ...box }) => (speedMps === undefined ? [] : [{ ...box, speedMps }]));
+    const cars = ground.neighbours.flatMap(({ speedMps, ...box }) =>
+      speedMps === undefined ? [] : [{ ...box, speedMps }],
+    );
     const coming = LOOK_AHEAD_S.flatMap((aheadS) => drivenOn(cars, aheadS));
     if (way < 0 && ground.hasCarBehind(pose, coming)) return false;
     return (

@@ -70,7 +70,11 @@ export class Recovery {
   observe({ t, state, direction, throttle, neighbours, isHeld }: Circumstances): void {
     const [ground, last] = [this.#ground, this.#last];
     const distanceTo = ({ x, y }: Pose): number => Math.hypot(state.x - x, state.y - y);
-    const bearing = ground.bearing(state, direction, last && distanceTo(last.state) < 1 ? last.progressM : undefined);
+    const bearing = ground.bearing(
+      state,
+      direction,
+      last && distanceTo(last.state) < 1 ? last.progressM : undefined,
+    );
     const dtS = Math.min(t - (last?.t ?? t), LONGEST_STEP_S);
     this.#last = { t, state, progressM: bearing.progressM };
     const isNear = (each: Neighbour): boolean =>
@@ -84,7 +88,11 @@ export class Recovery {
       const isSure = this.isOn || this.#standstill.standingS >= SURE_S;
       this.stuck = cause && isSure ? `the car is stuck: ${CAUSES[cause]}` : undefined;
       if (!this.isOn || !cause) return;
-      this.#try(direction, cause === "held" || cause === "idle" ? -1 : undefined, `it is stuck again, as ${CAUSES[cause]}`);
+      this.#try(
+        direction,
+        cause === "held" || cause === "idle" ? -1 : undefined,
+        `it is stuck again, as ${CAUSES[cause]}`,
+      );
     }
     const outcome = this.#manoeuvre?.step({ state, dtS, ...bearing });
     if (outcome === "recovered") {
@@ -103,6 +111,12 @@ export class Recovery {
     if (this.#tries === TRIES) {
       this.failure = `${this.stuck}, and the recovery gave up after ${TRIES} tries: ${why}`;
       this.#manoeuvre = undefined;
-    } else this.#manoeuvre = new Manoeuvre(this.#ground, { direction, daring: this.#tries++, reversedM, firstWay });
+    } else
+      this.#manoeuvre = new Manoeuvre(this.#ground, {
+        direction,
+        daring: this.#tries++,
+        reversedM,
+        firstWay,
+      });
   }
 }

@@ -78,20 +78,39 @@ function stepFrom(ground: Ground, task: Task, node: Node, way: number, lock: num
   const { turnRadiusM } = ground.handling;
   const stepM = STEP * turnRadiusM;
   const reversedM = way < 0 ? node.reversedM + stepM : 0;
-  if (reversedM > MOST_REVERSE * turnRadiusM + 1e-9 || (way < 0 && ground.hasCarBehind(node.pose))) return undefined;
+  if (reversedM > MOST_REVERSE * turnRadiusM + 1e-9 || (way < 0 && ground.hasCarBehind(node.pose)))
+    return undefined;
   const lowest = Math.min(node.level, USUAL_LEVEL - task.daring);
   const marginM = marginOf(ground, lowest);
-  if (!ground.allAlong(node.pose, lock, way * stepM, (each) => ground.clearsAll(each, marginM))) return undefined;
+  if (!ground.allAlong(node.pose, lock, way * stepM, (each) => ground.clearsAll(each, marginM)))
+    return undefined;
   const pose = rolled(ground.handling, node.pose, lock, way * stepM);
   const level = levelAt(ground, pose, lowest);
   const goesOn = way === node.way && lock === node.lock;
   const closeness = 1 + 0.5 * (MARGINS.length - 1 - level);
-  const timeS = node.timeS + (goesOn ? 0 : STOP_S) + (closeness * stepM) / (way > 0 ? CRAWL_MPS.forward : CRAWL_MPS.reverse);
+  const timeS =
+    node.timeS +
+    (goesOn ? 0 : STOP_S) +
+    (closeness * stepM) / (way > 0 ? CRAWL_MPS.forward : CRAWL_MPS.reverse);
   const isOnFirst = node.first === undefined || (node.isOnFirst && goesOn);
   const first = isOnFirst
-    ? { lock, distanceM: (node.first?.distanceM ?? 0) + way * stepM, marginM: Math.min(marginM, node.first?.marginM ?? Infinity) }
+    ? {
+        lock,
+        distanceM: (node.first?.distanceM ?? 0) + way * stepM,
+        marginM: Math.min(marginM, node.first?.marginM ?? Infinity),
+      }
     : node.first;
-  return { pose, ...ground.bearing(pose, task.direction, node.progressM), level, timeS, reversedM, way, lock, first, isOnFirst };
+  return {
+    pose,
+    ...ground.bearing(pose, task.direction, node.progressM),
+    level,
+    timeS,
+    reversedM,
+    way,
+    lock,
+    first,
+    isOnFirst,
+  };
 }
 
 /** Gives the first leg, or undefined if there is no way. It yields now and then, so that the gate is not kept waiting. */
@@ -100,7 +119,15 @@ export function* searchFirstLeg(ground: Ground, task: Task): Generator<void, Leg
   const { turnRadiusM } = ground.handling;
   const cellM = PROBE * turnRadiusM;
   const bearing = ground.bearing(from, direction, task.progressM);
-  const start = { pose: from, ...bearing, level: levelAt(ground, from, 0), timeS: 0, reversedM, way: 0, lock: 0 };
+  const start = {
+    pose: from,
+    ...bearing,
+    level: levelAt(ground, from, 0),
+    timeS: 0,
+    reversedM,
+    way: 0,
+    lock: 0,
+  };
   // The most promising is last.
   const [open, ranks]: [Node[], number[]] = [[{ ...start, isOnFirst: true }], [0]];
   const visited = new Set<string>();
@@ -119,7 +146,8 @@ export function* searchFirstLeg(ground: Ground, task: Task): Generator<void, Leg
         const next = stepFrom(ground, task, node, nextWay, nextLock);
         if (!next) continue;
         // Twice the time to turn the rest: a search that is a little greedy is far shorter.
-        const rank = -next.timeS - (2 * turnRadiusM * Math.max(next.astrayRad - ALIGNED_RAD, 0)) / CRAWL_MPS.forward;
+        const rank =
+          -next.timeS - (2 * turnRadiusM * Math.max(next.astrayRad - ALIGNED_RAD, 0)) / CRAWL_MPS.forward;
         const at = indexAt(ranks, rank) + 1;
         ranks.splice(at, 0, rank);
         open.splice(at, 0, next);

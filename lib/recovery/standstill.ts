@@ -1,7 +1,7 @@
 // Finds a car that cannot drive on by itself, and says why.
 import { WRONG_WAY_RAD } from "../safety/track-check.js";
-import { compose } from "../track/geometry/pose.js";
 import { gapBetween } from "../track/geometry/box.js";
+import { compose } from "../track/geometry/pose.js";
 import type { Pose } from "../track/track.js";
 import type { CarState } from "../vehicle/state.js";
 import type { Ground } from "./ground.js";

@@ -2,10 +2,10 @@
 import * as Plot from "@observablehq/plot";
 import { boundsOf } from "../base/grid.js";
 import { describeEncounter, type Encounter, type Journal, type Timed } from "../pilot/journal.js";
-import type { PredictedOpponent } from "../vehicle/traffic/verdict.js";
 import type { Outline } from "../sim/outline.js";
 import { type Box, cornersOf } from "../track/geometry/box.js";
 import type { KnownOpponent } from "../vehicle/opponents.js";
+import type { PredictedOpponent } from "../vehicle/traffic/verdict.js";
 import { type Html, html } from "./html.js";
 import { pointsOf, trackMarks } from "./laps.js";
 import { chapter, columns, paragraph, table } from "./page.js";
@@ -47,10 +47,13 @@ export class Duels {
       },
       "/opponents": ({ opponents }) => Object.assign(this.#recent.at(-1) ?? {}, { others: opponents }),
       "/solve": ({ traffic }) =>
-        Object.assign(this.#recent.at(-1) ?? {}, { predicted: traffic?.opponents.map(({ path }) => path) ?? [] }),
+        Object.assign(this.#recent.at(-1) ?? {}, {
+          predicted: traffic?.opponents.map(({ path }) => path) ?? [],
+        }),
       "/encounter": (encounter) => {
         const isShown = this.#shown.length < (encounter.kind === "contact" ? 2 : 1) * MOST.closeUps;
-        if (this.#duels.length < MOST.rows) this.#duels.push({ ...encounter, leadUp: isShown ? [...this.#recent] : [] });
+        if (this.#duels.length < MOST.rows)
+          this.#duels.push({ ...encounter, leadUp: isShown ? [...this.#recent] : [] });
       },
       "/lap": ({ failure }) => failure && this.#recent.splice(0),
     });
@@ -59,10 +62,23 @@ export class Duels {
   /** For the map of the laps: each encounter's number at its place. */
   get marks(): Plot.Markish {
     const labels = this.#duels.map(({ car, kind }, index) => ({ ...car, kind, text: `${index + 1}` }));
-    const fill = ({ kind }: Pick<Encounter, "kind">): string => (kind === "contact" ? COLOURS.contact : COLOURS.pass);
+    const fill = ({ kind }: Pick<Encounter, "kind">): string =>
+      kind === "contact" ? COLOURS.contact : COLOURS.pass;
     return [
-      Plot.line(this.#duels.flatMap(({ other }) => outline(other)), { stroke: COLOURS.other, className: "opponents" }),
-      Plot.text(labels, { x: "x", y: "y", text: "text", fill, stroke: "white", fontSize: 14, fontWeight: "bold", dy: -12 }),
+      Plot.line(
+        this.#duels.flatMap(({ other }) => outline(other)),
+        { stroke: COLOURS.other, className: "opponents" },
+      ),
+      Plot.text(labels, {
+        x: "x",
+        y: "y",
+        text: "text",
+        fill,
+        stroke: "white",
+        fontSize: 14,
+        fontWeight: "bold",
+        dy: -12,
+      }),
     ];
   }
 
@@ -91,19 +107,27 @@ export class Duels {
 
   #closeUp(duel: Duel, track: Outline): Html {
     const { t, car, other, opponent, leadUp } = duel;
-    const intervalOf = (moment: Moment | undefined): number => Math.floor((t - (moment?.t ?? t)) / DRAWN_EVERY_S + 1e-6);
+    const intervalOf = (moment: Moment | undefined): number =>
+      Math.floor((t - (moment?.t ?? t)) / DRAWN_EVERY_S + 1e-6);
     const drawn = leadUp.filter((moment, at) => intervalOf(moment) > intervalOf(leadUp[at + 1]));
     const own = [...drawn.map((moment) => ({ ...car, ...moment.car })), car];
     const others = [...drawn.flatMap((moment) => moment.others[opponent] ?? []), other];
     const places = { x: [...own, ...others].map(({ x }) => x), y: [...own, ...others].map(({ y }) => y) };
-    const paths = drawn.flatMap(({ predicted }) => predicted.flatMap((path) => [...pointsOf(path), [Number.NaN, Number.NaN]]));
+    const paths = drawn.flatMap(({ predicted }) =>
+      predicted.flatMap((path) => [...pointsOf(path), [Number.NaN, Number.NaN]]),
+    );
     const filled = (box: Box, fill: string): Plot.Markish => Plot.line(outline(box), { fill, stroke: fill });
     return figure(`${this.#duels.indexOf(duel) + 1}. At ${t.toFixed(1)} s: ${describeEncounter(duel)}`, {
       ...planView(boundsOf([places], 3 * other.lengthM), 540, 380),
       clip: true,
       marks: [
         trackMarks(track),
-        Plot.line(paths, { stroke: COLOURS.other, strokeWidth: 1, strokeDasharray: "3 3", className: "predicted" }),
+        Plot.line(paths, {
+          stroke: COLOURS.other,
+          strokeWidth: 1,
+          strokeDasharray: "3 3",
+          className: "predicted",
+        }),
         Plot.line(others.flatMap(outline), { stroke: COLOURS.other }),
         Plot.line(own.flatMap(outline), { stroke: COLOURS.car }),
         filled(other, COLOURS.other),

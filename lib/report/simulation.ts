@@ -75,7 +75,8 @@ export class SimulationReport {
         "Laps",
         lapFigure("Coloured by speed", picture, 1080),
         lapLegend(picture),
-        this.#duels && paragraph("A number marks a pass or a contact, and a box the other car at that moment."),
+        this.#duels &&
+          paragraph("A number marks a pass or a contact, and a box the other car at that moment."),
         table(["Lap", "Time (s)", "Speeds (m/s)", "Result"], laps.map(lapRow)),
       ),
       this.#duels?.render(picture.outline),

@@ -10,8 +10,8 @@ import type { TrackOptions } from "../track/settings.js";
 import type { Track } from "../track/track.js";
 import type { ControlMeaning } from "../vehicle/meaning.js";
 import { type KnownOpponent, opponentsSchema } from "../vehicle/opponents.js";
-import type { Traffic } from "../vehicle/traffic/verdict.js";
 import type { CarState } from "../vehicle/state.js";
+import type { Traffic } from "../vehicle/traffic/verdict.js";
 import { readChange } from "./changes.js";
 
 export const PROTOCOL = 1;
@@ -95,7 +95,9 @@ export class Session {
     if (change.track && this.#lastS !== undefined)
       throw new InputError("set: the track cannot change under a car that is driving. Send a reset first.");
     if (change.model && this.#lockStep.gate?.recovers && this.#lastS !== undefined)
-      throw new InputError("set: with recovery on, the model cannot change under a car that is driving. Send a reset first.");
+      throw new InputError(
+        "set: with recovery on, the model cannot change under a car that is driving. Send a reset first.",
+      );
     this.#lockStep.change(change);
     this.#track = change.track ?? this.#track;
     if (change.model) this.#controls = change.model.controls;

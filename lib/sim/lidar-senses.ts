@@ -67,7 +67,10 @@ export class LidarSenses {
     };
   }
 
-  #scan(obstacles: readonly Obstacle[] | undefined, cars: readonly KnownOpponent[] | undefined): Scan | undefined {
+  #scan(
+    obstacles: readonly Obstacle[] | undefined,
+    cars: readonly KnownOpponent[] | undefined,
+  ): Scan | undefined {
     if (this.#fault === "silent") return undefined;
     if (this.#fault === "frozen" && this.#lastScan) return this.#lastScan;
     this.#lastScan = this.#lidar.scan(obstacles, cars);

@@ -3,9 +3,9 @@ import { Random } from "../base/random.js";
 import type { Scan } from "../base/scan.js";
 import type { LidarSettings } from "../lidar/settings.js";
 import { rayToBox } from "../track/geometry/box.js";
-import { drivenOn, type KnownOpponent } from "../vehicle/opponents.js";
 import type { Picture } from "../track/geometry/picture.js";
 import type { Pose } from "../track/track.js";
+import { drivenOn, type KnownOpponent } from "../vehicle/opponents.js";
 import type { Obstacle } from "../vehicle/settings.js";
 import { RayCaster } from "./ray-caster.js";
 
@@ -64,7 +64,12 @@ export class SimulatedLidar {
   }
 
   /** One beam, at an angle of the lidar's own, stamped `atS` within the last sweep. 0 is no return. */
-  rangeM(angleRad: number, atS: number, obstacles: readonly Obstacle[], cars: readonly KnownOpponent[] = []): number {
+  rangeM(
+    angleRad: number,
+    atS: number,
+    obstacles: readonly Obstacle[],
+    cars: readonly KnownOpponent[] = [],
+  ): number {
     const { noiseM, rangeM } = this.#scanner;
     const { position, yawDeg, upsideDown, latencyS } = this.#mounting;
     const agoS = this.#trail[this.#trail.length - 1].t - atS + latencyS;

@@ -42,8 +42,18 @@ function between(from: Pose, to: Pose, share: number): Pose {
   return { x: from.x + share * (to.x - from.x), y: from.y + share * (to.y - from.y), yaw };
 }
 
-async function secondPilot(setup: OpponentsSetup, start: Pose, car: Job["car"], seed: number): Promise<SecondPilot> {
-  const job = { ...setup, car: merge(setup.car, car), controller: { ...setup.controller, seed }, recovery: false };
+async function secondPilot(
+  setup: OpponentsSetup,
+  start: Pose,
+  car: Job["car"],
+  seed: number,
+): Promise<SecondPilot> {
+  const job = {
+    ...setup,
+    car: merge(setup.car, car),
+    controller: { ...setup.controller, seed },
+    recovery: false,
+  };
   const plant = new Plant(setup.plant ?? setup.model, { ...setup.simulation, seed });
   return new SecondPilot(await LockStep.create(job, undefined), plant, start);
 }
@@ -58,17 +68,30 @@ export class SimulatedOpponents {
     own: { readonly body: Body; readonly targetSpeed: number; readonly seed: number },
   ): Promise<SimulatedOpponents> {
     const { track, simulation } = setup;
-    const course = { track, direction: simulation.direction, halfWidthM: PlacedTrack.of(track).halfWidthM ?? 1 };
+    const course = {
+      track,
+      direction: simulation.direction,
+      halfWidthM: PlacedTrack.of(track).halfWidthM ?? 1,
+    };
     const opponents = new SimulatedOpponents(course, own.body);
     try {
       for (const [index, given] of (simulation.opponents ?? []).entries()) {
         const usual = usualSize(own.body);
-        const { lengthM = usual.lengthM, widthM = usual.widthM, speedMps = USUAL_SPEED_SHARE * own.targetSpeed } = given;
+        const {
+          lengthM = usual.lengthM,
+          widthM = usual.widthM,
+          speedMps = USUAL_SPEED_SHARE * own.targetSpeed,
+        } = given;
         const size = { lengthM, widthM };
         const start = opponents.#checkedStart(`simulation.opponents.${index}`, given, size);
         const driver =
           given.behaviour === "mppi"
-            ? await secondPilot(setup, start, { targetSpeed: speedMps, body: size }, (own.seed + index + 1) % 2 ** 32)
+            ? await secondPilot(
+                setup,
+                start,
+                { targetSpeed: speedMps, body: size },
+                (own.seed + index + 1) % 2 ** 32,
+              )
             : new ScriptedDriver({ ...given, speedMps, lengthM }, course);
         opponents.#entries.push({ driver, size, progressM: undefined, leadM: 0, passes: 0 });
       }
@@ -99,12 +122,22 @@ export class SimulatedOpponents {
     const isFirst = this.#ownProgressM === undefined;
     this.#ownProgressM = own.progressM;
     const { lengthM, widthM } = this.body;
-    const car = { id: before.length, x: from.x, y: from.y, yaw: from.yaw, speedMps: from.vx, lengthM, widthM };
+    const car = {
+      id: before.length,
+      x: from.x,
+      y: from.y,
+      yaw: from.yaw,
+      speedMps: from.vx,
+      lengthM,
+      widthM,
+    };
 
     return this.#entries.flatMap((entry, id): Encounter[] => {
       const { driver, size } = entry;
-      const shortest = (apartM: number): number => apartM - track.lengthM * Math.round(apartM / track.lengthM);
-      if (driver instanceof SecondPilot) driver.drive(dtS, before.with(id, { ...car, unseenS: 0 }), obstacles);
+      const shortest = (apartM: number): number =>
+        apartM - track.lengthM * Math.round(apartM / track.lengthM);
+      if (driver instanceof SecondPilot)
+        driver.drive(dtS, before.with(id, { ...car, unseenS: 0 }), obstacles);
       else driver.drive(dtS, { behindM: shortest(entry.leadM), leftM: way * own.offsetM });
       const other = { ...driver.now, ...size };
       entry.progressM = track.project(other.x, other.y, entry.progressM).progressM;
@@ -114,14 +147,19 @@ export class SimulatedOpponents {
       ];
       for (let moment = 1; moment <= MOMENTS; moment++) {
         const share = moment / MOMENTS;
-        const boxes = [{ ...between(from, to, share), lengthM, widthM }, { ...between(before[id], other, share), ...size }];
+        const boxes = [
+          { ...between(from, to, share), lengthM, widthM },
+          { ...between(before[id], other, share), ...size },
+        ];
         if (gapBetween(boxes[0], boxes[1]) < 0) return encounter("contact");
       }
       // A pass is complete once the two are clear of each other.
       const passesWith = (slackM: number): number => -Math.floor((entry.leadM + slackM) / track.lengthM);
       const clearM = (lengthM + size.lengthM) / 2;
       const passes = entry.passes;
-      entry.passes = isFirst ? passesWith(0) : Math.min(Math.max(passes, passesWith(clearM)), passesWith(-clearM));
+      entry.passes = isFirst
+        ? passesWith(0)
+        : Math.min(Math.max(passes, passesWith(clearM)), passesWith(-clearM));
       return isFirst || entry.passes === passes ? [] : encounter(entry.passes > passes ? "pass" : "passed");
     });
   }
@@ -141,11 +179,19 @@ export class SimulatedOpponents {
   #checkedStart(key: string, { atM, offsetM }: SimulatedOpponent, size: Entry["size"]): Pose {
     const { track, direction } = this.course;
     if (atM >= track.lengthM)
-      throw new InputError(`${key}.atM is ${atM}, but a lap is ${track.lengthM.toFixed(1)} m long. Lower it.`);
+      throw new InputError(
+        `${key}.atM is ${atM}, but a lap is ${track.lengthM.toFixed(1)} m long. Lower it.`,
+      );
     const start = poseOnTrack(this.course, atM, offsetM);
     if (track.bodyCostAt(start, { ...size, marginM: 0 }) > 1)
-      throw new InputError(`${key} does not fit on the track where it starts. Lower its offsetM or its size.`);
-    if ([{ ...track.startPose(direction), ...this.body }, ...this.now].some((box) => gapBetween(box, { ...start, ...size }) <= 0))
+      throw new InputError(
+        `${key} does not fit on the track where it starts. Lower its offsetM or its size.`,
+      );
+    if (
+      [{ ...track.startPose(direction), ...this.body }, ...this.now].some(
+        (box) => gapBetween(box, { ...start, ...size }) <= 0,
+      )
+    )
       throw new InputError(`${key} touches another car at the start. Change its atM or its offsetM.`);
     return start;
   }

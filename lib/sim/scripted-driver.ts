@@ -73,14 +73,23 @@ export class ScriptedDriver {
       return Math.max(this.#speedMps - BRAKE.mps2 * dtS, 0);
     }
     const share = around((direction === "ccw" ? this.#alongM : -this.#alongM) / track.lengthM, 1);
-    return Math.min(speedMps, valueAt(this.#limitsMps, share * this.#limitsMps.length), this.#speedMps + gripMps2 * dtS);
+    return Math.min(
+      speedMps,
+      valueAt(this.#limitsMps, share * this.#limitsMps.length),
+      this.#speedMps + gripMps2 * dtS,
+    );
   }
 
   #wantedLeftM({ behindM, leftM }: Pursuer): number {
     const { behaviour, offsetM, atM, lengthM } = this.settings;
     const { halfWidthM } = this.course;
     if (behaviour === "weave")
-      return offsetM + WEAVE.reach * halfWidthM * Math.sin((2 * Math.PI * (this.#alongM - atM)) / (WEAVE.wavelength * halfWidthM));
+      return (
+        offsetM +
+        WEAVE.reach *
+          halfWidthM *
+          Math.sin((2 * Math.PI * (this.#alongM - atM)) / (WEAVE.wavelength * halfWidthM))
+      );
     if (behaviour !== "block" || Math.abs(behindM) > BLOCKS_WITHIN.furthest * lengthM) return offsetM;
     const reachM = BLOCK_REACH * halfWidthM;
     return behindM > BLOCKS_WITHIN.nearest * lengthM ? clamp(leftM, -reachM, reachM) : this.#leftM;

@@ -1,4 +1,4 @@
-import { type LockStep } from "../pilot/lock-step.js";
+import type { LockStep } from "../pilot/lock-step.js";
 import type { Pose } from "../track/track.js";
 import type { Obstacle } from "../vehicle/obstacles.js";
 import type { Opponent } from "../vehicle/opponents.js";

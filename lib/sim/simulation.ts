@@ -6,14 +6,14 @@ import type { Encounter, Journal, Timed } from "../pilot/journal.js";
 import { describeFailure, isAttempt, type Lap } from "../pilot/lap-judge.js";
 import { type DriveRules, LockStep } from "../pilot/lock-step.js";
 import type { Job } from "../pilot/prepare.js";
+import type { Report } from "../pilot/waiting-car.js";
 import type { CarController, CarProblem, CarStepResult } from "../vehicle/car-problem.js";
 import type { VehicleModel } from "../vehicle/model.js";
+import { carsAmong, MAX_OPPONENTS } from "../vehicle/opponents.js";
 import type { CarState, DriveCommand } from "../vehicle/state.js";
 import { LidarSenses } from "./lidar-senses.js";
 import type { LidarSensors } from "./lidar-settings.js";
 import { LocatingWatch } from "./locating-watch.js";
-import { carsAmong, MAX_OPPONENTS } from "../vehicle/opponents.js";
-import type { Report } from "../pilot/waiting-car.js";
 import { SimulatedOpponents } from "./opponents.js";
 import { Pacer } from "./pacer.js";
 import type { SimulationSettings } from "./settings.js";
@@ -125,7 +125,13 @@ export class Simulation {
       );
     }
     const { seed } = this.controller.options;
-    this.car = new VirtualCar(setup.plant ?? setup.model, track, { ...simulation, body, given, seed, recovery: lockStep.gate?.recovers });
+    this.car = new VirtualCar(setup.plant ?? setup.model, track, {
+      ...simulation,
+      body,
+      given,
+      seed,
+      recovery: lockStep.gate?.recovers,
+    });
     if (!lidar) return;
     lockStep.useLidar(lidar.locator);
     this.#senses = new LidarSenses(lidar.locator, lidar.sensors, seed);
@@ -183,7 +189,15 @@ export class Simulation {
     const { applied, lap } = car.move(sent, periodS, this.timeS);
     const contact = this.#moveOpponents(state);
     const solve = failure ? undefined : plan?.solution;
-    return this.#finishStep({ timeS, run: this.#run, state, solve, sent, applied, lap: ended ?? contact ?? lap });
+    return this.#finishStep({
+      timeS,
+      run: this.#run,
+      state,
+      solve,
+      sent,
+      applied,
+      lap: ended ?? contact ?? lap,
+    });
   }
 
   /** Ends `run` after the current step. The lap under way is not counted. */
@@ -202,23 +216,43 @@ export class Simulation {
     const { obstacles: circles, plant } = this.car;
     const cars = this.opponents.now;
     if (cars.length > 0) this.journal.write("/opponents", t, { opponents: cars });
-    const sensed = this.#senses?.read(t, state, circles.now, cars) ?? { state: plant.observe(), wheelsMps: state.vx };
-    const { cars: round, others } = carsAmong(circles.now, (index) => circles.laps(index), MAX_OPPONENTS - cars.length);
+    const sensed = this.#senses?.read(t, state, circles.now, cars) ?? {
+      state: plant.observe(),
+      wheelsMps: state.vx,
+    };
+    const { cars: round, others } = carsAmong(
+      circles.now,
+      (index) => circles.laps(index),
+      MAX_OPPONENTS - cars.length,
+    );
     const opponents = [...cars, ...round];
-    const areGiven = opponents.length > 0 && (!this.#senses || this.setup.lidar?.locator.lidar.detect === false);
-    return { t, ...sensed, obstacles: others.length > 0 ? others : undefined, opponents: areGiven ? opponents : undefined };
+    const areGiven =
+      opponents.length > 0 && (!this.#senses || this.setup.lidar?.locator.lidar.detect === false);
+    return {
+      t,
+      ...sensed,
+      obstacles: others.length > 0 ? others : undefined,
+      opponents: areGiven ? opponents : undefined,
+    };
   }
 
   /** They wait for a car that is not yet located. Gives the lap that a contact ends. */
   #moveOpponents(before: CarState): Lap | undefined {
     const { car, timeS } = this;
     if (this.locating?.isWaiting) return undefined;
-    const encounters = this.opponents.advance(this.lockStep.planner.periodS, before, car.plant.state, car.obstacles.now);
+    const encounters = this.opponents.advance(
+      this.lockStep.planner.periodS,
+      before,
+      car.plant.state,
+      car.obstacles.now,
+    );
     for (const encounter of encounters) {
       this.encounters.push({ t: timeS, ...encounter });
       this.journal.write("/encounter", timeS, encounter);
     }
-    return encounters.some(({ kind }) => kind === "contact") ? car.judge.fail("hit an opponent", timeS) : undefined;
+    return encounters.some(({ kind }) => kind === "contact")
+      ? car.judge.fail("hit an opponent", timeS)
+      : undefined;
   }
 
   #endedByPilot(notLocated: string | undefined): Lap | undefined {

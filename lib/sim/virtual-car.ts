@@ -1,12 +1,12 @@
 import { clamp } from "../base/math.js";
 import { type Lap, LapJudge } from "../pilot/lap-judge.js";
+import { handlingOf } from "../recovery/handling.js";
 import type { Body, Track } from "../track/track.js";
 import type { VehicleModel } from "../vehicle/model.js";
 import type { Obstacle } from "../vehicle/settings.js";
 import type { CarState, DriveCommand } from "../vehicle/state.js";
 import { SimulatedObstacles } from "./obstacles.js";
 import { Plant, type PlantOptions } from "./plant.js";
-import { handlingOf } from "../recovery/handling.js";
 import { backedUp, CRAWL_FRICTION_MPS2 } from "./reversing.js";
 import { Script } from "./script.js";
 import type { ScriptedEvent, SimulationSettings } from "./settings.js";
@@ -105,7 +105,11 @@ export class VirtualCar {
     if (before.vx > CRAWL_MPS || (before.vx >= 0 && applied.throttle >= 0)) return;
     const [stepped, state] = [this.plant.state, backedUp(handlingOf(this.#model), before, applied, dtS)];
     this.plant.carry(state);
-    this.plant.push({ vx: state.vx - stepped.vx, vy: state.vy - stepped.vy, yawRate: state.yawRate - stepped.yawRate });
+    this.plant.push({
+      vx: state.vx - stepped.vx,
+      vy: state.vy - stepped.vy,
+      yawRate: state.yawRate - stepped.yawRate,
+    });
   }
 
   #stepWithBrakes(

@@ -23,7 +23,11 @@ export interface Controls {
   addCheck(name: string, fault: () => string | undefined): void;
   /** Gives a lidar's locator a rough pose. Only a real car's run has it, and it throws if that cannot take one. */
   setPose?(pose: Pose): void;
-  setParams(params: { readonly targetSpeed?: number; readonly weights?: Numbers; readonly passing?: boolean }): Promise<void> | void;
+  setParams(params: {
+    readonly targetSpeed?: number;
+    readonly weights?: Numbers;
+    readonly passing?: boolean;
+  }): Promise<void> | void;
   setOptions(options: LiveOptions): Promise<void> | void;
   rollouts(): Promise<readonly Rollout[]> | readonly Rollout[];
 }

@@ -46,7 +46,13 @@ export interface CarBlock extends Pick<ProblemData, "params" | "terms" | "maps" 
   /** Whether other settings turn on the same terms. */
   hasTermsOf(other: ResolvedCarSettings): boolean;
   /** Writes what changes from solve to solve into a copy of the parameters. `inForce` may have newer sightings. */
-  adapt(copy: Float32Array, inForce: ResolvedCarSettings, now: Situation<CarState>, obstacleLimit: number, last?: CarMemory): CarMemory;
+  adapt(
+    copy: Float32Array,
+    inForce: ResolvedCarSettings,
+    now: Situation<CarState>,
+    obstacleLimit: number,
+    last?: CarMemory,
+  ): CarMemory;
   /** Changes some of one term's parameters in such a copy. */
   change(copy: Float32Array, term: string, values: NamedValues): void;
 }
@@ -91,7 +97,8 @@ export function carBlock(
     maps: layout.maps.map((name) => maps[name] ?? NO_MAP),
     warnings: inUse.flatMap(({ descriptor }) => descriptor.warnings?.(settings, placed) ?? []),
 
-    change: (copy, term, values) => changeNamed(copy, layout.terms[term].params, values, `The cost term ${term}`),
+    change: (copy, term, values) =>
+      changeNamed(copy, layout.terms[term].params, values, `The cost term ${term}`),
 
     hasTermsOf: (other) =>
       Object.values(TERMS).every(({ isOn }) => isOn?.(other, context) === isOn?.(settings, context)),

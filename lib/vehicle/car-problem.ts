@@ -12,8 +12,6 @@ import type { StepResult } from "../control/step.js";
 import { Track } from "../track/track.js";
 import { type CarBlock, type CarMemory, carBlock, trafficIn } from "./car-block.js";
 import type { TermContext } from "./cost-term.js";
-import { closedSides, TACTICS, type Tactic } from "./traffic/contest.js";
-import { type Traffic, trafficOf } from "./traffic/verdict.js";
 import { VehicleDynamics } from "./dynamics.js";
 import { type ExtraCostOptions, ExtraCosts, extraCostsShape } from "./extra-costs.js";
 import { CALM } from "./gust.js";
@@ -29,6 +27,8 @@ import { SCALED_RATE_HZ, scaledOptions, scaledSettings } from "./race/scaled.js"
 import { capWarnings, courseWarnings } from "./race/warnings.js";
 import { type CarChanges, type CarSettings, carChangesShape, carSettingsShape } from "./settings.js";
 import { type CarState, CONTROL_NAMES, type DriveCommand, STATE_NAMES, stateFrom } from "./state.js";
+import { closedSides, TACTICS, type Tactic } from "./traffic/contest.js";
+import { type Traffic, trafficOf } from "./traffic/verdict.js";
 
 export type CarOptions = CarSettings & { readonly model: VehicleModel; readonly track: Track };
 
@@ -151,7 +151,13 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
   }
 
   adapt(params: Float32Array, situation: Situation<CarState>, memory: unknown): CarMemory {
-    return this.#block.adapt(params, this.settings, situation, this.#obstacleLimit, memory as CarMemory | undefined);
+    return this.#block.adapt(
+      params,
+      this.settings,
+      situation,
+      this.#obstacleLimit,
+      memory as CarMemory | undefined,
+    );
   }
 
   get suggest(): Problem["suggest"] {
@@ -160,7 +166,13 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
       race &&
       ((trial, memory, tactic) => {
         const bearing = (memory as CarMemory).terms.course as Bearing;
-        suggestPlans(race.abilities, bearing, trial, trafficIn(memory)?.contest, tactic as Tactic | undefined);
+        suggestPlans(
+          race.abilities,
+          bearing,
+          trial,
+          trafficIn(memory)?.contest,
+          tactic as Tactic | undefined,
+        );
       })
     );
   }

@@ -61,7 +61,14 @@ export function carsAmong(
     .slice(0, most);
   const cars = moving.map((circle) => {
     const { x, y, vx = 0, vy = 0, radiusM } = circle;
-    return { x, y, yaw: Math.atan2(vy, vx), speedMps: speedOf(circle), lengthM: 2 * radiusM, widthM: 2 * radiusM };
+    return {
+      x,
+      y,
+      yaw: Math.atan2(vy, vx),
+      speedMps: speedOf(circle),
+      lengthM: 2 * radiusM,
+      widthM: 2 * radiusM,
+    };
   });
   return { cars, others: circles.filter((circle) => !moving.includes(circle)) };
 }

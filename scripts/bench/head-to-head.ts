@@ -16,7 +16,10 @@ import { braking, hidden } from "./head-to-head/stopping.js";
 import { turning } from "./head-to-head/turning.js";
 import { type Parts, partArgument, runParts } from "./run-parts.js";
 
-type Flags = Pick<DuelBench, "plants" | "tracks" | "sources" | "styles" | "pace" | "weave" | "seed" | "servers"> & {
+type Flags = Pick<
+  DuelBench,
+  "plants" | "tracks" | "sources" | "styles" | "pace" | "weave" | "seed" | "servers"
+> & {
   readonly models?: string;
   readonly exact?: boolean;
 };
@@ -31,7 +34,11 @@ const PARTS: Parts<DuelBench> = {
   speed: { title: "A step among three cars, on one core", run: speed },
 };
 
-async function main(part: string, tries: number | undefined, { models, exact, ...flags }: Flags): Promise<void> {
+async function main(
+  part: string,
+  tries: number | undefined,
+  { models, exact, ...flags }: Flags,
+): Promise<void> {
   await runParts(PARTS, part, (folder) => ({
     ...{ ...flags, folder, tries, sensors: { exact } },
     rateHz: 1 / PERIOD_S,

@@ -30,11 +30,21 @@ async function look({ believed = (pose) => pose, lidar, ...options }) {
     scenes.set(world, { track, map: new WallMap(walls) });
   }
   const { track, map } = scenes.get(world);
-  const lookout = new Lookout(map, checkSettings({ lidar: { ...options.mounting, ...lidar } }).lidar, track, BODY);
+  const lookout = new Lookout(
+    map,
+    checkSettings({ lidar: { ...options.mounting, ...lidar } }).lidar,
+    track,
+    BODY,
+  );
   const { messages, truthAt } = tripOf({ beams: 541, rateHz: 25, fromM: 0, ...options });
   return messages.map((message) => {
     const { t, scan } = scanMessageSchema.parse(message);
-    const scanner = offset(believed(truthAt(t - sweepS / 2), t), position[0], position[1], (yawDeg * Math.PI) / 180);
+    const scanner = offset(
+      believed(truthAt(t - sweepS / 2), t),
+      position[0],
+      position[1],
+      (yawDeg * Math.PI) / 180,
+    );
     const state = { ...believed(truthAt(t), t), vy: 0 };
     return lookout.look({ kind: "scan", t, ...scan }, { t, phase: "located", scanner }, state);
   });
@@ -43,11 +53,20 @@ async function look({ believed = (pose) => pose, lidar, ...options }) {
 describe("seeing other cars", () => {
   for (const [how, lidar] of Object.entries({
     "from the middle": {},
-    "with a slow sweep, upside down and turned": { sweepS: 0.04, spanRad: 6.27, mounting: { position: [0.2, 0, 0], yawDeg: 180, upsideDown: true } },
+    "with a slow sweep, upside down and turned": {
+      sweepS: 0.04,
+      spanRad: 6.27,
+      mounting: { position: [0.2, 0, 0], yawDeg: 180, upsideDown: true },
+    },
   })) {
     it(`follows one through the bends under one id, ${how}`, async () => {
       const other = (t) => offset(CIRCUIT.poseAt(8.5 + 3 * t), 0, 0.2);
-      const sightings = await look({ ...lidar, fromM: 6, durationS: 5, obstacles: (t) => [carAt(other(t - (lidar.sweepS ?? 0) / 2))] });
+      const sightings = await look({
+        ...lidar,
+        fromM: 6,
+        durationS: 5,
+        obstacles: (t) => [carAt(other(t - (lidar.sweepS ?? 0) / 2))],
+      });
       for (const { t, opponents } of sightings.slice(10)) {
         assert.deepEqual(
           opponents.map(({ id }) => id),
@@ -65,7 +84,9 @@ describe("seeing other cars", () => {
     const place = offset(CIRCUIT.poseAt(6), 0, 0.3);
     const [first, second, third] = await look({ durationS: 0.2, obstacles: () => [carAt(place)] });
     for (const { opponents, clutter } of [first, second])
-      assert.ok(opponents.length === 0 && clutter.length > 0 && clutter.every((each) => apartM(each, place) < 0.4));
+      assert.ok(
+        opponents.length === 0 && clutter.length > 0 && clutter.every((each) => apartM(each, place) < 0.4),
+      );
     assert.deepEqual([third.opponents.length, third.opponents[0].speedMps, third.clutter], [1, 0, []]);
   });
 
@@ -92,7 +113,12 @@ describe("seeing other cars", () => {
 
   it("keeps one that is passed while it is alongside and then behind, where the lidar is blind", async () => {
     const other = (t) => offset(LONG.poseAt(3 + 2 * t), 0, 0.6);
-    const sightings = await look({ world: LONG, speedMps: 4, durationS: 3, obstacles: (t) => [carAt(other(t))] });
+    const sightings = await look({
+      world: LONG,
+      speedMps: 4,
+      durationS: 3,
+      obstacles: (t) => [carAt(other(t))],
+    });
     for (const { t, opponents } of sightings.slice(5))
       assert.ok(opponents.length === 1 && apartM(opponents[0], other(t)) < 0.4, `at ${t} s`);
     assert.ok(sightings.at(-1).opponents[0].unseenS > 0.8);
@@ -101,28 +127,43 @@ describe("seeing other cars", () => {
   it("keeps one that goes out of sight round a bend, and knows it again", async () => {
     const other = (t) => CIRCUIT.poseAt(16 + 3 * t);
     const sightings = (await look({ fromM: 10, durationS: 5, obstacles: (t) => [carAt(other(t))] })).filter(
-      ({ opponents }, at, all) => all.slice(0, at).some((each) => each.opponents.length > 0) || opponents.length > 0,
+      ({ opponents }, at, all) =>
+        all.slice(0, at).some((each) => each.opponents.length > 0) || opponents.length > 0,
     );
-    assert.ok(sightings.some(({ opponents }) => opponents[0].unseenS > 0.4) && sightings.at(-1).opponents[0].unseenS === 0);
+    assert.ok(
+      sightings.some(({ opponents }) => opponents[0].unseenS > 0.4) &&
+        sightings.at(-1).opponents[0].unseenS === 0,
+    );
     assert.equal(new Set(sightings.flatMap(({ opponents }) => opponents.map(({ id }) => id))).size, 1);
     for (const { t, opponents } of sightings) assert.ok(apartM(opponents[0], other(t)) < 0.8, `at ${t} s`);
   });
 
   it("forgets what is taken away in plain view", async () => {
-    const sightings = await look({ speedMps: 1, obstacles: (t) => (t < 1 ? [carAt(CIRCUIT.poseAt(6))] : []) });
+    const sightings = await look({
+      speedMps: 1,
+      obstacles: (t) => (t < 1 ? [carAt(CIRCUIT.poseAt(6))] : []),
+    });
     assert.deepEqual([sightings[22].opponents.length, sightings[35].opponents.length], [1, 0]);
   });
 
   it("tracks the nearest eight of ten, and leaves the others as obstacles", async () => {
-    const places = Array.from({ length: 10 }, (_, at) => offset(LONG.poseAt(2 + 0.7 * at), 0, 0.85 * Math.cos(2.1 * at + 0.3)));
+    const places = Array.from({ length: 10 }, (_, at) =>
+      offset(LONG.poseAt(2 + 0.7 * at), 0, 0.85 * Math.cos(2.1 * at + 0.3)),
+    );
     const cones = places.map((place) => new Arc(place, 0.05));
-    const { opponents, clutter } = (await look({ world: LONG, beams: 2161, speedMps: 0, durationS: 0.4, obstacles: () => cones })).at(-1);
+    const { opponents, clutter } = (
+      await look({ world: LONG, beams: 2161, speedMps: 0, durationS: 0.4, obstacles: () => cones })
+    ).at(-1);
     assert.equal(opponents.length, 8);
-    for (const place of places) assert.ok([...opponents, ...clutter].some((each) => apartM(each, place) < 0.3));
+    for (const place of places)
+      assert.ok([...opponents, ...clutter].some((each) => apartM(each, place) < 0.3));
   });
 
   it("sees no car in a lap from a pose that is 8 cm and a degree off, with 3 cm of noise", async () => {
-    const believed = (pose, t) => ({ ...pose, ...offset(pose, 0.08 * Math.cos(t), 0.08 * Math.sin(t), 0.018 * Math.cos(3 * t)) });
+    const believed = (pose, t) => ({
+      ...pose,
+      ...offset(pose, 0.08 * Math.cos(t), 0.08 * Math.sin(t), 0.018 * Math.cos(3 * t)),
+    });
     const sightings = await look({ believed, speedMps: 6, noiseM: 0.03, durationS: CIRCUIT.lapM / 6 });
     assert.deepEqual(
       sightings.flatMap(({ opponents }) => opponents),
@@ -144,7 +185,11 @@ describe("seeing other cars", () => {
   });
 
   it("looks for nothing with lidar.detect off", async () => {
-    const [sighting] = await look({ lidar: { detect: false }, durationS: 0.1, obstacles: () => [carAt(CIRCUIT.poseAt(3))] });
+    const [sighting] = await look({
+      lidar: { detect: false },
+      durationS: 0.1,
+      obstacles: () => [carAt(CIRCUIT.poseAt(3))],
+    });
     assert.equal(sighting, undefined);
   });
 });

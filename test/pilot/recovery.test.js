@@ -16,7 +16,12 @@ const BACKWARDS = { x: RADIUS_M, y: 0, yaw: -Math.PI / 2 };
 const ALIGNED = { x: RADIUS_M, y: 0, yaw: Math.PI / 2 };
 
 async function jobOf({ recovery = true, targetSpeed = 3 } = {}) {
-  const car = { preset: "race", direction: "ccw", targetSpeed, body: { lengthM: CAR.lengthM, widthM: CAR.widthM } };
+  const car = {
+    preset: "race",
+    direction: "ccw",
+    targetSpeed,
+    body: { lengthM: CAR.lengthM, widthM: CAR.widthM },
+  };
   const controller = { samples: 96, rateHz: 25, threads: 1, backend: "cpu", seed: 1 };
   return { model: await loadModel("f1tenth-gym"), track, car, controller, recovery };
 }
@@ -29,14 +34,21 @@ function roomM(pose) {
 }
 
 /** Until the car is 3 m on or is stopped. `isHeld` keeps it from a move, and `told` changes what the pilot hears. */
-async function run(pose, { plant = "saturating", limitS = 15, isHeld, told = (report) => report, ...options } = {}) {
+async function run(
+  pose,
+  { plant = "saturating", limitS = 15, isHeld, told = (report) => report, ...options } = {},
+) {
   const lockStep = await LockStep.withGate(await jobOf(options), undefined);
   const car = PLANTS[plant]();
   const [steps, events] = [[], []];
   lockStep.journal.listen({ "/event": ({ text }) => events.push(text) });
   car.reset(pose);
   try {
-    for (let t = 0; t < limitS && !lockStep.stop && RADIUS_M * Math.atan2(car.state.y, car.state.x) < 3; t += PERIOD_S) {
+    for (
+      let t = 0;
+      t < limitS && !lockStep.stop && RADIUS_M * Math.atan2(car.state.y, car.state.x) < 3;
+      t += PERIOD_S
+    ) {
       const { state } = car;
       const { steering, throttle } = lockStep.step(told({ t, state: { ...state, roll: 0 } }));
       const speedMps = CAR.maxSpeedMps * (lockStep.reverses ? throttle : Math.max(throttle, 0));
@@ -66,10 +78,18 @@ describe("recovery", () => {
       const random = new Random(1);
       for (let eighth = 0; eighth < 8; eighth++) {
         let pose;
-        do pose = { x: RADIUS_M + random.uniform(-0.7, 0.7), y: 0, yaw: ((eighth + random.uniform()) * Math.PI) / 4 };
+        do
+          pose = {
+            x: RADIUS_M + random.uniform(-0.7, 0.7),
+            y: 0,
+            yaw: ((eighth + random.uniform()) * Math.PI) / 4,
+          };
         while (roomM(pose) < 0.1);
         const { steps, stop, gotAway } = await run(pose, { plant });
-        assert.ok(gotAway && steps.every(({ state }) => roomM(state) > 0), `${JSON.stringify(pose)}: ${stop}`);
+        assert.ok(
+          gotAway && steps.every(({ state }) => roomM(state) > 0),
+          `${JSON.stringify(pose)}: ${stop}`,
+        );
         for (const { state, speedMps, isRecovering } of steps)
           assert.ok(isRecovering ? Math.max(Math.abs(state.vx), Math.abs(speedMps)) <= 1 : speedMps >= 0);
         assert.ok(longestReverseM(steps) < 1.1);
@@ -80,16 +100,23 @@ describe("recovery", () => {
   it("works from a noisy state, and says what it does", async () => {
     const random = new Random(2);
     const noise = { x: 0.03, y: 0.03, yaw: 0.01, vx: 0.1, vy: 0.1, yawRate: 0.05, roll: 0 };
-    const noisy = (state) => Object.entries(noise).map(([name, sigma]) => [name, state[name] + sigma * random.normal()]);
+    const noisy = (state) =>
+      Object.entries(noise).map(([name, sigma]) => [name, state[name] + sigma * random.normal()]);
     const told = ({ t, state }) => ({ t, state: Object.fromEntries(noisy(state)) });
     const { steps, events, gotAway, stop } = await run(BACKWARDS, { told });
     assert.ok(gotAway && steps.every(({ state }) => roomM(state) > 0), stop);
-    assert.deepEqual(events.slice(1, 3), ["recovering: the car is stuck: it faces the wrong way", "recovered: the controller drives on"]);
+    assert.deepEqual(events.slice(1, 3), [
+      "recovering: the car is stuck: it faces the wrong way",
+      "recovered: the controller drives on",
+    ]);
   });
 
   it("backs away from something unseen that holds the car", async () => {
     let holds = true;
-    const isHeld = ({ y }) => (holds &&= y > -0.2) && y > 0;
+    const isHeld = ({ y }) => {
+      holds &&= y > -0.2;
+      return holds && y > 0;
+    };
     const { steps, gotAway, stop } = await run(ALIGNED, { isHeld });
     assert.ok(gotAway, stop);
     assert.match(steps.find(({ isRecovering }) => isRecovering).stuck, /does not move under throttle/);
@@ -103,7 +130,9 @@ describe("recovery", () => {
 
   it("does not reverse toward a car, and does once that has gone", async () => {
     const other = { x: RADIUS_M - 0.5, y: 0, yaw: Math.PI / 2, speedMps: 0 };
-    const { steps, gotAway } = await run(NOSE_TO_WALL, { told: (report) => ({ ...report, opponents: report.t < 3 ? [other] : [] }) });
+    const { steps, gotAway } = await run(NOSE_TO_WALL, {
+      told: (report) => ({ ...report, opponents: report.t < 3 ? [other] : [] }),
+    });
     assert.ok(steps.every(({ t, state, speedMps }) => t >= 3 || (speedMps >= 0 && !touch(state, other))));
     assert.ok(gotAway);
   });
@@ -116,7 +145,8 @@ describe("recovery", () => {
   });
 
   it("leaves every other stop a stop", async () => {
-    const later = (change) => (report) => (report.t < 1 ? report : { ...report, state: { ...report.state, ...change(report.state) } });
+    const later = (change) => (report) =>
+      report.t < 1 ? report : { ...report, state: { ...report.state, ...change(report.state) } };
     assert.match((await run({ ...NOSE_TO_WALL, x: RADIUS_M + 0.8 })).stop, /off the track/);
     assert.match((await run(BACKWARDS, { told: later(() => ({ roll: 1 })) })).stop, /rolled over/);
     assert.match((await run(BACKWARDS, { told: later(({ y }) => ({ y: y + 1.5 })) })).stop, /jumped/);
@@ -130,7 +160,10 @@ describe("recovery", () => {
   it("when off, says that the car is stuck and why, never reverses, and stops a car that faces backwards", async () => {
     const { steps, events, stop } = await run(NOSE_TO_WALL, { recovery: false, limitS: 3 });
     assert.deepEqual([steps.at(-1).stuck, stop], ["the car is stuck: its nose is to a wall", undefined]);
-    assert.ok(events.includes(steps.at(-1).stuck) && steps.every(({ speedMps, isRecovering }) => speedMps >= 0 && !isRecovering));
+    assert.ok(
+      events.includes(steps.at(-1).stuck) &&
+        steps.every(({ speedMps, isRecovering }) => speedMps >= 0 && !isRecovering),
+    );
     assert.match((await run(BACKWARDS, { recovery: false })).stop, /faces the wrong way/);
   });
 
@@ -138,6 +171,9 @@ describe("recovery", () => {
     const [job, safety] = [await jobOf(), safetySettingsSchema.parse({})];
     const { refusals, gate } = prepare(job, safety, { allowReverse: false });
     assert.match(refusals[0], /recovery is true.*drive\.actuator\.allowReverse/);
-    assert.deepEqual([gate.recovers, prepare(job, safety, { allowReverse: true }).gate.recovers], [false, true]);
+    assert.deepEqual(
+      [gate.recovers, prepare(job, safety, { allowReverse: true }).gate.recovers],
+      [false, true],
+    );
   });
 });

@@ -59,7 +59,10 @@ describe("simulated opponents", () => {
   }
 
   it("are followed under a yellow flag, also to a dead stop, and passed once it is lifted", async () => {
-    const made = await simulation({ opponents: [{ atM: 3, speedMps: 4, behaviour: "brake" }] }, { passing: false });
+    const made = await simulation(
+      { opponents: [{ atM: 3, speedMps: 4, behaviour: "brake" }] },
+      { passing: false },
+    );
     const steps = race(made, 8);
     const speeds = steps.map(({ other }) => other.speedMps);
     assertNear(Math.max(...speeds.slice(1).map((speed, at) => (speeds[at] - speed) / 0.04)), 9.5, 0.1);
@@ -72,7 +75,10 @@ describe("simulated opponents", () => {
 
   it("are given room when they come past", async () => {
     // On the inside, where this car would like to be.
-    const made = await simulation({ opponents: [{ atM: track.lengthM - 6, offsetM: 0.4, speedMps: 4.5 }] }, { targetSpeed: 2.5 });
+    const made = await simulation(
+      { opponents: [{ atM: track.lengthM - 6, offsetM: 0.4, speedMps: 4.5 }] },
+      { targetSpeed: 2.5 },
+    );
     const steps = race(made, 8, () => made.encounters.length > 0);
     assert.deepEqual(kindsOf(made), ["passed"]);
     assert.ok(steps.some(({ mode }) => mode === "yielding") && !steps.some(({ touches }) => touches));
@@ -98,7 +104,10 @@ describe("simulated opponents", () => {
   });
 
   it("include an obstacle that laps the track, which is passed on every lap", async () => {
-    const made = await simulation({ laps: 1, obstacles: [{ atM: 6, speedMps: 2, radiusM: 0.3 }] }, { targetSpeed: 6 });
+    const made = await simulation(
+      { laps: 1, obstacles: [{ atM: 6, speedMps: 2, radiusM: 0.3 }] },
+      { targetSpeed: 6 },
+    );
     const [lap] = await made.run();
     assert.ok(lap.ok && lap.timeS < track.lengthM / 5, JSON.stringify(lap));
   });
@@ -111,16 +120,32 @@ describe("simulated opponents", () => {
       [[{ atM: 5, offsetM: 1 }], /opponents\.0 does not fit/],
     ])
       await assert.rejects(simulation({ opponents }), words);
-    await assert.rejects(simulation({}, { opponents: [{ x: 0, y: 8, yaw: 0, speedMps: 0 }] }), /simulation\.opponents/);
+    await assert.rejects(
+      simulation({}, { opponents: [{ x: 0, y: 8, yaw: 0, speedMps: 0 }] }),
+      /simulation\.opponents/,
+    );
   });
 
   it("are found by lidar in the example, where the car also spins and recovers, and the log replays exactly", () => {
     const log = path.join(scratch(), "run.mcap");
     const config = path.join(root, "examples/head-to-head.yaml");
     const quick = ["--samples", "300", "--threads", "1", "--laps", "1", "--seed", "1"];
-    const { laps, encounters } = mppiJson(["simulate", "--config", config, "--lidar", "--log", log, ...quick]);
-    assert.ok(laps.every(({ ok }) => ok) && encounters.some(({ kind }) => kind === "pass"), JSON.stringify(laps));
-    const events = [...readRunLog(log)].filter(({ topic }) => topic === "/event").map(({ message }) => message.text);
+    const { laps, encounters } = mppiJson([
+      "simulate",
+      "--config",
+      config,
+      "--lidar",
+      "--log",
+      log,
+      ...quick,
+    ]);
+    assert.ok(
+      laps.every(({ ok }) => ok) && encounters.some(({ kind }) => kind === "pass"),
+      JSON.stringify(laps),
+    );
+    const events = [...readRunLog(log)]
+      .filter(({ topic }) => topic === "/event")
+      .map(({ message }) => message.text);
     assert.match(events.join("\n"), /recovering: [\s\S]*recovered/);
     assert.match(mppi(["replay", log]).stdout, /no difference/);
   });

@@ -6,7 +6,9 @@ const { assertNear } = require("../support/index.js");
 
 const SIZE = { lengthM: CAR.lengthM, widthM: CAR.widthM };
 const within = (limit) => fc.integer({ min: -1e4, max: 1e4 }).map((step) => (limit * step) / 1e4);
-const boxes = fc.record({ x: within(0.5), y: within(0.5), yaw: within(4) }).map((pose) => ({ ...pose, ...SIZE }));
+const boxes = fc
+  .record({ x: within(0.5), y: within(0.5), yaw: within(4) })
+  .map((pose) => ({ ...pose, ...SIZE }));
 const SEEDED = { seed: 1, numRuns: 2000 };
 
 describe("boxes", () => {

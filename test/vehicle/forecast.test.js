@@ -18,14 +18,25 @@ function orbit(angleAt, radiusAt = () => RADIUS_M) {
   return (t) => {
     const [[x, y], [nextX, nextY]] = [placeAt(t), placeAt(t + 1e-5)];
     const speedMps = Math.hypot(nextX - x, nextY - y) / 1e-5;
-    return { x, y, yaw: speedMps > 0 ? Math.atan2(nextY - y, nextX - x) : angleAt(t) + Math.PI / 2, speedMps };
+    return {
+      x,
+      y,
+      yaw: speedMps > 0 ? Math.atan2(nextY - y, nextX - x) : angleAt(t) + Math.PI / 2,
+      speedMps,
+    };
   };
 }
 
 function watch(cars, fromS, toS, field = EMPTY_FIELD, on = circuits) {
   let known = field;
   for (let step = Math.round(fromS / PERIOD_S); step * PERIOD_S < toS + 1e-9; step++)
-    known = followField(known, cars.map((carAt) => carAt(step * PERIOD_S)), PERIOD_S, on, BODY);
+    known = followField(
+      known,
+      cars.map((carAt) => carAt(step * PERIOD_S)),
+      PERIOD_S,
+      on,
+      BODY,
+    );
   return known;
 }
 
@@ -56,7 +67,9 @@ describe("predicting an opponent", () => {
   it("learns its line and speed from one lap, with a doubt that shrinks, and that grows ahead", () => {
     const laps = [3, 11].map((t) => {
       const field = watch([fancy], 0, t);
-      const misses = [0, 1, 2, 3].map((on) => missM(watch([fancy], t + PERIOD_S, t + 0.4 * on, field), fancy, t + 0.4 * on));
+      const misses = [0, 1, 2, 3].map((on) =>
+        missM(watch([fancy], t + PERIOD_S, t + 0.4 * on, field), fancy, t + 0.4 * on),
+      );
       return { worstM: Math.max(...misses), knots: knotsOf(field.rivals[0], [0.2, 0.6, 1], false) };
     });
     assert.ok(laps[0].worstM > 0.5 && laps[1].worstM < 0.12, `${laps[0].worstM} m, then ${laps[1].worstM} m`);
@@ -99,10 +112,19 @@ describe("predicting an opponent", () => {
     const within = (limit) => fc.double({ min: -limit, max: limit, noNaN: true });
     const place = fc.oneof({ weight: 8, arbitrary: within(7) }, within(1e8));
     const car = fc.record(
-      { x: place, y: place, yaw: within(1e8), speedMps: fc.oneof(within(8), within(150)), id: fc.nat(2), unseenS: fc.constantFrom(0, 9) },
+      {
+        x: place,
+        y: place,
+        yaw: within(1e8),
+        speedMps: fc.oneof(within(8), within(150)),
+        id: fc.nat(2),
+        unseenS: fc.constantFrom(0, 9),
+      },
       { requiredKeys: ["x", "y", "yaw", "speedMps"] },
     );
-    const lists = fc.array(fc.tuple(fc.array(car, { maxLength: 3 }), fc.constantFrom(0, 0.04, 0.3, 50), fc.boolean()));
+    const lists = fc.array(
+      fc.tuple(fc.array(car, { maxLength: 3 }), fc.constantFrom(0, 0.04, 0.3, 50), fc.boolean()),
+    );
     const learned = watch([fancy], 0, 9);
     const property = fc.property(lists, (steps) => {
       let field = learned;

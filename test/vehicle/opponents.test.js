@@ -33,7 +33,10 @@ describe("opponents in the rollouts", () => {
         for (const name of ["weight", "tailWeight"]) data.params[SLOTS[name].at] = 0;
         const crossings = {
           ...reference.carSystem(problem, 0),
-          cost: ([x, y, yaw]) => ({ terms: { crossing: Number(touch({ x, y, yaw }, other)) }, grazes: false }),
+          cost: ([x, y, yaw]) => ({
+            terms: { crossing: Number(touch({ x, y, yaw }, other)) },
+            grazes: false,
+          }),
         };
         const expected = reference.solve(crossings, JOB).costs.map((cost) => cost > 0.5);
         const { costs } = nativeSolve(data, { ...JOB, table }, target);
@@ -55,7 +58,9 @@ describe("opponents in the rollouts", () => {
       const { data, table } = await solvable(opponents, { passing: false });
       assert.ok(data.params[SLOTS.haltWeight.at] > 0 && data.params[SLOTS.closedLeftM.at] > 0);
       const plainest = TARGETS.findLast(({ backend }) => backend === "cpu");
-      const [costs, expected] = [target, plainest].map((each) => nativeSolve(data, { ...JOB, table }, each).costs);
+      const [costs, expected] = [target, plainest].map(
+        (each) => nativeSolve(data, { ...JOB, table }, each).costs,
+      );
       assert.ok(Math.max(...expected) > 2 * Math.min(...expected));
       // A sample within rounding of a touch jumps in cost.
       const apart = [...costs.keys()].filter((at) => Math.abs(costs[at] / expected[at] - 1) > 3e-3);
@@ -71,7 +76,13 @@ describe("opponents in the rollouts", () => {
       const state = { ...CRUISING, x: -6 };
       const { data, table } = adapted(problem, { ...TIMING, state });
       data.params[SLOTS.haltWeight.at] = 0;
-      const job = { ...JOB, state: [-6, -6, 0, 0, speedMps, 0, 0, 0, 0.3], plan: [[0, 0.3]], sigma: [1e-6, 1e-6], table };
+      const job = {
+        ...JOB,
+        state: [-6, -6, 0, 0, speedMps, 0, 0, 0, 0.3],
+        plan: [[0, 0.3]],
+        sigma: [1e-6, 1e-6],
+        table,
+      };
       return nativeSolve(data, job).summary.lowestCost;
     };
     // Under `paper` both are taken to brake at about 4 m/s², and this one answers after 0.105 s.
@@ -131,7 +142,10 @@ describe("plans among opponents", () => {
   it("are those of a car alone while the list is empty", async () => {
     const [listed, alone] = [await carController({ ...RACE, opponents: [] }), await carController(RACE)];
     const [{ plan, traffic }, expected] = [listed.step(FROM), alone.step(FROM)];
-    assert.deepEqual([plan, traffic, expected.traffic], [expected.plan, { mode: "racing", opponents: [] }, undefined]);
+    assert.deepEqual(
+      [plan, traffic, expected.traffic],
+      [expected.plan, { mode: "racing", opponents: [] }, undefined],
+    );
   });
 
   it("carry a list on from when it was set, and take the body's size for a car that has none", async () => {
@@ -146,7 +160,10 @@ describe("plans among opponents", () => {
 
   it("refuse a bad list by its key, and keep the last one", async () => {
     const controller = await carController({ ...RACE, opponents: [parked(-6)] });
-    assert.throws(() => controller.setParams({ opponents: [{ x: 0, y: 0, yaw: 0 }] }), /opponents.*0.*speedMps/);
+    assert.throws(
+      () => controller.setParams({ opponents: [{ x: 0, y: 0, yaw: 0 }] }),
+      /opponents.*0.*speedMps/,
+    );
     assert.throws(() => controller.setParams({ opponents: new Array(9).fill(parked(0)) }), /opponents.*8/);
     assert.equal(controller.step(FROM).traffic.opponents.length, 1);
   });

@@ -113,7 +113,8 @@ async function simulate(flags: Flags): Promise<void> {
 }
 
 function countEncounters(encounters: readonly Encounter[]): string {
-  const count = (wanted: Encounter["kind"]): number => encounters.filter(({ kind }) => kind === wanted).length;
+  const count = (wanted: Encounter["kind"]): number =>
+    encounters.filter(({ kind }) => kind === wanted).length;
   return `Passes made: ${count("pass")}; suffered: ${count("passed")}; contacts: ${count("contact")}`;
 }
 

@@ -1,12 +1,12 @@
 // Decoders of obstacle lists. A list with one bad entry is refused whole, as skipping that entry would hide an obstacle.
 import { show } from "../../base/errors.js";
 import { carsAmong, type Opponent } from "../../vehicle/opponents.js";
-import { opponentsOf, speedFinder } from "./opponents.js";
 import { MAX_OBSTACLES, type Obstacle, obstaclesSchema } from "../../vehicle/settings.js";
 import { fieldAt } from "../codecs/json.js";
 import { finiteNumbersAt, poseOf, stampOf, stateOfOdometry } from "../codecs/ros.js";
 import { nowS } from "../device.js";
 import { decodeStamp, type RosDecoder, rosDecoder } from "./decoders.js";
+import { opponentsOf, speedFinder } from "./opponents.js";
 import type { Decoder } from "./stamped-feed.js";
 
 export interface ObstacleList {
@@ -60,7 +60,11 @@ export const decodeObstacleDatagram: Decoder<ObstacleList> = (message) => {
   const decoded = decodeStamp(message);
   if (typeof decoded === "string") return decoded;
   const [obstacles, opponents] = [fieldAt(message, "obstacles"), fieldAt(message, "opponents")];
-  return stamped(decoded.stampS, obstacles === undefined && opponents !== undefined ? [] : obstacles, opponents);
+  return stamped(
+    decoded.stampS,
+    obstacles === undefined && opponents !== undefined ? [] : obstacles,
+    opponents,
+  );
 };
 
 /** Nothing here follows tf, so obstacles in a sensor's frame would land in the wrong place. */

@@ -32,8 +32,10 @@ export function speedFinder(): (boxes: readonly Opponent[], stampS: number) => O
     return boxes.map((box) => {
       const gapsM = earlier.map(({ x, y }) => Math.hypot(box.x - x, box.y - y));
       const at = lowestAt(gapsM);
-      if (!(dtS > 0 && gapsM[at] < Math.min(SAME_CAR.withinM + SAME_CAR.fastestMps * dtS, 150 * dtS))) return box;
-      const aheadM = (box.x - earlier[at].x) * Math.cos(box.yaw) + (box.y - earlier[at].y) * Math.sin(box.yaw);
+      if (!(dtS > 0 && gapsM[at] < Math.min(SAME_CAR.withinM + SAME_CAR.fastestMps * dtS, 150 * dtS)))
+        return box;
+      const aheadM =
+        (box.x - earlier[at].x) * Math.cos(box.yaw) + (box.y - earlier[at].y) * Math.sin(box.yaw);
       return { ...box, speedMps: aheadM / dtS };
     });
   };

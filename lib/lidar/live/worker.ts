@@ -2,9 +2,9 @@ import { workerData } from "node:worker_threads";
 import { answerBatches } from "../../estimation/live/thread.js";
 import type { Estimate } from "../../estimation/samples.js";
 import { type Body, Track, type TrackData } from "../../track/track.js";
-import { Lookout, type Sighting } from "../seeing/lookout.js";
 import { Locator } from "../locator.js";
 import type { LidarSample, LocatorSetup, Whereabouts } from "../samples.js";
+import { Lookout, type Sighting } from "../seeing/lookout.js";
 
 /** What it takes to look for other cars too. */
 export interface Scene {

@@ -91,7 +91,8 @@ export function blobsOf(sweep: Sweep, map: WallMap, track: Track): Blob[] {
   return groups.flatMap((beams) => {
     const [first, last] = [beams[0], beams[beams.length - 1]];
     const spacingM = spacingAt(first);
-    const depthM = beams.reduce((most, beam) => Math.max(most, excessOf(beam)), 0) - DEEPER.rangeShare * rangesM[first];
+    const depthM =
+      beams.reduce((most, beam) => Math.max(most, excessOf(beam)), 0) - DEEPER.rangeShare * rangesM[first];
     if (depthM < DEEPER.inTheWayM || (beams.length === 1 && spacingM < FINE_M)) return [];
     const [isFirstCut, isLastCut] = [isCut(first, -1), isCut(last, 1)];
     const returns = beams.map((beam) => ({
@@ -99,7 +100,8 @@ export function blobsOf(sweep: Sweep, map: WallMap, track: Track): Blob[] {
       y: y[beam],
       isCut: (beam === first && isFirstCut) || (beam === last && isLastCut),
     }));
-    const mayBeWall = (isFirstCut && isLastCut) || leavesWallGently(beams, -1) || leavesWallGently(beams.toReversed(), 1);
+    const mayBeWall =
+      (isFirstCut && isLastCut) || leavesWallGently(beams, -1) || leavesWallGently(beams.toReversed(), 1);
     return [{ returns, spacingM, standsOut: depthM > DEEPER.carM && !mayBeWall }];
   });
 }

@@ -28,7 +28,12 @@ function depthsOf(values: readonly number[]): number[] {
 }
 
 /** The heading within `doubtRad` of the expected one at which the returns lie best on a box's near faces. */
-export function headingOf(all: readonly Return[], scanner: Place, expectedRad: number, doubtRad: number): number {
+export function headingOf(
+  all: readonly Return[],
+  scanner: Place,
+  expectedRad: number,
+  doubtRad: number,
+): number {
   if (all.length < 4) return expectedRad;
   const returns = thinned(all, MOST_POINTS);
   const misfit = (yaw: number): number => {

@@ -53,7 +53,8 @@ function circlesOver(returns: readonly Return[]): Obstacle[] {
   const circles: Obstacle[] = [];
   for (const { x, y } of returns) {
     const last = circles.at(-1);
-    if (!last || Math.hypot(x - last.x, y - last.y) > CLUTTER_RADIUS_M) circles.push({ x, y, radiusM: CLUTTER_RADIUS_M / 2 });
+    if (!last || Math.hypot(x - last.x, y - last.y) > CLUTTER_RADIUS_M)
+      circles.push({ x, y, radiusM: CLUTTER_RADIUS_M / 2 });
   }
   return circles;
 }
@@ -83,8 +84,13 @@ export class Lookout {
   }
 
   /** Call it once the locator has taken a scan. It gives nothing unless that scan placed the car. */
-  look(scan: ScanSample, whereabouts: Whereabouts | undefined, state: CarState | undefined): Sighting | undefined {
-    const scanner = whereabouts?.t === scan.t && whereabouts.phase === "located" ? whereabouts.scanner : undefined;
+  look(
+    scan: ScanSample,
+    whereabouts: Whereabouts | undefined,
+    state: CarState | undefined,
+  ): Sighting | undefined {
+    const scanner =
+      whereabouts?.t === scan.t && whereabouts.phase === "located" ? whereabouts.scanner : undefined;
     if (!scanner || !state || scan.t === this.#lastS || this.settings.detect === false) return undefined;
     const dtS = scan.t - this.#lastS;
     this.#lastS = scan.t;
@@ -124,7 +130,9 @@ export class Lookout {
     if (!rival || !isCoasting || wasSeen) return;
     // It cannot have come into plain view, or through this car. So it is slower than was thought.
     const [next, last] = [expected(rival, dtS, relativeTo(state, thing).x < 0), rival.now];
-    const isImpossible = gapBetween(next, { ...state, ...this.body }) < 0 || (sweep.seesThrough(next) && !sweep.seesThrough(last));
+    const isImpossible =
+      gapBetween(next, { ...state, ...this.body }) < 0 ||
+      (sweep.seesThrough(next) && !sweep.seesThrough(last));
     thing.assume(isImpossible ? { ...last, speedMps: 0.9 * last.speedMps } : next);
   }
 
@@ -157,11 +165,17 @@ export class Lookout {
         const { sightings, unseenS } = each.thing;
         const growthM = sightings === 1 ? GATE.newMps * dtS : GATE.growthMps * unseenS;
         const mayHaveMoved = !each.rival || each.thing.hasDriven || each.rival.now.speedMps !== 0;
-        return mayHaveMoved && !shown.has(each) && gapTo(each, blob) < Math.min(GATE.nearM + growthM, GATE.mostM);
+        return (
+          mayHaveMoved && !shown.has(each) && gapTo(each, blob) < Math.min(GATE.nearM + growthM, GATE.mostM)
+        );
       });
       const found = missing[lowestAt(missing.map((each) => gapTo(each, blob)))];
       // Part of a car that is seen at a slant may lie apart from the rest.
-      const beside = [...shown].find(([, { returns }]) => Math.hypot(returns[0].x - blob.returns[0].x, returns[0].y - blob.returns[0].y) < this.#usual.lengthM);
+      const beside = [...shown].find(
+        ([, { returns }]) =>
+          Math.hypot(returns[0].x - blob.returns[0].x, returns[0].y - blob.returns[0].y) <
+          this.#usual.lengthM,
+      );
       if (found || !beside) show(found ?? this.#begin(blob, scanner), blob.returns, blob);
     }
     for (const [each, { returns, spacingM }] of shown) {
@@ -176,7 +190,11 @@ export class Lookout {
     const alongRad = this.#circuits ? this.track.project(x, y).headingRad : scanner.yaw;
     const ownRad = this.#circuits ? this.track.project(scanner.x, scanner.y).headingRad : scanner.yaw;
     const yaw = Math.cos(scanner.yaw - ownRad) < 0 ? alongRad + Math.PI : alongRad;
-    const followed = { thing: new Thing(this.#nextId++, returns, scanner, yaw, this.#usual), returnCount: 0, seenThroughS: 0 };
+    const followed = {
+      thing: new Thing(this.#nextId++, returns, scanner, yaw, this.#usual),
+      returnCount: 0,
+      seenThroughS: 0,
+    };
     this.#followed.push(followed);
     return followed;
   }
@@ -186,7 +204,15 @@ export class Lookout {
     if (!thing.hasDriven && Math.max(thing.lengthM, thing.widthM) > this.#longestM) return false;
     if (!rival) return thing.unseenS < KEPT_S.unconfirmed;
     // Two that have run together are one, and the one that is in sight is right.
-    const isTwin = thing.unseenS > 0 && this.#followed.some((other) => other.rival && other.thing.unseenS === 0 && gapBetween(thing, other.thing) < 0);
-    return !isTwin && seenThroughS < KEPT_S.seenThrough && thing.unseenS < (thing.hasDriven || rival.now.speedMps !== 0 ? KEPT_S.driving : KEPT_S.standing);
+    const isTwin =
+      thing.unseenS > 0 &&
+      this.#followed.some(
+        (other) => other.rival && other.thing.unseenS === 0 && gapBetween(thing, other.thing) < 0,
+      );
+    return (
+      !isTwin &&
+      seenThroughS < KEPT_S.seenThrough &&
+      thing.unseenS < (thing.hasDriven || rival.now.speedMps !== 0 ? KEPT_S.driving : KEPT_S.standing)
+    );
   }
 }

@@ -51,7 +51,8 @@ export class Sweep {
   seesThrough(box: Box): boolean {
     const [dx, dy] = [box.x - this.scanner.x, box.y - this.scanner.y];
     const [distanceM, last] = [Math.hypot(dx, dy), this.rangesM.length - 1];
-    const middle = last / 2 + wrapAngle(Math.atan2(dy, dx) - this.#firstRad - (this.stepRad * last) / 2) / this.stepRad;
+    const middle =
+      last / 2 + wrapAngle(Math.atan2(dy, dx) - this.#firstRad - (this.stepRad * last) / 2) / this.stepRad;
     const reach = Math.min(box.lengthM, box.widthM) / 3 / distanceM / Math.abs(this.stepRad);
     const [from, to] = [Math.ceil(middle - reach), Math.floor(middle + reach)];
     if (!(from >= 0 && from <= to && to <= last)) return false;

@@ -6,9 +6,8 @@ import type { KnownOpponent } from "../../vehicle/opponents.js";
 import type { Return } from "./blobs.js";
 import { type Extent, extentOf, headingOf, middleOf } from "./box-fit.js";
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
 /** The Kalman filter's standard deviations: of the acceleration, of a fitted place, and of a new thing's velocity. */
-const SIGMA = { accelerationMps2: T("KA", 9), placeM: T("KP", 0.02), firstMps: 6 };
+const SIGMA = { accelerationMps2: 9, placeM: 0.02, firstMps: 6 };
 /** Above this speed its course is a guide to its heading. */
 const COURSE_MPS = 1;
 /** A thing stands while it stays within this distance and a beam's width of one place, once that has lasted so long. */
@@ -67,7 +66,8 @@ export class Thing implements Box {
 
   /** What has never driven is taken to stand, until its speed is beyond doubt. */
   get #moves(): boolean {
-    const isFast = Math.hypot(this.#velocity.x, this.#velocity.y) > SURE_SIGMAS * Math.sqrt(this.#seenVariance);
+    const isFast =
+      Math.hypot(this.#velocity.x, this.#velocity.y) > SURE_SIGMAS * Math.sqrt(this.#seenVariance);
     return this.#rest.forS <= STANDING.afterS && (this.hasDriven || isFast);
   }
 
@@ -90,7 +90,11 @@ export class Thing implements Box {
   assume({ x, y, yaw, speedMps }: KnownOpponent): void {
     [this.x, this.y, this.yaw] = [x, y, yaw];
     this.#velocity = { x: speedMps * Math.cos(yaw), y: speedMps * Math.sin(yaw) };
-    this.#covariance = { place: 1, both: 0, velocity: Math.min(this.#covariance.velocity, SIGMA.firstMps ** 2) };
+    this.#covariance = {
+      place: 1,
+      both: 0,
+      velocity: Math.min(this.#covariance.velocity, SIGMA.firstMps ** 2),
+    };
   }
 
   see(returns: readonly Return[], scanner: Pose, spacingM: number): void {
@@ -150,6 +154,7 @@ export class Thing implements Box {
     const { x, y } = this;
     this.#born ??= { x, y };
     this.hasDriven ||= Math.hypot(x - this.#born.x, y - this.#born.y) > DRIVEN_M;
-    if (Math.hypot(x - this.#rest.x, y - this.#rest.y) > STANDING.withinM + spacingM) this.#rest = { x, y, forS: 0 };
+    if (Math.hypot(x - this.#rest.x, y - this.#rest.y) > STANDING.withinM + spacingM)
+      this.#rest = { x, y, forS: 0 };
   }
 }

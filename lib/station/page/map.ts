@@ -93,7 +93,15 @@ export class TrackMap {
 
   /** `draft` is a pose that the user is about to send. */
   draw(
-    { status: { state, lidar, meetings = [] }, plan, rollouts = [], obstacles, scan, opponents = [], trueOpponents = [] }: Frame,
+    {
+      status: { state, lidar, meetings = [] },
+      plan,
+      rollouts = [],
+      obstacles,
+      scan,
+      opponents = [],
+      trueOpponents = [],
+    }: Frame,
     history: readonly Sample[],
     draft?: Pose,
   ): void {
@@ -108,7 +116,11 @@ export class TrackMap {
     for (const meeting of meetings) this.#drawMeeting(meeting);
     for (const box of trueOpponents) this.#drawBox(box, COLOURS.trueOpponent);
     this.#pen.setLineDash([6, 4]);
-    this.#stroke(opponents.map(({ path }) => path), COLOURS.opponent, 3);
+    this.#stroke(
+      opponents.map(({ path }) => path),
+      COLOURS.opponent,
+      3,
+    );
     this.#pen.setLineDash([]);
     for (const box of opponents) this.#drawBox(box, COLOURS.opponent);
     for (const candidate of lidar?.candidates ?? []) this.#drawCar(candidate, COLOURS.candidate);
@@ -192,7 +204,10 @@ export class TrackMap {
   #drawMeeting({ x, y, isContact }: Meeting): void {
     const ring = new Path2D();
     ring.arc(...this.#pixel(x, y), RING_PX, 0, 2 * Math.PI);
-    Object.assign(this.#pen, { strokeStyle: isContact ? COLOURS.contact : COLOURS.pass, lineWidth: 3 }).stroke(ring);
+    Object.assign(this.#pen, {
+      strokeStyle: isContact ? COLOURS.contact : COLOURS.pass,
+      lineWidth: 3,
+    }).stroke(ring);
   }
 
   #drawCar(pose: Pose, colour: string): void {

@@ -8,7 +8,10 @@ function item(text: string, isFault = false): HTMLElement {
   return made;
 }
 
-function figures({ state, solve, tactic, batteryV, missedCycles }: Status, { maxSpeedMps }: Scene): HTMLElement[] {
+function figures(
+  { state, solve, tactic, batteryV, missedCycles }: Status,
+  { maxSpeedMps }: Scene,
+): HTMLElement[] {
   const values: [string, string | undefined][] = [
     ["Speed, m/s", state?.vx.toFixed(1) ?? "unknown"],
     ["Speed cap, m/s", maxSpeedMps?.toFixed(1)],
@@ -51,8 +54,13 @@ function laps({ laps }: Status): HTMLElement[] {
 
 function showMeetings({ meetings }: Status): void {
   byId("meetings-panel", HTMLElement).hidden = meetings === undefined;
-  const items = (meetings ?? []).map(({ t, text, isContact }) => item(`At ${t.toFixed(1)} s: ${text}`, isContact));
-  setChildren("meetings", items.length > 0 ? items.reverse() : [item("No car has been passed or touched yet.")]);
+  const items = (meetings ?? []).map(({ t, text, isContact }) =>
+    item(`At ${t.toFixed(1)} s: ${text}`, isContact),
+  );
+  setChildren(
+    "meetings",
+    items.length > 0 ? items.reverse() : [item("No car has been passed or touched yet.")],
+  );
 }
 
 function showLidar({ lidar, refusal }: Status): void {

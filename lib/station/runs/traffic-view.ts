@@ -19,14 +19,23 @@ export class TrafficView {
       "/opponents": (truth) => (this.#truth = truth),
       "/encounter": (encounter) => {
         const { t, kind, car } = encounter;
-        const meeting = { t, x: car.x, y: car.y, text: describeEncounter(encounter), isContact: kind === "contact" };
+        const meeting = {
+          t,
+          x: car.x,
+          y: car.y,
+          text: describeEncounter(encounter),
+          isContact: kind === "contact",
+        };
         this.#meetings = [...this.#meetings, meeting].slice(-MEETINGS_SHOWN);
       },
     });
   }
 
   /** `solve` is the newest, unless it is stale. */
-  of({ traffic }: Partial<Messages["/solve"]> = {}): Pick<Frame, "opponents" | "trueOpponents"> & Pick<Status, "tactic" | "meetings"> {
+  of({
+    traffic,
+  }: Partial<Messages["/solve"]> = {}): Pick<Frame, "opponents" | "trueOpponents"> &
+    Pick<Status, "tactic" | "meetings"> {
     return {
       opponents: traffic?.opponents.map((each) => ({ ...boxOf(each), path: each.path })),
       trueOpponents: this.#truth?.opponents.map(boxOf),

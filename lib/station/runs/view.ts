@@ -13,8 +13,8 @@ import type { Track } from "../../track/track.js";
 import { KnownObstacles } from "../../vehicle/obstacles.js";
 import type { CarState } from "../../vehicle/state.js";
 import type { Frame, LapTime, Polyline, Rollout, Scene, Solve, Status, Tuning } from "../protocol.js";
-import { TrafficView } from "./traffic-view.js";
 import { LidarView } from "./lidar-view.js";
+import { TrafficView } from "./traffic-view.js";
 
 export const ROLLOUTS = 20;
 const ROLLOUT_POINTS = 16;

@@ -34,10 +34,17 @@ export function rayToBox(box: Box, x: number, y: number, east: number, north: nu
   const [toMiddleM, toLineM] = [(cos * dx + sin * dy) / along, (cos * dy - sin * dx) / across];
   const [halfAlongM, halfAcrossM] = [Math.abs(box.lengthM / 2 / along), Math.abs(box.widthM / 2 / across)];
   // A ray along an axis divides by zero. It is then between that pair of sides always or never.
-  if (along === 0 ? Math.abs(cos * dx + sin * dy) > box.lengthM / 2 : across === 0 && Math.abs(cos * dy - sin * dx) > box.widthM / 2)
+  if (
+    along === 0
+      ? Math.abs(cos * dx + sin * dy) > box.lengthM / 2
+      : across === 0 && Math.abs(cos * dy - sin * dx) > box.widthM / 2
+  )
     return Infinity;
   const entersM = Math.max(along ? toMiddleM - halfAlongM : 0, across ? toLineM - halfAcrossM : 0, 0);
-  const leavesM = Math.min(along ? toMiddleM + halfAlongM : Infinity, across ? toLineM + halfAcrossM : Infinity);
+  const leavesM = Math.min(
+    along ? toMiddleM + halfAlongM : Infinity,
+    across ? toLineM + halfAcrossM : Infinity,
+  );
   return entersM <= leavesM ? entersM : Infinity;
 }
 

@@ -31,7 +31,12 @@ export default costTerm({
     /** Still things that a lidar sees and does not track. A list of their own, so that it replaces no other. */
     clutter: obstaclesSchema.optional(),
   },
-  paper: { weights: { obstacles: 100 }, obstacles: [], clearanceM: 0.6, ...({} as { clutter?: readonly Obstacle[] }) },
+  paper: {
+    weights: { obstacles: 100 },
+    obstacles: [],
+    clearanceM: 0.6,
+    ...({} as { clutter?: readonly Obstacle[] }),
+  },
   race: { weights: { obstacles: 1500 }, clearanceM: 0.7 },
   isOn: ({ obstacles, clutter = [] }) => obstacles.length + clutter.length > 0,
   params: ({ weights, clearanceM }) => ({ weight: weights.obstacles, clearanceM, count: 0, few: packed([]) }),

@@ -7,19 +7,20 @@ import { EMPTY_FIELD, type Field, followField } from "../traffic/field.js";
 import { Ruler } from "../traffic/ruler.js";
 import { FIRST_FLOAT, haltsOf, KNOTS, NO_HALTS, opponentTable } from "../traffic/table.js";
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
 /** From another car's move to this one's answer, besides the delay and a period: to see it, and to get the brakes on. */
-const REACTION_S = T("REACT", 0.08);
+const REACTION_S = 0.08;
 /** The share of its brakes that the car counts on, and how much harder another is taken to brake. */
-const BRAKES = { ownShare: T("OB", 0.85), otherTimes: 1.1 };
+const BRAKES = { ownShare: 0.85, otherTimes: 1.1 };
 /** For a car whose abilities have not been measured. */
 const USUAL_BRAKE_MPS2 = 4;
 /** In multiples of the weight: a hit, a square metre too close behind, and a metre into where the car ahead could stop. */
-const WEIGHTS = { hit: T("HW", 10), tail: T("TW", 3), halt: T("HAW", 10) };
+const WEIGHTS = { hit: 10, tail: 3, halt: 10 };
 /** The costs of nearness have halved by this time, since later steps will be planned again from better predictions. */
-const FADE_S = T("FADE", 0.3);
+const FADE_S = 0.15;
 /** In its own lengths: the gap to keep from a car that has stopped, which leaves room to steer round it. */
-const REST_GAP = T("RG", 0.4);
+const REST_GAP = 0.4;
+/** Behind a car, a metre out of its lane is as good as this many further back. */
+const SIDESTEP = 3;
 /** After a contest, the eagerness fades over this time. */
 const CALMING_S = 0.7;
 const NONE_CLOSED = new Array<number>(MAX_OPPONENTS).fill(0);
@@ -45,7 +46,7 @@ export default costTerm({
   settings,
   live: settings,
   paper: { weights: { opponents: 100 }, passing: true, passingGapM: 0.3 },
-  race: { weights: { opponents: T("W", 600) } },
+  race: { weights: { opponents: 600 } },
   ignoresHeight: true,
   // An empty list keeps it on, so that what was learned lasts while a car is out of sight.
   isOn: ({ opponents }) => opponents !== undefined,
@@ -61,13 +62,17 @@ export default costTerm({
     hitWeight: WEIGHTS.hit * weight,
     tailWeight: WEIGHTS.tail * weight,
     restGapM: Math.max(REST_GAP * usualSize(body).lengthM, 2 * passingGapM),
-    sidestep: T("SS", 3),
+    sidestep: SIDESTEP,
     closedLeftM: NONE_CLOSED,
     closedRightM: NONE_CLOSED,
     ...NO_HALTS,
   }),
 
-  adapt({ opponents = [], passing, passingGapM, weights }, situation, last: TrafficMemory | undefined): TrafficMemory {
+  adapt(
+    { opponents = [], passing, passingGapM, weights },
+    situation,
+    last: TrafficMemory | undefined,
+  ): TrafficMemory {
     const { placed, state, elapsedS, delayS, dtS, horizonS, race, confidence, change } = situation;
     const { body, targetSpeed, direction } = situation.settings;
     const { track, halfWidthM, offset } = placed;
@@ -79,7 +84,8 @@ export default costTerm({
     const otherMps2 = BRAKES.otherTimes * Math.max(fullMps2, race?.abilities.lateralMps2 ?? 0);
     const reactionS = REACTION_S + delayS + dtS;
     const fastestMps = Math.max(targetSpeed, state.vx);
-    const reachM = fastestMps * (horizonS + reactionS + fastestMps / (4 * ownMps2)) + 2 * usualSize(body).lengthM;
+    const reachM =
+      fastestMps * (horizonS + reactionS + fastestMps / (4 * ownMps2)) + 2 * usualSize(body).lengthM;
 
     const ruler = new Ruler(placed, state, direction, last?.ruler.here.progressM);
     const timesS = Array.from({ length: KNOTS }, (_, knot) => delayS + (knot * horizonS) / (KNOTS - 1));
@@ -89,9 +95,13 @@ export default costTerm({
     const knotsPerS = (KNOTS - 1) / horizonS;
     change({ count: predictions.length, knotsPerS, reactionS, perTwiceBrakeMps2: 1 / (2 * ownMps2) });
     change(closedSides(contest));
-    if (predictions.length > 0) situation.useTable(opponentTable(predictions, offset, otherMps2), FIRST_FLOAT);
+    if (predictions.length > 0)
+      situation.useTable(opponentTable(predictions, offset, otherMps2), FIRST_FLOAT);
     if (ahead && ahead.knots[0].speedMps > 0)
-      change({ haltWeight: WEIGHTS.halt * weights.opponents, ...haltsOf(ahead, offset, otherMps2, dtS, knotsPerS) });
+      change({
+        haltWeight: WEIGHTS.halt * weights.opponents,
+        ...haltsOf(ahead, offset, otherMps2, dtS, knotsPerS),
+      });
 
     const eagerness = focus ? 1 : (last?.eagerness ?? 0) * Math.exp(-elapsedS / CALMING_S);
     return { field, ruler, contest, eagerness };

@@ -3,9 +3,9 @@ import { clamp, wrapAngle } from "../../base/math.js";
 import type { Trial } from "../../control/problem.js";
 import type { Projection } from "../../track/track.js";
 import { type CarState, stateFrom } from "../state.js";
+import type { Contest, Tactic } from "../traffic/contest.js";
 import { type Abilities, drifts } from "./abilities.js";
 import type { Course } from "./course.js";
-import type { Contest, Tactic } from "../traffic/contest.js";
 import { speedRow } from "./speed-table.js";
 
 /** From solve to solve, the share of the plan that is kept before the follower takes over. */
@@ -94,7 +94,11 @@ function offer(
     const state = stateFrom(values);
     locate(state);
     const speedMps = Math.hypot(state.vx, state.vy);
-    const limitMps = Math.min(course.speedAt(at.progressM + direction * 0.15 * speedMps, row), targetMps, mostMps);
+    const limitMps = Math.min(
+      course.speedAt(at.progressM + direction * 0.15 * speedMps, row),
+      targetMps,
+      mostMps,
+    );
     const aside = { ...at, offsetM: at.offsetM - asideM };
     const steering = steeringFor(car, bearing, state, aside, (step * dtS < easingS ? 0.3 : 1) * lateralMps2);
     trial.advance(
@@ -120,13 +124,26 @@ function mannerAmong(
   if (tactic === "left" || tactic === "right") {
     const beside = knots[Math.round(inTurn(MEETING_SHARES) * (knots.length - 1))];
     const apartM = (rival.now.widthM + rules.body.widthM) / 2 + rules.body.marginM + rules.passingGapM;
-    return { ...afresh, asideM: course.place(beside, projection).offsetM + direction * (tactic === "left" ? apartM : -apartM) };
+    return {
+      ...afresh,
+      asideM: course.place(beside, projection).offsetM + direction * (tactic === "left" ? apartM : -apartM),
+    };
   }
   const slowestMps = Math.min(knots[0].speedMps, knots[knots.length - 1].speedMps);
-  return { ...afresh, asideM: inTurn([projection.offsetM, projection.offsetM, 0, 0]), mostMps: inTurn(FOLLOWING_SHARES) * slowestMps };
+  return {
+    ...afresh,
+    asideM: inTurn([projection.offsetM, projection.offsetM, 0, 0]),
+    mostMps: inTurn(FOLLOWING_SHARES) * slowestMps,
+  };
 }
 
-export function suggestPlans(car: Abilities, bearing: Bearing, trial: Trial, contest?: Contest, tactic?: Tactic): void {
+export function suggestPlans(
+  car: Abilities,
+  bearing: Bearing,
+  trial: Trial,
+  contest?: Contest,
+  tactic?: Tactic,
+): void {
   if (drifts(car) && stateFrom(trial.stateAt(0)).vx > CRAWL_MPS) return;
   const inTurn = (values: readonly number[]): number => values[trial.turn % values.length];
   const [keptShare, pace] = [inTurn(KEPT_SHARES), inTurn(PACES)];

@@ -27,7 +27,7 @@ export function scaledSettings(car: Abilities, halfWidthM: number, given: CarSet
     wallMarginM: given.wallStart === undefined ? rounded(marginM) : undefined,
     wallFadeS: rounded(byDrift(car, 1.1, 0.7)),
     clearanceM: rounded(clamp(1.2 * marginM, 0.15, 0.7)),
-    passingGapM: rounded(clamp(Number(process.env.GAP ?? 0.5) * marginM, 0.1, 0.5)),
+    passingGapM: rounded(clamp(0.5 * marginM, 0.1, 0.5)),
     // A hairpin may need full lock, but a drift needs some left over to catch it.
     limits: { steering: rounded(byDrift(car, 1, 0.52)) },
   };
@@ -40,10 +40,10 @@ export function scaledOptions(car: Abilities, targetSpeed: number): ControllerOp
     // Costs differ far more between samples in a fast bend than in a slow hairpin.
     effectiveShare: drifts(car) ? 0 : 0.04,
     // Past the braking distance, for obstacles. The line's speed limits see to the bends beyond.
-    horizonS: rounded(clamp(targetSpeed / (2 * car.brakeMps2) + 0.7, Number(process.env.HOR ?? 1.3), 3)),
+    horizonS: rounded(clamp(targetSpeed / (2 * car.brakeMps2) + 0.7, 1.3, 3)),
     sigma: {
-      steering: rounded(clamp(byDrift(car, 0.25 * Number(process.env.SST ?? 1), 0.38) * car.steering, 0.08, 0.19)),
-      throttle: rounded(clamp(byDrift(car, 1.65 * Number(process.env.ST ?? 1), 2) / car.throttleMps2, 0.04, 0.2)),
+      steering: rounded(clamp(byDrift(car, 0.25, 0.38) * car.steering, 0.08, 0.19)),
+      throttle: rounded(clamp(byDrift(car, 1.65, 2) / car.throttleMps2, 0.04, 0.2)),
     },
     noiseCorrelation: {
       steering: rounded(byDrift(car, 0.94, 0.91)),

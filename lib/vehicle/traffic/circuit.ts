@@ -29,9 +29,16 @@ export function speedsAlong(line: Line, spacingM: number, limitsMps2 = USUAL_MPS
 }
 
 /** A car's place on the centre line: on from its last one, unless it has turned up somewhere else. */
-export function followedOn(track: Track, halfWidthM: number, { x, y }: Pose, lastM: number | undefined): Projection {
+export function followedOn(
+  track: Track,
+  halfWidthM: number,
+  { x, y }: Pose,
+  lastM: number | undefined,
+): Projection {
   const followed = track.project(x, y, lastM);
-  return lastM === undefined || Math.abs(followed.offsetM) < 1.5 * halfWidthM ? followed : track.project(x, y);
+  return lastM === undefined || Math.abs(followed.offsetM) < 1.5 * halfWidthM
+    ? followed
+    : track.project(x, y);
 }
 
 /** One way round. */
@@ -46,7 +53,8 @@ export class Circuit {
   /** Counter-clockwise and clockwise. The track must have a loop. */
   static bothWays(track: Track, halfWidthM: number, racingLine?: Line): readonly Circuit[] {
     const key = racingLine ?? track.centreLine;
-    const both = Circuit.#known.get(key) ?? [1, -1].map((way) => new Circuit(track, halfWidthM, way, racingLine));
+    const both =
+      Circuit.#known.get(key) ?? [1, -1].map((way) => new Circuit(track, halfWidthM, way, racingLine));
     Circuit.#known.set(key, both);
     return both;
   }

@@ -6,14 +6,13 @@ import type { Knot } from "./forecast.js";
 import { knotsOf, type Rival } from "./rival.js";
 import type { Ruler } from "./ruler.js";
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
 export const TACTICS = ["follow", "left", "right"] as const;
 export type Tactic = (typeof TACTICS)[number];
 
 /** A closed side reaches so many half-widths from a car's lane, which is to the far wall. */
 const CLOSED = 2;
 /** A car behind can see this one, and must not drive it into a wall. So it has this share of the weight. */
-const BEHIND_SHARE = T("BEH", 0.15);
+const BEHIND_SHARE = 0.15;
 
 export interface Prediction {
   readonly rival: Rival;
@@ -48,7 +47,12 @@ export interface Rules {
   readonly reachM: number;
 }
 
-function predict(rival: Rival, ruler: Ruler, timesS: readonly number[], { body, halfWidthM }: Rules): Prediction {
+function predict(
+  rival: Rival,
+  ruler: Ruler,
+  timesS: readonly number[],
+  { body, halfWidthM }: Rules,
+): Prediction {
   const { now, progressM, habits } = rival;
   const { pose } = ruler.here;
   const leadM = ruler.leadM(ruler.here, { pose: now, progressM });
@@ -64,7 +68,12 @@ function predict(rival: Rival, ruler: Ruler, timesS: readonly number[], { body, 
   return { rival, knots, leadM, travelM: way * lengthM, touchingM, share: 1 - (1 - BEHIND_SHARE) * behind };
 }
 
-export function contestOf(rivals: readonly Rival[], ruler: Ruler, timesS: readonly number[], rules: Rules): Contest {
+export function contestOf(
+  rivals: readonly Rival[],
+  ruler: Ruler,
+  timesS: readonly number[],
+  rules: Rules,
+): Contest {
   const predictions = rivals.map((rival) => predict(rival, ruler, timesS, rules));
   const { x, y } = ruler.here.pose;
   const near = predictions
@@ -93,7 +102,8 @@ export function closedSides(
   const closed = (side: Tactic): number[] =>
     Array.from({ length: MAX_OPPONENTS }, (_, index) => {
       const each = predictions[index];
-      const isClosed = each && (barred.includes(each) || (each === focus && tactic !== undefined && tactic !== side));
+      const isClosed =
+        each && (barred.includes(each) || (each === focus && tactic !== undefined && tactic !== side));
       return isClosed ? CLOSED * rules.halfWidthM : 0;
     });
   return { closedLeftM: closed("left"), closedRightM: closed("right") };

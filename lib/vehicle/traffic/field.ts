@@ -21,7 +21,11 @@ export interface Field {
 export const EMPTY_FIELD: Field = { list: [], rivals: [], departed: [], nextId: 0 };
 
 /** For each of the list, the rival that it is, if any. The nearest pairs go first. */
-function pairUp(list: readonly Opponent[], rivals: readonly Rival[], elapsedS: number): (Rival | undefined)[] {
+function pairUp(
+  list: readonly Opponent[],
+  rivals: readonly Rival[],
+  elapsedS: number,
+): (Rival | undefined)[] {
   const places = drivenOn(
     rivals.map(({ now }) => now),
     elapsedS,

@@ -5,19 +5,18 @@ import type { Pose } from "../../track/track.js";
 import { type Habits, lanesOf, type Motion, paceOf, STANDING_MPS, TREND_S, usualLane } from "./habits.js";
 import { footOn, Stretch } from "./lane.js";
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
 /** A car that crosses its lane more steeply than this is not following it. */
 const ASTRAY_RAD = 1;
 /** A drift to one side, and an acceleration that nothing explains, fade over these times. */
-const FADE_S = { drift: T("FD", 0.3), surprise: T("FS", 0.5) };
+const FADE_S = { drift: 0.3, surprise: 0.5 };
 /** Less than this is noise. A car that slows by more than `braking` is taken to go on until it stands. */
 const SURPRISE_MPS2 = { noise: 1, braking: 5, most: 8 };
 /** Its last lap is preferred to a lane of the circuit that fits this much better. */
 const LAP_BONUS = 1.5;
 /** The doubt's growth even for a car that does as expected, and the share of its recent errors that is added. */
-const DOUBT = { alongMps: T("DA", 0.05), sideMps: T("DS", 0.01), ofSurprise: T("DSU", 0.07), ofDrift: T("DD", 0.1) };
+const DOUBT = { alongMps: 0.05, sideMps: 0.01, ofSurprise: 0.07, ofDrift: 0.1 };
 /** In half-widths: the most doubt to the side, and the length of lane behind the car whose bend counts. */
-const MOST_SIDE_DOUBT = T("MSD", 0.2);
+const MOST_SIDE_DOUBT = 0.2;
 const TAIL = 1.7;
 /** A car's middle keeps this far inside the track, as a value of its map. */
 const MOST_TRACK_COST = 0.85;
@@ -42,7 +41,13 @@ function straightOn(now: Motion): Way {
   return { poseAt: (goneM) => compose(now, { x: goneM, y: 0, yaw: 0 }), paceAt: () => 1, misfitM2: 0 };
 }
 
-function alongLane(habits: Habits, now: Motion, progressM: number, reachM: number, isBehind: boolean): Way | undefined {
+function alongLane(
+  habits: Habits,
+  now: Motion,
+  progressM: number,
+  reachM: number,
+  isBehind: boolean,
+): Way | undefined {
   const { circuit, fits } = habits;
   const { track, halfWidthM, spacingM } = circuit;
   const lanes = lanesOf(habits);
@@ -68,7 +73,11 @@ function alongLane(habits: Habits, now: Motion, progressM: number, reachM: numbe
       poseAt(goneM, timeS) {
         let offsetM = leftM - driftMps * FADE_S.drift * Math.expm1(-timeS / FADE_S.drift);
         let pose = stretch.poseAt(goneM, offsetM);
-        for (let tries = 0; goneM > 0 && tries < 3 && track.costAt(pose.x, pose.y) > MOST_TRACK_COST; tries++) {
+        for (
+          let tries = 0;
+          goneM > 0 && tries < 3 && track.costAt(pose.x, pose.y) > MOST_TRACK_COST;
+          tries++
+        ) {
           offsetM -= clamp(offsetM, -0.1 * halfWidthM, 0.1 * halfWidthM);
           pose = stretch.poseAt(goneM, offsetM);
         }
@@ -89,19 +98,28 @@ function alongLane(habits: Habits, now: Motion, progressM: number, reachM: numbe
 export function forecast(
   now: Motion,
   habits: Habits | undefined,
-  { progressM = habits?.progressM ?? 0, unseenS, isBehind }: { progressM?: number; unseenS: number; isBehind: boolean },
+  {
+    progressM = habits?.progressM ?? 0,
+    unseenS,
+    isBehind,
+  }: { progressM?: number; unseenS: number; isBehind: boolean },
   timesS: readonly number[],
 ): Knot[] {
   const { surpriseMps2 = 0, surpriseSquare = 0, topMps = 0 } = habits ?? {};
   const { noise, braking } = SURPRISE_MPS2;
   const isBraking = surpriseMps2 < -braking;
-  const extraMps2 = isBraking ? surpriseMps2 : Math.min(surpriseMps2 - clamp(surpriseMps2, -noise, noise), SURPRISE_MPS2.most);
+  const extraMps2 = isBraking
+    ? surpriseMps2
+    : Math.min(surpriseMps2 - clamp(surpriseMps2, -noise, noise), SURPRISE_MPS2.most);
   const isStanding = now.speedMps < STANDING_MPS && extraMps2 <= 0;
   const mostMps = Math.max(1.1 * topMps, now.speedMps + Math.max(extraMps2, 0) * FADE_S.surprise);
   const reachM = mostMps * timesS[timesS.length - 1];
   const way = (habits && alongLane(habits, now, progressM, reachM, isBehind)) ?? straightOn(now);
   const halfWidthM = habits?.circuit.halfWidthM ?? 1;
-  const [driftMps, errorMps2] = [Math.sqrt(way.misfitM2) / TREND_S, Math.min(Math.sqrt(surpriseSquare), braking)];
+  const [driftMps, errorMps2] = [
+    Math.sqrt(way.misfitM2) / TREND_S,
+    Math.min(Math.sqrt(surpriseSquare), braking),
+  ];
 
   let [t, goneM, speedMps, pace] = [0, 0, isStanding ? 0 : now.speedMps, way.paceAt(0)];
   return timesS.map((timeS) => {

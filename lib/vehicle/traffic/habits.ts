@@ -18,7 +18,7 @@ const FIRST_MISFIT_M2 = 0.05 ** 2;
  * How much a car is taken to slow for bends before it has shown that: much if it is ahead and little if it is behind,
  * which is the worse case of each. Then what that guess weighs, and how long evidence lasts.
  */
-const BEND_GAIN = { ahead: 0.7, behind: Number(process.env.PB ?? 0.1), weightMps2: 0.05, keptS: 8 };
+const BEND_GAIN = { ahead: 0.7, behind: 0.1, weightMps2: 0.05, keptS: 8 };
 /** Marks wait until the car is so many places on, so that the lap around it is still all the last one's. */
 const WAITING_MARKS = 24;
 /** Across a longer gap in the sightings, no trend is known and no lap is marked. */
@@ -115,7 +115,10 @@ function lapAfter(last: Habits, mark: Mark, isRecent: boolean): Pick<Habits, "la
   const isDriven = isRecent && placesBetween(last.mark.place, mark.place, count) < WAITING_MARKS;
   const waiting = [...last.waiting, ...(isDriven ? marksBetween(last.mark, mark, count) : [])];
   if (waiting.length < 2 * WAITING_MARKS) return { lap: last.lap, waiting };
-  return { lap: withMarks(last.lap, waiting.slice(0, -WAITING_MARKS)), waiting: waiting.slice(-WAITING_MARKS) };
+  return {
+    lap: withMarks(last.lap, waiting.slice(0, -WAITING_MARKS)),
+    waiting: waiting.slice(-WAITING_MARKS),
+  };
 }
 
 /** Takes in a sighting that comes `sinceS` after the last. With an infinite time, only the lap and the top speed of `before` are kept. */
@@ -137,7 +140,8 @@ export function watched(
 
   const [trendKept, fitKept, gainKept] = [TREND_S, FIT_S, BEND_GAIN.keptS].map((s) => Math.exp(-sinceS / s));
   // A change counts from the middle of its period, so that a steady rate gives that rate times TREND_S at any period.
-  const rise = (earlier: number, change: number): number => trendKept * earlier + Math.sqrt(trendKept) * change;
+  const rise = (earlier: number, change: number): number =>
+    trendKept * earlier + Math.sqrt(trendKept) * change;
   const topMps = Math.max(speedMps, last?.topMps ?? 0);
   const fits = lanesOf({ circuit, lap }).map((lane, index): Fit | undefined => {
     if (Number.isNaN(valueAt(lane.x, mark.place))) return undefined;
@@ -155,7 +159,8 @@ export function watched(
   });
 
   const riseMps = recent ? rise(recent.riseMps, speedMps - recent.mark.speedMps) : 0;
-  const suggestedMps = (fit: Fit | undefined): number => (fit ? (speedMps * fit.paceRiseMps) / fit.paceMps : 0);
+  const suggestedMps = (fit: Fit | undefined): number =>
+    fit ? (speedMps * fit.paceRiseMps) / fit.paceMps : 0;
   const byBendsMps = suggestedMps(fits[usualLane({ circuit, fits })]);
   const [products, squares] = last && sinceS < Infinity ? last.bendSums : [0, 0];
   // A car that is still getting up to speed says nothing of the bends.

@@ -83,7 +83,8 @@ export class Stretch {
     const own = Math.floor(place);
     let first = own;
     let goneM = (own - place) * lengthAfter(own);
-    while (goneM > -backM && own - first < count && lengthAfter(first - 1) >= 0) goneM -= lengthAfter(--first);
+    while (goneM > -backM && own - first < count && lengthAfter(first - 1) >= 0)
+      goneM -= lengthAfter(--first);
     this.#alongM[0] = goneM;
     for (let index = first; (goneM < aheadM || index <= own) && index - own < count; index++) {
       goneM += lengthAfter(index);
@@ -102,7 +103,9 @@ export class Stretch {
   }
 
   poseAt(alongM: number, leftM: number): Pose {
-    const [[x, y], [fromX, fromY], [toX, toY]] = [0, -1, 1].map((way) => this.#pointAt(alongM + way * this.#chordM));
+    const [[x, y], [fromX, fromY], [toX, toY]] = [0, -1, 1].map((way) =>
+      this.#pointAt(alongM + way * this.#chordM),
+    );
     const yaw = Math.atan2(toY - fromY, toX - fromX);
     return { x: x - leftM * Math.sin(yaw), y: y + leftM * Math.cos(yaw), yaw };
   }

@@ -41,7 +41,11 @@ export function sighted(
   return { now, habits, progressM: habits.progressM, sinceS: 0, hasMoved };
 }
 
-export function knotsOf({ now, habits, progressM, sinceS }: Rival, timesS: readonly number[], isBehind: boolean): Knot[] {
+export function knotsOf(
+  { now, habits, progressM, sinceS }: Rival,
+  timesS: readonly number[],
+  isBehind: boolean,
+): Knot[] {
   return forecast(motionOf(now), habits, { progressM, unseenS: sinceS, isBehind }, timesS);
 }
 

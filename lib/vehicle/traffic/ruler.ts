@@ -42,7 +42,8 @@ export class Ruler {
 
   /** The short way round; below 0 if `other` is behind. */
   leadM(car: Spot, other: Spot): number {
-    if (car.progressM === undefined || other.progressM === undefined) return relativeTo(car.pose, other.pose).x;
+    if (car.progressM === undefined || other.progressM === undefined)
+      return relativeTo(car.pose, other.pose).x;
     const [apartM, { lengthM }] = [this.way * (other.progressM - car.progressM), this.placed.track];
     return apartM - lengthM * Math.round(apartM / lengthM);
   }

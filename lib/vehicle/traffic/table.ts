@@ -1,18 +1,17 @@
 // Predicted paths as the rollouts read them. OpponentTable in native/core/car/costs/opponents.hpp has the layout.
 import { wrapAngle } from "../../base/math.js";
-import type { Motion } from "./habits.js";
-import type { Knot } from "./forecast.js";
 import type { Prediction } from "./contest.js";
+import type { Knot } from "./forecast.js";
+import type { Motion } from "./habits.js";
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
 export const KNOTS = 16;
 export const FIRST_FLOAT = 2048;
 /** By the time that the car behind has answered and stopped, braking can have cost a car this much of its travel. */
-const LOST_S = T("LOST", 0.7);
+const LOST_S = 0.7;
 /** The later of the two moments at which a car is feared to brake. It gives the plan time to make room. */
-const LATER_S = T("LATER", 0.3);
+const LATER_S = 0.3;
 /** The room to keep from where it would stop, in its own sizes. */
-const HALT_ROOM = { lengths: T("HRL", 0.2), widths: T("HRW", 0.1) };
+const HALT_ROOM = { lengths: 0.2, widths: 0.1 };
 
 /** `brakeMps2` is the hardest that they are taken to brake. */
 export function opponentTable(
@@ -31,7 +30,12 @@ export function opponentTable(
   return floats;
 }
 
-export const NO_HALTS = { haltWeight: 0, haltHalfLengthM: 0, haltHalfWidthM: 0, halts: new Array<number>(10).fill(0) };
+export const NO_HALTS = {
+  haltWeight: 0,
+  haltHalfLengthM: 0,
+  haltHalfWidthM: 0,
+  halts: new Array<number>(10).fill(0),
+};
 
 /** Between two knots, at a position that may have a fraction. */
 function knotAt(knots: readonly Knot[], position: number): Motion {
@@ -63,5 +67,9 @@ export function haltsOf(
     return [(steps + 0.5) * dtS, x - origin.x, y - origin.y, Math.cos(yaw), Math.sin(yaw)];
   });
   const { lengthM, widthM } = rival.now;
-  return { haltHalfLengthM: lengthM * (0.5 + HALT_ROOM.lengths), haltHalfWidthM: widthM * (0.5 + HALT_ROOM.widths), halts };
+  return {
+    haltHalfLengthM: lengthM * (0.5 + HALT_ROOM.lengths),
+    haltHalfWidthM: widthM * (0.5 + HALT_ROOM.widths),
+    halts,
+  };
 }

@@ -32,12 +32,17 @@ function sideOf({ knots }: Prediction, path: readonly Pose[]): Traffic["side"] {
   for (const [at, { x, y, yaw }] of knots.entries()) {
     const own = path[Math.floor((at * (path.length - 1)) / (knots.length - 1))];
     const apartM = Math.hypot(own.x - x, own.y - y);
-    if (apartM < leastM) [leastM, leftM] = [apartM, (own.y - y) * Math.cos(yaw) - (own.x - x) * Math.sin(yaw)];
+    if (apartM < leastM)
+      [leastM, leftM] = [apartM, (own.y - y) * Math.cos(yaw) - (own.x - x) * Math.sin(yaw)];
   }
   return leftM > 0 ? "left" : "right";
 }
 
-export function trafficOf({ predictions, focus, ahead }: Contest, ruler: Ruler, path: readonly CarState[]): Traffic {
+export function trafficOf(
+  { predictions, focus, ahead }: Contest,
+  ruler: Ruler,
+  path: readonly CarState[],
+): Traffic {
   const opponents = predictions.map(({ rival, knots }) => {
     const drawn = knots.filter((_, at) => at % PATH_STRIDE === 1);
     const [x, y] = (["x", "y"] as const).map((axis) => drawn.map((knot) => toThousandths(knot[axis])));
@@ -50,10 +55,16 @@ export function trafficOf({ predictions, focus, ahead }: Contest, ruler: Ruler, 
   const comesPast = (each: Prediction): boolean => {
     const { leadM, travelM, touchingM, knots } = each;
     const isFaster = knots[0].speedMps > Math.max(path[0].vx, STANDING_MPS);
-    return isFaster && leadM < 0 && leadM > -travelM && endLeadM(each) > Math.max(leadM, -2 * touchingM) + touchingM;
+    return (
+      isFaster &&
+      leadM < 0 &&
+      leadM > -travelM &&
+      endLeadM(each) > Math.max(leadM, -2 * touchingM) + touchingM
+    );
   };
   if (predictions.some(comesPast)) return { mode: "yielding", opponents };
-  if (focus && endLeadM(focus) < focus.touchingM) return { mode: "passing", side: sideOf(focus, path), opponents };
+  if (focus && endLeadM(focus) < focus.touchingM)
+    return { mode: "passing", side: sideOf(focus, path), opponents };
   const holdsUp = (each: Prediction): boolean =>
     Math.min(each.leadM, endLeadM(each)) <
     FOLLOWING.withinS * each.knots[0].speedMps + FOLLOWING.lengths * Math.max(each.touchingM, 0.5);

@@ -35,7 +35,6 @@ export class ServedPilot {
   /** Why it did not know, if it gets scans. */
   doubt: string | undefined;
   mode = "";
-  last: unknown;
   opponents: readonly Reported[] = [];
   readonly #child: ChildProcessByStdio<Writable, Readable, null>;
   readonly #lines: AsyncIterator<string>;
@@ -64,9 +63,9 @@ export class ServedPilot {
 
   /** Controls that are not an angle and a speed are given as shares of the car's limits. */
   async command(message: object): Promise<Command> {
-    const { steering, throttle, steeringRad, speedMps, stop, state, lidar, mode, opponents } = await this.#ask(message);
+    const { steering, throttle, steeringRad, speedMps, stop, state, lidar, mode, opponents } =
+      await this.#ask(message);
     this.mode = mode;
-    this.last = [steeringRad, speedMps];
     this.opponents = opponents;
     this.stop = stop;
     this.pose = state;

@@ -61,9 +61,13 @@ export class Arena {
     this.t += PERIOD_S;
     const edges = others.flatMap((other) => edgesOf(other));
     const hide = ({ x, y, yaw }: Pose): number => reachOf(edges, x, y, Math.cos(yaw), Math.sin(yaw));
-    const message = source === "given" ? { t: this.t, state, opponents: others } : this.#sense(this.t, state, hide);
+    const message =
+      source === "given" ? { t: this.t, state, opponents: others } : this.#sense(this.t, state, hide);
     const { steeringRad, speedMps } = await this.pilot.command(message);
-    this.plant.step({ steeringRad: within(steeringRad, CAR.maxSteeringRad), speedMps: within(speedMps, CAR.maxSpeedMps) });
+    this.plant.step({
+      steeringRad: within(steeringRad, CAR.maxSteeringRad),
+      speedMps: within(speedMps, CAR.maxSpeedMps),
+    });
   }
 }
 
@@ -74,16 +78,26 @@ export interface Venue {
 }
 
 export function benchmarkVenues({ tracks }: DuelBench): Venue[] {
-  return tracks.map((track) => ({ name: track.toUpperCase(), course: benchmarkCourse(track), recordS: RECORDS_S[track] }));
+  return tracks.map((track) => ({
+    name: track.toUpperCase(),
+    course: benchmarkCourse(track),
+    recordS: RECORDS_S[track],
+  }));
 }
 
 /** Deals the tries out among the venues and the plants in turn. Gives their results in order. */
 export async function runTries<Result>(
   bench: DuelBench,
-  { venues = benchmarkVenues(bench), count, settings }: { venues?: Venue[]; count: number; settings?: object },
+  {
+    venues = benchmarkVenues(bench),
+    count,
+    settings,
+  }: { venues?: Venue[]; count: number; settings?: object },
   attempt: (arena: Arena, index: number) => Promise<Result>,
 ): Promise<Result[]> {
-  const heats = bench.plants.flatMap((plant) => venues.map((venue) => ({ plant, model: bench.modelOf(plant), ...venue })));
+  const heats = bench.plants.flatMap((plant) =>
+    venues.map((venue) => ({ plant, model: bench.modelOf(plant), ...venue })),
+  );
   const results: Result[] = [];
   const waiting = heats.slice(0, count).entries();
   const work = async (): Promise<void> => {
@@ -91,9 +105,17 @@ export async function runTries<Result>(
       const config = path.join(bench.folder, `duel-${at}.json`);
       writeFileSync(config, JSON.stringify({ ...settingsOf(heat, bench), ...settings }));
       const pilot = await ServedPilot.start(config);
-      const arena = new Arena(`${heat.name}, ${heat.plant}`, heat.course, heat.recordS, PLANTS[heat.plant](), pilot, bench.sensors);
+      const arena = new Arena(
+        `${heat.name}, ${heat.plant}`,
+        heat.course,
+        heat.recordS,
+        PLANTS[heat.plant](),
+        pilot,
+        bench.sensors,
+      );
       try {
-        for (let index = at; index < count; index += heats.length) results[index] = await attempt(arena, index);
+        for (let index = at; index < count; index += heats.length)
+          results[index] = await attempt(arena, index);
       } finally {
         pilot.close();
       }

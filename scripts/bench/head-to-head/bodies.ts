@@ -8,7 +8,10 @@ export function edgesOf({ x, y, yaw }: Pose, marginM = 0): Edge[] {
   const corners = [0, 1, 2, 3].map((corner): Point => {
     const aheadM = (corner < 2 ? 1 : -1) * (CAR.lengthM / 2 + marginM);
     const leftM = (corner % 3 === 0 ? 1 : -1) * (CAR.widthM / 2 + marginM);
-    return [x + aheadM * Math.cos(yaw) - leftM * Math.sin(yaw), y + aheadM * Math.sin(yaw) + leftM * Math.cos(yaw)];
+    return [
+      x + aheadM * Math.cos(yaw) - leftM * Math.sin(yaw),
+      y + aheadM * Math.sin(yaw) + leftM * Math.cos(yaw),
+    ];
   });
   return corners.map((corner, at) => [corner, corners[(at + 1) % 4]]);
 }

@@ -39,7 +39,6 @@ export async function duel<Verdict>(
   const pose = road.poseAt(fromM);
   const lapsAt = lapCounter(course, { pose, share: Math.min(fromM / road.lengthM, 0.999) });
   await arena.begin(pose, index);
-  const trail: string[] = [];
   for (;;) {
     await arena.step(source, source === "lidar" || (isKnown?.() ?? true) ? [rival.now] : []);
     // It waits until this car knows where it is.
@@ -47,16 +46,15 @@ export async function duel<Verdict>(
     const { state } = plant;
     const drivenM = lapsAt(state) * road.lengthM;
     const leadM = rival.alongM - fromM - drivenM;
-    if (process.env.TRAIL) { const o = rival.now; const f = (v: number) => v.toFixed(2); const dx = state.x - o.x, dy = state.y - o.y; const seen = pilot.opponents.map((s) => `[${f(Math.hypot(s.x - o.x, s.y - o.y))} v${f(s.speedMps)} y${f(Math.asin(Math.sin(s.yaw - o.yaw)))}]`).join("");
-      trail.push(`${f(arena.t)} ${pilot.mode} lead ${f(leadM)} rel ${f(dx * Math.cos(o.yaw) + dy * Math.sin(o.yaw))},${f(dy * Math.cos(o.yaw) - dx * Math.sin(o.yaw))} dyaw ${f(Math.asin(Math.sin(state.yaw - o.yaw)))} v ${f(state.vx)} ${f(state.vy)} vo ${f(o.speedMps)} k ${f(road.curvatures[Math.floor(((rival.alongM / road.lengthM) % 1) * road.curvatures.length)])} ${source === "lidar" ? seen : ""}`); }
-    if (process.env.DBG && trail.length % 4 === 0) console.error(trail.at(-1));
-    const crash = CRASHES[[touch(state, rival.now), touchesWall(course, state), pilot.stop !== undefined].indexOf(true)];
+    const crash =
+      CRASHES[[touch(state, rival.now), touchesWall(course, state), pilot.stop !== undefined].indexOf(true)];
     const verdict = crash ?? judge({ drivenM, leadM });
     if (verdict === undefined) continue;
-    if (crash && process.env.TRAIL) console.error(trail.slice(-Number(process.env.TRAIL)).filter((_, at, all) => (all.length - at) % 2 === 1).join("\n"));
     if (crash) {
-      const where = `(${process.env.TRAIL ?? ""}) at ${arena.t.toFixed(2)} s, ${leadM.toFixed(1)} m behind, ${state.vx.toFixed(1)} m/s`;
-      bench.report(`${arena.name}, ${source}, try ${index}: ${crash} ${where}${pilot.stop ? `: ${pilot.stop}` : ""}`);
+      const where = `at ${arena.t.toFixed(2)} s, ${leadM.toFixed(1)} m behind, ${state.vx.toFixed(1)} m/s`;
+      bench.report(
+        `${arena.name}, ${source}, try ${index}: ${crash} ${where}${pilot.stop ? `: ${pilot.stop}` : ""}`,
+      );
     }
     return verdict;
   }

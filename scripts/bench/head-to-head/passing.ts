@@ -5,8 +5,8 @@ import { CAR } from "../f1tenth/plants/plant.js";
 import { checkAtMost, figure } from "../f1tenth/verdicts.js";
 import { type Arena, type DuelBench, runTries, type Source } from "./bench.js";
 import { CRASHES, countOf, duel, randomFor } from "./duel.js";
-import { TrackingErrors } from "./tracking.js";
 import { Rival, speedsOf } from "./rivals.js";
+import { TrackingErrors } from "./tracking.js";
 
 const LAPS = 3;
 /** A pass is a lead of two lengths that is held this long, so a contact just after it still counts. */
@@ -15,7 +15,13 @@ const HELD_S = 3;
 const TARGETS = { given: { failed: 5, crashed: 2 }, lidar: { failed: 15, crashed: 5 } };
 const WEAVE_LENGTH_M = 11;
 
-async function tryToPass(bench: DuelBench, source: Source, arena: Arena, index: number, errors: TrackingErrors) {
+async function tryToPass(
+  bench: DuelBench,
+  source: Source,
+  arena: Arena,
+  index: number,
+  errors: TrackingErrors,
+) {
   const random = randomFor(bench, index);
   const { road, recordS } = arena;
   const style = bench.styles[Math.floor(random.uniform(0, bench.styles.length))];
@@ -31,11 +37,12 @@ async function tryToPass(bench: DuelBench, source: Source, arena: Arena, index: 
       told = rival.now;
       aheadSinceS = leadM < -2 * CAR.lengthM ? Math.min(aheadSinceS, arena.t) : Infinity;
       if (arena.t - aheadSinceS >= HELD_S) return "passed";
-      const isOver = drivenM > LAPS * road.lengthM || arena.t > Number(process.env.LIM ?? (2 * LAPS * recordS) / bench.pace);
+      const isOver = drivenM > LAPS * road.lengthM || arena.t > (2 * LAPS * recordS) / bench.pace;
       return isOver && aheadSinceS === Infinity ? "followed" : undefined;
     },
   });
-  if (verdict === "followed") bench.report(`${arena.name}, ${source}, try ${index}: no pass of a ${style} car`);
+  if (verdict === "followed")
+    bench.report(`${arena.name}, ${source}, try ${index}: no pass of a ${style} car`);
   return { style, verdict, timeS: aheadSinceS };
 }
 
@@ -43,7 +50,9 @@ export async function passing(bench: DuelBench): Promise<void> {
   const count = bench.tries ?? 100;
   for (const source of bench.sources) {
     const errors = new TrackingErrors();
-    const tries = await runTries(bench, { count }, (arena, index) => tryToPass(bench, source, arena, index, errors));
+    const tries = await runTries(bench, { count }, (arena, index) =>
+      tryToPass(bench, source, arena, index, errors),
+    );
     const rows = [...bench.styles, "all"].map((style) => {
       const own = tries.filter((each) => style === "all" || each.style === style);
       const verdicts = own.map(({ verdict }) => verdict);
@@ -56,7 +65,12 @@ export async function passing(bench: DuelBench): Promise<void> {
     if (source === "lidar") errors.print();
     const verdicts = tries.map(({ verdict }) => verdict);
     const { failed, crashed } = TARGETS[source];
-    checkAtMost("Tries with no pass, in 100", (100 * (count - countOf(verdicts, "passed"))) / count, failed, 0);
+    checkAtMost(
+      "Tries with no pass, in 100",
+      (100 * (count - countOf(verdicts, "passed"))) / count,
+      failed,
+      0,
+    );
     checkAtMost("Crashes, in 100", (100 * countOf(verdicts, ...CRASHES)) / count, crashed, 0);
   }
 }

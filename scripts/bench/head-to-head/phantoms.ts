@@ -25,13 +25,20 @@ async function lapAlone(arena: Arena, index: number): Promise<{ ids: Set<number>
 export async function alone(bench: DuelBench): Promise<void> {
   const laps = await runTries(bench, { count: bench.tries ?? 20 }, lapAlone);
   checkAtMost("Laps not finished", laps.filter(({ isFinished }) => !isFinished).length, 0, 0);
-  checkAtMost(`False cars in ${laps.length} laps`, laps.reduce((sum, { ids }) => sum + ids.size, 0), 0, 0);
+  checkAtMost(
+    `False cars in ${laps.length} laps`,
+    laps.reduce((sum, { ids }) => sum + ids.size, 0),
+    0,
+    0,
+  );
 }
 
 /** Nothing says what stood on that track, so these are counted and not judged. */
 export async function real({ folder }: DuelBench): Promise<void> {
   const body = { lengthM: CAR.lengthM, widthM: CAR.widthM };
-  const pilot = await ServedPilot.start(writeRealSettings(folder, { model: "f1tenth", body, controller: { samples: 16 } }));
+  const pilot = await ServedPilot.start(
+    writeRealSettings(folder, { model: "f1tenth", body, controller: { samples: 16 } }),
+  );
   const rows: string[][] = [];
   for (const { name, messages } of realLogs(true)) {
     await pilot.reset();
@@ -41,10 +48,14 @@ export async function real({ folder }: DuelBench): Promise<void> {
       await pilot.command(message);
       for (const { id, speedMps } of pilot.opponents) (Math.abs(speedMps) > 1 ? moving : ids).add(id);
       scans += Number(pilot.opponents.length > 0);
-      if (process.env.TRAIL && pilot.opponents.some((o) => !(o as unknown as {unseenS:number}).unseenS)) console.log(message.t, JSON.stringify([pilot.pose?.x, pilot.pose?.y, pilot.opponents], (_, v) => typeof v === "number" ? +v.toFixed(2) : v));
     }
-    rows.push([name, ...[messages.length, new Set([...ids, ...moving]).size, moving.size, scans].map(String)]);
+    rows.push([
+      name,
+      ...[messages.length, new Set([...ids, ...moving]).size, moving.size, scans].map(String),
+    ]);
   }
   pilot.close();
-  console.log(alignColumns([["Log", "Scans", "Things seen", "Over 1 m/s", "Scans with any"], ...rows]).join("\n"));
+  console.log(
+    alignColumns([["Log", "Scans", "Things seen", "Over 1 m/s", "Scans with any"], ...rows]).join("\n"),
+  );
 }

@@ -37,16 +37,23 @@ export function roadOf({ line, alongM }: Course): Road {
   const rough = Array.from({ length: count }, (_, at): Point => {
     const from = indexAt(ends, (at * lengthM) / count);
     const share = ((at * lengthM) / count - ends[from]) / (ends[from + 1] - ends[from]);
-    const between = (axis: number): number => loop[from][axis] + share * (loop[from + 1][axis] - loop[from][axis]);
+    const between = (axis: number): number =>
+      loop[from][axis] + share * (loop[from + 1][axis] - loop[from][axis]);
     return [between(0), between(1)];
   });
   const points = rough.map((_, at): Point => {
-    const near = Array.from({ length: 2 * SMOOTHING_POINTS + 1 }, (_, tap) => rough[wrapped(at + tap - SMOOTHING_POINTS)]);
+    const near = Array.from(
+      { length: 2 * SMOOTHING_POINTS + 1 },
+      (_, tap) => rough[wrapped(at + tap - SMOOTHING_POINTS)],
+    );
     const meanOf = (axis: number): number => near.reduce((sum, point) => sum + point[axis], 0) / near.length;
     return [meanOf(0), meanOf(1)];
   });
   const headingAt = (at: number): number =>
-    Math.atan2(points[wrapped(at + 1)][1] - points[wrapped(at - 1)][1], points[wrapped(at + 1)][0] - points[wrapped(at - 1)][0]);
+    Math.atan2(
+      points[wrapped(at + 1)][1] - points[wrapped(at - 1)][1],
+      points[wrapped(at + 1)][0] - points[wrapped(at - 1)][0],
+    );
   const turnRad = (from: number, to: number): number => Math.asin(Math.sin(headingAt(to) - headingAt(from)));
   return {
     lengthM,
@@ -66,7 +73,12 @@ export function roadOf({ line, alongM }: Course): Road {
 }
 
 /** The speed at each place, with whatever grip makes the lap take `lapS`. `pace` is that lap's share of the record's speed. */
-export function speedsOf({ lengthM, curvatures }: Road, style: Style, lapS: number, pace: number): (atM: number) => number {
+export function speedsOf(
+  { lengthM, curvatures }: Road,
+  style: Style,
+  lapS: number,
+  pace: number,
+): (atM: number) => number {
   if (style === "steady") return () => lengthM / lapS;
   const count = curvatures.length;
   const topMps = CAR.maxSpeedMps * (style === "scaled" ? pace : 1);
@@ -103,8 +115,13 @@ export class Rival {
   ) {}
 
   get now(): OtherCar {
-    const [here, next] = [0, SPACING_M].map((onM) => this.road.poseAt(this.alongM + onM, this.leftAt(this.alongM + onM)));
-    const swerveRad = Math.atan2(this.leftAt(this.alongM + SPACING_M) - this.leftAt(this.alongM), Math.hypot(next.x - here.x, next.y - here.y));
+    const [here, next] = [0, SPACING_M].map((onM) =>
+      this.road.poseAt(this.alongM + onM, this.leftAt(this.alongM + onM)),
+    );
+    const swerveRad = Math.atan2(
+      this.leftAt(this.alongM + SPACING_M) - this.leftAt(this.alongM),
+      Math.hypot(next.x - here.x, next.y - here.y),
+    );
     return { ...here, yaw: here.yaw + swerveRad, speedMps: this.speedMps };
   }
 

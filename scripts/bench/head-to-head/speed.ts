@@ -52,8 +52,15 @@ async function timeSteps(bench: DuelBench, source: Source, { course, recordS }: 
       const edges = opponents.flatMap((each) => edgesOf(each));
       let report: Report = { t, state: { ...state, roll: 0 }, opponents };
       if (source === "lidar") {
-        const { scan, speedMps, yawRate } = sense(t, state, ({ x, y, yaw }: Pose) => reachOf(edges, x, y, Math.cos(yaw), Math.sin(yaw)));
-        report = { t, scan: { ...scan, sweepS: 0, rangesM: returnsOf(scan.rangesM) }, wheelsMps: speedMps, yawRate };
+        const { scan, speedMps, yawRate } = sense(t, state, ({ x, y, yaw }: Pose) =>
+          reachOf(edges, x, y, Math.cos(yaw), Math.sin(yaw)),
+        );
+        report = {
+          t,
+          scan: { ...scan, sweepS: 0, rangesM: returnsOf(scan.rangesM) },
+          wheelsMps: speedMps,
+          yawRate,
+        };
       }
       const beganMs = performance.now();
       const command = lockStep.step(report);
@@ -62,10 +69,14 @@ async function timeSteps(bench: DuelBench, source: Source, { course, recordS }: 
     });
     const { steering, throttle } = commands[1];
     const { steering: angle, throttle: speed } = job.model.controls ?? {};
-    plant.step({ steeringRad: steering * (angle?.scale ?? CAR.maxSteeringRad), speedMps: Math.max(throttle, 0) * (speed?.scale ?? CAR.maxSpeedMps) });
+    plant.step({
+      steeringRad: steering * (angle?.scale ?? CAR.maxSteeringRad),
+      speedMps: Math.max(throttle, 0) * (speed?.scale ?? CAR.maxSpeedMps),
+    });
     const drivenM = lapsAt(plant.state) * road.lengthM;
     for (const rival of rivals) {
-      if (rival.alongM < drivenM - 2) rival.alongM = Math.max(drivenM + 5, ...rivals.map(({ alongM }) => alongM + 1.5));
+      if (rival.alongM < drivenM - 2)
+        rival.alongM = Math.max(drivenM + 5, ...rivals.map(({ alongM }) => alongM + 1.5));
       if (rival.alongM < drivenM + 12) rival.step();
     }
   }
@@ -88,6 +99,10 @@ export async function speed(bench: DuelBench): Promise<void> {
     name,
     ...[mean(aloneMs), mean(amongMs), quantile(amongMs, 0.99), ratios[at]].map((each) => figure(each, 2)),
   ]);
-  console.log(alignColumns([["Case", "Alone, mean ms", "Among three", "99th percentile", "Ratio"], ...cells]).join("\n"));
+  console.log(
+    alignColumns([["Case", "Alone, mean ms", "Among three", "99th percentile", "Ratio"], ...cells]).join(
+      "\n",
+    ),
+  );
   checkAtMost("The largest ratio", Math.max(...ratios), 1.5);
 }

@@ -38,13 +38,18 @@ function tryBraking(bench: DuelBench, source: Source, arena: Arena, index: numbe
   const { road, recordS } = arena;
   const style = bench.styles[Math.floor(random.uniform(0, bench.styles.length))];
   const fromM = random.uniform(0, road.lengthM);
-  const rival = new Rival(road, fromM + random.uniform(2, 4), speedsOf(road, style, recordS / bench.pace, bench.pace));
+  const rival = new Rival(
+    road,
+    fromM + random.uniform(2, 4),
+    speedsOf(road, style, recordS / bench.pace, bench.pace),
+  );
   const dueS = random.uniform(BRAKES.fromS, BRAKES.toS);
   const ending = endingJudge(arena);
   return duel(bench, arena, index, {
     ...{ source, fromM, rival },
     judge(standing) {
-      rival.brakes ||= standing.leadM < (arena.t > dueS ? BRAKES.withinM : BRAKES.lastM) || arena.t > 3 * BRAKES.toS;
+      rival.brakes ||=
+        standing.leadM < (arena.t > dueS ? BRAKES.withinM : BRAKES.lastM) || arena.t > 3 * BRAKES.toS;
       return ending(standing);
     },
   });
@@ -57,7 +62,12 @@ function tryHidden(bench: DuelBench, source: Source, arena: Arena, index: number
   let fromM: number;
   do fromM = random.uniform(0, road.lengthM);
   while (isInSight(arena, road.poseAt(fromM + RUN_UP_M - HIDDEN_M), road.poseAt(fromM + RUN_UP_M, leftM)));
-  const rival = new Rival(road, fromM + RUN_UP_M, () => 0, () => leftM);
+  const rival = new Rival(
+    road,
+    fromM + RUN_UP_M,
+    () => 0,
+    () => leftM,
+  );
   let hasShown = false;
   const isKnown = (): boolean => (hasShown ||= isInSight(arena, plant.state, rival.now));
   return duel(bench, arena, index, { source, fromM, rival, isKnown, judge: endingJudge(arena) });
@@ -67,8 +77,12 @@ function partOf(attempt: typeof tryBraking): (bench: DuelBench) => Promise<void>
   return async (bench) => {
     for (const source of bench.sources) {
       const count = bench.tries ?? 100;
-      const verdicts = await runTries(bench, { count }, (arena, index) => attempt(bench, source, arena, index));
-      const counts = (["got past", "waited", ...CRASHES] as const).map((each) => `${countOf(verdicts, each)} ${each}`);
+      const verdicts = await runTries(bench, { count }, (arena, index) =>
+        attempt(bench, source, arena, index),
+      );
+      const counts = (["got past", "waited", ...CRASHES] as const).map(
+        (each) => `${countOf(verdicts, each)} ${each}`,
+      );
       console.log(`${source}: ${counts.join(", ")}`);
       checkAtMost(`Crashes in ${count} tries`, countOf(verdicts, ...CRASHES), 0, 0);
     }

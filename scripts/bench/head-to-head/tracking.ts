@@ -23,8 +23,14 @@ export class TrackingErrors {
     this.#counts.doubled += Number(reported.length > 1);
     if (!nearest) return;
     const turnRad = Math.asin(Math.sin(nearest.yaw - truth.yaw));
-    const errors = [apartM(nearest, truth), nearest.speedMps - truth.speedMps, turnRad, nearest.widthM - CAR.widthM];
-    for (const [at, list] of this.#errors[nearest.unseenS > 0 ? "unseen" : "in sight"].entries()) list.push(Math.abs(errors[at]));
+    const errors = [
+      apartM(nearest, truth),
+      nearest.speedMps - truth.speedMps,
+      turnRad,
+      nearest.widthM - CAR.widthM,
+    ];
+    for (const [at, list] of this.#errors[nearest.unseenS > 0 ? "unseen" : "in sight"].entries())
+      list.push(Math.abs(errors[at]));
   }
 
   print(): void {
@@ -34,7 +40,11 @@ export class TrackingErrors {
       ...lists.map((list) => `${figure(quantile(list, 0.5), 2)}, ${figure(quantile(list, 0.95), 2)}`),
     ]);
     const { steps, missed, doubled } = this.#counts;
-    console.log(`Within ${NEAR_M} m for ${steps} steps: not reported in ${missed}, and reported twice in ${doubled}. Median and 95th percentile of the errors:`);
-    console.log(alignColumns([["", "Steps", "Place m", "Speed m/s", "Heading rad", "Width m"], ...rows]).join("\n"));
+    console.log(
+      `Within ${NEAR_M} m for ${steps} steps: not reported in ${missed}, and reported twice in ${doubled}. Median and 95th percentile of the errors:`,
+    );
+    console.log(
+      alignColumns([["", "Steps", "Place m", "Speed m/s", "Heading rad", "Width m"], ...rows]).join("\n"),
+    );
   }
 }

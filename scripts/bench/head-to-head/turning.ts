@@ -28,9 +28,14 @@ function distanceToSidesM(x: number, y: number): number {
     const [alongX, alongY] = [CORNERS[(at + 1) % 3][0] - fromX, CORNERS[(at + 1) % 3][1] - fromY];
     const share = ((x - fromX) * alongX + (y - fromY) * alongY) / (alongX ** 2 + alongY ** 2);
     const foot = Math.min(Math.max(share, 0), 1);
-    return { sideM: Math.hypot(x - fromX - foot * alongX, y - fromY - foot * alongY), isOutside: alongX * (y - fromY) < alongY * (x - fromX) };
+    return {
+      sideM: Math.hypot(x - fromX - foot * alongX, y - fromY - foot * alongY),
+      isOutside: alongX * (y - fromY) < alongY * (x - fromX),
+    };
   });
-  return distancesM.some(({ isOutside }) => isOutside) ? Math.min(...distancesM.map(({ sideM }) => sideM)) : 0;
+  return distancesM.some(({ isOutside }) => isOutside)
+    ? Math.min(...distancesM.map(({ sideM }) => sideM))
+    : 0;
 }
 
 export function laneCourse(folder: string): Course {
@@ -39,9 +44,15 @@ export function laneCourse(folder: string): Course {
     const [x, y] = [((cell % columns) + 0.5) * CELL_M, (rows - Math.floor(cell / columns) - 0.5) * CELL_M];
     return Math.abs(distanceToSidesM(x, y) - BEND_RADIUS_M) < LANE_M / 2 ? 254 : 0;
   });
-  writeFileSync(path.join(folder, "lane.pgm"), Buffer.concat([Buffer.from(`P5 ${columns} ${rows} 255\n`), pixels]));
+  writeFileSync(
+    path.join(folder, "lane.pgm"),
+    Buffer.concat([Buffer.from(`P5 ${columns} ${rows} 255\n`), pixels]),
+  );
   const file = path.join(folder, "lane.yaml");
-  writeFileSync(file, `image: lane.pgm\nresolution: ${CELL_M}\norigin: [0, 0, 0]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.2\n`);
+  writeFileSync(
+    file,
+    `image: lane.pgm\nresolution: ${CELL_M}\norigin: [0, 0, 0]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.2\n`,
+  );
   const line = Array.from({ length: 400 }, (_, at): Point => {
     const [east, north] = [Math.cos((at * Math.PI) / 200), Math.sin((at * Math.PI) / 200)];
     let reachM = 0;
@@ -54,7 +65,9 @@ export function laneCourse(folder: string): Course {
 /** Anywhere on the outline, not only at the corners. */
 function touches({ isWall }: Course, pose: Pose, marginM = 0): boolean {
   return edgesOf(pose, marginM).some(([[x, y], [toX, toY]]) =>
-    Array.from({ length: 12 }, (_, at) => at / 12).some((share) => isWall(x + share * (toX - x), y + share * (toY - y))),
+    Array.from({ length: 12 }, (_, at) => at / 12).some((share) =>
+      isWall(x + share * (toX - x), y + share * (toY - y)),
+    ),
   );
 }
 
@@ -62,8 +75,15 @@ function touches({ isWall }: Course, pose: Pose, marginM = 0): boolean {
 async function tryToTurn(bench: DuelBench, source: Source, arena: Arena, index: number) {
   const random = randomFor(bench, index);
   const { course, road, plant, pilot } = arena;
-  const [fromM, turnRad, side] = [random.uniform(0, 0.99 * road.lengthM), random.uniform(-Math.PI, Math.PI), Math.sign(random.normal())];
-  const poseAt = (leftM: number): Pose => ({ ...road.poseAt(fromM, leftM), yaw: road.poseAt(fromM).yaw + turnRad });
+  const [fromM, turnRad, side] = [
+    random.uniform(0, 0.99 * road.lengthM),
+    random.uniform(-Math.PI, Math.PI),
+    Math.sign(random.normal()),
+  ];
+  const poseAt = (leftM: number): Pose => ({
+    ...road.poseAt(fromM, leftM),
+    yaw: road.poseAt(fromM).yaw + turnRad,
+  });
   let mostM = 0;
   while (!touches(course, poseAt(side * (mostM + 0.005)), CLEAR_M)) mostM += 0.005;
   const pose = poseAt(side * mostM * (random.uniform() < 0.5 ? 1 : random.uniform()));
@@ -72,12 +92,14 @@ async function tryToTurn(bench: DuelBench, source: Source, arena: Arena, index: 
   let [failure, fastestMps]: [string | undefined, number] = [undefined, 0];
   while (!failure && lapsAt(plant.state) * road.lengthM < GOAL.distanceM) {
     await arena.step(source, []);
-    if (process.env.TRAIL === `${index}`) console.error(arena.t.toFixed(2), pilot.mode, JSON.stringify([plant.state, pilot.last], (_, v) => typeof v === "number" ? +v.toFixed(2) : v));
     if (pilot.mode === "recovering") fastestMps = Math.max(fastestMps, Math.abs(plant.state.vx));
     if (touches(course, plant.state)) failure = `touched a wall while ${pilot.mode}`;
     else failure = pilot.stop ?? (arena.t > GOAL.withinS ? `still ${pilot.mode}` : undefined);
   }
-  if (failure) bench.report(`${arena.name}, ${source}, try ${index}, ${Math.round((180 * turnRad) / Math.PI)}°, at ${arena.t.toFixed(1)} s: ${failure}`);
+  if (failure)
+    bench.report(
+      `${arena.name}, ${source}, try ${index}, ${Math.round((180 * turnRad) / Math.PI)}°, at ${arena.t.toFixed(1)} s: ${failure}`,
+    );
   return { failure, timeS: arena.t, fastestMps };
 }
 
@@ -85,10 +107,18 @@ export async function turning(bench: DuelBench): Promise<void> {
   const venues = [{ name: "The lane", course: laneCourse(bench.folder), recordS: Number.NaN }];
   for (const source of bench.sources) {
     const count = bench.tries ?? 100;
-    const tries = await runTries(bench, { venues, count, settings: { recovery: true } }, (arena, index) => tryToTurn(bench, source, arena, index));
+    const tries = await runTries(bench, { venues, count, settings: { recovery: true } }, (arena, index) =>
+      tryToTurn(bench, source, arena, index),
+    );
     const timesS = tries.filter(({ failure }) => !failure).map(({ timeS }) => timeS);
-    console.log(`${source}: ${timesS.length} of ${count}, in a median of ${figure(median(timesS), 1)} s and at most ${figure(quantile(timesS, 1), 1)} s`);
+    console.log(
+      `${source}: ${timesS.length} of ${count}, in a median of ${figure(median(timesS), 1)} s and at most ${figure(quantile(timesS, 1), 1)} s`,
+    );
     checkAtMost("Failures, in 10", (10 * (count - timesS.length)) / count, 1, 1);
-    checkAtMost("The highest speed while recovering, in m/s", Math.max(...tries.map(({ fastestMps }) => fastestMps)), 1);
+    checkAtMost(
+      "The highest speed while recovering, in m/s",
+      Math.max(...tries.map(({ fastestMps }) => fastestMps)),
+      1,
+    );
   }
 }

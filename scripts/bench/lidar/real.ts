@@ -35,7 +35,10 @@ function messageOf(row: Row, hasGyro: boolean): ScanMessage {
 /** Writes settings with the real car's map and mounting, and gives their file. */
 export function writeRealSettings(folder: string, more: object = {}): string {
   const config = path.join(folder, "real.json");
-  const settings = { track: path.resolve(DATA, "ini/IPZ20.yaml"), lidar: { position: [LIDAR_AHEAD_M, 0, 0] } };
+  const settings = {
+    track: path.resolve(DATA, "ini/IPZ20.yaml"),
+    lidar: { position: [LIDAR_AHEAD_M, 0, 0] },
+  };
   writeFileSync(config, JSON.stringify({ ...settings, ...more }));
   return config;
 }
@@ -54,17 +57,17 @@ export function real({ folder, sensors }: LidarBench): void {
   const [scans, out] = ["scans.jsonl", "states.csv"].map((name) => path.join(folder, name));
   const config = writeRealSettings(folder);
   const rows = realLogs(sensors.gyro ?? true).map(({ name, log, messages }) => {
-      writeFileSync(scans, messages.map((message) => `${JSON.stringify(message)}\n`).join(""));
-      run(process.execPath, [CLI, "estimate", "--scans", scans, "--config", config, "--out", out]);
-      const states = readRows(out);
-      const firstS = states[0]?.t ?? Infinity;
-      const errorsM = states.map(({ t, x, y }) => {
-        const { pose_x, pose_y } = log[lowestAt(log.map(({ time }) => Math.abs(time - t)))];
-        return apartM({ x, y }, { x: pose_x, y: pose_y });
-      });
-      const missing = log.filter(({ time }) => time > firstS - 1e-3).length - states.length;
-      return { name, waitS: firstS - log[0].time, missing, ...summarise(errorsM) };
+    writeFileSync(scans, messages.map((message) => `${JSON.stringify(message)}\n`).join(""));
+    run(process.execPath, [CLI, "estimate", "--scans", scans, "--config", config, "--out", out]);
+    const states = readRows(out);
+    const firstS = states[0]?.t ?? Infinity;
+    const errorsM = states.map(({ t, x, y }) => {
+      const { pose_x, pose_y } = log[lowestAt(log.map(({ time }) => Math.abs(time - t)))];
+      return apartM({ x, y }, { x: pose_x, y: pose_y });
     });
+    const missing = log.filter(({ time }) => time > firstS - 1e-3).length - states.length;
+    return { name, waitS: firstS - log[0].time, missing, ...summarise(errorsM) };
+  });
   const cells = rows.map(({ name, waitS, missing, median, p95, worst }) => [
     name,
     figure(waitS, 2),
