@@ -124,9 +124,9 @@ export class Supervisor {
   /** What the gate would go by. It changes nothing. */
   inputs(evidence: Evidence, planned: DriveCommand | undefined): GateInputs {
     const { t, rc, plannerFault } = evidence;
-    const checks = this.#recovery?.isOn
-      ? this.#excused(this.checks.list(evidence))
-      : this.checks.list(evidence);
+    const speeds = this.checks.speeds(evidence);
+    const listed = this.checks.list(evidence);
+    const checks = this.#recovery?.isOn ? this.#excused(listed, speeds.speedMps) : listed;
     const wanted = rc?.autonomous === false ? "manual" : "auto";
     const manoeuvre = wanted === "auto" ? this.#recovery?.command : undefined;
     checks.push({ name: "planner", forbids: "auto", fault: plannerFault });
@@ -138,7 +138,7 @@ export class Supervisor {
       sticks: rc?.sticks,
       planned: manoeuvre ?? planned,
       capMps: manoeuvre && RECOVERY_CAP_MPS,
-      ...this.checks.speeds(evidence),
+      ...speeds,
     };
   }
 
@@ -172,8 +172,8 @@ export class Supervisor {
   }
 
   /** Facing the wrong way and being stuck start a recovery, so only its giving up is a fault. */
-  #excused(checks: readonly Check[]): Check[] {
-    const faults = new Map([["track", this.#track?.offTrack]]);
+  #excused(checks: readonly Check[], speedMps = Infinity): Check[] {
+    const faults = new Map([["track", this.#track?.offTrack(Math.abs(speedMps) < RECOVERY_CAP_MPS)]]);
     if (this.gate.mode === "auto") faults.set("traction", this.#recovery?.failure);
     return checks.map((check) =>
       faults.has(check.name) ? { ...check, fault: faults.get(check.name) } : check,

@@ -1,5 +1,4 @@
 // One try at getting a car going: stop, plan, turn the wheels, drive one arc, and again, until it faces along the track.
-
 import type { Direction, Pose } from "../track/track.js";
 import { drivenOn } from "../vehicle/opponents.js";
 import type { CarState, DriveCommand } from "../vehicle/state.js";
@@ -141,6 +140,7 @@ export class Manoeuvre {
   /** Whether the car can still stop short of the walls, and no other car comes near the rest of the arc. */
   #isSafe(pose: Pose, way: number, haltM: number, leftM: number, marginM: number): boolean {
     const { ground } = this;
+    // The plan kept the whole margin. Following it may use up some.
     const leastM = Math.min(marginM, marginM / 3);
     const cars = ground.neighbours.flatMap(({ speedMps, ...box }) =>
       speedMps === undefined ? [] : [{ ...box, speedMps }],

@@ -5,6 +5,8 @@ import type { Body, Direction, Pose, Projection, Track } from "../track/track.js
 export const WRONG_WAY_RAD = (120 * Math.PI) / 180;
 /** After a longer step, the last place on the centre line is no guide to the next. */
 const FOLLOW_M = 1;
+/** A car that rests against a wall may seem this far inside it, by the errors of the map and of its pose. */
+const PRESSED_M = 0.03;
 const WORDS: Readonly<Record<Direction, string>> = { ccw: "counter-clockwise", cw: "clockwise" };
 
 /** Finds a car that is off the track or faces the wrong way. */
@@ -14,6 +16,7 @@ export class TrackCheck {
   readonly #maxCost: number;
   #direction: Direction | undefined;
   #offTrack: string | undefined;
+  #isPressed = false;
   #last: { readonly pose: Pose; readonly projection: Projection } | undefined;
 
   /** Without a `direction`, the car may face either way until `adoptDirection`. */
@@ -27,9 +30,9 @@ export class TrackCheck {
     track.startPose();
   }
 
-  /** The one of its faults that no recovery may excuse. */
-  get offTrack(): string | undefined {
-    return this.#offTrack;
+  /** The one of its faults that no recovery may excuse. A car that is slow may rest against the edge. */
+  offTrack(isSlow: boolean): string | undefined {
+    return isSlow && this.#isPressed ? undefined : this.#offTrack;
   }
 
   get fault(): string | undefined {
@@ -50,6 +53,8 @@ export class TrackCheck {
       this.#offTrack = undefined;
     } else {
       this.#offTrack = `the car is off the track, at x = ${pose.x.toFixed(1)}, y = ${pose.y.toFixed(1)}`;
+      const marginM = -Math.min(PRESSED_M, this.#body.widthM / 2);
+      this.#isPressed = this.#track.bodyCostAt(pose, { ...this.#body, marginM }) <= this.#maxCost;
     }
   }
 

@@ -152,6 +152,16 @@ describe("recovery", () => {
     assert.match((await run(BACKWARDS, { told: later(({ y }) => ({ y: y + 1.5 })) })).stop, /jumped/);
   });
 
+  for (const yaw of [0, 0.7, 1.4, -1.2]) {
+    it(`frees a car that seems 2 cm inside the wall, at a yaw of ${yaw}`, async () => {
+      const pose = { x: RADIUS_M, y: 0, yaw };
+      while (roomM(pose) > -0.02) pose.x += 0.002;
+      const { gotAway, stop, steps } = await run(pose);
+      assert.ok(gotAway, stop);
+      assert.ok(steps.every(({ state }) => roomM(state) > -0.035));
+    });
+  }
+
   it("moves nothing at a target speed of 0", async () => {
     const { steps, stop } = await run(BACKWARDS, { targetSpeed: 0, limitS: 1 });
     assert.ok(stop === undefined && steps.every(({ speedMps }) => speedMps === 0));

@@ -133,11 +133,20 @@ describe("track check", () => {
     assert.match(faultAt(wide, 1.2, 0), /off the track/);
   });
 
+  it("lets a slow car that may recover rest against the edge, but no further out", () => {
+    const check = new TrackCheck(track, { lengthM: 0, widthM: 1, marginM: 0 }, 1);
+    assert.match(faultAt(check, 1.17, 0), /off the track/);
+    assert.equal(check.offTrack(true), undefined);
+    assert.match(check.offTrack(false), /off the track/);
+    faultAt(check, 1.2, 0);
+    assert.match(check.offTrack(true), /off the track/);
+  });
+
   it("takes the direction from the settings, or else once from the car", () => {
     const set = new TrackCheck(track, POINT, 1, "ccw");
     assert.equal(faultAt(set, 0, 115), undefined);
     assert.match(faultAt(set, 0, 125), /wrong way: this run goes counter-clockwise/);
-    assert.equal(set.offTrack, undefined);
+    assert.equal(set.offTrack(false), undefined);
     const open = new TrackCheck(track, POINT, 1);
     assert.equal(faultAt(open, 0, 180), undefined);
     assert.equal(open.adoptDirection(), "cw");

@@ -61,16 +61,19 @@ describe("simulated obstacles", () => {
     const simulation = await Simulation.create({
       track: await loadTrack("oval"),
       model: await loadModel("bicycle"),
-      car: { targetSpeed: 4, weights: { obstacles: 0 }, obstacles: [{ x: 50, y: 50, radiusM: 1 }] },
+      car: { targetSpeed: 4, weights: { opponents: 0 }, obstacles: [{ x: 50, y: 50, radiusM: 1 }] },
       controller: { samples: 64, threads: 1, seed: 1, backend: "cpu" },
       simulation: simulationSettingsSchema.parse({
         laps: 2,
-        obstacles: [{ atM: 5, speedMps: -1, radiusM: 1.5 }],
+        obstacles: [
+          { atM: 5, speedMps: -1, radiusM: 1.5 },
+          { x: 40, y: 40, vx: 1, radiusM: 1 },
+        ],
       }),
     });
     const report = new SimulationReport(simulation);
     const [given, runs] = [[], []];
-    simulation.journal.listen({ "/change": ({ params }) => params && given.push(params.obstacles) });
+    simulation.journal.listen({ "/change": ({ params }) => params?.obstacles && given.push(params) });
     simulation.observe({ onStep: ({ run }) => runs.push(run) });
     const laps = await simulation.run().finally(() => simulation.close());
     assert.deepEqual(
@@ -78,8 +81,16 @@ describe("simulated obstacles", () => {
       ["hit an obstacle", "hit an obstacle"],
     );
     assert.equal(given.length, runs.length);
-    assert.equal(given[0][1].x, 50);
-    assert.notDeepEqual(given[1], given[0]);
+    assert.deepEqual(
+      given[0].obstacles.map(({ x }) => x),
+      [40, 50],
+    );
+    assert.deepEqual(
+      given[0].opponents.map(({ widthM }) => widthM),
+      [3],
+      "one that laps is given as a car",
+    );
+    for (const key of ["obstacles", "opponents"]) assert.notDeepEqual(given[1][key], given[0][key]);
     assert.deepEqual(given[runs.indexOf(1)], given[0]);
     assert.match(report.render(), /class="obstacles"[^>]*><path.*class="encounters"[^>]*><path/s);
   });

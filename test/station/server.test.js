@@ -147,7 +147,7 @@ describe("the station's server", () => {
       assert.equal((await client.ask("POST", "/api/tuning", { body: " ".repeat(5000) })).status, 413);
       assert.deepEqual(run.changes, []);
       assert.equal((await client.tune({ targetSpeed: 5 })).status, 200);
-      assert.deepEqual(run.changes, [{ targetSpeed: 5, weights: undefined }]);
+      assert.deepEqual(run.changes, [{ targetSpeed: 5, weights: undefined, passing: undefined }]);
     });
 
     it("passes on a rough pose only when it is whole", async () => {
