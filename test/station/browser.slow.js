@@ -111,6 +111,25 @@ describeLive("the station's page", () => {
     ),
   );
 
+  itInBrowser(
+    "shows another car and its passing, and raises a yellow flag",
+    onWallClock(() => {
+      const settings = { preset: "race", simulation: { opponents: [{ atM: 3, speedMps: 1 }] } };
+      const config = scratchFile("duel.json", JSON.stringify(settings));
+      return withCommand(["simulate", ...LIGHT, "--speed", "4", "--config", config], (client) => {
+        const use = async (page, seen) => {
+          await mapHas(page, [213, 94, 0]);
+          await shows(page, "#meetings", "passed opponent 0");
+          await page.click("#yellow");
+          await page.waitForSelector("#yellow:checked");
+          assert.equal((await client.status()).passing, false);
+          assert.deepEqual(seen.errors, []);
+        };
+        return withPage(client.url, use, LAPTOP);
+      });
+    }),
+  );
+
   const itWithCar = lacking("socat") ? (title) => itUnless(lacking("socat"), title) : itInBrowser;
   itWithCar(
     "on a phone, arms a car, keeps to its cap, and is its stop button and live-man switch",

@@ -51,7 +51,7 @@ function begin(scene: Scene, viewer: number): void {
   history = [];
   document.body.dataset.kind = scene.kind;
   document.body.classList.toggle("has-lidar", scene.walls !== undefined);
-  document.body.classList.remove("has-opponents");
+  document.body.classList.remove("has-opponents", "has-true-opponents");
   setText("title", `${scene.kind}: ${scene.title}`);
   player.open(scene.spanS);
 }
@@ -78,7 +78,8 @@ function draw(): void {
   if (!run || !frame) return;
   const isReplay = run.scene.kind === "replay";
   run.map.draw(frame, history, picker.draft);
-  if (frame.opponents || frame.trueOpponents) document.body.classList.add("has-opponents");
+  if (frame.opponents) document.body.classList.add("has-opponents");
+  if (frame.trueOpponents) document.body.classList.add("has-true-opponents");
   showPanels(run.scene, frame.status, history);
   tuning.update(frame.status, !isReplay);
   if (!isReplay && performance.now() - plottedAtMs < PLOTS_MS) return;

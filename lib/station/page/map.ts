@@ -218,7 +218,8 @@ export class TrackMap {
   /** The nose narrows to a point from `shoulder` of the way from the middle to the front. */
   #drawBox({ x, y, yaw, lengthM, widthM }: CarBox, colour: string, shoulder = 1): void {
     const leastM = LEAST_CAR_PX / this.#size.pxPerM;
-    const [ahead, side] = [Math.max(lengthM, leastM) / 2, Math.max(widthM, 0.55 * leastM) / 2];
+    const [leastLengthM, leastWidthM] = widthM > lengthM ? [0.55 * leastM, leastM] : [leastM, 0.55 * leastM];
+    const [ahead, side] = [Math.max(lengthM, leastLengthM) / 2, Math.max(widthM, leastWidthM) / 2];
     const corners = [
       [ahead, 0],
       [shoulder * ahead, side],
