@@ -30,7 +30,7 @@ describe("opponents in the rollouts", () => {
     ]) {
       it(`are hit on ${target.name} by just the samples that cross an edge of a car at ${other.yaw} rad`, async () => {
         const { problem, data, table } = await solvable([{ ...other, speedMps: 0 }]);
-        for (const name of ["weight", "tailWeight"]) data.params[SLOTS[name].at] = 0;
+        for (const name of ["weight", "tailWeight", "noseWeight"]) data.params[SLOTS[name].at] = 0;
         const crossings = {
           ...reference.carSystem(problem, 0),
           cost: ([x, y, yaw]) => ({
@@ -68,28 +68,42 @@ describe("opponents in the rollouts", () => {
     });
   }
 
-  it("ask for the gap in which the car can stop, less what the other needs, and only in its lane", async () => {
-    const [speedMps, otherMps] = [5, 4];
-    const firstCost = async (gapM, leftM) => {
-      const other = { x: -6 + BODY.lengthM + gapM, y: -6 + leftM, yaw: 0, speedMps: otherMps };
-      const problem = await ovalProblem({ body: BODY, weights: ONLY_OBSTACLES, opponents: [other] });
-      const state = { ...CRUISING, x: -6 };
-      const { data, table } = adapted(problem, { ...TIMING, state });
-      data.params[SLOTS.haltWeight.at] = 0;
-      const job = {
-        ...JOB,
-        state: [-6, -6, 0, 0, speedMps, 0, 0, 0, 0.3],
-        plan: [[0, 0.3]],
-        sigma: [1e-6, 1e-6],
-        table,
-      };
-      return nativeSolve(data, job).summary.lowestCost;
+  const [speedMps, otherMps] = [5, 4];
+  /** A gap below 0 is to a car behind. */
+  const firstCost = async (gapM, leftM) => {
+    const other = {
+      x: -6 + Math.sign(gapM) * BODY.lengthM + gapM,
+      y: -6 + leftM,
+      yaw: 0,
+      speedMps: otherMps,
     };
-    // Under `paper` both are taken to brake at about 4 m/s², and this one answers after 0.105 s.
-    const neededM = 0.6 + 0.105 * speedMps + speedMps ** 2 / (2 * 3.4) - otherMps ** 2 / (2 * 4.4);
+    const problem = await ovalProblem({ body: BODY, weights: ONLY_OBSTACLES, opponents: [other] });
+    const state = { ...CRUISING, x: -6 };
+    const { data, table } = adapted(problem, { ...TIMING, state });
+    data.params[SLOTS.haltWeight.at] = 0;
+    const job = {
+      ...JOB,
+      state: [-6, -6, 0, 0, speedMps, 0, 0, 0, 0.3],
+      plan: [[0, 0.3]],
+      sigma: [1e-6, 1e-6],
+      table,
+    };
+    return nativeSolve(data, job).summary.lowestCost;
+  };
+
+  it("ask for the gap in which the car can stop, less what the other needs, and only in its lane", async () => {
+    // Under `paper` both are taken to brake at about 4 m/s², and this one answers after 0.155 s.
+    const neededM = 0.6 + 0.155 * speedMps + speedMps ** 2 / (2 * 3.4) - otherMps ** 2 / (2 * 4.4);
     assert.ok((await firstCost(neededM - 0.15, 0)) > 1);
     assertNear(await firstCost(neededM + 0.15, 0), 0, 0.1);
     assertNear(await firstCost(neededM - 1, 0.5), 0, 0.1);
+  });
+
+  it("ask for 0.2 s of room in front of a car, and only in its lane", async () => {
+    const neededM = 0.6 + 0.21 * otherMps;
+    assert.ok((await firstCost(0.4 - neededM, 0)) > 1);
+    assertNear(await firstCost(-0.15 - neededM, 0), 0, 0.1);
+    assertNear(await firstCost(0.4 - neededM, 0.7), 0, 0.1);
   });
 });
 

@@ -15,7 +15,7 @@ const DRIFT_GAIN = 1.7;
 /** The wall's weight is stated for a margin of this size. A narrower one must be steeper. */
 const USUAL_MARGIN_M = 0.3;
 /** A pass is worth more than the horizon shows. So with a car to pass, these shares are given up and added. */
-const EAGER = { lessMargin: 0.4, moreProgress: 3 };
+const EAGER = { lessMargin: 0.3, moreProgress: 2 };
 /** What `adapt` sets before every solve. */
 const UNSET = {
   ...{ startM: 0, startX: 0, startY: 0, startCosine: 1, startSine: 0, direction: 1 },

@@ -2,25 +2,29 @@ import { z } from "zod";
 import { costTerm } from "../cost-term.js";
 import { MAX_OPPONENTS, opponentsSchema, usualSize } from "../opponents.js";
 import { Circuit } from "../traffic/circuit.js";
-import { type Contest, closedSides, contestOf } from "../traffic/contest.js";
+import { type Contest, closedSides, contestOf, type Prediction } from "../traffic/contest.js";
 import { EMPTY_FIELD, type Field, followField } from "../traffic/field.js";
 import { Ruler } from "../traffic/ruler.js";
 import { FIRST_FLOAT, haltsOf, KNOTS, NO_HALTS, opponentTable } from "../traffic/table.js";
 
 /** From another car's move to this one's answer, besides the delay and a period: to see it, and to get the brakes on. */
-const REACTION_S = 0.08;
+const REACTION_S = 0.13;
 /** The share of its brakes that the car counts on, and how much harder another is taken to brake. */
 const BRAKES = { ownShare: 0.85, otherTimes: 1.1 };
 /** For a car whose abilities have not been measured. */
 const USUAL_BRAKE_MPS2 = 4;
-/** In multiples of the weight: a hit, a square metre too close behind, and a metre into where the car ahead could stop. */
-const WEIGHTS = { hit: 10, tail: 3, halt: 10 };
+/** In multiples of the weight: a hit, a square metre too close behind or in front, and a metre into where the car ahead could stop. */
+const WEIGHTS = { hit: 10, tail: 3, nose: 0.7, halt: 10 };
 /** The costs of nearness have halved by this time, since later steps will be planned again from better predictions. */
 const FADE_S = 0.15;
 /** In its own lengths: the gap to keep from a car that has stopped, which leaves room to steer round it. */
 const REST_GAP = 0.4;
 /** Behind a car, a metre out of its lane is as good as this many further back. */
 const SIDESTEP = 3;
+/** A car that slows to under this share of the target speed is easily passed, and is worth no risk. */
+const WORTH_RACING = 0.2;
+/** The gap to leave in front of a car, as a share of the most that is kept behind it: 0.2 s of its travel. */
+const NOSE_SHARE = 0.3;
 /** After a contest, the eagerness fades over this time. */
 const CALMING_S = 0.7;
 const NONE_CLOSED = new Array<number>(MAX_OPPONENTS).fill(0);
@@ -38,8 +42,13 @@ export interface TrafficMemory {
   readonly field: Field;
   readonly ruler: Ruler;
   readonly contest: Contest;
-  /** 1 while there is a car to pass, and then fading to 0. */
+  /** Up to 1 while there is a car to pass, and then fading to 0. */
   readonly eagerness: number;
+}
+
+function eagernessFor({ knots }: Prediction, ownMps: number): number {
+  const slowestMps = Math.min(...knots.map(({ speedMps }) => speedMps));
+  return slowestMps > 0 ? Math.min(slowestMps / (WORTH_RACING * ownMps), 1) : 0;
 }
 
 export default costTerm({
@@ -63,6 +72,8 @@ export default costTerm({
     tailWeight: WEIGHTS.tail * weight,
     restGapM: Math.max(REST_GAP * usualSize(body).lengthM, 2 * passingGapM),
     sidestep: SIDESTEP,
+    noseWeight: WEIGHTS.nose * weight,
+    noseShare: NOSE_SHARE,
     closedLeftM: NONE_CLOSED,
     closedRightM: NONE_CLOSED,
     ...NO_HALTS,
@@ -91,7 +102,7 @@ export default costTerm({
     const timesS = Array.from({ length: KNOTS }, (_, knot) => delayS + (knot * horizonS) / (KNOTS - 1));
     const rules = { body, halfWidthM: halfWidthM ?? 1, passing, passingGapM, reachM };
     const contest = contestOf(field.rivals, ruler, timesS, rules);
-    const { predictions, ahead, focus } = contest;
+    const { predictions, ahead, target } = contest;
     const knotsPerS = (KNOTS - 1) / horizonS;
     change({ count: predictions.length, knotsPerS, reactionS, perTwiceBrakeMps2: 1 / (2 * ownMps2) });
     change(closedSides(contest));
@@ -103,7 +114,9 @@ export default costTerm({
         ...haltsOf(ahead, offset, otherMps2, dtS, knotsPerS),
       });
 
-    const eagerness = focus ? 1 : (last?.eagerness ?? 0) * Math.exp(-elapsedS / CALMING_S);
+    const eagerness = target
+      ? eagernessFor(target, fastestMps)
+      : (last?.eagerness ?? 0) * Math.exp(-elapsedS / CALMING_S);
     return { field, ruler, contest, eagerness };
   },
 });

@@ -14,6 +14,9 @@ const CLOSED = 2;
 /** A car behind can see this one, and must not drive it into a wall. So it has this share of the weight. */
 const BEHIND_SHARE = 0.15;
 
+/** A car that is less than this far behind may come past, so giving way is kept as a plan. */
+const PURSUIT_S = 0.4;
+
 export interface Prediction {
   readonly rival: Rival;
   /** Evenly spaced in time, from the rollouts' start to their end. */
@@ -31,7 +34,9 @@ export interface Contest {
   readonly predictions: readonly Prediction[];
   /** The nearest that is ahead and within reach. */
   readonly ahead: Prediction | undefined;
-  /** The car that there is a plan for each tactic against. */
+  /** The nearest that is to be passed. */
+  readonly target: Prediction | undefined;
+  /** The car that there is a plan for each tactic against: the target, or else one that is close behind. */
   readonly focus: Prediction | undefined;
   /** Those that must not be passed. */
   readonly barred: readonly Prediction[];
@@ -85,10 +90,18 @@ export function contestOf(
   // A pass that is more than half done is safer finished.
   const isBarred = ({ rival, leadM, travelM }: Prediction): boolean =>
     !rules.passing && rival.hasMoved && leadM > 0 && travelM >= 0;
+  const [pursuer] = predictions
+    .filter(
+      ({ leadM, travelM, touchingM, knots }) =>
+        travelM > 0 && leadM <= -touchingM && -leadM < touchingM + PURSUIT_S * knots[0].speedMps,
+    )
+    .sort((a, b) => b.leadM - a.leadM);
+  const target = near[0] && !isBarred(near[0]) ? near[0] : undefined;
   return {
     predictions,
+    target,
     ahead: near.find(({ leadM }) => leadM > 0),
-    focus: near[0] && !isBarred(near[0]) ? near[0] : undefined,
+    focus: target ?? pursuer,
     barred: near.filter(isBarred),
     rules,
   };

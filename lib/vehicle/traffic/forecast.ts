@@ -18,6 +18,10 @@ const DOUBT = { alongMps: 0.05, sideMps: 0.01, ofSurprise: 0.07, ofDrift: 0.1 };
 /** In half-widths: the most doubt to the side, and the length of lane behind the car whose bend counts. */
 const MOST_SIDE_DOUBT = 0.2;
 const TAIL = 1.7;
+/** In half-widths for each radian of a bend: how far from its lane a car behind may be, until its own line is known. */
+const CORNER_DOUBT = 0.2;
+/** In half-widths: more room round a car that stands, since it is passed at a far higher relative speed. */
+const STANDING_ROOM = 0.08;
 /** A car's middle keeps this far inside the track, as a value of its map. */
 const MOST_TRACK_COST = 0.85;
 const LONGEST_STEP_S = 0.06;
@@ -35,6 +39,8 @@ interface Way {
   /** What its speed is in proportion to. */
   paceAt(goneM: number): number;
   readonly misfitM2: number;
+  /** It is the car's own last lap, and no guess. */
+  readonly isLearned?: boolean;
 }
 
 function straightOn(now: Motion): Way {
@@ -66,6 +72,7 @@ function alongLane(
     let lastPace = 1;
     return {
       misfitM2,
+      isLearned: lane === own,
       paceAt(goneM) {
         lastPace = pace.at(stretch.placeAt(goneM)) ** pace.power || lastPace;
         return lastPace;
@@ -122,6 +129,8 @@ export function forecast(
   ];
 
   let [t, goneM, speedMps, pace] = [0, 0, isStanding ? 0 : now.speedMps, way.paceAt(0)];
+  let [turnedRad, lastYaw] = [0, now.yaw];
+  const cutMPerRad = isBehind && !way.isLearned ? CORNER_DOUBT * halfWidthM : 0;
   return timesS.map((timeS) => {
     while (t < timeS) {
       const stepS = Math.min(timeS - t, LONGEST_STEP_S);
@@ -134,6 +143,10 @@ export function forecast(
     const driftedS = isStanding || unseenS > TREND_S ? 0 : t;
     const pose = way.poseAt(goneM, driftedS);
     const back = relativeTo(pose, way.poseAt(goneM - TAIL * halfWidthM, driftedS));
+    turnedRad += Math.abs(wrapAngle(pose.yaw - lastYaw));
+    lastYaw = pose.yaw;
+    const cutM = cutMPerRad * turnedRad;
+    const roomM = speedMps < STANDING_MPS ? STANDING_ROOM * halfWidthM : 0;
     const doubtS = isStanding ? 0 : t + unseenS;
     return {
       x: pose.x,
@@ -141,8 +154,14 @@ export function forecast(
       yaw: pose.yaw,
       speedMps,
       bend: (2 * back.y) / (back.x ** 2 + back.y ** 2) || 0,
-      alongDoubtM: Math.min(doubtS * (DOUBT.alongMps + DOUBT.ofSurprise * errorMps2 * doubtS), halfWidthM),
-      sideDoubtM: Math.min(doubtS * (DOUBT.sideMps + DOUBT.ofDrift * driftMps), MOST_SIDE_DOUBT * halfWidthM),
+      alongDoubtM: Math.min(
+        doubtS * (DOUBT.alongMps + DOUBT.ofSurprise * errorMps2 * doubtS) + cutM * turnedRad + roomM,
+        halfWidthM,
+      ),
+      sideDoubtM: Math.min(
+        doubtS * (DOUBT.sideMps + DOUBT.ofDrift * driftMps) + cutM + roomM,
+        MOST_SIDE_DOUBT * halfWidthM,
+      ),
     };
   });
 }

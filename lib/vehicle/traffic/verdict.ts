@@ -39,7 +39,7 @@ function sideOf({ knots }: Prediction, path: readonly Pose[]): Traffic["side"] {
 }
 
 export function trafficOf(
-  { predictions, focus, ahead }: Contest,
+  { predictions, target, ahead }: Contest,
   ruler: Ruler,
   path: readonly CarState[],
 ): Traffic {
@@ -63,8 +63,8 @@ export function trafficOf(
     );
   };
   if (predictions.some(comesPast)) return { mode: "yielding", opponents };
-  if (focus && endLeadM(focus) < focus.touchingM)
-    return { mode: "passing", side: sideOf(focus, path), opponents };
+  if (target && endLeadM(target) < target.touchingM)
+    return { mode: "passing", side: sideOf(target, path), opponents };
   const holdsUp = (each: Prediction): boolean =>
     Math.min(each.leadM, endLeadM(each)) <
     FOLLOWING.withinS * each.knots[0].speedMps + FOLLOWING.lengths * Math.max(each.touchingM, 0.5);

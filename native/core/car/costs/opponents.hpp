@@ -1,5 +1,5 @@
 // Other cars, as oriented boxes on predicted paths: a cost for passing close, one for a hit that latches, and
-// one for following too closely to stop.
+// one each for following too closely to stop and for cutting in too closely.
 #pragma once
 
 #include "../cost.hpp"
@@ -50,14 +50,16 @@ struct OpponentsCost : CostDefaults {
     // The gap to keep is restGapM + v·reactionS + v²·perTwiceBrakeMps2, less the other car's stopM.
     float tailWeight, restGapM, reactionS, perTwiceBrakeMps2;
     float sidestep;  // a metre out of a lane is as good as this many further back
+    // In front of a car, the gap to leave in its lane is restGapM and this share of its mostTailM.
+    float noseWeight, noseShare;
     // The weight is 0 with no car ahead. The half sizes are of that car, with some room.
     float haltWeight, haltHalfLengthM, haltHalfWidthM;
     Halt halts[kHalts];
     // How far each car's lane is widened, to keep a plan to its other side or behind it.
     float closedLeftM[OpponentTable::kCapacity], closedRightM[OpponentTable::kCapacity];
     MPPI_NAMED(count, knotsPerS, weight, clearanceM, fadeS, hitWeight, tailWeight, restGapM, reactionS,
-               perTwiceBrakeMps2, sidestep, haltWeight, haltHalfLengthM, haltHalfWidthM, halts, closedLeftM,
-               closedRightM)
+               perTwiceBrakeMps2, sidestep, noseWeight, noseShare, haltWeight, haltHalfLengthM,
+               haltHalfWidthM, halts, closedLeftM, closedRightM)
   };
 
   // How bad the worst hit so far was.
@@ -126,9 +128,11 @@ struct OpponentsCost : CostDefaults {
     const float sideDoubtM = between(&OpponentKnot::sideDoubtM);
     const Real dx = car.x[kX] - between(&OpponentKnot::x), dy = car.x[kY] - between(&OpponentKnot::y);
     const Real squaredM = square(dx) + square(dy);
-    const Real neededM =
-        clamp(haltM - between(&OpponentKnot::stopM), 0.0f, between(&OpponentKnot::mostTailM)) + p.restGapM;
-    const Real reachM = max(neededM, Real(max(p.clearanceM + alongDoubtM + sideDoubtM, kDetourM)));
+    const float mostTailM = between(&OpponentKnot::mostTailM);
+    const Real neededM = clamp(haltM - between(&OpponentKnot::stopM), 0.0f, mostTailM) + p.restGapM;
+    const float frontM = p.restGapM + p.noseShare * mostTailM + alongDoubtM;
+    const Real reachM =
+        max(neededM, Real(max(p.clearanceM + alongDoubtM + sideDoubtM, max(frontM, kDetourM))));
     const auto isFar =
         squaredM > square(reachM + (lengthsM + widthsM + p.closedLeftM[index] + p.closedRightM[index]));
     if (car.world.all(isFar)) return;
@@ -162,8 +166,12 @@ struct OpponentsCost : CostDefaults {
     // With both sides closed, being ahead is no way out. A car that faces the other way is on the far leg of
     // a hairpin.
     const float endM = p.closedLeftM[index] * p.closedRightM[index] > 0 ? INFINITY : 0.0f;
-    const Real tail = select(aheadM < endM && alike > 0.0f, square(shortM), Real(0.0f));
-    nearness += select(isFar, Real(0.0f), (near * p.weight + tail * p.tailWeight) * (path.share * scale));
+    // In front of it the same holds, with a shorter gap. There backM is negative.
+    const Real cutM = min(backM + (frontM + 2 * lengthsM), (p.clearanceM - outM) * p.sidestep);
+    const Real inLane = select(aheadM < endM, square(shortM) * (p.tailWeight * path.share),
+                               square(max(cutM, Real(0.0f))) * p.noseWeight);
+    nearness += select(isFar, Real(0.0f),
+                       (near * (p.weight * path.share) + select(alike > 0.0f, inLane, Real(0.0f))) * scale);
   }
 };
 
