@@ -5,7 +5,7 @@ import { type Improvement, type PlanImprover, type SolveHistory, totalOf } from 
 import type { Choice } from "./problem.js";
 
 /** The shares of the samples for the plan in use, and for the one other whose turn it is. The rest of the time goes to comparing them. */
-const SHARES = { leader: 0.5, other: 0.2 };
+const SHARES = { leader: 0.45, other: 0.15 };
 const FEWEST_SAMPLES = 64;
 /** Another plan must be cheaper by so many lambdas, since taking it makes the commands jump. */
 const SWITCH_LAMBDAS = 1;
