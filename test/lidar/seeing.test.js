@@ -80,6 +80,20 @@ describe("seeing other cars", () => {
     });
   }
 
+  it("does not lag behind the speed of one that brakes hard", async () => {
+    const brakingS = (t) => Math.min(Math.max(t - 0.6, 0), 5 / 9);
+    const goneM = (t) => 5 * (Math.min(t, 0.6) + brakingS(t)) - 4.5 * brakingS(t) ** 2;
+    const sightings = await look({
+      world: LONG,
+      durationS: 1.1,
+      obstacles: (t) => [carAt(LONG.poseAt(2 + goneM(t)))],
+    });
+    const errorsMps = sightings
+      .filter(({ t }) => t > 0.9)
+      .map(({ t, opponents }) => opponents[0].speedMps - (5 - 9 * brakingS(t)));
+    assertNear(errorsMps.reduce((sum, each) => sum + each) / errorsMps.length, 0, 0.2);
+  });
+
   it("takes a thing for an obstacle from its first scan, and reports it from its third", async () => {
     const place = offset(CIRCUIT.poseAt(6), 0, 0.3);
     const [first, second, third] = await look({ durationS: 0.2, obstacles: () => [carAt(place)] });

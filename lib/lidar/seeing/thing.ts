@@ -14,6 +14,8 @@ const COURSE_MPS = 1;
 const STANDING = { withinM: 0.08, afterS: 0.3 };
 const SETTLED_SCANS = 5;
 const MOST_MPS2 = 35;
+/** The rate at which its speed changes is a mean over this long. */
+const RATE_S = 0.12;
 const SURE_SIGMAS = 2.5;
 /** It is a car once it has come this far, and so at least of a car's size. */
 const DRIVEN_M = 1;
@@ -38,6 +40,8 @@ export class Thing implements Box {
   #covariance = { place: 1, both: 0, velocity: SIGMA.firstMps ** 2 };
   /** Of the velocity, at the last sighting. */
   #seenVariance = Infinity;
+  /** The filter lags behind a car that brakes or speeds up, by this time at this rate. */
+  #lag = { timeS: 0, rateMps2: 0 };
   #lengthIsKnown = false;
   #born: Pick<Pose, "x" | "y"> | undefined;
   #rest = { x: Infinity, y: 0, forS: 0 };
@@ -60,7 +64,8 @@ export class Thing implements Box {
     const { id, x, y, yaw, lengthM, widthM, unseenS } = this;
     const { x: xMps, y: yMps } = this.#velocity;
     const way = xMps * Math.cos(yaw) + yMps * Math.sin(yaw) < 0 ? -1 : 1;
-    const speedMps = this.#moves ? way * Math.min(Math.hypot(xMps, yMps), 150) : 0;
+    const lagMps = this.#lag.timeS * this.#lag.rateMps2;
+    const speedMps = this.#moves ? way * clamp(Math.hypot(xMps, yMps) + lagMps, 0, 150) : 0;
     return { id, x, y, yaw: wrapAngle(yaw), speedMps, lengthM, widthM, unseenS };
   }
 
@@ -90,6 +95,7 @@ export class Thing implements Box {
   assume({ x, y, yaw, speedMps }: KnownOpponent): void {
     [this.x, this.y, this.yaw] = [x, y, yaw];
     this.#velocity = { x: speedMps * Math.cos(yaw), y: speedMps * Math.sin(yaw) };
+    this.#lag = { timeS: 0, rateMps2: 0 };
     this.#covariance = {
       place: 1,
       both: 0,
@@ -113,7 +119,9 @@ export class Thing implements Box {
     // Once its speed is known, a larger change than tyres allow is a face that has come into view.
     const mostMps = this.sightings < SETTLED_SCANS ? Infinity : MOST_MPS2 * this.unseenS;
     const gain = Math.min(velocityGain, mostMps / Math.hypot(dx, dy));
+    const beforeMps = Math.hypot(this.#velocity.x, this.#velocity.y);
     this.#velocity = { x: this.#velocity.x + gain * dx, y: this.#velocity.y + gain * dy };
+    if (this.sightings >= SETTLED_SCANS && both > 0) this.#noteLag(beforeMps, place / both);
     this.#covariance = {
       place: (1 - placeGain) * place,
       both: (1 - placeGain) * both,
@@ -125,6 +133,17 @@ export class Thing implements Box {
     this.#noteTravel(spacingM);
     this.sightings++;
     this.unseenS = 0;
+  }
+
+  /** `gainRatioS` is the place's gain over the velocity's, which sets a steady filter's lag. */
+  #noteLag(beforeMps: number, gainRatioS: number): void {
+    const { unseenS: sinceS } = this;
+    const latestMps2 = (Math.hypot(this.#velocity.x, this.#velocity.y) - beforeMps) / sinceS;
+    const kept = Math.exp(-sinceS / RATE_S);
+    this.#lag = {
+      timeS: clamp(gainRatioS - sinceS / 2, 0, RATE_S),
+      rateMps2: kept * this.#lag.rateMps2 + (1 - kept) * latestMps2,
+    };
   }
 
   #turn(returns: readonly Return[], scanner: Pose): void {

@@ -10,8 +10,8 @@ export const FIRST_FLOAT = 2048;
 const LOST_S = 0.7;
 /** The later of the two moments at which a car is feared to brake. It gives the plan time to make room. */
 const LATER_S = 0.3;
-/** The room to keep from where it would stop, in its own sizes. */
-const HALT_ROOM = { lengths: 0.2, widths: 0.1 };
+/** The room to keep from where it would stop, in its own sizes. More at all times would close most gaps for a pass. */
+const HALT_ROOM = { lengths: 0.2, widths: 0.1, widthsOnceStopping: 0.35 };
 
 /** `brakeMps2` is the hardest that they are taken to brake. */
 export function opponentTable(
@@ -67,9 +67,10 @@ export function haltsOf(
     return [(steps + 0.5) * dtS, x - origin.x, y - origin.y, Math.cos(yaw), Math.sin(yaw)];
   });
   const { lengthM, widthM } = rival.now;
+  const isStopping = knots[KNOTS - 1].speedMps === 0;
   return {
     haltHalfLengthM: lengthM * (0.5 + HALT_ROOM.lengths),
-    haltHalfWidthM: widthM * (0.5 + HALT_ROOM.widths),
+    haltHalfWidthM: widthM * (0.5 + (isStopping ? HALT_ROOM.widthsOnceStopping : HALT_ROOM.widths)),
     halts,
   };
 }
