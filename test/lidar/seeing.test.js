@@ -152,6 +152,16 @@ describe("seeing other cars", () => {
     for (const { t, opponents } of sightings) assert.ok(apartM(opponents[0], other(t)) < 0.8, `at ${t} s`);
   });
 
+  it("gives no speed to one that stands, while it comes into sight round a bend", async () => {
+    for (let goneM = 16; goneM < 40; goneM += 0.5) {
+      const place = offset(CIRCUIT.poseAt(goneM), 0, 0.4 * Math.sin(5 * goneM));
+      const trip = { fromM: goneM - 8, speedMps: 6, durationS: 1.1 };
+      const sightings = await look({ ...trip, obstacles: () => [carAt(place)] });
+      const speeds = sightings.flatMap(({ opponents }) => opponents.map(({ speedMps }) => speedMps));
+      assert.deepEqual([...new Set(speeds)], [0], `at ${goneM} m`);
+    }
+  });
+
   it("forgets what is taken away in plain view", async () => {
     const sightings = await look({
       speedMps: 1,

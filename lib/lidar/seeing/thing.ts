@@ -16,7 +16,8 @@ const SETTLED_SCANS = 5;
 const MOST_MPS2 = 35;
 /** The rate at which its speed changes is a mean over this long. */
 const RATE_S = 0.12;
-const SURE_SIGMAS = 2.5;
+/** A speed is beyond doubt at so many standard deviations, once so many scans in a row have shown all of the thing. */
+const SURE = { sigmas: 2.5, scans: 3 };
 /** It is a car once it has come this far, and so at least of a car's size. */
 const DRIVEN_M = 1;
 /** The share of the way by which one scan moves a size up to what it shows, and down. */
@@ -42,6 +43,8 @@ export class Thing implements Box {
   #seenVariance = Infinity;
   /** The filter lags behind a car that brakes or speeds up, by this time at this rate. */
   #lag = { timeS: 0, rateMps2: 0 };
+  /** In a row. What comes out from behind a wall seems to move, since more of it shows in each scan. */
+  #uncutScans = 0;
   #lengthIsKnown = false;
   #born: Pick<Pose, "x" | "y"> | undefined;
   #rest = { x: Infinity, y: 0, forS: 0 };
@@ -72,7 +75,8 @@ export class Thing implements Box {
   /** What has never driven is taken to stand, until its speed is beyond doubt. */
   get #moves(): boolean {
     const isFast =
-      Math.hypot(this.#velocity.x, this.#velocity.y) > SURE_SIGMAS * Math.sqrt(this.#seenVariance);
+      this.#uncutScans >= SURE.scans &&
+      Math.hypot(this.#velocity.x, this.#velocity.y) > SURE.sigmas * Math.sqrt(this.#seenVariance);
     return this.#rest.forS <= STANDING.afterS && (this.hasDriven || isFast);
   }
 
@@ -104,6 +108,7 @@ export class Thing implements Box {
   }
 
   see(returns: readonly Return[], scanner: Pose, spacingM: number): void {
+    this.#uncutScans = returns.some(({ isCut }) => isCut) ? 0 : this.#uncutScans + 1;
     this.#turn(returns, scanner);
     const extents = [0, Math.PI / 2].map((turn) => extentOf(returns, scanner, this.yaw + turn, spacingM));
     const measured = middleOf(extents, scanner, this);

@@ -107,7 +107,7 @@ export default costTerm({
     change({ count: predictions.length, knotsPerS, reactionS, perTwiceBrakeMps2: 1 / (2 * ownMps2) });
     change(closedSides(contest));
     if (predictions.length > 0)
-      situation.useTable(opponentTable(predictions, offset, otherMps2), FIRST_FLOAT);
+      situation.useTable(opponentTable(predictions, offset, otherMps2, situation.marginM), FIRST_FLOAT);
     if (ahead && ahead.knots[0].speedMps > 0)
       change({
         haltWeight: WEIGHTS.halt * weights.opponents,

@@ -13,15 +13,17 @@ const LATER_S = 0.3;
 /** The room to keep from where it would stop, in its own sizes. More at all times would close most gaps for a pass. */
 const HALT_ROOM = { lengths: 0.2, widths: 0.1, widthsOnceStopping: 0.35 };
 
-/** `brakeMps2` is the hardest that they are taken to brake. */
+/** `brakeMps2` is the hardest that they are taken to brake. One that stands grows by `marginM`, as an obstacle does. */
 export function opponentTable(
   predictions: readonly Prediction[],
   origin: { readonly x: number; readonly y: number },
   brakeMps2: number,
+  marginM: number,
 ): number[] {
   const floats: number[] = [];
   for (const { rival, knots, share } of predictions) {
-    floats.push(rival.now.lengthM / 2, rival.now.widthM / 2, share);
+    const grownM = rival.now.speedMps === 0 ? marginM : 0;
+    floats.push(rival.now.lengthM / 2 + grownM, rival.now.widthM / 2 + grownM, share);
     for (const { x, y, yaw, speedMps, alongDoubtM, sideDoubtM, bend } of knots) {
       floats.push(x - origin.x, y - origin.y, Math.cos(yaw), Math.sin(yaw), alongDoubtM, sideDoubtM);
       floats.push(bend, speedMps ** 2 / (2 * brakeMps2), speedMps * LOST_S);
