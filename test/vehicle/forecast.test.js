@@ -3,6 +3,7 @@ const assert = require("node:assert/strict");
 const fc = require("fast-check");
 const { Circuit } = require("../../dist/vehicle/traffic/circuit.js");
 const { EMPTY_FIELD, followField } = require("../../dist/vehicle/traffic/field.js");
+const { swayOf } = require("../../dist/vehicle/traffic/habits.js");
 const { knotsOf } = require("../../dist/vehicle/traffic/rival.js");
 const { ringTrack } = require("../sim/support.js");
 const { assertNear } = require("../support/index.js");
@@ -52,6 +53,15 @@ describe("predicting an opponent", () => {
     (t) => (Math.PI * t) / 4 + 0.1 * Math.sin(Math.PI * t),
     (angle) => RADIUS_M + 0.5 * Math.sin(3 * angle),
   );
+
+  it("leaves a car that weaves the room that it sweeps, and none for one that holds a line", () => {
+    const swayM = (radiusAt) => swayOf(watch([orbit((t) => 1.2 * t, radiusAt)], 0, 3).rivals[0].habits);
+    assert.ok(swayM((angle) => RADIUS_M + 0.3 * Math.sin(3.3 * angle)) > 0.3);
+    assert.equal(
+      swayM(() => RADIUS_M + 0.4),
+      0,
+    );
+  });
 
   for (const way of [1, -1]) {
     it(`follows the track from the first sighting, ${way > 0 ? "counter-" : ""}clockwise and beside the line`, () => {

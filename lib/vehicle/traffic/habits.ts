@@ -19,6 +19,11 @@ const FIRST_MISFIT_M2 = 0.05 ** 2;
  * which is the worse case of each. Then what that guess weighs, and how long evidence lasts.
  */
 const BEND_GAIN = { ahead: 0.7, behind: 0.1, weightMps2: 0.05, keptS: 8 };
+/**
+ * A car that weaves is widened by so many times its drift beyond the usual, up to so many half-widths. The drift is a
+ * mean over this long, of values up to `peakM`, so that one cut corner does not count.
+ */
+const SWAY = { usualM: 0.045, gain: 9, most: 0.6, meanS: 2, peakM: 0.15 };
 /** Marks wait until the car is so many places on, so that the lap around it is still all the last one's. */
 const WAITING_MARKS = 24;
 /** Across a longer gap in the sightings, no trend is known and no lap is marked. */
@@ -34,6 +39,8 @@ export interface Fit {
   /** Its offset from the lane, and the lane's own speed there, each less its recent mean. */
   readonly driftM: number;
   readonly paceRiseMps: number;
+  /** The drift's mean square; and the same over a shorter time, with a charge for lying to one side. */
+  readonly driftM2: number;
   readonly misfitM2: number;
   readonly leftM: number;
   readonly paceMps: number;
@@ -74,6 +81,13 @@ export function lanesOf({ circuit, lap }: Pick<Habits, "circuit" | "lap">): Lane
 /** The index of the circuit's lane that fits best. */
 export function usualLane({ circuit, fits }: Pick<Habits, "circuit" | "fits">): number {
   return lowestAt(circuit.lanes.map((_, lane) => fits[lane]?.misfitM2 ?? Infinity));
+}
+
+/** How far a car has strayed from the lane that it keeps to best, as room to leave on either side of it. */
+export function swayOf({ fits, circuit }: Habits): number {
+  const leastM2 = Math.min(...fits.map((fit) => fit?.driftM2 ?? Infinity));
+  if (leastM2 === Infinity) return 0;
+  return clamp(SWAY.gain * (Math.sqrt(leastM2) - SWAY.usualM), 0, SWAY.most * circuit.halfWidthM);
 }
 
 /** A slow car need not slow for a bend, and any may be a little faster than it has shown. */
@@ -150,12 +164,22 @@ export function watched(
     if (Number.isNaN(leftM + paceMps)) return undefined;
     const old = recent?.fits[index];
     const asideM2 = OFFSET_WEIGHT * leftM ** 2;
-    if (!old) return { driftM: 0, paceRiseMps: 0, misfitM2: FIRST_MISFIT_M2 + asideM2, leftM, paceMps };
+    if (!old)
+      return {
+        driftM: 0,
+        paceRiseMps: 0,
+        driftM2: (SWAY.usualM / 2) ** 2,
+        misfitM2: FIRST_MISFIT_M2 + asideM2,
+        leftM,
+        paceMps,
+      };
     const driftM = rise(old.driftM, leftM - old.leftM);
     // A new top speed lifts the cap on the pace, which is no news of the bends.
     const paceRiseMps = rise(old.paceRiseMps, paceAt(lane, place, recent.topMps) - old.paceMps);
     const misfitM2 = fitKept * old.misfitM2 + (1 - fitKept) * (driftM ** 2 + asideM2);
-    return { driftM, paceRiseMps, misfitM2, leftM, paceMps };
+    const driftM2 =
+      old.driftM2 + (old.driftM2 - Math.min(driftM ** 2, SWAY.peakM ** 2)) * Math.expm1(-sinceS / SWAY.meanS);
+    return { driftM, paceRiseMps, driftM2, misfitM2, leftM, paceMps };
   });
 
   const riseMps = recent ? rise(recent.riseMps, speedMps - recent.mark.speedMps) : 0;

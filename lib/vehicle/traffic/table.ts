@@ -2,7 +2,7 @@
 import { wrapAngle } from "../../base/math.js";
 import type { Prediction } from "./contest.js";
 import type { Knot } from "./forecast.js";
-import type { Motion } from "./habits.js";
+import { type Motion, swayOf } from "./habits.js";
 
 export const KNOTS = 16;
 export const FIRST_FLOAT = 2048;
@@ -23,7 +23,8 @@ export function opponentTable(
   const floats: number[] = [];
   for (const { rival, knots, share } of predictions) {
     const grownM = rival.now.speedMps === 0 ? marginM : 0;
-    floats.push(rival.now.lengthM / 2 + grownM, rival.now.widthM / 2 + grownM, share);
+    const swayM = rival.habits && rival.now.speedMps !== 0 ? swayOf(rival.habits) : 0;
+    floats.push(rival.now.lengthM / 2 + grownM, rival.now.widthM / 2 + grownM + swayM, share);
     for (const { x, y, yaw, speedMps, alongDoubtM, sideDoubtM, bend } of knots) {
       floats.push(x - origin.x, y - origin.y, Math.cos(yaw), Math.sin(yaw), alongDoubtM, sideDoubtM);
       floats.push(bend, speedMps ** 2 / (2 * brakeMps2), speedMps * LOST_S);
