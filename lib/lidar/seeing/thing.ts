@@ -68,15 +68,19 @@ export class Thing implements Box {
     const { x: xMps, y: yMps } = this.#velocity;
     const way = xMps * Math.cos(yaw) + yMps * Math.sin(yaw) < 0 ? -1 : 1;
     const lagMps = this.#lag.timeS * this.#lag.rateMps2;
-    const speedMps = this.#moves ? way * clamp(Math.hypot(xMps, yMps) + lagMps, 0, 150) : 0;
+    const speedMps = this.#moves ? way * clamp(this.#speedMps + lagMps, 0, 150) : 0;
     return { id, x, y, yaw: wrapAngle(yaw), speedMps, lengthM, widthM, unseenS };
+  }
+
+  /** The filter's own, with its lag. */
+  get #speedMps(): number {
+    return Math.hypot(this.#velocity.x, this.#velocity.y);
   }
 
   /** What has never driven is taken to stand, until its speed is beyond doubt. */
   get #moves(): boolean {
     const isFast =
-      this.#uncutScans >= SURE.scans &&
-      Math.hypot(this.#velocity.x, this.#velocity.y) > SURE.sigmas * Math.sqrt(this.#seenVariance);
+      this.#uncutScans >= SURE.scans && this.#speedMps > SURE.sigmas * Math.sqrt(this.#seenVariance);
     return this.#rest.forS <= STANDING.afterS && (this.hasDriven || isFast);
   }
 
@@ -124,7 +128,7 @@ export class Thing implements Box {
     // Once its speed is known, a larger change than tyres allow is a face that has come into view.
     const mostMps = this.sightings < SETTLED_SCANS ? Infinity : MOST_MPS2 * this.unseenS;
     const gain = Math.min(velocityGain, mostMps / Math.hypot(dx, dy));
-    const beforeMps = Math.hypot(this.#velocity.x, this.#velocity.y);
+    const beforeMps = this.#speedMps;
     this.#velocity = { x: this.#velocity.x + gain * dx, y: this.#velocity.y + gain * dy };
     if (this.sightings >= SETTLED_SCANS && both > 0) this.#noteLag(beforeMps, place / both);
     this.#covariance = {
@@ -143,7 +147,7 @@ export class Thing implements Box {
   /** `gainRatioS` is the place's gain over the velocity's, which sets a steady filter's lag. */
   #noteLag(beforeMps: number, gainRatioS: number): void {
     const { unseenS: sinceS } = this;
-    const latestMps2 = (Math.hypot(this.#velocity.x, this.#velocity.y) - beforeMps) / sinceS;
+    const latestMps2 = (this.#speedMps - beforeMps) / sinceS;
     const kept = Math.exp(-sinceS / RATE_S);
     this.#lag = {
       timeS: clamp(gainRatioS - sinceS / 2, 0, RATE_S),
@@ -153,7 +157,7 @@ export class Thing implements Box {
 
   #turn(returns: readonly Return[], scanner: Pose): void {
     const { x, y } = this.#velocity;
-    const hasCourse = this.#moves && Math.hypot(x, y) > COURSE_MPS;
+    const hasCourse = this.#moves && this.#speedMps > COURSE_MPS;
     const expectedRad = hasCourse ? Math.atan2(y, x) : this.yaw;
     this.yaw = headingOf(returns, scanner, expectedRad, this.sightings === 0 ? Math.PI / 4 : 0.35);
   }

@@ -22,8 +22,9 @@ export function opponentTable(
 ): number[] {
   const floats: number[] = [];
   for (const { rival, knots, share } of predictions) {
-    const grownM = rival.now.speedMps === 0 ? marginM : 0;
-    const swayM = rival.habits && rival.now.speedMps !== 0 ? swayOf(rival.habits) : 0;
+    const isStanding = rival.now.speedMps === 0;
+    const grownM = isStanding ? marginM : 0;
+    const swayM = rival.habits && !isStanding ? swayOf(rival.habits) : 0;
     floats.push(rival.now.lengthM / 2 + grownM, rival.now.widthM / 2 + grownM + swayM, share);
     for (const { x, y, yaw, speedMps, alongDoubtM, sideDoubtM, bend } of knots) {
       floats.push(x - origin.x, y - origin.y, Math.cos(yaw), Math.sin(yaw), alongDoubtM, sideDoubtM);
