@@ -5,7 +5,7 @@ import { clamp } from "../base/math.js";
 import { check } from "../base/schema.js";
 import type { Actuator } from "../hardware/actuators/actuator.js";
 import { brakeWarnings } from "../hardware/actuators/autorally.js";
-import { VESC_SERVO_RANGE_US } from "../hardware/actuators/vesc.js";
+import { pulseRangeOf, VESC_SERVO_RANGE_US } from "../hardware/actuators/vesc-setup.js";
 import {
   type Calibration,
   CHASSIS_BRAKE_PULSES,
@@ -13,11 +13,13 @@ import {
   F1TENTH_STEERING,
   FRONT_BRAKE_PULSES,
   loadCalibration,
+  loadVescCalibration,
   PULSE_LIMITS_US,
   type PulseRange,
 } from "../hardware/calibration.js";
 import { Hardware } from "../hardware/hardware.js";
 import type { ActuatorSettings } from "../hardware/settings.js";
+import type { VescYaml } from "../hardware/vesc-yaml.js";
 
 export interface Dialogue {
   say(text: string): void;
@@ -149,13 +151,34 @@ class Calibrator {
 }
 
 /** The settings may already name the file that this run is to make. */
-function startingPoint({ type, calibration }: Settings): FullCalibration {
-  const steering = type === "vesc" ? F1TENTH_STEERING : undefined;
+function storedCalibration({ type, calibration }: Settings): Calibration | VescYaml {
+  if (typeof calibration === "string" && !existsSync(calibration))
+    return check(calibrationSchema(type === "vesc" ? F1TENTH_STEERING : undefined), {}, "calibration");
+  return type === "vesc" ? loadVescCalibration(calibration) : loadCalibration(calibration);
+}
+
+/** F1TENTH's `vesc.yaml`, if that is the actuator's calibration. */
+export function vescYamlOf(settings: ActuatorSettings): VescYaml | undefined {
+  const stored = settings.type === "vesc" && storedCalibration(settings);
+  return stored && "servo" in stored ? stored : undefined;
+}
+
+/** The lines of a `vesc.yaml` that say the same as `steering`. */
+export function vescYamlLines({ servo }: VescYaml, steering: PulseRange): string[] {
+  const position = (pulseUs: number): string => ((pulseUs - VESC_SERVO_RANGE_US[0]) / 1000).toFixed(3);
+  return [
+    `steering_angle_to_servo_gain: ${(Math.abs(servo.gain) * (steering.reverse ? 1 : -1)).toFixed(4)}`,
+    `steering_angle_to_servo_offset: ${position(steering.center)}`,
+    `servo_min: ${position(steering.min)}`,
+    `servo_max: ${position(steering.max)}`,
+  ];
+}
+
+function startingPoint(settings: Settings): FullCalibration {
+  const found = storedCalibration(settings);
   const stored =
-    typeof calibration === "string" && !existsSync(calibration)
-      ? check(calibrationSchema(steering), {}, "calibration")
-      : loadCalibration(calibration, steering);
-  const defaultBrake = type === "autorally" ? CHASSIS_BRAKE_PULSES : FRONT_BRAKE_PULSES;
+    "servo" in found ? check(calibrationSchema(pulseRangeOf(found.servo)), {}, found.file) : found;
+  const defaultBrake = settings.type === "autorally" ? CHASSIS_BRAKE_PULSES : FRONT_BRAKE_PULSES;
   return { ...stored, frontBrake: stored.frontBrake ?? defaultBrake };
 }
 
@@ -176,7 +199,9 @@ export async function calibrate(settings: ActuatorSettings, dialogue: Dialogue):
   const live = structuredClone(old);
   const { center, max, reverse } = old.frontBrake;
   live.frontBrake = { ...old.frontBrake, center: reverse ? max : center, reverse: false };
-  const hardware = await Hardware.open({ actuator: { ...settings, calibration: live }, runStops: [] });
+  // Pulses are tried as they are, not as angles.
+  const actuator = { ...settings, calibration: live, maxSteeringRad: undefined };
+  const hardware = await Hardware.open({ actuator, runStops: [] });
   try {
     await awaitAnswer(hardware.actuator);
     if (settings.type === "autorally")

@@ -2,8 +2,9 @@ import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { InputError } from "../base/errors.js";
 import { clamp } from "../base/math.js";
-import { check, section } from "../base/schema.js";
+import { check, type Source, section } from "../base/schema.js";
 import { readYaml } from "../base/yaml.js";
+import { isVescYaml, readVescYaml, type VescYaml } from "./vesc-yaml.js";
 
 const CALIBRATION_VERSION = 1;
 
@@ -63,14 +64,29 @@ export function calibrationSchema(steering: PulseRange = STANDARD_PULSES) {
 
 export type Calibration = z.output<ReturnType<typeof calibrationSchema>>;
 
-/** Settings hold a calibration, or name a file from `mppi calibrate` or AutoRally. */
-export function loadCalibration(setting: Calibration | string, steering?: PulseRange): Calibration {
-  if (typeof setting !== "string") return setting;
-  const { value, source } = readYaml(setting);
+function checkFile(value: unknown, source: Source, steering?: PulseRange): Calibration {
   if (Object.keys(value as object).every((key) => key === "version")) {
-    throw new InputError(`${setting} holds no calibration. Make one with mppi calibrate.`);
+    throw new InputError(`${source.name} holds no calibration. Make one with mppi calibrate.`);
   }
   return check(calibrationSchema(steering), value, source);
+}
+
+/** Settings hold a calibration, or name a file from `mppi calibrate` or AutoRally. */
+export function loadCalibration(setting: Calibration | string): Calibration {
+  if (typeof setting !== "string") return setting;
+  const { value, source } = readYaml(setting);
+  if (!isVescYaml(value)) return checkFile(value, source);
+  throw new InputError(
+    `${setting} is F1TENTH's calibration of a VESC, and has no pulses for another actuator's throttle. ` +
+      "Set drive.actuator.type to vesc, or make a calibration with mppi calibrate.",
+  );
+}
+
+/** A VESC's may also be F1TENTH's `vesc.yaml`. */
+export function loadVescCalibration(setting: Calibration | string): Calibration | VescYaml {
+  if (typeof setting !== "string") return setting;
+  const { value, source } = readYaml(setting);
+  return isVescYaml(value) ? readVescYaml(value, source) : checkFile(value, source, F1TENTH_STEERING);
 }
 
 /** The pulse for a value from −1 to 1, which rises with it unless reversed. */

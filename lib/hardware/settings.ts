@@ -52,8 +52,12 @@ const vescSchema = section({
   brakeCurrentA: z.number().positive().max(300).optional(),
   /** The speed controller's "Minimum ERPM" in VESC Tool. */
   minErpm: z.int().min(0).max(1e5).default(900),
-  erpmPerMps: z.number().positive().max(1e6).default(4614),
-  erpmOffset: z.number().min(-1e4).max(1e4).default(0),
+  /** ERPM for each m/s: by default that of a `vesc.yaml` named as the calibration, else F1TENTH's 4614. */
+  erpmPerMps: z.number().positive().max(1e6).optional(),
+  /** ERPM added to each speed: by default that of a `vesc.yaml` named as the calibration, else 0. */
+  erpmOffset: z.number().min(-1e4).max(1e4).optional(),
+  /** With a `vesc.yaml`, a steering of 1 asks for this angle, as through ROS, instead of the servo's end. */
+  maxSteeringRad: z.number().positive().max(1.5).optional(),
   /** The VESC reports negative ERPM while it obeys a positive command. */
   invertOdometry: z.boolean().default(false),
 });

@@ -45,7 +45,7 @@ function terminalDialogue(): Dialogue & { close(): void } {
 
 async function run({ config, out, json }: Flags): Promise<void> {
   const { readSettings } = await import("../../config/settings.js");
-  const { calibrate } = await import("../../calibration/calibrator.js");
+  const { calibrate, vescYamlLines, vescYamlOf } = await import("../../calibration/calibrator.js");
   const { calibrationSchema } = await import("../../hardware/calibration.js");
   const actuator = readSettings(config).drive?.actuator;
   if (!actuator) {
@@ -54,14 +54,23 @@ async function run({ config, out, json }: Flags): Promise<void> {
     );
   }
   const kind = yamlOutput("calibration", "calibration.yaml", Object.keys(calibrationSchema().shape));
-  // The settings' calibration file is left out of the inputs, since --out is meant to replace it.
-  await checkOutputs({ "--config": config }, { "--out": [out, kind] });
+  // --out is meant to replace the settings' calibration file, unless that is also ROS's.
+  const vescYaml = vescYamlOf(actuator);
+  const inputs = { "--config": config, "drive.actuator.calibration": vescYaml?.file };
+  await checkOutputs(inputs, { "--out": [out, kind] });
   if (existsSync(out))
     note(`Finishing will replace ${out}. To keep it, leave with Ctrl-C and give another --out.`);
   const dialogue = terminalDialogue();
   const calibration = await calibrate(actuator, dialogue).finally(dialogue.close);
   writeAtomic(out, stringify(calibration));
-  printResult(json, calibration, () => [`Saved ${out}. Name it in ${config} as drive.actuator.calibration.`]);
+  printResult(json, calibration, () =>
+    vescYaml
+      ? [
+          `Saved ${out}, which has no motor gain or limits. To keep those, leave ${config} as it is and set these in ${vescYaml.file}:`,
+          ...vescYamlLines(vescYaml, calibration.steering).map((line) => `  ${line}`),
+        ]
+      : [`Saved ${out}. Name it in ${config} as drive.actuator.calibration.`],
+  );
 }
 
 export function define(command: Command): void {

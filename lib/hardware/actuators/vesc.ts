@@ -1,6 +1,4 @@
-import { clamp } from "../../base/math.js";
 import type { Output } from "../../pilot/output.js";
-import { F1TENTH_STEERING, loadCalibration, type PulseRange, steeringPulse } from "../calibration.js";
 import {
   encodeImuRequest,
   encodeServo,
@@ -16,12 +14,11 @@ import {
 import type { SerialLink } from "../links/serial.js";
 import { Heartbeat } from "../links/timing.js";
 import type { ActuatorSettings } from "../settings.js";
-import { Actuator, type ActuatorOptions, PULSE_MEANING } from "./actuator.js";
-import { VescThrottle, weakStopWarnings } from "./vesc-throttle.js";
+import { Actuator, type ActuatorOptions } from "./actuator.js";
+import { type Motor, type Servo, vescSetup } from "./vesc-setup.js";
+import { VescThrottle } from "./vesc-throttle.js";
 
 type Settings = ActuatorSettings<"vesc">;
-
-export const VESC_SERVO_RANGE_US = [1000, 2000] as const;
 
 /** By the firmware's fault code. Higher codes are shown as numbers. */
 const FAULTS = [
@@ -45,23 +42,20 @@ function versionText({ major, minor }: Firmware): string {
 
 /** A VESC with the steering servo on its servo output. COMM_ALIVE is never sent: it would keep a stale throttle going. */
 export class Vesc extends Actuator<Settings, SerialLink> {
-  readonly #steering: PulseRange;
+  readonly #servo: Servo;
+  readonly #motor: Motor;
   readonly #throttle: VescThrottle;
   readonly #heartbeat = new Heartbeat(0.25);
   #firmware: Firmware | undefined;
   #polls = 0;
 
   constructor(link: SerialLink, settings: Settings, options: ActuatorOptions) {
-    const { steering } = loadCalibration(settings.calibration, F1TENTH_STEERING);
-    const meaning = { steering: PULSE_MEANING.steering, throttle: settings.throttle };
-    super(link, settings, options, {
-      meaning,
-      repeatMs: 10,
-      brakeReverses: false,
-      warnings: weakStopWarnings(settings),
-    });
-    this.#steering = steering;
-    this.#throttle = new VescThrottle(settings);
+    const { servo, motor, warnings } = vescSetup(settings);
+    const meaning = { steering: servo.meaning, throttle: settings.throttle };
+    super(link, settings, options, { meaning, repeatMs: 10, brakeReverses: false, warnings });
+    this.#servo = servo;
+    this.#motor = motor;
+    this.#throttle = new VescThrottle(settings, motor);
     link.onFrame(scanVesc, (reply, atS) => this.#receive(reply, atS));
     link.on("lost", () => {
       // It may come back reflashed, or as another VESC.
@@ -78,7 +72,7 @@ export class Vesc extends Actuator<Settings, SerialLink> {
       if (output.phase === "stopping") this.link.write(this.#throttle.frames(output, this.rollsForward));
       return;
     }
-    const pulseUs = clamp(steeringPulse(output.steering, this.#steering), ...VESC_SERVO_RANGE_US);
+    const pulseUs = this.#servo.pulseUs(output.steering);
     const motor = this.#throttle.frames(output, this.rollsForward);
     if (!this.link.write(Buffer.concat([motor, encodeServo(id, pulseUs)]))) this.#throttle.framesLost();
   }
@@ -120,8 +114,8 @@ export class Vesc extends Actuator<Settings, SerialLink> {
 
   #receiveValues(values: VescValues, atS: number): void {
     const { batteryV, inputCurrentA, temperatureC, fault, killSwitch, ...esc } = values;
-    const { erpmPerMps, erpmOffset, invertOdometry } = this.settings;
-    const erpm = invertOdometry ? -values.erpm : values.erpm;
+    const { erpmPerMps, erpmOffset, direction } = this.#motor;
+    const erpm = (this.settings.invertOdometry ? -direction : direction) * values.erpm;
     const wheelSpeedMps = erpm === 0 ? 0 : (erpm - erpmOffset) / erpmPerMps;
     this.#throttle.measuredErpm = erpm;
     if (this.#firmware) this.#heartbeat.beat();

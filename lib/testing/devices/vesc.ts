@@ -1,6 +1,5 @@
 import { clamp } from "../../base/math.js";
-import { brakeCurrentOf } from "../../hardware/actuators/vesc-throttle.js";
-import { F1TENTH_STEERING, loadCalibration, steeringOfPulse } from "../../hardware/calibration.js";
+import { type Motor, vescSetup } from "../../hardware/actuators/vesc-setup.js";
 import { FrameParser } from "../../hardware/codecs/framing.js";
 import {
   encodeVescFrame,
@@ -17,7 +16,7 @@ import type { ActuatorSettings } from "../../hardware/settings.js";
 import type { VirtualPort } from "../virtual-port.js";
 import { type Bench, type Demand, NEUTRAL, type SimulatedActuator } from "./bench.js";
 
-type Settings = ActuatorSettings<"vesc">;
+type Settings = ActuatorSettings<"vesc"> & Motor;
 
 /** The values reply's length from each firmware on, newest first. */
 const VALUES_BYTES = [
@@ -37,7 +36,10 @@ function valuesReply(firmware: Firmware, settings: Settings, { state, batteryV }
   const length =
     VALUES_BYTES.find(([major, minor]) => isAtLeast(firmware, major, minor))?.[2] ?? OLD_VALUES_BYTES;
   const erpmAt = length === OLD_VALUES_BYTES ? 25 : 23;
-  const erpm = state.vx === 0 ? 0 : Math.round(state.vx * settings.erpmPerMps + settings.erpmOffset);
+  const erpm =
+    state.vx === 0
+      ? 0
+      : settings.direction * Math.round(state.vx * settings.erpmPerMps + settings.erpmOffset);
   const payload = Buffer.alloc(length);
   payload[0] = VESC_ID.values;
   payload.writeInt16BE(300, 1);
@@ -74,20 +76,23 @@ function motorDemand(id: number, raw: number, settings: Settings): Pick<Demand, 
   if (shorts(id, raw, settings)) return { throttle: 0, brake: 1 };
   if (id === VESC_ID.brakeCurrent) {
     const brakeA = Math.abs(raw) / MOTOR_SCALES.brakeCurrent;
-    return { throttle: 0, brake: Math.min(1, brakeA / brakeCurrentOf(settings)) };
+    return { throttle: 0, brake: Math.min(1, brakeA / settings.brakeCurrentA) };
   }
-  const speedMps = raw === 0 ? 0 : (raw - settings.erpmOffset) / settings.erpmPerMps;
-  const value = id === VESC_ID.erpm ? speedMps : raw / MOTOR_SCALES[id === VESC_ID.duty ? "duty" : "current"];
+  const forward = settings.direction * raw;
+  const speedMps = raw === 0 ? 0 : (forward - settings.erpmOffset) / settings.erpmPerMps;
+  const value =
+    id === VESC_ID.erpm ? speedMps : forward / MOTOR_SCALES[id === VESC_ID.duty ? "duty" : "current"];
   return { throttle: clamp(value / settings.throttle.scale, -1, 1), brake: 0 };
 }
 
 export function simulateVesc(
   port: VirtualPort,
-  settings: Settings,
+  given: ActuatorSettings<"vesc">,
   bench: Bench,
   firmware: Firmware,
 ): SimulatedActuator {
-  const { steering } = loadCalibration(settings.calibration, F1TENTH_STEERING);
+  const { servo: steering, motor } = vescSetup(given);
+  const settings = { ...given, ...motor };
   const servo = servoId(firmware) ?? -1;
   const parser = new FrameParser(vescPayloadScanner([...Object.values(VESC_ID), servo]));
   const commanded = new Heartbeat(VESC_TIMEOUT_S);
@@ -101,7 +106,7 @@ export function simulateVesc(
     else if (id === VESC_ID.imu && payload.length === 3) {
       if (isAtLeast(firmware, 3, 52)) reply(imuReply(payload, bench));
     } else if (id === servo && payload.length === 3) {
-      command = { ...command, steering: steeringOfPulse(1000 + payload.readInt16BE(1), steering) };
+      command = { ...command, steering: steering.steeringOf(1000 + payload.readInt16BE(1)) };
       bench.record(command);
     } else if (payload.length === 5) {
       const raw = payload.readInt32BE(1);
