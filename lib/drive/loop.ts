@@ -1,13 +1,13 @@
 import { nowS } from "../hardware/device.js";
 import type { Hardware } from "../hardware/hardware.js";
 import type { Journal } from "../pilot/journal.js";
+import { LapTimer } from "../pilot/lap-timer.js";
 import { Pilot } from "../pilot/pilot.js";
 import type { Planner } from "../pilot/planner.js";
 import type { GateSetup } from "../pilot/supervisor.js";
 import type { Track } from "../track/track.js";
 import type { ControllerProcess } from "./controller-process.js";
 import type { DeviceCar } from "./device-car.js";
-import { LapTimer } from "./lap-timer.js";
 import { Ticker } from "./ticker.js";
 
 /** Time-outs are judged this often, whatever the controller's rate. */
@@ -65,7 +65,7 @@ export class Loop {
     }
     // Sending a new process a large map is slow, so the car must be at rest.
     if (pilot.mode === "disarmed" && !car.braking) host?.revive(() => planner?.resume());
-    if (track) this.laps.follow(track, pilot);
+    if (track) this.laps.follow(track, pilot, nowS());
   }
 
   #onPlan(dueS: number): void {

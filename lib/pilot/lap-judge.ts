@@ -1,6 +1,6 @@
 import { mean, wrapAngle } from "../base/math.js";
 import type { Body, Direction, Track } from "../track/track.js";
-import { type CarState, STATE_NAMES } from "../vehicle/state.js";
+import { type CarState, groundSpeed, STATE_NAMES } from "../vehicle/state.js";
 
 export const DEFAULT_STALL = { distanceM: 0.5, timeS: 5 } as const;
 
@@ -123,7 +123,7 @@ export class LapJudge {
       wasCarried ? undefined : before.progressM,
     );
     this.#last = { state, timeS, progressM };
-    const speed = Math.hypot(state.vx, state.vy);
+    const speed = groundSpeed(state);
     this.#lap.minSpeed = Math.min(this.#lap.minSpeed, speed);
     this.#lap.maxSpeed = Math.max(this.#lap.maxSpeed, speed);
 
@@ -163,7 +163,7 @@ export class LapJudge {
   }
 
   #beginLap(startS: number, standingStart: boolean): void {
-    const speed = Math.hypot(this.#last.state.vx, this.#last.state.vy);
+    const speed = groundSpeed(this.#last.state);
     this.#lap = { standingStart, startS, minSpeed: speed, maxSpeed: speed };
   }
 }

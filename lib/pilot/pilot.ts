@@ -53,6 +53,7 @@ export class Pilot {
   #evidence: Evidence | undefined;
   /** The newest plan that passed every check. A stop steers along it. */
   #goodPlan: TimedPlan | undefined;
+  #askedStop: Stop | undefined;
 
   constructor(parts: PilotParts) {
     const { gate, track, journal } = parts;
@@ -60,6 +61,12 @@ export class Pilot {
     this.#announcer = new Announcer(journal);
     this.supervisor = gate && new Supervisor(gate, track);
     if (gate) journal.writePreamble("/gate", gate);
+  }
+
+  /** The gate's last stop, unless somebody asked for it. */
+  get trippedBy(): Stop | undefined {
+    const stop = this.supervisor?.gate.lastStop;
+    return stop === this.#askedStop ? undefined : stop;
   }
 
   /** One cycle. Gives whether a solve began; if so, `onPlan` runs once its command has gone out. */
@@ -98,6 +105,7 @@ export class Pilot {
     const { car, journal } = this.#parts;
     const t = car.nowS();
     const cancelsArming = this.supervisor?.gate.waitingToArm;
+    this.#askedStop = stop;
     this.supervisor?.gate.stop(stop);
     const mode = "disarmed";
     this.#act(t, { mode }, false, () => journal.write("/decision", t, { stop, mode }));

@@ -4,6 +4,7 @@ import { check, section } from "../base/schema.js";
 import { rateSchema as rate, resetSchema, scanMessageSchema, timeSchema } from "../lidar/messages.js";
 import type { LocatorSetup, Whereabouts } from "../lidar/samples.js";
 import { roughPoseSchema } from "../lidar/settings.js";
+import { LapTimer } from "../pilot/lap-timer.js";
 import type { LockStep } from "../pilot/lock-step.js";
 import type { Report } from "../pilot/waiting-car.js";
 import type { TrackOptions } from "../track/settings.js";
@@ -52,6 +53,7 @@ interface Context {
 export class Session {
   readonly #lockStep: LockStep;
   readonly #context: Context;
+  readonly #laps: LapTimer;
   #controls: ControlMeaning | undefined;
   /** The last message's `t`, unless a reset followed it. */
   #lastS: number | undefined;
@@ -67,6 +69,7 @@ export class Session {
   constructor(lockStep: LockStep, context: Context) {
     this.#lockStep = lockStep;
     this.#context = context;
+    this.#laps = new LapTimer(lockStep.journal);
     this.#controls = context.controls;
     this.#track = context.track;
   }
@@ -87,6 +90,7 @@ export class Session {
 
   #reset(message: object): void {
     this.#lockStep.restart(check(resetSchema, message, "reset").reset.pose);
+    this.#laps.end(this.#nextStartS);
     this.#lastS = undefined;
   }
 
@@ -130,6 +134,7 @@ export class Session {
     const { steering, throttle } = lockStep.step({ ...report, t: pilotS });
     const { state, whereabouts } = lockStep;
     if (report.scan && state) lockStep.journal.write("/state", pilotS, state);
+    if (lockStep.journal.wants("/lap")) this.#laps.follow(this.#track, lockStep.pilot, pilotS);
     const { phase, doubt, fit } = whereabouts ?? {};
     if (phase === "ambiguous" && doubt && !this.#toldAmbiguous) this.#context.warn(`${doubt}.`);
     this.#toldAmbiguous ||= phase === "ambiguous";

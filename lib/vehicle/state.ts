@@ -32,7 +32,20 @@ export function worldVelocity({ yaw, vx, vy }: CarState): [xMps: number, yMps: n
   return [vx * cos - vy * sin, vx * sin + vy * cos];
 }
 
-/** The angle between the car's heading and its travel; 0 below 1 m/s, where it means nothing. */
+/** The speed over the ground, in m/s. In a slide it is more than `vx`. */
+export function groundSpeed({ vx, vy }: Pick<CarState, "vx" | "vy">): number {
+  return Math.hypot(vx, vy);
+}
+
+/**
+ * The angle from the car's travel to its heading: positive when the nose points left of the travel, as in a
+ * drift through a left turn. It is 0 below 1 m/s, where it means nothing.
+ */
 export function slipAngle({ vx, vy }: Pick<CarState, "vx" | "vy">): number {
   return Math.hypot(vx, vy) < 1 ? 0 : -Math.atan(vy / Math.abs(vx));
+}
+
+/** `slipAngle` as every page and message shows it. */
+export function slipDegrees(state: Pick<CarState, "vx" | "vy">): number {
+  return (slipAngle(state) * 180) / Math.PI;
 }
