@@ -61,6 +61,22 @@ export function describeFailure({ cause, reason }: NonNullable<Lap["failure"]>):
   return reason === undefined ? cause : `${cause} (${reason})`;
 }
 
+/** One attempt as the terminal tells it. `index` counts from 0. */
+export function describeLap({ timeS, failure, standingStart }: Lap, index: number): string {
+  const time = `${timeS.toFixed(2)} s`;
+  if (!failure) return `lap ${index + 1}: ${time}`;
+  const place = `(${failure.x.toFixed(1)}, ${failure.y.toFixed(1)})`;
+  return `lap ${index + 1}: failed, ${describeFailure(failure)} at ${place} after ${time}${standingStart ? " from rest" : ""}`;
+}
+
+/** A line for each attempt, and one that sums them up. */
+export function describeLaps(attempts: readonly Lap[]): string[] {
+  const { meanLapS } = summariseLaps(attempts);
+  const average = meanLapS === null ? "" : `; mean lap ${meanLapS.toFixed(2)} s`;
+  const completed = attempts.filter(({ ok }) => ok).length;
+  return [...attempts.map(describeLap), `${completed} of ${attempts.length} laps completed${average}`];
+}
+
 export interface LapRules {
   readonly direction: Direction;
   /** The track's default when unset. */

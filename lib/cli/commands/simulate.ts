@@ -9,7 +9,7 @@ import { ownDriveSection, readSettings, type Settings } from "../../config/setti
 import { describePrecision, precisionOf } from "../../control/precision.js";
 import { RunLog } from "../../logs/run/run-log.js";
 import type { Encounter } from "../../pilot/journal.js";
-import { describeFailure, isAttempt, type Lap, summariseLaps } from "../../pilot/lap-judge.js";
+import { describeLap, describeLaps, isAttempt, summariseLaps } from "../../pilot/lap-judge.js";
 import { conditionsOf, DIRECTIONS, SIMULATION_LAPS } from "../../sim/settings.js";
 import { Simulation, type SimulationSetup } from "../../sim/simulation.js";
 import { TraceWriter } from "../../sim/trace.js";
@@ -99,10 +99,8 @@ async function simulate(flags: Flags): Promise<void> {
       encounters: encounters?.map(({ t, kind, opponent, car: { x, y } }) => ({ t, kind, opponent, x, y })),
     },
     () => {
-      const mean = summary.meanLapS === null ? "" : `; mean lap ${summary.meanLapS.toFixed(2)} s`;
       return [
-        ...laps.map(describeLap),
-        `${laps.filter(({ ok }) => ok).length} of ${laps.length} laps completed${mean}`,
+        ...describeLaps(laps),
         ...(encounters ? [countEncounters(encounters)] : []),
         ...(locating ? [describeLocating(locating)] : []),
       ];
@@ -222,11 +220,4 @@ async function runWithProgress(simulation: Simulation): Promise<void> {
     for (const signal of INTERRUPTS) process.off(signal, stop);
     progress.end();
   }
-}
-
-function describeLap({ timeS, failure, standingStart }: Lap, index: number): string {
-  const time = `${timeS.toFixed(2)} s`;
-  if (!failure) return `lap ${index + 1}: ${time}`;
-  const place = `(${failure.x.toFixed(1)}, ${failure.y.toFixed(1)})`;
-  return `lap ${index + 1}: failed, ${describeFailure(failure)} at ${place} after ${time}${standingStart ? " from rest" : ""}`;
 }
