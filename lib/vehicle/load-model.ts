@@ -22,7 +22,7 @@ async function readModel(file: string): Promise<VehicleModel> {
     return (await import("./formats/npz-model.js")).readNpzModel(file, name);
   }
   if (bytes[0] === ONNX_FIRST_BYTE || ext.toLowerCase() === ".onnx") {
-    const dynamics = (await import("./formats/onnx.js")).readOnnxNetwork(file);
+    const dynamics = (await import("./formats/onnx/network.js")).readOnnxNetwork(file);
     return { name, dynamics, lagS: { steering: 0, throttle: 0 } };
   }
   return modelFromText(decodeText(bytes), name, file);

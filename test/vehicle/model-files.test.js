@@ -94,17 +94,35 @@ describe("model files", () => {
 });
 
 describe("ONNX import", () => {
-  const pytorch = require("./fixtures/onnx-outputs.json");
-  for (const name of ["plain", "unbatched", "scaled", "external"]) {
-    it(`gives PyTorch's outputs for the ${name} network`, async () => {
-      const rates = ratesOf(await loadModel(fixture(`${name}.onnx`)), pytorch.inputs);
-      for (const [index, rate] of rates.entries()) assertNear(rate, pytorch[name][index], 2e-5);
+  const originals = require("./fixtures/onnx-outputs.json");
+  const byDynamo = ["dynamo-view", "dynamo-unoptimized", "dynamo-reordered"];
+  const byTracing = ["plain", "unbatched", "scaled", "external", "two-inputs", "functions"];
+  const expected = { ...originals, "sk-scaler": [-0.63672, -0.09322, -0.76117, 0.20327] };
+  for (const name of [...byTracing, ...byDynamo, "sk-scaler", "sk-columns", "sk-ridge"]) {
+    it(`gives the original's outputs for the ${name} network`, async () => {
+      const rates = ratesOf(await loadModel(fixture(`${name}.onnx`)), originals.inputs);
+      for (const [index, rate] of rates.entries()) assertNear(rate, expected[name][index], 2e-5);
     });
   }
 
   it("names what it cannot take", async () => {
     await refuses(fixture("gelu.onnx"), /uses the operator "Gelu"/);
-    await refuses(fixture("five-inputs.onnx"), /5 values where 6 arrive/);
+    await refuses(fixture("five-inputs.onnx"), /takes 5 values. It must take \(roll, vx/);
+    await refuses(fixture("skip.onnx"), /skips a layer/);
+    await refuses(fixture("history.onnx"), /several rows of inputs/);
+    await refuses(fixture("rounded.onnx"), /uses the operator "Cast"/);
+  });
+
+  it("gives a whole model or a refusal for a file with any byte changed", async () => {
+    const bytes = fs.readFileSync(fixture("dynamo-reordered.onnx"));
+    const changes = fc.asyncProperty(fc.nat(bytes.length - 1), fc.nat(255), async (place, byte) => {
+      const result = await loadModel(scratchFile("car.onnx", bytes.with(place, byte))).catch(
+        (error) => error,
+      );
+      if (result instanceof Error) assert.equal(result.name, "InputError");
+      else assert.equal(result.dynamics.layers.at(-1).biases.filter(Number.isFinite).length, 4);
+    });
+    await fc.assert(changes, { seed: 1, numRuns: 60 });
   });
 
   it("refuses a file that is cut off anywhere in its graph", async () => {
