@@ -1,29 +1,69 @@
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
 import { type Bounds, boundsOf } from "../base/grid.js";
-import { Html, html } from "./html.js";
+import { addCursor, type CursorColumns } from "./cursor.js";
+import { type Content, Html, html } from "./html.js";
+import { colourAt, key, legend } from "./legend.js";
 
-/** Okabe and Ito's colours, which stay apart for colour-blind readers. */
-export const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"] as const;
+export { COLOURS } from "./legend.js";
 
-const CHART_WIDTH_PX = 540;
+/** The widths of a figure: across the page, in one of two columns, and on a phone. */
+export const WIDTH_PX = { full: 1120, half: 540, phone: 358 } as const;
 
-/** Any Observable Plot, drawn as inline SVG under a caption. */
-export function figure(caption: string, options: Plot.PlotOptions): Html {
+export interface FigureOptions {
+  /** A sentence under the caption, on how to read it. */
+  readonly note?: string;
+  /** The keys to its colours and marks. */
+  readonly keys?: Content;
+  readonly cursor?: CursorColumns;
+}
+
+function draw(caption: string, options: Plot.PlotOptions, cursor: CursorColumns | undefined): Html {
   const { document } = parseHTML("<html><body></body></html>");
-  const drawn = Plot.plot({
-    width: CHART_WIDTH_PX,
-    height: 220,
-    style: { fontSize: "11px" },
-    ariaLabel: caption,
-    ...options,
-    document,
-  });
+  const drawn = Plot.plot({ height: 220, ariaLabel: caption, ...options, document });
   // Shorter numbers make a file a third smaller. The DOM has already escaped all text.
   for (const path of drawn.querySelectorAll("path")) {
     path.setAttribute("d", (path.getAttribute("d") ?? "").replace(/(\.\d)\d+/g, "$1"));
   }
-  return html`<figure><figcaption>${caption}</figcaption>${new Html(drawn.outerHTML)}</figure>\n`;
+  if (cursor) addCursor(drawn, cursor);
+  return new Html(drawn.outerHTML);
+}
+
+/** A figure that is drawn again at a phone's width, where shrinking it would leave its text too small to read. */
+export function figureByWidth(
+  caption: string,
+  widthPx: number,
+  optionsAt: (widthPx: number) => Plot.PlotOptions,
+  { note, keys, cursor }: FigureOptions = {},
+): Html {
+  const at = (width: number): Html => draw(caption, { ...optionsAt(width), width }, cursor);
+  const size = widthPx > 1.3 * WIDTH_PX.half ? "full" : "half";
+  const drawings =
+    widthPx > WIDTH_PX.phone
+      ? html`<div class="${size}">${at(widthPx)}</div><div class="narrow">${at(WIDTH_PX.phone)}</div>`
+      : at(widthPx);
+  return html`<figure><figcaption>${caption}${note && html`<small>${note}</small>`}</figcaption>${legend(keys)}${drawings}</figure>\n`;
+}
+
+/** The height at which a plan view of another width is still to scale. */
+function heightToScale(view: Plot.PlotOptions, widthPx: number): number {
+  const {
+    width = widthPx,
+    height = 0,
+    marginLeft = 0,
+    marginRight = 0,
+    marginTop = 0,
+    marginBottom = 0,
+  } = view;
+  const [across, down] = [marginLeft + marginRight, marginTop + marginBottom];
+  return down + ((height - down) * (widthPx - across)) / (width - across);
+}
+
+/** Any Observable Plot, drawn as inline SVG under a caption. */
+export function figure(caption: string, options: Plot.PlotOptions, about?: FigureOptions): Html {
+  const optionsAt = (widthPx: number): Plot.PlotOptions =>
+    options.aspectRatio ? { ...options, height: heightToScale(options, widthPx) } : options;
+  return figureByWidth(caption, options.width ?? WIDTH_PX.half, optionsAt, about);
 }
 
 /** A line. A value that is not finite makes a gap. */
@@ -31,6 +71,8 @@ export interface Series {
   readonly name: string;
   readonly x: ArrayLike<number>;
   readonly y: ArrayLike<number>;
+  /** For a chart's only line. */
+  readonly colour?: string;
 }
 
 /** The indices to draw of a long series: the lowest and highest of each stretch, so that no spike is lost. */
@@ -49,23 +91,29 @@ export function envelope(values: ArrayLike<number>, stretches: number): number[]
   return kept;
 }
 
-function lines(series: readonly Series[], indicesOf: (line: Series) => number[]): Plot.PlotOptions {
+/** Series of one name share a colour, which no other has. */
+function lines(
+  series: readonly Series[],
+  indicesOf: (line: Series) => number[],
+): { marks: Plot.Markish[]; keys: Html[] } {
   const names = [...new Set(series.map(({ name }) => name))];
   return {
-    grid: true,
-    color: { domain: names, range: COLOURS, legend: names.length > 1 },
+    keys: names.length > 1 ? names.map((name, index) => key(colourAt(index), name)) : [],
     marks: series.map((line) =>
       Plot.line(indicesOf(line), {
         x: (index: number) => line.x[index],
         y: (index: number) => line.y[index],
-        stroke: () => line.name,
+        stroke: line.colour ?? colourAt(names.indexOf(line.name)),
         strokeWidth: 1.2,
       }),
     ),
   };
 }
 
-export interface ChartOptions {
+/** Room for the axes' ticks and labels. */
+export const CHART_FRAME = { grid: true, marginLeft: 48, marginTop: 26, marginBottom: 38 } as const;
+
+export interface ChartOptions extends FigureOptions {
   readonly xLabel?: string;
   /** The unit. */
   readonly yLabel?: string;
@@ -73,24 +121,33 @@ export interface ChartOptions {
   readonly y?: Plot.ScaleOptions;
   /** Drawn over the lines. */
   readonly marks?: readonly Plot.Markish[];
+  readonly widthPx?: number;
+  readonly heightPx?: number;
 }
 
 /** Lines over a rising x, time by default. Any length is drawn at a bounded size. */
 export function lineChart(caption: string, series: readonly Series[], options: ChartOptions = {}): Html {
-  const { marks = [], ...base } = lines(series, ({ y }) => envelope(y, CHART_WIDTH_PX));
-  return figure(caption, {
-    ...base,
-    marginLeft: 48,
-    marginBottom: 36,
+  const { widthPx = WIDTH_PX.half, heightPx = 220 } = options;
+  const { marks, keys } = lines(series, ({ y }) => envelope(y, widthPx));
+  const plot = {
+    ...CHART_FRAME,
+    width: widthPx,
+    height: heightPx,
     x: { label: options.xLabel ?? "time (s)" },
     y: { label: options.yLabel ?? null, nice: true, ...options.y },
     marks: [...marks, ...(options.marks ?? [])],
-  });
+  };
+  return figure(caption, plot, { ...options, keys: [keys, options.keys] });
+}
+
+/** Room for the longest tick, which in UTM has seven digits. */
+function leftMarginPx({ yMin, yMax }: Bounds): number {
+  return Math.max(40, 20 + 8 * Math.round(Math.max(-yMin, yMax)).toLocaleString("en").length);
 }
 
 /** A plot's size and scales for a view from above, with a metre as long in x as in y. */
 export function planView(bounds: Bounds, widthPx: number, mostHeightPx: number): Plot.PlotOptions {
-  const margins = { marginLeft: 56, marginRight: 16, marginTop: 24, marginBottom: 36 };
+  const margins = { marginLeft: leftMarginPx(bounds), marginRight: 16, marginTop: 26, marginBottom: 38 };
   const across = margins.marginLeft + margins.marginRight;
   const down = margins.marginTop + margins.marginBottom;
   const [spanX, spanY] = [bounds.xMax - bounds.xMin, bounds.yMax - bounds.yMin].map((m) => Math.max(m, 0.1));
@@ -102,9 +159,15 @@ export function planView(bounds: Bounds, widthPx: number, mostHeightPx: number):
     ...margins,
     width: widthPx,
     height,
+    aspectRatio: 1,
     x: { label: "x (m)", domain: around((bounds.xMin + bounds.xMax) / 2, widthPx - across) },
     y: { label: "y (m)", domain: around((bounds.yMin + bounds.yMax) / 2, height - down) },
   };
+}
+
+/** A plan view that fits the window. */
+export function mapView(bounds: Bounds, widthPx: number): Plot.PlotOptions {
+  return planView(bounds, widthPx, Math.min(1.3 * widthPx, 600));
 }
 
 const MOST_PATH_POINTS = 10_000;
@@ -115,6 +178,7 @@ export function pathChart(
   paths: readonly Series[],
   marks: readonly Plot.Markish[],
   backdrop?: Pick<Series, "x" | "y">,
+  about: FigureOptions = {},
 ): Html {
   const base = lines(paths, ({ x, y }) => {
     const stride = Math.ceil(x.length / MOST_PATH_POINTS);
@@ -122,9 +186,11 @@ export function pathChart(
       (index) => index % stride === 0 || index === x.length - 1 || Number.isNaN(x[index] + y[index]),
     );
   });
-  return figure(caption, {
-    ...base,
-    ...planView(boundsOf(backdrop ? [...paths, backdrop] : paths), 1080, 640),
-    marks: [...(base.marks ?? []), ...marks],
-  });
+  const bounds = boundsOf(backdrop ? [...paths, backdrop] : paths);
+  return figureByWidth(
+    caption,
+    WIDTH_PX.full,
+    (widthPx) => ({ ...mapView(bounds, widthPx), grid: true, marks: [...base.marks, ...marks] }),
+    { ...about, keys: [base.keys, about.keys] },
+  );
 }
