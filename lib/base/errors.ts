@@ -1,7 +1,12 @@
 import { distance as editDistance } from "fastest-levenshtein";
 
-/** A fault in what the user gave: a file, a setting or an argument. Commands exit with status 2. */
+/**
+ * A fault in a file, setting or argument that you gave.
+ *
+ * Commands exit with status 2.
+ */
 export class InputError extends Error {
+  /** @internal */
   override readonly name = "InputError";
 }
 

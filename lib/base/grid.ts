@@ -2,6 +2,7 @@ import { clamp } from "./math.js";
 
 /** A rectangle of the plane, in metres. */
 export interface Bounds {
+  /** With `xMax`, `yMin` and `yMax`, the edges. */
   readonly xMin: number;
   readonly xMax: number;
   readonly yMin: number;
@@ -23,11 +24,15 @@ export function boundsOf(paths: readonly Record<"x" | "y", ArrayLike<number>>[],
   return bounds.xMin <= bounds.xMax ? bounds : { xMin: -1, xMax: 1, yMin: -1, yMax: 1 };
 }
 
-/** Values over a rectangle. Row 0 is at `yMin`; a value belongs to its cell's centre. */
+/**
+ * A map of `columns` × `rows` cells.
+ *
+ * A value belongs to its cell's centre.
+ */
 export interface Grid extends Bounds {
   readonly columns: number;
   readonly rows: number;
-  /** Index `row * columns + column`. */
+  /** Row by row, from `yMin`. */
   readonly values: Float32Array;
 }
 

@@ -5,9 +5,10 @@ export interface NetworkLayer {
   readonly biases: Float32Array;
 }
 
-/** A multilayer perceptron. Every layer but the last is followed by the activation. */
+/** A multilayer perceptron, with `activation` between its layers. */
 export interface Network {
   readonly activation: "tanh" | "relu";
+  /** Each has `biases`, and a row of `weights` for each bias. */
   readonly layers: readonly NetworkLayer[];
 }
 

@@ -12,7 +12,7 @@ interface CommandModule {
   define(command: Command): void;
 }
 
-function createProgram(requested: string | undefined): Command {
+export function createProgram(requested?: string): Command {
   const { version, description } = JSON.parse(readFileSync(path.join(PACKAGE_ROOT, "package.json"), "utf8"));
   const program = new Command("mppi").description(description).version(version).exitOverride();
   const folder = path.join(__dirname, "commands");

@@ -17,7 +17,10 @@ import { compileAndVerify } from "./verify.js";
 
 const costSchema = section({ cost: termsSchema });
 
-/** A user's own system. It never changes: `withParams` gives another. */
+/**
+ * What `defineProblem` gives. Its `step`, `cost` and `terminalCost` run as ordinary JavaScript, for tests or
+ * simulation.
+ */
 export class OwnProblem<State extends Named, Control extends Named, Params, Help>
   implements Problem<State, Control, Changes<Params>>
 {
@@ -32,16 +35,15 @@ export class OwnProblem<State extends Named, Control extends Named, Params, Help
     this.data = checkLimits({ ...outline, ...code.data() });
   }
 
+  /** @internal */
   get kernelSource(): KernelSource {
     return this.#code.source("own_problem.hpp", "OwnProblem<Functions>");
   }
 
-  /** The definition's `step` in ordinary JavaScript, with the control clamped: a plant. */
   step(state: State, control: Control, dtS: number): State {
     return this.#code.functions.step?.run({ ...state }, this.#clamped(control), this.params, dtS) as State;
   }
 
-  /** The sum of the definition's costs for one step, in ordinary JavaScript too. */
   cost(state: State, control: Control, t = 0): number {
     return this.#code.functions.terms.reduce(
       (sum, term) => sum + Number(term.run({ ...state }, this.#clamped(control), this.params, t)),
@@ -71,8 +73,9 @@ export class OwnProblem<State extends Named, Control extends Named, Params, Help
 }
 
 /**
- * A problem from plain functions, for `Controller.create`, which compiles them on first use.
- * What cannot be compiled is refused here. See docs/own-problems.md.
+ * A problem from a `ProblemDefinition`.
+ *
+ * `Controller.create` compiles it. What cannot be compiled is refused here.
  */
 export function defineProblem<
   StateName extends string,

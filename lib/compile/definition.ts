@@ -27,25 +27,32 @@ export interface ControlRange {
 export type CostFunction<State, Control, P> = (x: State, u: Control, p: P, t: number) => number;
 
 interface Behaviour<State, Control, P> {
+  /** The state `dt` seconds later. `u` is already clamped. */
   readonly step: (x: State, u: Control, p: P, dt: number) => State;
-  /** One function, or several by name: each then has its share in a step's `costs`. */
+  /** A function `(x, u, p, t)` of the state after step `t`, or up to 32 of them by name. */
   readonly cost: CostFunction<State, Control, P> | Readonly<Record<string, CostFunction<State, Control, P>>>;
+  /** The last state's cost. */
   readonly terminalCost?: (x: State, p: P) => number;
-  /** A state that the system is often in, near which compiled code is checked. It is zeros by default. */
+  /** A common state, near which compiled code is checked. Zeros by default. */
   readonly typicalState?: Partial<State>;
 }
 
+/** Your own system, as functions that use nothing from outside themselves. */
 export type ProblemDefinition<
   StateName extends string,
   ControlName extends string,
   Params extends object = None,
   Help extends Helpers = None,
 > = {
+  /** Up to 64 names. */
   readonly state: readonly StateName[];
+  /** Up to 16, by name: the noise's `sigma`, and optionally `min` and `max`. */
   readonly control: Readonly<Record<ControlName, ControlRange>>;
+  /** Numbers, booleans, text, maps and networks, also nested. `setParams` changes them without compiling. */
   readonly params?: Params;
+  /** Functions, called as `p.name(…)`. */
   readonly helpers?: Help;
-  /** Options for `Controller.create` to use unless it is given others. */
+  /** Defaults for `Controller.create`. */
   readonly defaults?: ControllerOptions;
 } & Behaviour<Numbers<NoInfer<StateName>>, Numbers<NoInfer<ControlName>>, NoInfer<Seen<Params> & Help>>;
 

@@ -42,7 +42,10 @@ export async function driveWith(
   );
 }
 
-/** Runs a car from a settings file, as `mppi drive` does. It starts disarmed. */
+/**
+ * Runs a car from a settings file, starting disarmed. The options are `arm` and `shadow`, as in `mppi drive`, and a
+ * listener, `onEvent`.
+ */
 export async function openDrive(file: string, options: DriveOptions = {}): Promise<Drive> {
   const { readSettings } = await import("./settings.js");
   return driveWith(readSettings(file), options);

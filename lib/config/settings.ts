@@ -19,7 +19,8 @@ import { overLaunch, readLaunch } from "./launch.js";
 
 export const SETTINGS_VERSION = 1;
 
-const settingsSchema = section({
+export const settingsSchema = section({
+  /** The file format's version. */
   version: z
     .int()
     .min(1)
@@ -27,25 +28,42 @@ const settingsSchema = section({
     .default(SETTINGS_VERSION),
   /** An AutoRally launch file, which the other keys override. */
   launch: filePath().optional(),
+  /**
+   * The model to plan with: a file or a built-in's name. Simulations default to `network`. Without one, `drive` is
+   * manual only.
+   */
   model: filePath(BUILT_IN_MODELS).optional(),
   ...trackSettingsShape,
   ...carSettingsShape,
+  /** A line to follow: a table's path, or the lists `x`, `y` and `speed`. */
   raceLine: z.union([filePath(), carSettingsShape.raceLine.unwrap()]).optional(),
-  /** A module with cost terms of the user's own. */
+  /** A JavaScript module with cost terms of your own. */
   costs: filePath().optional(),
-  /** The pilot may reverse and turn round by itself. */
+  /**
+   * `true` lets a stuck or spun car reverse and turn round by itself. A real car needs `drive.actuator.allowReverse`.
+   */
   recovery: z.boolean().optional(),
+  /** The solver. "By control" means a value such as `{steering: 0.2, throttle: 0.1}`. */
   controller: controllerOptionsSchema.prefault({}),
+  /** The simulated car and its world. */
   simulation: simulationSettingsSchema.prefault({}),
+  /** For `mppi experiment`. */
   experiment: experimentSettingsSchema.prefault({}),
+  /** For `mppi tune`. */
   tune: tuneSettingsSchema.prefault({}),
+  /** For `mppi fit` and `mppi validate`. */
   fit: fitSettingsSchema.prefault({}),
+  /** How the state is estimated from an IMU with GNSS or poses. */
   estimation: estimationSettingsSchema.prefault({}),
+  /** The lidar's mounting, and how its scans are matched. */
   lidar: lidarSettingsSchema.prefault({}),
+  /** The ground station's server. */
   station: stationSettingsSchema.prefault({}),
+  /** The real car. With this section, `simulate` and `serve` apply its safety limits too, but open no device. */
   drive: driveSettingsSchema.optional(),
 });
 
+/** Keys outside any section. */
 export type Settings = z.output<typeof settingsSchema>;
 
 export const SETTINGS_OUTPUT = yamlOutput("settings file", "tuned.yaml", Object.keys(settingsSchema.shape));
@@ -56,7 +74,10 @@ function pathsIn(value: unknown, key: string): [key: string, file: string][] {
   return Object.entries(value).flatMap(([inner, each]) => pathsIn(each, key ? `${key}.${inner}` : inner));
 }
 
-/** The input files that settings name, by key. Checking made their paths absolute, which is how they are told from other text. */
+/**
+ * The input files that settings name, by key. Checking made their paths absolute, which is how they are told from
+ * other text.
+ */
 export function inputsOf(settings: Settings): Inputs {
   return Object.fromEntries(pathsIn(settings, "").filter(([key]) => key !== "drive.log"));
 }

@@ -16,15 +16,15 @@ import { changeOptions, type ResolvedOptions, resolveOptions } from "./resolve-o
 import { checkStepOptions, type SampledRollout, type StepOptions, type StepResult } from "./step.js";
 import { carriedOver, type Memory, Stepper } from "./stepper.js";
 
-/** Sampling-based model predictive control of one problem. Call `step` once a period. */
+/** Plans for one problem. It only computes: `openDrive` moves a real car. */
 export class Controller<
   State extends Named = Named,
   Control extends Named = Named,
   Params = unknown,
   Report = unknown,
 > {
+  /** Where rollouts run. `backendNote` says why `auto` did not take CUDA. */
   readonly backend: Backend;
-  /** Why the back end `auto` did not take CUDA. */
   readonly backendNote: string | undefined;
   readonly #delayIsGiven: boolean;
   readonly #solver: OpenSolver;
@@ -32,6 +32,7 @@ export class Controller<
   #stepper: Stepper<State, Control, Params, Report>;
   #memory: Memory = { solves: 0, lambdaScale: 1 };
 
+  /** Takes a `problem` and any `ControllerOptions`. */
   static async create<State extends Named, Control extends Named, Params, Report = unknown>(
     options: ControllerOptions & { readonly problem: Problem<State, Control, Params, Report> },
   ): Promise<Controller<State, Control, Params, Report>> {
@@ -62,22 +63,22 @@ export class Controller<
     return this.#stepper.options;
   }
 
-  /** The CUDA kernels in use, as the option `variant` would pin them. Undefined on the CPU. */
+  /** The CUDA kernels in use. */
   get variant(): Variant | undefined {
     return this.#solver.arithmetic.variant;
   }
 
-  /** The precision in which the rollouts run each of the problem's networks. */
+  /** The `precision` in which each network runs. */
   get networks(): readonly NetworkReport[] {
     return this.#solver.arithmetic.networks;
   }
 
-  /** What is doubtful as things now stand, such as a problem's own warning or a dropped CUDA variant. */
+  /** What is doubtful, in words. */
   get warnings(): readonly string[] {
     return [...this.#stepper.problem.data.warnings, ...this.#solver.warnings];
   }
 
-  /** Plans from `state`. If it throws, the controller is as it was before. */
+  /** Plans from `state`; call it once a period. If it throws, nothing has changed. */
   step(state: State, options: StepOptions<Control> = {}): StepResult<State, Control> & Report {
     const beganMs = performance.now();
     const solver = this.#openSolver();
@@ -89,12 +90,16 @@ export class Controller<
       Report;
   }
 
-  /** Up to `count` of the last step's samples, from the best to the worst at even ranks. Steps do no work for it. */
+  /** Some of the last step's samples, best first, each with its `weight` and `path`. */
   rollouts(count: number): SampledRollout<State>[] {
     return this.#stepper.rollouts(this.#openSolver().native, count);
   }
 
-  /** Changes any of the problem's parameters. A refused change changes nothing. */
+  /**
+   * Changes the problem's parameters, and keeps the plan.
+   *
+   * A refused change changes nothing.
+   */
   setParams(params: Params): void {
     const solver = this.#openSolver();
     const before = this.#stepper;
@@ -115,14 +120,14 @@ export class Controller<
     this.#memory = memory;
   }
 
-  /** Changes any of `lambda`, `gamma` and `sigma`. A refused change changes nothing. */
+  /** Likewise for `lambda`, `gamma` and `sigma`. */
   setOptions(options: LiveOptions): void {
     this.#openSolver();
     const changed = changeOptions(this.options, check(liveOptionsSchema, options, "setOptions"));
     this.#stepper = new Stepper(this.#stepper.problem, this.#stepper.native, changed);
   }
 
-  /** Forgets the plan, the hidden states and the commands in flight. The noise and any estimates go on. */
+  /** Forgets the plan and the commands in flight, but not the estimates. */
   reset(): void {
     this.#openSolver();
     const { solves, estimate } = this.#memory;
@@ -130,7 +135,11 @@ export class Controller<
     this.#memory = { solves, lambdaScale: 1, estimate: estimate && interrupted(estimate), problemMemory };
   }
 
-  /** Frees the threads and device memory. Safe to repeat. */
+  /**
+   * Frees the threads and GPU memory.
+   *
+   * Safe to repeat.
+   */
   close(): void {
     this.#solver.native.close();
     this.#isClosed = true;

@@ -130,35 +130,41 @@ export interface ProblemData {
   readonly warnings: readonly string[];
 }
 
-/** What a `Controller` solves. Make one with `carProblem` or `defineProblem`. */
+/** What a `Controller` solves, from `carProblem` or `defineProblem`. */
 export interface Problem<
   State extends Named = Named,
   Control extends Named = Named,
   Params = unknown,
   Report = unknown,
 > {
+  /** @internal The problem as the solver takes it. */
   readonly data: ProblemData;
-  /** The problem with some parameters changed, and the same states and controls. This one stays as it is. */
+  /** A copy with some parameters changed. */
   withParams(params: Params): Problem<State, Control, Params, Report>;
   /**
+   * @internal
    * Changes a copy of `data.params` for the coming solve. `memory` is what it returned for the last good step,
    * also as an earlier problem of the same controller; it is undefined at first.
    */
   adapt?(params: Float32Array, situation: Situation<State>, memory: unknown): unknown;
-  /** Offers another plan to sample around, which `checkPlan` takes if it is better. `memory` is from `adapt`. */
+  /**
+   * @internal Offers another plan to sample around, which `checkPlan` takes if it is better. `memory` is from
+   * `adapt`.
+   */
   readonly suggest?: (trial: Trial, memory: unknown, choice?: string) => void;
-  /** With any of these, the samples are divided among their plans. The first is taken at first. */
+  /** @internal With any of these, the samples are divided among their plans. The first is taken at first. */
   choices?(memory: unknown): readonly Choice[];
-  /** Further keys for a step's result. */
+  /** @internal Further keys for a step's result. */
   report?(memory: unknown, path: readonly State[]): Report;
-  /** What a reset leaves of that memory; by default nothing. */
+  /** @internal What a reset leaves of that memory; by default nothing. */
   keptThroughReset?(memory: unknown): unknown;
   /**
+   * @internal
    * The hidden states after a command is held, while the kernel's state is near `state`. With no `hidden` to start
    * from, they are those that settle under the command.
    */
   followHidden?(hidden: readonly number[] | undefined, state: ArrayLike<number>, held: HeldCommand): number[];
-  /** Compiles the kernel, for a problem that is not built in, and gives the problem that uses it. */
+  /** @internal Compiles the kernel, for a problem that is not built in, and gives the problem that uses it. */
   prepare?(target: { readonly cuda: boolean }): Promise<Problem<State, Control, Params, Report>>;
 }
 

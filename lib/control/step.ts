@@ -4,33 +4,37 @@ import type { Named } from "./problem.js";
 
 export const MAX_AGE_S = 2;
 
+/** For `step`. */
 export interface StepOptions<Control extends Named = Named> {
   /** The time since the last step; one period by default. */
   readonly elapsedS?: number;
-  /** How long ago the state was measured; 0 by default. */
+  /** The state's age, up to 2 s; 0 by default. */
   readonly ageS?: number;
-  /** The command really sent after the last step; by default the one that it returned. */
+  /** The command really sent last, if not the one returned. */
   readonly applied?: Control;
 }
 
-/** Later steps never overwrite any of it. */
+/** What `step` gives. With opponents, a car's also has `traffic`: `mode`, `side` and the predicted `opponents`. */
 export interface StepResult<State extends Named = Named, Control extends Named = Named> {
   /** The command to send now. */
   readonly control: Control;
-  /** `plan[i]` is the command for i periods from now. */
+  /** The command for each coming period. */
   readonly plan: readonly Control[];
-  /** `path[i]` is the state once `plan[i]` has acted, in a rollout without noise. */
+  /** The state after each of those commands. */
   readonly path: readonly State[];
-  /** That rollout's cost, by term. */
+  /** That path's cost, by term. */
   readonly costs: Readonly<Record<string, number>>;
+  /** A soft minimum of the samples' costs. */
   readonly freeEnergy: number;
+  /** About how many samples counted. Near 1, `lambda` is too low or `sigma` too high. */
   readonly effectiveSamples: number;
+  /** The step's duration. */
   readonly solveMs: number;
-  /** The temperature that was used, if `effectiveShare` adapts it. */
+  /** The value in use, if `effectiveShare` adjusts it. */
   readonly lambda?: number;
-  /** The parameters that `estimate` names, as they now stand. */
+  /** The current values of what `estimate` names. */
   readonly estimates?: Readonly<Record<string, number>>;
-  /** What `checkPlan` sent in place of the weighted mean: "best sample", or the name of the problem's `escape`. */
+  /** What `checkPlan` sent instead of the plan: "best sample" or "brake". */
   readonly fallback?: string;
 }
 
@@ -40,8 +44,9 @@ export interface SampledRollout<State extends Named = Named> {
   readonly path: readonly State[];
 }
 
-/** No sample had a finite cost. The controller is as it was before the step, and can go on. */
+/** No sample had a finite cost. The controller is unchanged. */
 export class SolveError extends Error {
+  /** @internal */
   override readonly name = "SolveError";
 }
 

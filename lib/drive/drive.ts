@@ -25,9 +25,13 @@ interface DriveParts extends LoopParts {
   readonly logging: Logging;
 }
 
-/** A running car. Until it is closed, a signal or an uncaught error in this process stops and closes it. */
+/** A running car. A signal or an uncaught error stops and closes it. */
 export class Drive {
-  /** Settles when the car has stopped and all is closed. It rejects with the uncaught error that ended the run. */
+  /**
+   * Settles once all is closed.
+   *
+   * It rejects with the uncaught error that ended the run.
+   */
   readonly closed: Promise<void>;
   readonly #parts: DriveParts;
   readonly #loop: Loop;
@@ -53,20 +57,26 @@ export class Drive {
       .finally(release);
   }
 
+  /** The track in use. */
   get track(): Track | undefined {
     return this.#parts.track;
   }
 
-  /** The back end and the controller's options at the start; undefined in a manual-only run. */
+  /**
+   * The back end and the controller's first options.
+   *
+   * It is undefined in a manual-only run.
+   */
   get planner(): PlannerInfo | undefined {
     return this.#parts.host?.info;
   }
 
-  /** All that `setParams` and `setOptions` have changed, merged. */
+  /** All changes made while running, merged. */
   get changes(): ControllerChange {
     return this.#parts.planner?.changes ?? {};
   }
 
+  /** The run at this moment. */
   status(): DriveStatus {
     const { car, planner, gate, logging } = this.#parts;
     const { pilot, laps, cycles, missedCycles } = this.#loop;
@@ -89,17 +99,21 @@ export class Drive {
     return this.#loop.pilot.arm();
   }
 
-  /** The run-stop: disarms before it returns, and resolves when the braking has ended. */
+  /** Disarms at once, and resolves when braking ends. */
   stop(reason = "a run-stop came through the API"): Promise<void> {
     return this.#stop("run-stop", reason);
   }
 
-  /** Adds a live-man input: the car stops, and cannot arm, while `fault` gives a reason. It must be quick. */
+  /**
+   * The car stops, and cannot arm, while `fault()` gives a reason.
+   *
+   * It must be quick.
+   */
   addCheck(name: string, fault: () => string | undefined): void {
     this.#parts.car.extraChecks.set(name, fault);
   }
 
-  /** Tells the lidar's locator roughly where the car is. It forgets its pose, and searches again. */
+  /** Restarts the lidar's search from a rough pose. */
   setPose(pose: Pose): void {
     const hint = check(roughPoseSchema, pose, "setPose");
     const { source } = this.#parts;
@@ -110,7 +124,11 @@ export class Drive {
     source.hint(hint);
   }
 
-  /** As on a `Controller`, from the next solve on. A refused change changes nothing. */
+  /**
+   * With `setOptions` and `rollouts`, as on a `Controller`.
+   *
+   * A change holds from the next solve on, and a refused one changes nothing.
+   */
   async setParams(params: Readonly<Record<string, unknown>>): Promise<void> {
     this.#loop.pilot.checkParams(params);
     if ("opponents" in params && this.#parts.car.sighting?.value.opponents?.length)
@@ -129,7 +147,6 @@ export class Drive {
     await this.#change({ options });
   }
 
-  /** Some of the last solve's samples. None is gathered unless this is called. */
   async rollouts(count: number): Promise<readonly SampledRollout<CarState>[]> {
     const { host, planner } = this.#parts;
     if (!host || planner?.fault(nowS()) !== undefined) return [];
@@ -140,7 +157,7 @@ export class Drive {
     );
   }
 
-  /** Stops the car, waits for it, and closes the devices and the log. */
+  /** Stops the car, and closes the devices and the log. */
   close(): Promise<void> {
     this.#end("run-stop", "the run was ended");
     return this.closed;

@@ -6,17 +6,22 @@ import { hardwareShape, obstacleFeedSchema, stateFeedSchema } from "../hardware/
 import { safetySettingsSchema } from "../safety/settings.js";
 
 const withDevices = section({
-  /** Only manual driving can do without it. */
+  /** Where the car's state comes from. Only manual driving can do without it. */
   state: z.discriminatedUnion("type", [...stateFeedSchema.options, fusedStateSchema]).optional(),
-  /** Once it is set, the controller drives only while lists keep coming. */
+  /** A feed of obstacles or other cars. Each message is the whole list, and the car stops if they cease. */
   obstacles: obstacleFeedSchema.optional(),
   ...hardwareShape,
+  /** The safety gate's caps, and the faults at which it stops the car. */
   safety: safetySettingsSchema.prefault({}),
+  /** The run log's path, or `false` for none. */
   log: switchablePath("run.mcap"),
 });
 
 /** `simulate` and `serve` take its limits, and need no device. */
-export const driveSettingsSchema = withDevices.extend({ actuator: hardwareShape.actuator.optional() });
+export const driveSettingsSchema = withDevices.extend({
+  /** The device that moves the steering and the motor. */
+  actuator: hardwareShape.actuator.optional(),
+});
 
 export type DriveSettings = z.output<typeof withDevices>;
 

@@ -26,17 +26,26 @@ const { backend, threads, variant, algorithm, targetSpeed, direction, ...otherSe
 };
 
 const gridSchema = section({
+  /** The algorithms to compare. */
   algorithm: axis(algorithm.unwrap()).default(["mppi", "cem"]),
+  /** The models to compare. */
   model: axis(filePath(BUILT_IN_MODELS)).default(["network", "basis"]),
+  /** The target speeds. */
   speed: axis(targetSpeedSchema).default([6, 8.5, 11]),
+  /** The ways round. */
   direction: axis(z.enum(DIRECTIONS)).default([...DIRECTIONS]),
   ...Object.fromEntries(Object.entries(otherSettings).map(([key, value]) => [key, axis(value).optional()])),
 });
 
 export const experimentSettingsSchema = section({
+  /** Attempts in each scenario. */
   laps: lapsSchema.default(EXPERIMENT_LAPS),
-  /** The models that the grid's `network` and `basis` stand for. */
+  /** With `basis`, the models that those two names stand for in the grid. */
   network: filePath(BUILT_IN_MODELS).default("network"),
   basis: filePath(BUILT_IN_MODELS).default("basis"),
+  /**
+   * Lists of values, whose combinations are the scenarios, up to 2000. It also takes the keys of `carProblem` and of
+   * `controller`, except `backend`, `threads` and `variant`.
+   */
   grid: gridSchema.prefault({}),
 });

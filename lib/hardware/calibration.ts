@@ -45,14 +45,20 @@ export function pulseRangeSchema(defaults: PulseRange = STANDARD_PULSES) {
 
 export function calibrationSchema(steering: PulseRange = STANDARD_PULSES) {
   return section({
+    /** The calibration format's version. */
     version: z
       .int()
       .min(1)
       .refine((version) => version <= CALIBRATION_VERSION, "This calibration needs a newer mppi: upgrade it")
       .default(CALIBRATION_VERSION),
+    /** Pulses in µs: `center`, `min` and `max`. Longer steers right, unless `reverse` is set. */
     steering: pulseRangeSchema(steering),
+    /** Likewise `center`, `min`, `max` and `reverse`. Longer drives forward. */
     throttle: pulseRangeSchema(),
-    /** Stays missing unless it is given: the default is the actuator's, and must not be saved as the user's. */
+    /**
+     * It travels from `center` to `max`, whatever `min` is. Longer brakes, unless `reverse` is set. Without this key,
+     * an AutoRally chassis reverses it.
+     */
     frontBrake: z
       .preprocess(
         (given) => (isDeepStrictEqual(given, {}) ? undefined : given),

@@ -23,18 +23,21 @@ export interface PilotParts {
 export interface PilotStatus {
   /** Seconds on the log's clock. */
   readonly t: number;
+  /** Whether the car may move; `mode` says who drives. */
   readonly armed: boolean;
   readonly mode: Mode;
+  /** When and why it last stopped. */
   readonly lastStop?: Stop;
-  /** Why the controller cannot drive on from where the car stands, and whether a recovery is under way. */
+  /** Why it cannot drive on, and whether it is `recovering`. */
   readonly stuck?: string;
   readonly recovering?: boolean;
   /** While disarmed, why `arm` would refuse. */
   readonly refusal?: string;
-  /** Each link and safety layer, with its fault as `problem`. One with none is healthy. */
+  /** Each link and safety layer, with any `problem`. */
   readonly health: readonly (Omit<Check, "fault"> & { readonly problem: string | undefined })[];
-  /** Absent while it is stale. */
+  /** Absent while stale. */
   readonly state?: CarState;
+  /** The battery's voltage. */
   readonly batteryV?: number;
 }
 

@@ -10,14 +10,21 @@ function switchable<Shape extends z.ZodRawShape>(shape: Shape) {
 
 /** What is unset follows the car's own sensors, if the settings name any. Noise is a standard deviation. */
 export const simulatedLidarSchema = switchable({
+  /** Beams in a scan; usually 1080. */
   beams: z.int().min(10).max(MAX_BEAMS).optional(),
+  /** Usually 270. */
   fieldOfViewDeg: z.number().min(10).max(360).optional(),
+  /** Its reach; usually 30. */
   rangeM: z.number().min(0.5).max(1000).optional(),
+  /** Scans a second; usually 40. */
   rateHz: z.number().min(4).max(200).optional(),
+  /** One scan's duration; by default its share of a turn. */
   sweepS: z.number().min(0).max(0.25).optional(),
+  /** Each range's standard deviation. */
   noiseM: z.number().min(0).max(1).default(0.01),
-  /** The wheel speed over the true speed. */
+  /** The measured wheel speed over the true speed. */
   wheelScale: z.number().min(0.1).max(10).default(1.03),
+  /** A gyro with `noiseRadPerS` and `biasRadPerS`, or none. */
   gyro: switchable({
     noiseRadPerS: z.number().min(0).max(10).default(0.02),
     biasRadPerS: z.number().min(-10).max(10).default(0.02),

@@ -4,10 +4,14 @@ import * as path from "node:path";
 import { PACKAGE_ROOT } from "../base/files.js";
 import { merge } from "../base/merge.js";
 
+/** For `SimulatedCar.drive`: further flags `args`, such as `--arm`, and variables `env`. */
 export interface DriveOptions {
-  /** Flags after `mppi drive --config FILE`, such as `--arm`. */
   readonly args?: readonly string[];
-  /** Merged into the car's own, key by key. A new `type` replaces its whole section. */
+  /**
+   * Merged into the car's own.
+   *
+   * A new `type` replaces its whole section.
+   */
   readonly settings?: object;
   readonly env?: NodeJS.ProcessEnv;
 }
@@ -21,12 +25,16 @@ function replaces(value: unknown, old: unknown): boolean {
   return value === undefined || (type ?? oldType) !== oldType;
 }
 
-/** The real `mppi drive`, in a process of its own. */
+/** The real `mppi drive`: its `process`, and its `stdout` and `stderr` so far. */
 export class DriveRun {
   readonly process: ChildProcessWithoutNullStreams;
-  /** Holds the settings file and, by default, the log `run.mcap`. It is removed when the car is closed. */
+  /**
+   * Holds its settings and `run.mcap`.
+   *
+   * It is removed when the car is closed.
+   */
   readonly folder: string;
-  /** The exit status, or null if a signal ended it. */
+  /** The exit status; null after a signal. */
   readonly exited: Promise<number | null>;
   stdout = "";
   stderr = "";
@@ -44,7 +52,7 @@ export class DriveRun {
     this.exited = new Promise((resolve) => this.process.once("close", resolve));
   }
 
-  /** Signals the process, and gives its exit status. */
+  /** Signals it, and gives that status. */
   async stop(signal: NodeJS.Signals = "SIGINT"): Promise<number | null> {
     this.process.kill(signal);
     setTimeout(() => this.process.kill("SIGKILL"), KILL_AFTER_MS).unref();

@@ -3,11 +3,11 @@ import type { AddressInfo } from "node:net";
 import { type WebSocket, WebSocketServer } from "ws";
 import { fieldAt, parseJson } from "../hardware/codecs/json.js";
 
-/** How the node that publishes a message has set its topic up. */
+/** For `FakeRosbridge.publish`. */
 export interface RosPublisherOptions {
-  /** On ROS 2, it is not heard through a subscription that was made before its first message. */
+  /** Hides it from earlier subscriptions, as ROS 2 does. */
   readonly bestEffort?: boolean;
-  /** The last message goes to each new subscription. */
+  /** Repeats it to each new subscription. */
   readonly latched?: boolean;
 }
 
@@ -34,15 +34,16 @@ function inFloat32(message: object): object {
 }
 
 /**
- * A rosbridge server on a free local port. `message` is what a client published. Like the real one, it tells
- * a client nothing of a request that failed.
+ * A local rosbridge server, which emits `message` for what clients publish.
+ *
+ * Like the real one, it tells a client nothing of a request that failed.
  */
 export class FakeRosbridge extends EventEmitter<{ message: [topic: string, message: unknown] }> {
-  /** While set, it publishes nothing but goes on listening. */
+  /** Stops it publishing. */
   muted = false;
-  /** The type under which each topic was subscribed to or advertised. */
+  /** Each topic's message type. */
   readonly types = new Map<string, string>();
-  /** Message packages, such as `ackermann_msgs`, that the server cannot load. */
+  /** Message packages that it cannot load. */
   readonly missingPackages = new Set<string>();
   readonly #rosVersion: 1 | 2;
   readonly #server: WebSocketServer;
@@ -78,17 +79,19 @@ export class FakeRosbridge extends EventEmitter<{ message: [topic: string, messa
     });
   }
 
+  /** Starts one, by default for ROS 2. */
   static async open(rosVersion: 1 | 2 = 2): Promise<FakeRosbridge> {
     const bridge = new FakeRosbridge(rosVersion, await loadCborEncoder());
     await once(bridge.#server, "listening");
     return bridge;
   }
 
+  /** For `drive.rosbridge.url`. */
   get url(): string {
     return `ws://127.0.0.1:${(this.#server.address() as AddressInfo).port}`;
   }
 
-  /** A `std_msgs/Header`, as this version of ROS spells it. */
+  /** A `std_msgs/Header` for this version. */
   header(stampS = Date.now() / 1000, frame = ""): object {
     const whole = Math.floor(stampS);
     const nanoseconds = Math.floor((stampS - whole) * 1e9);
@@ -97,7 +100,11 @@ export class FakeRosbridge extends EventEmitter<{ message: [topic: string, messa
       : { stamp: { sec: whole, nanosec: nanoseconds }, frame_id: frame };
   }
 
-  /** Sends a message to the topic's subscribers, as a ROS node would. Give a `float32[]` as a `Float32Array`. */
+  /**
+   * Sends a message as a node would.
+   *
+   * Give a `float32[]` as a `Float32Array`.
+   */
   publish(topic: string, msg: unknown, { bestEffort, latched }: RosPublisherOptions = {}): void {
     if (this.muted) return;
     const operation = { op: "publish", topic, msg };
@@ -112,28 +119,32 @@ export class FakeRosbridge extends EventEmitter<{ message: [topic: string, messa
     }
   }
 
-  /** Makes a best-effort publisher known before its first message, so that later subscriptions hear it. */
+  /** Announces a best-effort publisher, so that later subscriptions hear it. */
   expectBestEffort(topic: string): void {
     this.#bestEffortTopics.add(topic);
   }
 
-  /** Sends raw text or bytes to every client. */
+  /** Sends raw data to every client. */
   inject(data: string | Uint8Array): void {
     for (const socket of this.#clients.keys()) socket.send(data);
   }
 
-  /** Hangs with its connections open, until `resume`. */
+  /**
+   * Hangs with its connections open, until `resume`.
+   *
+   * That carries out all that came meanwhile, in order.
+   */
   stall(): void {
     this.#backlog ??= [];
   }
 
-  /** Carries out all that came during the stall, in order. */
   resume(): void {
     const backlog = this.#backlog ?? [];
     this.#backlog = undefined;
     for (const action of backlog) action();
   }
 
+  /** Drops every connection, until `plugIn`. */
   async unplug(): Promise<void> {
     this.#pluggedIn = false;
     for (const socket of this.#clients.keys()) socket.terminate();
@@ -143,6 +154,7 @@ export class FakeRosbridge extends EventEmitter<{ message: [topic: string, messa
     this.#pluggedIn = true;
   }
 
+  /** Ends it. */
   async close(): Promise<void> {
     await this.unplug();
     this.resume();

@@ -38,11 +38,11 @@ import { FakeRosbridge } from "./fake-rosbridge.js";
 import type { RigOptions } from "./options.js";
 import { VirtualPort } from "./virtual-port.js";
 
-/** A command as it was decoded from the wire. */
+/** A command decoded from the wire. */
 export interface WireCommand extends Demand {
   /** When it arrived, in seconds of `performance.now()`. */
   readonly atS: number;
-  /** By a negative throttle, the motor's brake or the front brake. */
+  /** Whether anything brakes. */
   readonly braking: boolean;
 }
 
@@ -75,6 +75,7 @@ export abstract class Rig extends EventEmitter<RigEvents> implements Bench {
   abstract readonly stateAtS: number;
   /** What the VESC's IMU reports. */
   imu: Omit<ImuReading, "atS"> = { accelMps2: [0, 0, STANDARD_GRAVITY_MPS2], gyroRadPerS: [0, 0, 0] };
+  /** The hand-held control. */
   readonly transmitter: Transmitter = {
     steering: 0,
     throttle: 0,
@@ -82,11 +83,15 @@ export abstract class Rig extends EventEmitter<RigEvents> implements Bench {
     liveMan: true,
     inRange: true,
   };
+  /** Presses the run-stop. */
   runStopPressed = false;
+  /** It starts at 16. */
   batteryV = 16;
+  /** Spoils the states that are sent. */
   stateFault: StateFault | undefined;
+  /** `actuator`, `rc`, `runStop`, `ros` and `lidar`, to mute or unplug. */
   readonly links: Links = {};
-  /** Oldest first. Past 100000, the older half is dropped. */
+  /** The latest `WireCommand`s, oldest first. */
   readonly commands: WireCommand[] = [];
   /** The `drive` section of settings that reach these devices. */
   protected readonly driveSettings: Record<string, unknown> = {};
@@ -94,16 +99,17 @@ export abstract class Rig extends EventEmitter<RigEvents> implements Bench {
   readonly #timers: NodeJS.Timeout[] = [];
   readonly #opened: { close(): Promise<void> }[] = [];
 
-  /** What reaches the servos now, after the device's own time-outs and switches. */
+  /** What reaches the servos, after the device's time-outs. */
   get demand(): Demand {
     return this.#actuator?.demand() ?? NEUTRAL;
   }
 
-  /** Repeats an action until the car is closed. */
+  /** Repeats until the car is closed. */
   every(periodMs: number, action: () => void): void {
     this.#timers.push(setInterval(action, periodMs));
   }
 
+  /** @internal */
   record(demand: Demand): void {
     const braking = demand.throttle < 0 || demand.brake + demand.frontBrake > 0;
     const command = { ...demand, atS: nowS(), braking };

@@ -25,14 +25,17 @@ import { type LidarFault, LidarView } from "./sensors/lidar-view.js";
 const optionsSchema = section({
   ...rigShape,
   ...trackSettingsShape,
+  /** The car's true model; `bicycle` by default. */
   model: filePath(BUILT_IN_MODELS).default("bicycle"),
-  /** How the lidar is really mounted, and the walls that it really sees. */
+  /** The lidar's true mounting and walls. */
   lidar: lidarSettingsSchema.prefault({}),
+  /** With `conditions` and `seed`, as for `mppi simulate`. */
   direction: z.enum(DIRECTIONS).default("ccw"),
   conditions: z.enum(CONDITIONS).default("ideal"),
   seed: z.int().min(0).default(0),
 });
 
+/** For `SimulatedCar.start`. */
 export type SimulatedCarOptions = z.input<typeof optionsSchema>;
 type Options = z.output<typeof optionsSchema>;
 
@@ -41,18 +44,29 @@ const STEP_S = 0.005;
 const MAX_CATCH_UP_S = 1;
 const NEVER_STALLS = { distanceM: 1, timeS: Number.POSITIVE_INFINITY };
 
-/** A car on a track, in real time, behind its devices' real bytes. */
+/** A real-time car behind its devices' real bytes; it needs `socat`. It emits `command` and `step`. */
 export class SimulatedCar extends Rig {
+  /** Its track. */
   readonly track: Track;
+  /** When `state` held. */
   stateAtS = nowS();
-  /** Holds the car still whatever its throttle, as a wall would. */
+  /** Holds the car still. */
   stuck = false;
+  /** Breaks the lidar. */
   lidarFault: LidarFault | undefined;
-  /** People and things that the lidar sees, and the map lacks. The car passes through them. */
+  /** Circles that only the lidar sees. */
   bystanders: readonly Obstacle[] = [];
-  /** Completed laps, the first of them from a standing start. */
+  /**
+   * Completed laps.
+   *
+   * The first is from a standing start.
+   */
   readonly laps: Lap[] = [];
-  /** The car left the track or turned round. Laps are not counted again until `place`. */
+  /**
+   * It left the track or turned round.
+   *
+   * Laps are not counted again until `place`.
+   */
   offTrack = false;
   readonly #options: Options;
   readonly #car: VirtualCar;
@@ -68,7 +82,11 @@ export class SimulatedCar extends Rig {
     this.place(track.startPose(options.direction));
   }
 
-  /** The car stands at the start line, with its transmitter in autonomous and its live-man input held. */
+  /**
+   * Puts a car on the start line, ready to arm.
+   *
+   * Its transmitter is in autonomous, with the live-man input held.
+   */
   static async start(given: SimulatedCarOptions = {}): Promise<SimulatedCar> {
     const checked = check(optionsSchema, given, { name: "SimulatedCar.start", folder: process.cwd() });
     const options = { ...checked, track: checked.track ?? "oval" };
@@ -88,12 +106,12 @@ export class SimulatedCar extends Rig {
     return car;
   }
 
-  /** The truth. */
+  /** The true state. */
   get state(): CarState {
     return this.#car.plant.state;
   }
 
-  /** A whole settings file for `mppi drive` on this car. */
+  /** A whole settings file for this car. */
   get settings(): Record<string, unknown> {
     const { model, track, trackOptions, lidar } = this.#options;
     const mounting = this.#view && { lidar };
@@ -107,21 +125,25 @@ export class SimulatedCar extends Rig {
     });
   }
 
-  /** Moves the car at once. What is not given stays as it is. */
+  /** Changes any of its state at once. */
   place(state: Partial<CarState>): void {
     this.#car.place({ ...this.state, ...state }, this.stateAtS);
     this.#view?.lidar.place(this.stateAtS, this.state);
     this.offTrack = false;
   }
 
-  /** Starts `mppi drive` on this car. */
+  /** Starts `mppi drive` on it. */
   drive(options: DriveOptions = {}): DriveRun {
     const run = new DriveRun(fs.mkdtempSync(path.join(tmpdir(), "mppi-drive-")), this.settings, options);
     this.#runs.push(run);
     return run;
   }
 
-  /** Ends every run, removes their folders and closes the devices. */
+  /**
+   * Ends its runs and devices.
+   *
+   * It removes the runs' folders too.
+   */
   override async close(): Promise<void> {
     for (const run of this.#runs.splice(0)) {
       await run.stop();

@@ -2,7 +2,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 const POLL_MS = 2;
 
-/** Waits until `condition` gives something truthy, and gives that. `what` completes "waiting for". */
+/**
+ * Waits for `condition()` to give something truthy, and throws after `timeoutS`, by default 30.
+ *
+ * `what` completes "waiting for".
+ */
 export async function until<Value>(
   condition: () => Value,
   what = String(condition),

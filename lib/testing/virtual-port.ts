@@ -15,11 +15,15 @@ process.once("exit", () => {
   for (const port of openPorts) void port.close();
 });
 
-/** A pseudo-terminal, of which this is the device's end. `data` is what the program under test wrote. */
+/** A device's end of a pseudo-terminal. It emits the `data` that your program writes. */
 export class VirtualPort extends EventEmitter<{ data: [Buffer] }> {
-  /** What the program under test opens. It stays the same when the port is plugged in again. */
+  /**
+   * What your program opens.
+   *
+   * It stays the same when the port is plugged in again.
+   */
   readonly path = path.join(temporaryFolder("mppi-port-"), "tty");
-  /** While set, the device sends nothing but goes on listening. */
+  /** Stops it sending. */
   muted = false;
   #socat: Socat | undefined;
 
@@ -28,6 +32,7 @@ export class VirtualPort extends EventEmitter<{ data: [Buffer] }> {
     openPorts.add(this);
   }
 
+  /** Makes one. */
   static async open(): Promise<VirtualPort> {
     const port = new VirtualPort();
     try {
@@ -39,16 +44,21 @@ export class VirtualPort extends EventEmitter<{ data: [Buffer] }> {
     }
   }
 
-  /** As on a real line, bytes that nobody reads are lost and not queued without end. */
+  /**
+   * Sends bytes, unless muted.
+   *
+   * As on a real line, bytes that nobody reads are lost and not queued without end.
+   */
   write(bytes: Uint8Array | string): void {
     if (!this.muted && this.#socat?.stdin.writableLength === 0) this.inject(bytes);
   }
 
-  /** Puts bytes on the line whatever the device is doing: noise, or a frame of your own. */
+  /** Sends bytes even while muted: noise, or your own frame. */
   inject(bytes: Uint8Array | string): void {
     this.#socat?.stdin.write(bytes);
   }
 
+  /** Brings it back after `unplug`. */
   async plugIn(): Promise<void> {
     if (this.#socat) return;
     const socat = spawn("socat", ["STDIO", "PTY,rawer,link=tty"], {
@@ -76,6 +86,7 @@ export class VirtualPort extends EventEmitter<{ data: [Buffer] }> {
     if (socat?.kill("SIGKILL")) await once(socat, "exit");
   }
 
+  /** Ends it. */
   async close(): Promise<void> {
     openPorts.delete(this);
     removeTemporary(path.dirname(this.path));

@@ -43,7 +43,10 @@ function distances(grid: Grid): Grid {
   return { ...grid, values: grid.values.map((_, cell) => cellsAway(cell) * cellM) };
 }
 
-/** Loads a ROS occupancy map for a problem's `params`. It needs no loop, and keeps every speck. */
+/**
+ * A ROS map for a problem's `params`: 0 where free, else 1. `{values: "distance"}` gives metres to the nearest
+ * obstacle.
+ */
 export async function loadMap(file: string, options: MapOptions = {}): Promise<Grid> {
   const { values } = check(mapOptionsSchema, options, "loadMap");
   if (formatOf(check(z.string(), file, "loadMap")) !== "ros-map")

@@ -150,7 +150,7 @@ export async function readTrack(
   return { track: job.start ? startingAt(track, job.start) : track, kind, input };
 }
 
-/** Loads `"oval"`, a survey, a centre line with widths, a ROS occupancy map or an AutoRally cost map. */
+/** Loads `"oval"` or any track file, with the settings' `trackOptions`. */
 export async function loadTrack(source: TrackSource, options?: TrackOptions): Promise<Track> {
   return (await readTrack(source, options)).track;
 }

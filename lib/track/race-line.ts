@@ -15,7 +15,7 @@ function speedColumn(table: Table): Column {
   return table.require(["speed", "vx", "v", "velocity"], "A race line has the columns x, y and speed.");
 }
 
-/** Loads a race line of F1TENTH or TUM, or any table of x, y and speed. */
+/** Loads `x`, `y` and `speed` from a table, such as F1TENTH's or TUM's. */
 export async function loadRaceLine(file: string): Promise<RaceLine> {
   const { Table } = await import("../base/table.js");
   const table = new Table(file);

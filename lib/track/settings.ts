@@ -10,13 +10,16 @@ const placeSchema = section({ lat: z.number(), lon: z.number(), alt: z.number() 
 );
 
 export const trackOptionsSchema = section({
-  /** The place on Earth of (0, 0). For a file in latitude and longitude, its first point by default. */
+  /**
+   * The place on Earth of (0, 0), as a list or with the keys `lat`, `lon` and `alt`. For a file in degrees, the
+   * default is its first point.
+   */
   origin: z.union([originSchema, placeSchema]).optional(),
-  /** A point on the track, in metres. Laps start beside it, and it picks the loop of an occupancy map. */
+  /** `[x, y]` of a point on the track. Laps start beside it, and it picks among a map's loops. */
   start: z.tuple([z.number(), z.number()]).optional(),
-  /** What an AutoRally cost map holds at the track's edge. */
+  /** What an AutoRally cost map holds at the track's edge. It is guessed by default. */
   edgeValue: z.number().positive().optional(),
-  /** The resolution of a map that is built here. */
+  /** The resolution of the cost map that is built; usually 20. */
   pixelsPerMeter: z.int().min(1).max(1000).optional(),
 });
 
@@ -25,7 +28,8 @@ export type CheckedTrackOptions = z.output<typeof trackOptionsSchema>;
 
 /** The keys that a settings file has at its top for the track. */
 export const trackSettingsShape = {
-  /** A built-in name, a file, or a survey's inner and outer edge. */
+  /** A track file, a survey's `[inner, outer]` files, or `oval`, the default in simulation. */
   track: z.union([filePath(BUILT_IN_TRACKS), z.tuple([filePath(), filePath()])]).optional(),
+  /** How the track is read. */
   trackOptions: trackOptionsSchema.optional(),
 };

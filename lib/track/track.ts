@@ -54,17 +54,26 @@ const SEARCH_SEGMENTS = 5;
 /** It also looks this many times the point's distance from the line, for a place that is in sight. */
 const HAIRPIN_REACH = 3;
 
+/** What `loadTrack` gives. It has a `name`, and the `lengthM` of a lap. */
 export class Track {
   readonly name: string;
-  /** h in world metres: 0 mid-track, 1 at the edges and more beyond them. */
+  /** The cost map: 0 mid-track, 1 at the edges and more beyond. */
   readonly map: Grid;
-  /** The place on Earth of (0, 0), with x east and y north. */
+  /**
+   * The place on Earth of (0, 0).
+   *
+   * x is east and y north.
+   */
   readonly origin: Geodetic | undefined;
-  /** The car's size when the settings give none. */
+  /** The default `body`. */
   readonly defaultBody: Body;
   /** What was guessed or mended in loading it. */
   readonly warnings: readonly string[];
-  /** The occupancy map that it was found in, for a lidar. A controller needs none, so `toData` leaves it out. */
+  /**
+   * The occupancy map that it came from.
+   *
+   * A lidar needs it and a controller does not, so `toData` leaves it out.
+   */
   readonly walls: Picture | undefined;
   #centreLine: Line | undefined;
   #arcLengths: Float64Array | undefined;
@@ -79,18 +88,21 @@ export class Track {
     this.#centreLine = data.centreLine;
   }
 
+  /** Rebuilds a track from `toData`. */
   static fromData(data: TrackData): Track {
     return new Track(data);
   }
 
+  /** Plain data, for another thread or process. */
   toData(): TrackData {
     const { name, map, origin, defaultBody, warnings } = this;
     return { name, map, centreLine: this.#centreLine, origin, defaultBody, warnings };
   }
 
   /**
-   * A closed, counter-clockwise, evenly spaced line from the start. A controller can use a cost map that has
-   * no loop, so such a map loads, and only this getter and what uses it throw.
+   * Points, counter-clockwise from the start.
+   *
+   * A controller can use a cost map with no loop, so one loads, and only this getter and its users throw.
    */
   get centreLine(): Line {
     this.#centreLine ??= findCentreLine(this.map)?.line;
@@ -110,12 +122,12 @@ export class Track {
     return this.#arcLengths;
   }
 
-  /** h, as the rollouts read it. */
+  /** The cost map's value at a point. */
   costAt(x: number, y: number): number {
     return sampleGrid(this.map, x, y);
   }
 
-  /** The highest h at the four corners and the middles of the two long sides. */
+  /** Its highest value under the car's outline. */
   bodyCostAt({ x, y, yaw }: Pose, body: Body = this.defaultBody): number {
     const halfLengthM = body.lengthM / 2 + body.marginM;
     const halfWidthM = body.widthM / 2 + body.marginM;
@@ -129,6 +141,7 @@ export class Track {
     return highest;
   }
 
+  /** Where laps start, facing `ccw` or `cw`. */
   startPose(direction: Direction = "ccw"): Pose {
     const line = this.centreLine;
     const yaw = wrapAngle(headingAt(line, 0) + (direction === "cw" ? Math.PI : 0));
@@ -136,8 +149,8 @@ export class Track {
   }
 
   /**
-   * The nearest place on the centre line. Given the `previous` projection or its progress, it follows the line
-   * from there, so it is quick and does not jump to another stretch that passes close by.
+   * The nearest place on the centre line: `progressM`, `headingRad` and leftward `offsetM`. Passing the `previous`
+   * result prevents jumps to nearby stretches.
    */
   project(x: number, y: number, previous?: Projection | number): Projection {
     const line = this.centreLine;

@@ -30,11 +30,20 @@ import { type CarState, CONTROL_NAMES, type DriveCommand, STATE_NAMES, stateFrom
 import { closedSides, TACTICS, type Tactic } from "./traffic/contest.js";
 import { type Traffic, trafficOf } from "./traffic/verdict.js";
 
-export type CarOptions = CarSettings & { readonly model: VehicleModel; readonly track: Track };
+/** What `carProblem` takes. */
+export type CarOptions = CarSettings & {
+  /** From `loadModel`. */
+  readonly model: VehicleModel;
+  /** From `loadTrack`. */
+  readonly track: Track;
+};
 
-/** What `setParams` takes. `params` are those of the user's own costs. */
+/** For a car's `setParams`. Lists are replaced whole, and sections may be partial. */
 export type CarParams<Own = object> = CarChanges &
-  Partial<Pick<CarOptions, "model" | "track">> & { readonly params?: Changes<Own> };
+  Partial<Pick<CarOptions, "model" | "track">> & {
+    /** Any of your own costs' parameters. */
+    readonly params?: Changes<Own>;
+  };
 
 /** What the car adds to a step's result. */
 export interface CarReport {
@@ -42,6 +51,7 @@ export interface CarReport {
   readonly traffic?: Traffic;
 }
 
+/** A car's controller. */
 export type CarController = Controller<CarState, DriveCommand, CarParams, CarReport>;
 export type CarStepResult = StepResult<CarState, DriveCommand> & CarReport;
 
@@ -262,7 +272,10 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
   }
 }
 
-/** The problem of driving `model` round `track`, for `Controller.create`. */
+/**
+ * A car on a track, from `CarOptions`. Add `extraCosts`, `params` and `helpers` for your own costs. The result's
+ * `settings` has the values in use.
+ */
 export function carProblem<Params extends object = None, Help extends Helpers = None>(
   options: CarOptions & ExtraCostOptions<Params, Help>,
 ): CarProblem<Params>;

@@ -28,7 +28,7 @@ async function readModel(file: string): Promise<VehicleModel> {
   return modelFromText(decodeText(bytes), name, file);
 }
 
-/** A built-in model by name, or the model in a file: mppi's own, AutoRally's npz, or ONNX. */
+/** Loads a built-in model by name, or a JSON, npz or ONNX file. */
 export async function loadModel(source: string): Promise<VehicleModel> {
   if (typeof source !== "string") {
     throw new InputError(`loadModel was given ${show(source)}. Give a path or a built-in's name.`);

@@ -5,11 +5,11 @@ const THROTTLE_KINDS = ["pulse", "duty", "current", "speed", "acceleration"] as 
 
 /** What a command of 1 asks of the car. A model holds only for the mapping that it was fitted under. */
 export const controlMeaningSchema = section({
-  /** `pulse`: the calibrated end of the servo's travel, with scale 1. `angle`: `scale` radians at the wheels. */
+  /** Its `kind`, and its `scale`: 1 for a servo pulse, or radians at the wheels. */
   steering: section({ kind: z.enum(["pulse", "angle"]), scale: z.number().positive() }),
-  /** `scale` is 1 for `pulse`, a share for `duty`, amperes for `current`, m/s for `speed` and m/s² for `acceleration`. */
+  /** Its `kind`, and its `scale`: 1 for a pulse, a share for a duty, or else A, m/s or m/s². */
   throttle: section({ kind: z.enum(THROTTLE_KINDS), scale: z.number().positive() }),
-  /** The logs had bare commands from −1 to 1, so this is only how the car seemed to answer them. */
+  /** Marks the meaning as guessed from the car's motion. */
   estimated: z.boolean().optional(),
 });
 

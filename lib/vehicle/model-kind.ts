@@ -23,23 +23,33 @@ const ranges: z.ZodType<InputRanges> = section(byInput as Record<ModelInput, typ
 
 /** What a model of any kind has around its dynamics, in memory and in a model file. */
 export const modelShape = {
-  /** Time constants of the actuators' first-order lag; 0 for none. */
+  /** The time constants of `steering` and `throttle`. */
   lagS: section({ steering: seconds.default(0), throttle: seconds.default(0) }).prefault({}),
-  /** From a command to the start of its effect, where that was measured. */
+  /** From a command to its effect. */
   delayS: seconds.optional(),
-  /** Near standstill, a throttle within this range stops the car and holds it, whatever the dynamics say. */
+  /** Near standstill, a throttle in this range holds the car. */
   restThrottle: rangeSchema.optional(),
+  /**
+   * What a command of 1 meant in the logs.
+   *
+   * `drive` refuses an actuator that differs.
+   */
   controls: controlMeaningSchema.optional(),
-  /** What the fitted data covered. */
+  /** Each input's range in the logs. */
   dataRange: ranges.optional(),
-  /** How hard the car was driven in that data. `race` starts within the acceleration, and widens it as it goes. */
+  /** The `speedMps` and `lateralMps2` up to which the fit predicted well. */
   trusted: section({ speedMps: z.number().min(0), lateralMps2: z.number().min(0) }).optional(),
-  /** The dynamics see inputs clamped to these and drive no state past them, which keeps rollouts finite. */
+  /**
+   * The ranges that inputs are clamped to.
+   *
+   * They keep rollouts finite.
+   */
   inputLimits: ranges.optional(),
 };
 
 export interface ModelOf<Dynamics> extends Readonly<z.output<z.ZodObject<typeof modelShape>>> {
   readonly name: string;
+  /** Its `kind`, and that kind's parameters. */
   readonly dynamics: Dynamics;
 }
 

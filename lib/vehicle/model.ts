@@ -7,7 +7,11 @@ export { type InputRanges, MODEL_INPUTS, type ModelInput };
 type DynamicsOf<Kind> = Kind extends ModelKind<infer Own> ? Own : never;
 export type Dynamics = DynamicsOf<(typeof MODEL_KINDS)[keyof typeof MODEL_KINDS]>;
 
-/** A car's model, as plain data that can cross to another process. Treat it as frozen. */
+/**
+ * Plain data, with a `name` and the keys of a model file.
+ *
+ * Treat it as frozen.
+ */
 export type VehicleModel = ModelOf<Dynamics>;
 
 /** The descriptor of each kind of dynamics. */

@@ -13,22 +13,24 @@ const size = z.number().min(0).max(20);
 
 /** Another car, or any box, in the track's frame. */
 export const opponentSchema = section({
+  /** With `y` and `yaw`, its middle and its heading. */
   x: coordinate,
   y: coordinate,
   yaw: coordinate,
-  /** Along its yaw; below 0 in reverse. */
+  /** Negative in reverse. */
   speedMps: z.number().min(-150).max(150),
-  /** By default, those of `body`. */
+  /** With `widthM`, its size; by default that of `body`. */
   lengthM: size.optional(),
   widthM: size.optional(),
-  /** Tells it from the others from list to list. Without one, it is taken for the nearest of the last list. */
+  /** Identifies it from list to list. By default it is matched to the nearest earlier car. */
   id: z.int().min(0).optional(),
-  /** For how long its place has only been predicted. Nothing is learned from such a place. */
+  /** For how long its place has been predicted and not measured. */
   unseenS: z.number().min(0).max(3600).optional(),
 });
 
 export const opponentsSchema = z.array(opponentSchema).max(MAX_OPPONENTS).readonly();
 
+/** Another car. */
 export type Opponent = z.output<typeof opponentSchema>;
 
 /** One with its defaults filled in. */

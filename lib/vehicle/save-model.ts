@@ -12,7 +12,7 @@ export function checkModelName(file: string): void {
   }
 }
 
-/** Writes atomically: AutoRally's arrays if the name ends in .npz, and else JSON. Gives any warnings. */
+/** Writes JSON, or AutoRally's format for `.npz`, and gives any warnings. */
 export async function saveModel(file: string, model: VehicleModel): Promise<string[]> {
   checkModelName(file);
   await checkOutputs({}, { "saveModel's file": [file, MODEL] });

@@ -30,7 +30,10 @@ function gathered<Shape>(part: (term: SomeTerm) => object | undefined): Shape {
   return Object.fromEntries(entries) as Shape;
 }
 
-const weightsShape = gathered<Record<keyof TermsInUse["weights"], z.ZodOptional<z.ZodNumber>>>(({ paper }) =>
+/** Mapped key by key, so that each weight keeps the comment that its term gives it. */
+type WeightsShape<Weights> = { [Name in keyof Weights]: z.ZodOptional<z.ZodNumber> };
+
+const weightsShape = gathered<WeightsShape<TermsInUse["weights"]>>(({ paper }) =>
   Object.fromEntries(Object.keys(paper.weights ?? {}).map((name) => [name, weightSchema.optional()])),
 );
 
@@ -41,7 +44,12 @@ export const RACE_VERSION = 2;
 
 export const targetSpeedSchema = z.number().min(0).max(150);
 
-const liveShape = { targetSpeed: targetSpeedSchema.optional(), weights: section(weightsShape).optional() };
+const liveShape = {
+  /** The speed to aim for, in m/s. Under `race` it is a ceiling. */
+  targetSpeed: targetSpeedSchema.optional(),
+  /** The weight of each term of a rollout's cost. */
+  weights: section(weightsShape).optional(),
+};
 
 /** The settings that `setParams` can change. */
 export const carChangesShape = { ...liveShape, ...gathered<AllTerms["live"]>(({ live }) => live) };
@@ -50,23 +58,31 @@ export type CarChanges = z.input<z.ZodObject<typeof carChangesShape>>;
 /** What `carProblem` takes besides the model and the track. A settings file has the same keys at its top. */
 export const carSettingsShape = {
   ...liveShape,
+  /** The set of defaults: `paper`, the published controller, unless set. Use `race` on a real car. */
   preset: z.enum(["paper", "race"]).optional(),
-  /** 2 scales `race` to the car and the track. 1 has the fixed values with which it was first released. */
+  /** 2, the default, scales `race` to the car and the track. 1 has its first, fixed values. */
   raceVersion: z.literal([1, 2]).optional(),
-  /** The car's size, for the cost and the lap verdict. The track gives the default. */
+  /**
+   * The car's `lengthM` and `widthM`, and a `marginM` added all round. The default is 0.55, 0.3 and 0.05 on an
+   * occupancy map, and otherwise a point.
+   */
   body: section({ lengthM: size.optional(), widthM: size.optional(), marginM: size.optional() }).optional(),
+  /** The lowest and highest throttle to plan with. */
   throttleRange: z
     .tuple([z.number().min(-1).max(1), z.number().min(-1).max(1)])
     .refine(([low, high]) => low < high, "The lowest throttle must come first, and be below the highest")
     .optional(),
-  /** Metres kept from edges and obstacles for each m/s² of the model's recent sideways error. */
+  /**
+   * Extra metres kept from walls and obstacles for each m/s² by which the model has lately mispredicted sideways
+   * motion.
+   */
   errorMargin: z.number().min(0).max(2).optional(),
-  /** How much of the disturbance of the moment, as estimated from the motion, the rollouts expect to go on. */
+  /** The share of the disturbance now pushing the car that the rollouts expect to continue. */
   gustShare: z.number().min(0).max(1).optional(),
   ...gathered<AllTerms["settings"]>(({ settings }) => settings),
 };
 
 export type CarSettings = z.input<z.ZodObject<typeof carSettingsShape, z.core.$strict>> & {
-  /** A costs file, as `loadCosts` gives it. */
+  /** @internal A costs file, as `loadCosts` gives it. */
   readonly costs?: { readonly file: string };
 };

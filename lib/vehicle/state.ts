@@ -1,9 +1,13 @@
 export const STATE_NAMES = ["x", "y", "yaw", "roll", "vx", "vy", "yawRate"] as const;
 export const CONTROL_NAMES = ["steering", "throttle"] as const;
 
-/** SI units and REP-103 signs: x forward, y left, yaw counter-clockwise. Velocities are in the car's frame. */
+/**
+ * `x`, `y`, `yaw` and `roll`, and in the car's frame `vx`, `vy` and `yawRate`. Units are SI; forward, left and
+ * counter-clockwise are positive.
+ */
 export type CarState = Readonly<Record<(typeof STATE_NAMES)[number], number>>;
 
+/** What the car is told to do. */
 export type DriveCommand = {
   /** −1 to 1; positive turns left. */
   readonly steering: number;

@@ -35,6 +35,7 @@ export function define(command: Command): void {
     .addOption(
       choice("--arch <name>", "the processor of the machine that will run them", ["x64", "arm64"]).default(
         process.arch,
+        "this machine's",
       ),
     )
     .option("--cuda", "compile for the GPU too; the default on a machine that has one")

@@ -2,24 +2,27 @@ import type { ImuReading } from "../../hardware/device.js";
 import { Heartbeat } from "../../hardware/links/timing.js";
 import type { CarState } from "../../vehicle/state.js";
 
-/** The hand-held transmitter or gamepad. Assign to its fields. */
+/**
+ * The hand-held control. Assign to the sticks `steering` and `throttle`, or the switches `autonomous` and `liveMan`.
+ */
 export interface Transmitter {
   steering: number;
   throttle: number;
   autonomous: boolean;
   liveMan: boolean;
-  /** When false, each receiver shows the loss in its own way. */
+  /** `false` loses the radio link. */
   inRange: boolean;
 }
 
-/** What an actuator is told, in the controller's units and signs. */
+/**
+ * What an actuator is told: `steering` and `throttle` from −1 to 1, and the motor's `brake` and the `frontBrake` from 0 to 1.
+ *
+ * A negative throttle brakes and then reverses, whereas the motor's brake cannot reverse the car.
+ */
 export interface Demand {
   readonly steering: number;
-  /** A negative throttle brakes, and then reverses. */
   readonly throttle: number;
-  /** From 0 to 1, by the motor. It cannot reverse the car. */
   readonly brake: number;
-  /** From 0 to 1. */
   readonly frontBrake: number;
 }
 

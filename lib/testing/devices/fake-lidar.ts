@@ -2,20 +2,23 @@ import { nowS } from "../../hardware/device.js";
 import type { LidarSourceSettings } from "../../hardware/sensors/settings.js";
 
 /**
- * What a fake lidar sees: the range in metres along one beam, or 0 or infinity for no return. The angle is
- * counter-clockwise from the lidar's angle 0. The time is that of `performance.now()` in seconds, at most a sweep ago.
+ * The metres that a fake lidar sees along one beam; 0 for no return.
+ *
+ * Infinity is no return too. The angle is counter-clockwise from the lidar's angle 0. The time is that of
+ * `performance.now()` in seconds, at most a sweep ago.
  */
 export type BeamCaster = (angleRad: number, atS: number) => number;
 
-/** A lidar that scans by the wall clock, behind its own protocol. */
+/** A lidar behind its own protocol. */
 export interface FakeLidar {
   /** For `drive.state.lidar`. */
   readonly settings: LidarSourceSettings;
-  /** While set, it sends nothing but goes on listening. */
+  /** Stops it sending. */
   muted: boolean;
-  /** Cuts its power. */
+  /** Cuts its power, until `plugIn`. */
   unplug(): Promise<void>;
   plugIn(): Promise<void>;
+  /** Ends it. */
   close(): Promise<void>;
 }
 

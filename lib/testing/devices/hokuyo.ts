@@ -32,12 +32,16 @@ function encodeRange(rangeM: number): string {
   return sixBits(mm >> 12) + sixBits(mm >> 6) + sixBits(mm);
 }
 
-/** A Hokuyo UST-10LX on a free local port: 1081 beams over 270°, 40 times a second. It serves one client at a time. */
+/**
+ * A Hokuyo UST-10LX on a local port.
+ *
+ * It sends 1081 beams over 270°, 40 times a second, to one client at a time.
+ */
 export class FakeHokuyo implements FakeLidar {
   muted = false;
-  /** While set, it is sent in place of each scan: "0M" is unstable, and "0L" broken. */
+  /** Sent instead of scans: "0M" is unstable, "0L" broken. */
   errorStatus: string | undefined;
-  /** Every command that it has been given. */
+  /** Every command received. */
   readonly commands: string[] = [];
   readonly #server = createServer({ noDelay: true }, (socket) => this.#accept(socket));
   readonly #sockets = new Set<Socket>();
@@ -55,7 +59,11 @@ export class FakeHokuyo implements FakeLidar {
     this.#epochS = nowS() - uptimeS;
   }
 
-  /** `uptimeS` sets its clock, which wraps at 16,777.216 s. */
+  /**
+   * Starts one.
+   *
+   * `uptimeS` sets its clock, which wraps at 16,777.216 s.
+   */
   static async open(cast: BeamCaster, { uptimeS = 60 } = {}): Promise<FakeHokuyo> {
     const lidar = new FakeHokuyo(cast, uptimeS);
     await once(lidar.#server.listen(0, "127.0.0.1"), "listening");
@@ -66,12 +74,12 @@ export class FakeHokuyo implements FakeLidar {
     return { type: "hokuyo", host: "127.0.0.1", port: (this.#server.address() as AddressInfo).port };
   }
 
-  /** It goes on when a client leaves without `QT`. */
+  /** Whether it is sending scans. */
   get streaming(): boolean {
     return this.#stopStream !== undefined;
   }
 
-  /** Puts bytes on the connection whatever the lidar is doing. */
+  /** Sends raw bytes. */
   inject(bytes: Uint8Array | string): void {
     this.#client?.write(bytes);
   }

@@ -4,7 +4,11 @@ import { type BeamCaster, everyPeriod, type FakeLidar } from "./fake-lidar.js";
 const FIELD_RAD = 1.5 * Math.PI;
 const RANGE_M = { least: 0.02, most: 30 };
 
-/** A lidar's ROS driver, which publishes `sensor_msgs/LaserScan` over 270°, as best effort. */
+/**
+ * A ROS lidar driver: `new FakeLaserScanner(ros, cast, {topic, beams, rateHz})`.
+ *
+ * It publishes `sensor_msgs/LaserScan` over 270°, as best effort.
+ */
 export class FakeLaserScanner implements FakeLidar {
   muted = false;
   readonly settings: { type: "laserScan"; topic: string };

@@ -28,6 +28,7 @@ const MODELS = {
   S3: { id: 0x81, firmware: 0x102, baudRate: 1_000_000, motor: "own", turnsPerS: 10, reachM: 40, format: "ultraDense", beamUs: 31.25, standardUs: 62.5 },
 } satisfies Record<string, Model>;
 
+/** For `FakeRplidar`. */
 export type RplidarModel = keyof typeof MODELS;
 export const RPLIDAR_MODELS = Object.keys(MODELS) as RplidarModel[];
 
@@ -40,17 +41,25 @@ function littleEndian(value: number, bytes: number): number[] {
   return Array.from({ length: bytes }, (_, index) => (value >>> (8 * index)) & 0xff);
 }
 
-/** A Slamtec RPLIDAR on a pseudo-terminal. Its angle 0 is that of the maker's ROS driver. */
+/**
+ * A Slamtec RPLIDAR on a pseudo-terminal.
+ *
+ * Its angle 0 is that of the maker's ROS driver.
+ */
 export class FakeRplidar implements FakeLidar {
-  /** While set, it reports this code as an error and does not scan. */
+  /** Reported instead of scanning. */
   errorCode: number | undefined;
-  /** The last speed that it was given, as PWM or turns a minute. */
+  /**
+   * The last speed commanded.
+   *
+   * It is a PWM value, or turns a minute.
+   */
   motorSpeed = 0;
   #unread: Buffer = Buffer.alloc(0);
   #stopStream: (() => void) | undefined;
 
-  /** `port` takes noise, by `inject`. */
   private constructor(
+    /** Its serial line. */
     readonly port: VirtualPort,
     private readonly cast: BeamCaster,
     private readonly model: Model,
@@ -58,6 +67,7 @@ export class FakeRplidar implements FakeLidar {
     port.on("data", (bytes) => this.#read(bytes));
   }
 
+  /** Starts one, by default an A2. */
   static async open(cast: BeamCaster, { model = "A2" }: { model?: RplidarModel } = {}): Promise<FakeRplidar> {
     if (!Object.hasOwn(MODELS, model))
       throw new RangeError(
@@ -70,6 +80,7 @@ export class FakeRplidar implements FakeLidar {
     return { type: "rplidar", path: this.port.path, baudRate: this.model.baudRate };
   }
 
+  /** Whether it is sending scans. */
   get streaming(): boolean {
     return this.#stopStream !== undefined;
   }

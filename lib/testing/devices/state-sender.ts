@@ -4,7 +4,7 @@ import { rosPose } from "../../hardware/codecs/ros.js";
 import type { CarState } from "../../vehicle/state.js";
 import type { FakeRosbridge } from "../fake-rosbridge.js";
 
-/** A function changes each state before it is sent. */
+/** A fault of the states sent, or a function that changes each. */
 export type StateFault =
   "silent" | "nan" | "junk" | "reordered" | "frozenStamp" | ((state: CarState) => CarState);
 

@@ -2,7 +2,7 @@ import { type Mounting, SimulatedLidar } from "../../sim/lidar.js";
 import type { Picture } from "../../track/geometry/picture.js";
 import type { Obstacle } from "../../vehicle/settings.js";
 
-/** A frozen lidar repeats its last sweep, noise and all. A blind one gets no returns. */
+/** It gets no returns, or repeats its last sweep. */
 export type LidarFault = "frozen" | "blind";
 
 /** The fake device chooses the beams, so the sweep here only says how far back one may lie. */

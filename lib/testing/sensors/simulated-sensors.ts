@@ -13,14 +13,17 @@ import { VirtualPort } from "../virtual-port.js";
 import { encodeMip, encodeNmea, encodeRtcm, encodeUbx } from "./encoders.js";
 
 const optionsSchema = section({
+  /** The protocol; `nmea` by default. */
   gnss: z.enum(GNSS_PROTOCOLS).default("nmea"),
-  /** The place on Earth of the track's (0, 0). */
+  /** The place on Earth of (0, 0). */
   origin: originSchema.prefault([45, 7, 250]),
-  /** Adds a base station on a serial port, without whose corrections the fix is not RTK. */
+  /** Adds a base station, without whose frames the fix is not RTK. */
   corrections: z.boolean().default(false),
+  /** Seeds the noise. */
   seed: z.int().min(0).default(0),
 });
 
+/** For `SimulatedSensors.attach`. */
 export type SimulatedSensorsOptions = z.input<typeof optionsSchema>;
 type Options = z.output<typeof optionsSchema>;
 
@@ -44,15 +47,17 @@ const SIGMA_M: Readonly<Record<FixQuality, number>> = {
 const ACCEL = { sigma: 0.05, bias: 0.1 };
 const GYRO = { sigma: 0.005, bias: 0.01 };
 
-/** A MicroStrain IMU and an RTK receiver on a simulated car, each behind its real bytes. */
+/** A MicroStrain IMU and an RTK receiver. */
 export class SimulatedSensors {
+  /** The ports `imu`, `gnss` and `corrections`. */
   readonly links: SensorLinks;
+  /** The quality of its fixes. */
   fix: FixQuality | "none" = "RTK fixed";
-  /** Added to every fix, as multipath does. */
+  /** Added to every fix. */
   offsetM = { x: 0, y: 0 };
-  /** How long the receiver takes to send a fix. */
+  /** How late fixes are sent. */
   latencyS = 0;
-  /** The RTCM frames that have reached the receiver. */
+  /** The RTCM frames received. */
   correctionsReceived = 0;
   readonly #options: Options;
   readonly #car: Rig;
@@ -78,6 +83,7 @@ export class SimulatedSensors {
     car.on("step", this.#sense);
   }
 
+  /** Fits them to a `SimulatedCar`. */
   static async attach(car: Rig, given: SimulatedSensorsOptions = {}): Promise<SimulatedSensors> {
     const options = check(optionsSchema, given, "SimulatedSensors.attach");
     const [imu, gnss] = [await VirtualPort.open(), await VirtualPort.open()];
@@ -85,7 +91,7 @@ export class SimulatedSensors {
     return new SimulatedSensors(car, options, { imu, gnss, corrections });
   }
 
-  /** For `car.drive({ settings })`: the state then comes from these sensors. */
+  /** For `car.drive({settings})`. */
   get settings(): { trackOptions: object; drive: { state: object } } {
     const { imu, gnss, corrections } = this.links;
     const state = {
@@ -100,6 +106,7 @@ export class SimulatedSensors {
     return { trackOptions: { origin: this.#options.origin }, drive: { state } };
   }
 
+  /** Closes the ports. */
   async close(): Promise<void> {
     this.#car.off("step", this.#sense);
     await Promise.all(Object.values(this.links).map((port) => port?.close()));

@@ -27,7 +27,7 @@ type Place = Heading & Bearing;
 
 export default costTerm({
   settings: {
-    /** The room that `race` keeps from the walls at 3 m/s or more, besides the body's own margin. */
+    /** The room that `race` keeps from walls. It shrinks below 3 m/s. */
     wallMarginM: z.number().min(0).max(20).optional(),
   },
   paper: {},

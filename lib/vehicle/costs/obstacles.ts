@@ -7,8 +7,9 @@ import { movedOn, nearest, type Obstacle, obstaclesSchema } from "../obstacles.j
 const FEW = 16;
 
 const settings = {
+  /** Circles to avoid, each with a centre `x`, `y`, a `radiusM` and optionally a constant velocity `vx`, `vy`. */
   obstacles: obstaclesSchema.optional(),
-  /** The gap to an obstacle below which passing it costs. */
+  /** The gap to an obstacle below which a plan pays. Keep it above the distance driven in one step. */
   clearanceM: z.number().min(0.01).max(20).optional(),
 };
 
@@ -28,11 +29,18 @@ export default costTerm({
   settings,
   live: {
     ...settings,
-    /** Still things that a lidar sees and does not track. A list of their own, so that it replaces no other. */
+    /**
+     * Still circles that a lidar sees.
+     *
+     * They are kept apart from `obstacles`, so that neither list replaces the other.
+     */
     clutter: obstaclesSchema.optional(),
   },
   paper: {
-    weights: { obstacles: 100 },
+    weights: {
+      /** For coming within `clearanceM` of an obstacle. A hit costs ten times this at every later step. */
+      obstacles: 100,
+    },
     obstacles: [],
     clearanceM: 0.6,
     ...({} as { clutter?: readonly Obstacle[] }),

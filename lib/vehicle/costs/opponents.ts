@@ -7,13 +7,18 @@ import { EMPTY_FIELD, type Field, followField } from "../traffic/field.js";
 import { Ruler } from "../traffic/ruler.js";
 import { FIRST_FLOAT, haltsOf, KNOTS, NO_HALTS, opponentTable } from "../traffic/table.js";
 
-/** From another car's move to this one's answer, besides the delay and a period: to see it, and to get the brakes on. */
+/**
+ * From another car's move to this one's answer, besides the delay and a period: to see it, and to get the brakes on.
+ */
 const REACTION_S = 0.13;
 /** The share of its brakes that the car counts on, and how much harder another is taken to brake. */
 const BRAKES = { ownShare: 0.85, otherTimes: 1.1 };
 /** For a car whose abilities have not been measured. */
 const USUAL_BRAKE_MPS2 = 4;
-/** In multiples of the weight: a hit, a square metre too close behind or in front, and a metre into where the car ahead could stop. */
+/**
+ * In multiples of the weight: a hit, a square metre too close behind or in front, and a metre into where the car
+ * ahead could stop.
+ */
 const WEIGHTS = { hit: 10, tail: 3, nose: 0.7, halt: 10 };
 /** The costs of nearness have halved by this time, since later steps will be planned again from better predictions. */
 const FADE_S = 0.15;
@@ -30,10 +35,11 @@ const CALMING_S = 0.7;
 const NONE_CLOSED = new Array<number>(MAX_OPPONENTS).fill(0);
 
 const settings = {
+  /** Other cars, which are predicted along the track. */
   opponents: opponentsSchema.optional(),
-  /** False for a yellow flag: the car stays behind anything that has been seen to drive. */
+  /** `false` is a yellow flag: the car stays behind anything that it has seen driving. */
   passing: z.boolean().optional(),
-  /** The gap to another car below which passing it costs. */
+  /** The gap to another car below which a plan pays. */
   passingGapM: z.number().min(0.01).max(20).optional(),
 };
 
@@ -54,7 +60,14 @@ function eagernessFor({ knots }: Prediction, ownMps: number): number {
 export default costTerm({
   settings,
   live: settings,
-  paper: { weights: { opponents: 100 }, passing: true, passingGapM: 0.3 },
+  paper: {
+    weights: {
+      /** For hitting another car, or passing, following or cutting in too closely. */
+      opponents: 100,
+    },
+    passing: true,
+    passingGapM: 0.3,
+  },
   race: { weights: { opponents: 600 } },
   ignoresHeight: true,
   // An empty list keeps it on, so that what was learned lasts while a car is out of sight.

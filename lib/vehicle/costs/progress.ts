@@ -6,10 +6,16 @@ import { facing, type Heading, wasDriven } from "../race/heading.js";
 
 export default costTerm({
   settings: {
-    /** The way that counts as progress. `auto` is the way the car faces at its first step. */
+    /** The way round that counts as progress. `auto` is the way the car faces at the start. */
     direction: z.enum(["auto", "ccw", "cw"]).optional(),
   },
-  paper: { weights: { progress: 0 }, direction: "auto" },
+  paper: {
+    weights: {
+      /** For each m/s by which progress along the track misses the target speed. */
+      progress: 0,
+    },
+    direction: "auto",
+  },
   race: { weights: { progress: 40 } },
   isOn: ({ weights }) => weights.progress > 0,
   params: ({ weights, direction }) => ({ weight: weights.progress, direction: direction === "cw" ? -1 : 1 }),

@@ -36,12 +36,27 @@ function gridsOf(line: z.output<typeof lineSchema>, { track, halfWidthM }: Place
 
 export default costTerm({
   settings: {
+    /** A line to follow, from `loadRaceLine`. */
     raceLine: lineSchema.optional(),
-    /** Whether the line's speeds lower the target. */
+    /**
+     * Whether the race line's speeds lower the target. They do by default, but under `race` only if
+     * `weights.raceLine` is set.
+     */
     raceLineSpeeds: z.boolean().optional(),
   },
-  live: { raceLine: lineSchema.nullable().optional() },
-  paper: { weights: { raceLine: 50 } },
+  live: {
+    /** A line from `loadRaceLine`, or `null` for none. */
+    raceLine: lineSchema.nullable().optional(),
+  },
+  paper: {
+    weights: {
+      /**
+       * For the squared distance to the race line. Under `race` the line is only a hint until you set this, such as
+       * to 300.
+       */
+      raceLine: 50,
+    },
+  },
   race: { weights: { raceLine: 300 } },
   ignoresHeight: true,
   isOn: ({ raceLine }) => raceLine !== undefined,
