@@ -49,7 +49,13 @@ export function addControllerFlags(command: Command): Command {
   command
     .option("--track <files...>", `any track file, or two edges (default: ${DEFAULT_TRACK})`, collectTrack)
     .addOption(raceLineFlag())
-    .addOption(choice("--preset <name>", "the controller's tuning", carSettingsShape.preset.unwrap().options))
+    .addOption(
+      choice(
+        "--preset <name>",
+        "the defaults; use race on a real car (default: paper)",
+        carSettingsShape.preset.unwrap().options,
+      ),
+    )
     .option("--samples <count>", "rollouts in each solve", integerIn(1, MAX_SAMPLES))
     .option("--delay <seconds>", "the command delay to plan around", numberIn(0, 2))
     .option("--seed <number>", "the same seed gives the same laps", integerIn(0, Number.MAX_SAFE_INTEGER));
@@ -61,7 +67,7 @@ export function addCarFlags(command: Command): Command {
   const { algorithm } = controllerOptionsShape;
   command
     .option("--model <model>", `a model file, or ${BUILT_IN_MODELS.join(", ")} (default: ${DEFAULT_MODEL})`)
-    .option("--speed <m/s>", "the target speed", numberIn(0, 150))
+    .option("--speed <m/s>", "the target speed (default: 6)", numberIn(0, 150))
     .addOption(choice("--algorithm <name>", "how samples are weighted", algorithm.unwrap().options));
   return addControllerFlags(command);
 }

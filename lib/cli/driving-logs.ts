@@ -32,7 +32,7 @@ export function addLogFlags(command: Command): Command {
   return command
     .option(
       "--column <name=header>",
-      "the column, or TOPIC:FIELD, that holds a value; repeat for each",
+      "the column, or TOPIC:FIELD, that holds a value; -HEADER flips its sign and HEADER*SCALE+OFFSET converts it; repeat for each",
       addPair,
     )
     .option(
@@ -47,12 +47,12 @@ export function addLogFlags(command: Command): Command {
     )
     .option(
       "--max-acceleration <m/s²>",
-      "or it is an acceleration, and this one is full throttle",
+      "the log's throttle is an acceleration, and this one is full throttle",
       numberIn(0.01, 100),
     )
     .option(
       "--max-current <A>",
-      "or it is a motor current, and this one is full throttle",
+      "the log's throttle is a motor current, and this one is full throttle",
       numberIn(0.01, 1000),
     )
     .option("--report <html>", "write a page of predicted against driven paths, and of what the data lack")

@@ -60,7 +60,13 @@ export function define(command: Command): void {
     .option("--samples <count>", "rollouts in each solve (default: 1200)", integerIn(1, MAX_SAMPLES))
     .option("--steps <count>", "steps in each rollout (default: 80)", integerIn(1, MAX_STEPS));
   addBackendFlags(command)
-    .addOption(choice("--preset <name>", "the controller's tuning", carSettingsShape.preset.unwrap().options))
+    .addOption(
+      choice(
+        "--preset <name>",
+        "the defaults; use race on a real car (default: paper)",
+        carSettingsShape.preset.unwrap().options,
+      ),
+    )
     .option("--seconds <seconds>", "how long to run", numberIn(0.01, 3600), 2)
     .addOption(configFlag())
     .addOption(jsonFlag())
