@@ -5,6 +5,7 @@ import { afterNextPoll } from "../base/event-loop.js";
 import type { Drive } from "../drive/drive.js";
 import type { DriveStatus } from "../drive/status.js";
 import type { RunEvent } from "../pilot/journal.js";
+import { groundSpeed } from "../vehicle/state.js";
 
 const MAX_BACKLOG_BYTES = 64 * 1024;
 const RETRY_MS = 50;
@@ -52,7 +53,7 @@ function statusLine({ mode, state, command, solution, batteryV, shadow, source }
       : mode,
     fix && `${fix}${correctionAgeS === undefined ? "" : `, corrections ${correctionAgeS.toFixed(0)} s old`}`,
     phase,
-    state && `${state.vx.toFixed(1)} m/s at (${state.x.toFixed(1)}, ${state.y.toFixed(1)})`,
+    state && `${groundSpeed(state).toFixed(1)} m/s at (${state.x.toFixed(1)}, ${state.y.toFixed(1)})`,
     `steer ${command.steering.toFixed(2)} throttle ${command.throttle.toFixed(2)}`,
     solution && `${solution.solveMs.toFixed(1)} ms`,
     batteryV && `${batteryV.toFixed(1)} V`,

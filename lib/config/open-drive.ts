@@ -2,7 +2,7 @@
 
 import { checkOutputs, RUN_LOG } from "../base/outputs.js";
 import type { Drive } from "../drive/drive.js";
-import type { DriveOptions } from "../drive/open.js";
+import type { DriveOptions, StartOptions } from "../drive/open.js";
 import { Journal } from "../pilot/journal.js";
 import { loadTrack } from "../track/load.js";
 import { loadModel } from "../vehicle/load-model.js";
@@ -10,7 +10,7 @@ import type { Settings } from "./settings.js";
 
 export async function driveWith(
   settings: Settings,
-  options: DriveOptions,
+  options: StartOptions,
   journal = new Journal(),
 ): Promise<Drive> {
   const { controller } = settings;

@@ -31,6 +31,11 @@ export interface DriveOptions {
   readonly onEvent?: (event: RunEvent) => void;
 }
 
+export interface StartOptions extends DriveOptions {
+  /** The car is simulated, and takes the controls as its model means them, whatever its actuator. */
+  readonly isDemo?: boolean;
+}
+
 /** All that a run is made from. Without a model it is manual only. */
 export interface DriveJob extends Omit<Job, "model" | "track">, Partial<Pick<Job, "model" | "track">> {
   readonly drive: DriveSettings;
@@ -108,7 +113,7 @@ async function openSource(
 /** Starts the planner, opens the devices and the log, and runs the loop, disarmed. */
 export async function startDrive(
   job: DriveJob,
-  { arm, shadow = false, onEvent }: DriveOptions,
+  { arm, shadow = false, isDemo, onEvent }: StartOptions,
 ): Promise<Drive> {
   const { drive: settings, model, track, journal } = job;
   const { setup, gate: rules } = prepareDrive(job);
@@ -120,7 +125,8 @@ export async function startDrive(
   try {
     hardware = await Hardware.open(settings, { listenOnly: shadow });
     const { actuator, rc } = hardware;
-    const warnings = [...actuator.warnings, ...(model ? checkMeaning(model, actuator.meaning) : [])];
+    const controls = (isDemo && model?.controls) || actuator.meaning;
+    const warnings = [...actuator.warnings, ...(model && !isDemo ? checkMeaning(model, controls) : [])];
     const neverArms = shadow ? "this is a shadow run, which sends nothing" : handHeldStopFault(settings, rc);
     if (arm && !shadow && neverArms) throw new InputError(`Cannot arm: ${neverArms}.`);
     if (!shadow) warnings.push(...missingInputs(settings, rc));
@@ -130,7 +136,7 @@ export async function startDrive(
     source = await openSource(job, hardware, setup && rules.body && { track: setup.track, body: rules.body });
     const obstacles = settings.obstacles && (await hardware.openObstacles(settings.obstacles));
 
-    const header = { source: "drive", settings: job.settings, controls: actuator.meaning };
+    const header = { source: "drive", settings: job.settings, controls };
     const logging = settings.log === false ? {} : openLog(settings.log, header, journal);
     const car = new DeviceCar({ hardware, source, obstacles, shadow, neverArms }, journal);
     const limits = { timeoutS: settings.safety.solveTimeoutS, ownObstacles: job.car.obstacles };

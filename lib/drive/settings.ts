@@ -37,7 +37,7 @@ export function withActuator(drive: z.output<typeof driveSettingsSchema> | undef
   if (drive?.actuator) return { ...drive, actuator: drive.actuator };
   throw new InputError(
     drive
-      ? "drive.actuator is missing, so there is no car to drive. Add it, or rehearse with mppi simulate."
+      ? "drive.actuator is missing, so there is no car to drive. Add it, or rehearse with mppi simulate or mppi drive --demo."
       : "The settings have no drive section. Add one that names the actuator and the state's source.",
   );
 }

@@ -1,11 +1,10 @@
+import { slipDegrees } from "../vehicle/state.js";
 import type { LidarStatus, Sample, Scene, Status } from "./protocol.js";
 
 const WINDOW_S = 3;
 /** Fewer samples than this say nothing yet. */
 const LEAST_SAMPLES = 10;
 const NEAR_LIMIT = 0.02;
-/** Near rest, sensor noise alone would look like a slide. */
-const SLIP_FLOOR_MPS = 0.5;
 
 type Limits = NonNullable<Scene["controller"]>;
 type Driven = Required<Sample>;
@@ -80,19 +79,15 @@ const LIDAR_HINTS: readonly (readonly [LidarStatus["phase"], RegExp, string])[] 
   ],
 ];
 
-export function slipDegrees({ vx, vy }: Driven["state"]): number {
-  return (Math.atan(vy / Math.max(Math.abs(vx), SLIP_FLOOR_MPS)) * 180) / Math.PI;
-}
-
 function isDriven(sample: Sample): sample is Driven {
   return sample.mode === "auto" && Boolean(sample.state && sample.command && sample.solve);
 }
 
-/** Plain advice on what has looked wrong over the last seconds of the controller's driving. */
+/** Plain advice on what has looked wrong over the last seconds, for as long as the controller drives. */
 export function hintsFor(history: readonly Sample[], limits: Limits): string[] {
   const fromS = (history.at(-1)?.t ?? 0) - WINDOW_S;
   const recent = history.filter(({ t }) => t > fromS).filter(isDriven);
-  if (recent.length < LEAST_SAMPLES) return [];
+  if (recent.length < LEAST_SAMPLES || history.at(-1)?.mode !== "auto") return [];
   return RULES.filter(
     ({ wrong, share }) => recent.filter((sample) => wrong(sample, limits)).length >= share * recent.length,
   ).map(({ text }) => text);

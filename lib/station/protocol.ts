@@ -3,6 +3,8 @@
 export const LIVE_PATH = "/api/live";
 /** A browser cannot set a WebSocket's headers, so it offers this protocol with the token in hex after it. */
 export const TOKEN_PROTOCOL = "mppi-token-";
+/** The page dates each change by this header, with the stamp of its newest frame, so that a late one is dropped. */
+export const STAMP_HEADER = "mppi-stamp";
 /** The WebSocket close code at the end of a run. */
 export const RUN_ENDED = 1001;
 /** How far back the trail and the plots reach. */
@@ -34,12 +36,16 @@ export interface Meeting {
   readonly isContact: boolean;
 }
 
-/** What holds for a whole run. */
-export interface Scene {
-  readonly kind: "drive" | "simulate" | "replay";
-  readonly title: string;
+export interface Course {
   /** Their first points are the ends of the start line. */
   readonly edges: readonly Polyline[];
+  readonly raceLine?: Polyline;
+}
+
+/** What holds for a whole run. */
+export interface Scene extends Course {
+  readonly kind: "drive" | "simulate" | "replay";
+  readonly title: string;
   /** What a lidar's scans are matched to. */
   readonly walls?: Dots;
   /** Whether `POST /api/pose` can give the lidar a rough pose. */
@@ -54,6 +60,8 @@ export interface Scene {
   readonly maxSpeedMps?: number;
   /** The first and the last time of a replay. */
   readonly spanS?: readonly [number, number];
+  /** All of a replay's. */
+  readonly laps?: readonly LapTime[];
 }
 
 /** What can change while driving. */
@@ -98,7 +106,10 @@ export interface Sample {
 export interface LapTime {
   readonly number: number;
   readonly timeS: number;
+  readonly endS: number;
+  /** Why it failed, and where. */
   readonly failure?: string;
+  readonly place?: Readonly<Record<"x" | "y", number>>;
 }
 
 /** The answer of `GET /api/status`. */
@@ -123,10 +134,14 @@ export interface Status extends Sample {
   /** Why the controller cannot drive on from where the car stands, and whether a recovery is under way. */
   readonly stuck?: string;
   readonly recovering?: boolean;
+  /** Something that was done to the car, such as the demo's putting it back on the track. */
+  readonly note?: string;
   readonly batteryV?: number;
   readonly missedCycles?: number;
   /** The latest few. */
   readonly laps: readonly LapTime[];
+  /** Of all the laps so far. */
+  readonly failedLaps?: number;
   readonly tuning?: Tuning;
 }
 
@@ -158,10 +173,20 @@ export interface LiveFrame extends Frame {
 export interface Moment {
   readonly frame: Frame;
   readonly history: readonly Sample[];
+  /** In place of the scene's, in a run whose track or race line was changed. */
+  readonly course?: Course;
+}
+
+/** The first message of each connection. */
+export interface Welcome {
+  readonly scene: Scene;
+  readonly viewer: number;
+  /** Tells a new run from a new connection to the same one. */
+  readonly runId: string;
 }
 
 export type ServerMessage =
-  | { readonly type: "scene"; readonly scene: Scene; readonly viewer: number }
+  | (Welcome & { readonly type: "scene" })
   | { readonly type: "frame"; readonly frame: LiveFrame }
   | { readonly type: "refusal"; readonly reason: string };
 

@@ -8,8 +8,19 @@ import type { LiveFrame, Moment, Pose, Rollout, Scene, Status, Tuning } from "./
 import type { Controls, ShownRun } from "./shown-run.js";
 import { retune } from "./tuning.js";
 
-/** A request to arm must come from a page that shows the car as it is. */
-const ARM_WITHIN_MS = 1000;
+/** A request to arm or to change must come from a page that shows the car as it is, and still waits for the answer. */
+const ACT_WITHIN_MS = 1000;
+
+function isLate(stampMs: number): boolean {
+  const ageMs = performance.now() - stampMs;
+  return !(ageMs >= 0 && ageMs <= ACT_WITHIN_MS);
+}
+
+/** A program's request has no stamp, and is taken whenever it comes. */
+function refuseIfLate(stampMs: number | undefined): void {
+  if (stampMs !== undefined && isLate(stampMs))
+    throw new InputError("The request was too long on its way. Try again.");
+}
 
 /** `Requests` as the server's thread holds it. Calls begin in the order in which they are made. */
 export type RemoteRun = Remote<Requests>;
@@ -58,8 +69,7 @@ export class Requests {
 
   /** Arms now, or gives the reason why not. */
   arm(viewer: number, stampMs: number): string | undefined {
-    const ageMs = performance.now() - stampMs;
-    if (ageMs < 0 || ageMs > ARM_WITHIN_MS) return "the request was too long on its way";
+    if (isLate(stampMs)) return "the request was too long on its way";
     if (stampMs <= this.#stoppedAtMs) return "a stop came in the meantime";
     this.#liveMan?.handTo(viewer, stampMs);
     return this.#controls.arm();
@@ -69,12 +79,14 @@ export class Requests {
     this.#liveMan?.beat(viewer, stampMs, performance.now());
   }
 
-  async tune(change: unknown): Promise<Tuning> {
+  async tune(change: unknown, stampMs?: number): Promise<Tuning> {
+    refuseIfLate(stampMs);
     await retune(this.#controls, change, this.#tuning, this.run.scene.maxSpeedMps);
     return this.#tuning;
   }
 
-  setPose(request: unknown): Pose {
+  setPose(request: unknown, stampMs?: number): Pose {
+    refuseIfLate(stampMs);
     const controls = this.#controls;
     if (!controls.setPose)
       throw new InputError("Only mppi drive takes a pose. A simulation places its own car.");

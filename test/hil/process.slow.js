@@ -1,11 +1,13 @@
 const assert = require("node:assert/strict");
-const { spawn } = require("node:child_process");
 const dgram = require("node:dgram");
 const fs = require("node:fs");
 const path = require("node:path");
+const { parse } = require("yaml");
 const { Random } = require("../../dist/base/random.js");
 const { until } = require("../../dist/testing/index.js");
-const { cliPath, mppiJson, scratch, scratchFile } = require("../support");
+const { loadTrack } = require("../../dist/track/load.js");
+const { TOKEN, withCommand } = require("../station/support.js");
+const { mppiJson, scratch, scratchFile } = require("../support");
 const { describeLive, itDrives, itOnPorts } = require("./support.js");
 
 const ARMED = { args: ["--arm"] };
@@ -144,23 +146,38 @@ describeLive("drive as a process", () => {
     },
   );
 
-  itOnPorts("moves a simulated car with --demo, and keeps the last run's log", async () => {
-    const cwd = scratch();
-    const log = path.join(cwd, "demo.mcap");
-    fs.writeFileSync(log, "earlier");
-    const demo = spawn(process.execPath, [cliPath, "drive", "--demo"], {
-      cwd,
-      stdio: ["pipe", "ignore", "ignore"],
-    });
-    const exited = new Promise((resolve) => demo.once("exit", resolve));
-    const moved = () => /"vx":[2-9]\.\d+,/.test(fs.readFileSync(log, "latin1"));
-    try {
-      await until(() => fs.readdirSync(cwd).length === 2 && moved());
-    } finally {
-      demo.stdin.write("q");
-    }
-    assert.equal(await exited, 0);
-    const kept = fs.readdirSync(cwd).find((name) => /^demo\.\d{8}T\d{6}\.mcap$/.test(name));
-    assert.equal(fs.readFileSync(path.join(cwd, kept), "utf8"), "earlier");
-  });
+  itOnPorts(
+    "moves a car with --demo, puts it back on the track, and saves settings for the next demo",
+    async () => {
+      const cwd = scratch();
+      const log = path.join(cwd, "demo.mcap");
+      fs.writeFileSync(log, "earlier");
+      // A real car's settings, with no reason to keep to the track.
+      const config = scratchFile(
+        "car.json",
+        JSON.stringify({
+          targetSpeed: 14,
+          weights: { track: 0 },
+          controller: { samples: 200, threads: 1 },
+          drive: {
+            actuator: { type: "maestro", path: path.join(cwd, "absent") },
+            log: path.join(cwd, "real.mcap"),
+          },
+        }),
+      );
+      const use = async (client) => {
+        await client.until(({ lastStop }) => /off the track/.test(lastStop?.reason));
+        const { state } = await client.until(({ note, refusal }) => note && !refusal);
+        assert.equal(state.x, (await loadTrack("oval")).startPose().x);
+        return (await client.ask("GET", "/api/settings")).text;
+      };
+      const saved = await withCommand(["drive", "--demo", "--config", config], use, TOKEN, cwd);
+      assert.deepEqual(Object.keys(parse(saved).drive), ["safety"]);
+      assert.equal(fs.readdirSync(cwd).length, 2);
+      const kept = fs.readdirSync(cwd).find((name) => /^demo\.\d{8}T\d{6}\.mcap$/.test(name));
+      assert.equal(fs.readFileSync(path.join(cwd, kept), "utf8"), "earlier");
+      const again = ["drive", "--demo", "--config", scratchFile("tuned.yaml", saved)];
+      assert.equal((await withCommand(again, (client) => client.status(), TOKEN, cwd)).targetSpeed, 14);
+    },
+  );
 });

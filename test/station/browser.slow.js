@@ -2,13 +2,13 @@ const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const path = require("node:path");
 const { readSettings } = require("../../dist/config/settings.js");
-const { startStation } = require("../../dist/station/station.js");
+const { loadTrack } = require("../../dist/track/load.js");
 const { writeMap } = require("../hil/hall.js");
 const { describeLive, Session } = require("../hil/support.js");
 const { assertNear, itUnless, lacking, mppi, mppiJson, scratch, scratchFile } = require("../support");
 const { itInBrowser, withPage } = require("../support/browser.js");
 const { onWallClock } = require("../support/wall-clock.js");
-const { Client, clientOf, flakyLink, LIGHT, TOKEN, withCommand } = require("./support.js");
+const { clientOf, flakyLink, LIGHT, shows, TOKEN, withCommand } = require("./support.js");
 
 const LAPTOP = { width: 1366, height: 800 };
 const PHONE = { width: 390, height: 780 };
@@ -18,10 +18,6 @@ function shortTrack() {
   const angles = Array.from({ length: 36 }, (_, at) => (at * Math.PI) / 18);
   const rows = angles.map((angle) => `${4 * Math.cos(angle)},${4 * Math.sin(angle)},3`);
   return scratchFile("ring.csv", ["x,y,width", ...rows].join("\n"));
-}
-
-function shows(page, selector, text) {
-  return page.locator(selector, { hasText: text }).first().waitFor();
 }
 
 async function arm(page) {
@@ -77,7 +73,7 @@ describeLive("the station's page", () => {
           const [download] = await Promise.all([page.waitForEvent("download"), page.click("#save")]);
           assert.equal(readSettings(await download.path()).targetSpeed, 2.5);
           await change(page, "sigma.steering", "7");
-          await shows(page, "#tuning-result.fault", "sigma.steering");
+          await shows(page, ".complaint", "σ steering is 7. It must be at most 1.");
 
           await page.focus('[name="lambda"]');
           await page.keyboard.press("Space");
@@ -146,11 +142,14 @@ describeLive("the station's page", () => {
       const link = await flakyLink(client);
       const use = async (page) => {
         await shows(page, "#headline", "Token needed");
+        await page.fill("#token", "wrong");
+        await page.click("#login button");
+        await shows(page, "#login-result", "refused that token");
         await page.fill("#token", TOKEN);
         await page.click("#login button");
         await shows(page, "#health", "actuator: ok");
         await change(page, "targetSpeed", "9");
-        await shows(page, "#tuning-result", "past the speed cap of 4 m/s");
+        await shows(page, ".complaint", "Target speed is 9 m/s, past the speed cap of 4 m/s");
         await change(page, "targetSpeed", "3.5");
         await shows(page, "#tuning-result", "Applied");
         const saved = readSettings(
@@ -263,8 +262,11 @@ describeLive("the station's page", () => {
     async () => {
       const name = "<img src=x onerror=alert(1)>.mcap";
       const folder = scratch();
+      const { x, y } = (await loadTrack("oval")).centreLine;
       const settings = {
         obstacles: [{ x: 0, y: 0, radiusM: 1 }],
+        raceLine: { x: [...x], y: [...y], speed: Array.from(x, () => 6) },
+        simulation: { events: [{ atS: 7, push: { vy: -40 } }] },
         controller: { lambda: 0.1, estimate: { grip: 0.2 } },
       };
       fs.writeFileSync(path.join(folder, "run.json"), JSON.stringify(settings));
@@ -272,7 +274,7 @@ describeLive("the station's page", () => {
         cwd: folder,
       });
       assert.equal(made.status, 0, made.stderr);
-      const use = async (page, seen) => {
+      const use = async (page, seen, client) => {
         await shows(page, "#title", name);
         await shows(page, "#clock", /^0\.0 s/);
         await shows(page, "#figures dd", /^0\.0$/);
@@ -281,46 +283,31 @@ describeLive("the station's page", () => {
         await shows(page, "#hints", "effective sample size is near 1");
         await shows(page, "#figures", "Estimated grip");
         await mapHas(page, [122, 0, 168]);
+        await mapHas(page, [0, 158, 158]);
         await photograph(page, "replay");
+        await page.click("#follow");
+        for (const key of ["ArrowRight", "ArrowRight", "Shift+ArrowLeft"]) await page.keyboard.press(key);
+        await shows(page, "#clock", /^4\.2 s/);
+
+        // The left end of the plot is before the first sample, so that is the nearest to the cursor.
+        const { costs } = (await client.ask("GET", "/api/replay?t=0")).json.frame.status.solve;
+        await page.hover("#plots .wide .u-over", { position: { x: 5, y: 20 } });
+        await shows(page, "#plots .wide .u-series", /^at0\.0 s/);
+        const shown = await page.locator("#plots .wide .u-series", { hasText: "speed" }).textContent();
+        const [, figure, thousands] = /([\d.]+)(K?)$/.exec(shown);
+        assertNear(figure * (thousands ? 1000 : 1), costs.speed, 0.005 * costs.speed);
+
+        const [, failure] = /lap 1: (failed.* s)/.exec(made.stdout);
+        await page.click(`#laps >> text=Lap 1: ${failure}`);
+        await shows(page, "#clock", /^(6\.9|7\.\d) s/);
         await page.click("#play");
-        await shows(page, "#clock", /^([6-9]|\d\d)\.\d s/);
+        await shows(page, "#clock", /^7\.\d s/);
         assert.equal(await page.locator("#stop").isVisible(), false);
         assert.deepEqual([seen.errors, seen.dialogs], [[], []]);
       };
-      await withCommand(["replay", path.join(folder, name)], (client) => withPage(client.url, use, LAPTOP));
-    },
-  );
-
-  itInBrowser(
-    "shows the GNSS fix, a fallback and any term or weight, with a device's words as text",
-    async () => {
-      const markup = "<b>x</b>";
-      const status = {
-        t: 0,
-        armed: false,
-        mode: "disarmed",
-        laps: [],
-        health: [{ name: "actuator", problem: markup }],
-        source: { fix: "RTK float", satellites: 14, correctionAgeS: 2.2 },
-        solve: { costs: { [markup]: 1, mine: 2 }, effectiveSamples: 5, solveMs: 1, fallback: "brake" },
-        tuning: { targetSpeed: 3, lambda: 1, gamma: 0, sigma: {}, weights: { mine: 7 } },
-      };
-      const station = await startStation(
-        { host: "127.0.0.1", allowedHosts: [], port: 0, token: TOKEN },
-        assert.fail,
+      await withCommand(["replay", path.join(folder, name)], (client) =>
+        withPage(client.url, (page, seen) => use(page, seen, client), LAPTOP),
       );
-      station.show({
-        scene: { kind: "drive", title: "", edges: [] },
-        frame: () => ({ status, obstacles: [] }),
-      });
-      await withPage(new Client(station.port).url, async (page, seen) => {
-        await shows(page, "#health .fault", "GNSS: RTK float, 14 satellites, corrections 2 s old");
-        await shows(page, "#health .fault", `actuator: ${markup}`);
-        await shows(page, "#figures", "brake");
-        await shows(page, ".u-legend", markup);
-        assert.equal(await page.inputValue('[name="weights.mine"]'), "7");
-        assert.deepEqual([await page.locator("b").count(), seen.errors], [0, []]);
-      }).finally(() => station.close());
     },
   );
 });

@@ -3,6 +3,7 @@ const fs = require("node:fs");
 const path = require("node:path");
 const { readSettings } = require("../../dist/config/settings.js");
 const { unpackDots } = require("../../dist/station/dots.js");
+const { complaintsOf, fieldsOf } = require("../../dist/station/fields.js");
 const { roomM, writeMap } = require("../hil/hall.js");
 const { AHEAD_M, linesOf, messagesOf } = require("../lidar/recorded-lap.js");
 const { readRunLog } = require("../../dist/logs/run/reader.js");
@@ -23,6 +24,12 @@ describe("--station", () => {
 
       const refused = await client.tune({ targetSpeed: 9, lambda: 0.01 });
       assert.match(refused.json.error, /gamma/);
+      const [complaint] = complaintsOf(refused.json.error, fieldsOf(stopped.tuning), [
+        "targetSpeed",
+        "lambda",
+      ]);
+      assert.equal(complaint.key, "lambda");
+      assert.match(complaint.text, /^γ \(control cost\) is 0.1, .* or raise λ \(temperature\)\.$/);
       assert.deepEqual((await client.status()).tuning, stopped.tuning);
       assert.equal((await client.tune(change)).json.sigma.throttle, stopped.tuning.sigma.throttle);
       const saved = readSettings(scratchFile("tuned.yaml", (await client.ask("GET", "/api/settings")).text));

@@ -41,6 +41,8 @@ describe("the station's hints", () => {
         [],
       );
       assert.deepEqual(hintsWith({ ...fault, mode: "manual" }), []);
+      const stoppedJustNow = [...Array(99).keys()].map((at) => merge({ ...healthy, t: at / 99 }, fault));
+      assert.deepEqual(hintsFor([...stoppedJustNow, { t: 1, mode: "disarmed" }], limits), []);
     });
   }
 });

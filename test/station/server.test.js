@@ -167,6 +167,19 @@ describe("the station's server", () => {
       assert.deepEqual(run.changes, [{ x: 1, y: 2, yaw: 3 }]);
     });
 
+    it("drops a change or a pose that the page sent long ago", async () => {
+      run.changes.length = 0;
+      const post = (route, body, stampMs) =>
+        client.ask("POST", route, { headers: { ...BEARER, "mppi-stamp": stampMs }, body });
+      for (const stampMs of [performance.now() - 1001, performance.now() + 60_000, "soon"]) {
+        assert.match((await post("/api/tuning", '{"lambda":2}', stampMs)).json.error, /too long on its way/);
+        assert.equal((await post("/api/pose", '{"x":1,"y":2,"yaw":3}', stampMs)).status, 400);
+      }
+      assert.deepEqual(run.changes, []);
+      await post("/api/tuning", '{"lambda":2}', performance.now());
+      assert.deepEqual(run.changes, [{ lambda: 2 }]);
+    });
+
     it("does not arm on a request from before the last stop, or from long ago", async () => {
       const viewer = await client.view();
       await viewer.more(1);

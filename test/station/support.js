@@ -80,8 +80,9 @@ async function clientOf(run) {
 }
 
 /** Runs the real command with a station, calls `use(client, run)`, and then ends it as Ctrl-C does. */
-async function withCommand(args, use, token = TOKEN) {
+async function withCommand(args, use, token = TOKEN, cwd = undefined) {
   const child = spawn(process.execPath, [cliPath, ...args, "--station", "0"], {
+    cwd,
     env: { ...process.env, MPPI_STATION_TOKEN: token },
   });
   const exited = once(child, "close");
@@ -132,4 +133,9 @@ async function flakyLink({ port }) {
   };
 }
 
-module.exports = { BEARER, Client, clientOf, flakyLink, LIGHT, TOKEN, until, withCommand };
+/** Waits until the page shows a text in an element. */
+function shows(page, selector, text) {
+  return page.locator(selector, { hasText: text }).first().waitFor();
+}
+
+module.exports = { BEARER, Client, clientOf, flakyLink, LIGHT, shows, TOKEN, until, withCommand };

@@ -2,7 +2,6 @@ import * as os from "node:os";
 import * as path from "node:path";
 import { type Command, Option } from "commander";
 import { InputError } from "../../base/errors.js";
-import { merge } from "../../base/merge.js";
 import type { Settings } from "../../config/settings.js";
 import type { Precision } from "../../control/options.js";
 import type { Drive } from "../../drive/drive.js";
@@ -10,6 +9,7 @@ import { STOP_SIGNALS } from "../../drive/process-guard.js";
 import type { DriveStatus } from "../../drive/status.js";
 import { Journal } from "../../pilot/journal.js";
 import { CONTROL_NAMES } from "../../vehicle/state.js";
+import type { Demo } from "../demo.js";
 import { DriveConsole } from "../drive-console.js";
 import { configFlag, jsonFlag, precisionFlag, raceLineFlag } from "../flags.js";
 import { printResult } from "../output.js";
@@ -44,8 +44,13 @@ function describeShadow({ shadow }: DriveStatus): string[] {
   ];
 }
 
-async function driveToEnd(settings: Settings, flags: Flags, terminal: DriveConsole): Promise<Drive> {
-  const { arm, shadow, demo, station: port } = flags;
+async function driveToEnd(
+  settings: Settings,
+  flags: Flags,
+  terminal: DriveConsole,
+  demo?: Demo,
+): Promise<Drive> {
+  const { arm, shadow, station: port } = flags;
   if (port === undefined && settings.station.heartbeatS !== undefined) {
     throw new InputError(
       "station.heartbeatS makes the station's page a live-man switch, but none is served. " +
@@ -58,12 +63,12 @@ async function driveToEnd(settings: Settings, flags: Flags, terminal: DriveConso
   let drive: Drive | undefined;
   try {
     const journal = new Journal();
-    drive = await driveWith(settings, { arm, shadow, onEvent: terminal.show }, journal);
+    drive = await driveWith(settings, { arm, shadow, isDemo: flags.demo, onEvent: terminal.show }, journal);
     // With no wait in between, so the live-man check is there before the first cycle can arm.
-    station?.show(showDrive(drive, journal, settings));
+    station?.show(showDrive(drive, journal, demo?.lastingSettings ?? settings, () => demo?.note));
     // The run ends itself on these; listening lets this command finish its report.
     for (const signal of STOP_SIGNALS) process.on(signal, () => {});
-    if (demo) terminal.say("a simulated AutoRally car laps the oval, behind a pseudo-terminal");
+    demo?.attend(drive, (line) => terminal.say(line));
     if (shadow) terminal.say("shadow run: nothing is sent to the car");
     terminal.attach(drive);
     await drive.closed;
@@ -75,20 +80,19 @@ async function driveToEnd(settings: Settings, flags: Flags, terminal: DriveConso
 }
 
 async function driveCar(flags: Flags, terminal: DriveConsole): Promise<Drive> {
-  const { checkSettings, readSettings } = await import("../../config/settings.js");
+  const { readSettings } = await import("../../config/settings.js");
   const { withFlags } = await import("../car.js");
   const overrides = { precision: flags.precision, raceLine: flags.raceLine && path.resolve(flags.raceLine) };
   raisePriority();
-  if (flags.config !== undefined)
-    return driveToEnd(withFlags(readSettings(flags.config), overrides), flags, terminal);
-  if (!flags.demo) throw new InputError("Name the car's settings with --config FILE, or try --demo.");
-  const { SimulatedCar } = await import("../../testing/index.js");
-  const car = await SimulatedCar.start({ actuator: "autorally", state: "udp" });
+  if (flags.config === undefined && !flags.demo)
+    throw new InputError("Name the car's settings with --config FILE, or try --demo.");
+  const settings = withFlags(readSettings(flags.config), overrides);
+  if (!flags.demo) return driveToEnd(settings, flags, terminal);
+  const demo = await (await import("../demo.js")).Demo.start(settings, flags.config);
   try {
-    const settings = checkSettings(merge(car.settings, { drive: { log: "demo.mcap" } }));
-    return await driveToEnd(withFlags(settings, overrides), { ...flags, arm: true }, terminal);
+    return await driveToEnd(demo.settings, { ...flags, arm: true }, terminal, demo);
   } finally {
-    await car.close();
+    await demo.close();
   }
 }
 
@@ -113,7 +117,10 @@ export function define(command: Command): void {
     .option("--arm", "arm once, as soon as every input is healthy")
     .option("--shadow", "plan but send nothing, and report the difference from the commands in use")
     .addOption(
-      new Option("--demo", "lap a simulated car on a pseudo-terminal").conflicts(["config", "shadow"]),
+      new Option(
+        "--demo",
+        "lap a simulated car on a pseudo-terminal, in place of any devices in --config",
+      ).conflicts("shadow"),
     )
     .addOption(stationFlag())
     .addOption(jsonFlag())

@@ -1,5 +1,7 @@
 import type { Command } from "commander";
 import { controllerOptionsShape } from "../../control/options.js";
+import { describeLaps, summariseLaps } from "../../pilot/lap-judge.js";
+import { followLaps, type NumberedLap } from "../../pilot/numbered-laps.js";
 import { Replay, type ReplayOptions, type ReplayReport } from "../../replay/replay.js";
 import { stationSettingsSchema } from "../../station/settings.js";
 import { choice, integerIn, jsonFlag, precisionFlag } from "../flags.js";
@@ -38,6 +40,8 @@ async function recompute(replay: Replay, file: string, json: boolean | undefined
   const progress = new Progress();
   let solves = 0;
   replay.journal.listen({ "/solve": () => progress.update(`recomputing solve ${++solves}`) });
+  const laps: NumberedLap[] = [];
+  followLaps(replay.journal, (lap) => laps.push(lap));
   const report = await replay.run(file).finally(() => progress.end());
   if (report.cutOff)
     warn(`${file} was cut off, as by a power loss or a full disk. What is whole was replayed.`);
@@ -47,7 +51,11 @@ async function recompute(replay: Replay, file: string, json: boolean | undefined
         "and so did this replay. This version drives with all of them, so it may plan otherwise.",
     );
   }
-  printResult(json, report, () => [...describe(report), ...describeDecisions(report)]);
+  printResult(json, { ...report, laps, ...summariseLaps(laps) }, () => [
+    ...(laps.length > 0 ? describeLaps(laps) : []),
+    ...describe(report),
+    ...describeDecisions(report),
+  ]);
   if (report.differences > 0) process.exitCode = 1;
 }
 

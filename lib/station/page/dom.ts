@@ -28,3 +28,8 @@ export function setChildren(id: string, children: readonly HTMLElement[]): void 
     children.every((child, index) => child.isEqualNode(target.children[index]));
   if (!same) target.replaceChildren(...children);
 }
+
+/** A clause of the run's, to stand by itself. */
+export function sentence(clause: string): string {
+  return `${clause[0].toUpperCase()}${clause.slice(1)}.`;
+}

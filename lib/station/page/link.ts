@@ -7,7 +7,7 @@ import {
   TOKEN_PROTOCOL,
 } from "../protocol.js";
 import { request, TokenError } from "./api.js";
-import { currentToken } from "./token.js";
+import { currentToken, showVerdict } from "./token.js";
 
 const STALE_MS = 600;
 /** A socket that is silent for this long is replaced: after a Wi-Fi drop it may never say that it is dead. */
@@ -41,6 +41,17 @@ export class Link {
     return performance.now() - this.#newest.madeMs > STALE_MS ? "stale" : "live";
   }
 
+  /** When the newest frame was made, on this page's clock. */
+  get madeMs(): number {
+    return this.#newest?.madeMs ?? Number.NEGATIVE_INFINITY;
+  }
+
+  /** Posts a change with the newest frame's stamp, by which the station drops it if it comes late. */
+  async change(route: string, body: object): Promise<void> {
+    if (this.state !== "live" || !this.#newest) throw new Error("The page had no fresh data. Try again.");
+    await request("POST", route, { body, stampMs: this.#newest.stampMs });
+  }
+
   stop(): void {
     this.#send({ type: "stop" });
   }
@@ -60,15 +71,19 @@ export class Link {
   }
 
   async #connect(): Promise<void> {
+    const token = currentToken();
     try {
       // A refused WebSocket does not say why.
       await request("GET", "/api/status");
     } catch (error) {
+      showVerdict(token, error instanceof TokenError);
       if (error instanceof TokenError) return this.#retry("locked");
       return this.#retry(this.#down === "ended" ? "ended" : "lost");
     }
+    showVerdict(token, false);
+    if (this.#down !== "lost") this.#down = "connecting";
     const address = `${location.protocol.replace("http", "ws")}//${location.host}${LIVE_PATH}`;
-    const socket = new WebSocket(address, TOKEN_PROTOCOL + toHex(currentToken()));
+    const socket = new WebSocket(address, TOKEN_PROTOCOL + toHex(token));
     this.#socket = socket;
     socket.onmessage = ({ data }) => this.#receive(JSON.parse(data));
     socket.onclose = ({ code }) => this.#retry(code === RUN_ENDED ? "ended" : "lost");

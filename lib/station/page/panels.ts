@@ -1,6 +1,14 @@
+import { groundSpeed, slipDegrees } from "../../vehicle/state.js";
 import { hintsFor, lidarHints } from "../hints.js";
 import type { Sample, Scene, Status } from "../protocol.js";
-import { byId, make, setChildren, setText } from "./dom.js";
+import { byId, make, sentence, setChildren, setText } from "./dom.js";
+
+const ESTIMATES: Readonly<Record<string, string | undefined>> = {
+  grip: "Estimated grip, × the model's",
+  steeringOffset: "Steering offset, × full lock",
+};
+
+const figureNames = new Set<string>();
 
 function item(text: string, isFault = false): HTMLElement {
   const made = make("li", text);
@@ -8,24 +16,28 @@ function item(text: string, isFault = false): HTMLElement {
   return made;
 }
 
-function figures(
-  { state, solve, tactic, batteryV, missedCycles }: Status,
-  { maxSpeedMps }: Scene,
-): HTMLElement[] {
-  const values: [string, string | undefined][] = [
-    ["Speed, m/s", state?.vx.toFixed(1) ?? "unknown"],
+/** A figure keeps its place while it has no value, so that the others do not move. */
+function figures(status: Status, { maxSpeedMps, controller }: Scene, hints: number): HTMLElement[] {
+  const { state, solve, batteryV, missedCycles } = status;
+  const values = new Map<string, string | undefined>([
+    ["Speed, m/s", state ? groundSpeed(state).toFixed(1) : "unknown"],
+    ["Slip, degrees", state ? `${Math.round(slipDegrees(state))}` : "unknown"],
+    ["Hints, below", hints > 0 ? `${hints}` : "none"],
+    ["Fallback", solve?.fallback ?? (controller && "none")],
     ["Speed cap, m/s", maxSpeedMps?.toFixed(1)],
-    ["Among other cars", tactic],
     ["Battery, V", batteryV?.toFixed(1)],
     ["Missed cycles", missedCycles?.toString()],
     ["Adapted λ", solve?.lambda?.toPrecision(3)],
-    ...Object.entries(solve?.estimates ?? {}).map(([name, value]): [string, string] => [
-      `Estimated ${name}`,
-      value.toFixed(2),
-    ]),
-    ["Fallback", solve?.fallback],
-  ];
-  return values.flatMap(([name, value]) => (value ? [make("div", make("dt", name), make("dd", value))] : []));
+  ]);
+  for (const [name, value] of Object.entries(solve?.estimates ?? {}))
+    values.set(ESTIMATES[name] ?? `Estimated ${name}`, value.toFixed(2).replace(/^-(?=0\.00)/, ""));
+  for (const [name, value] of values) if (value) figureNames.add(name);
+  return [...figureNames].map((name) => {
+    const figure = make("div", make("dt", name), make("dd", values.get(name) ?? "unknown"));
+    // On a phone the hints themselves are further down, where they move no field.
+    if (name === "Hints, below") figure.className = hints > 0 ? "hint-count some" : "hint-count";
+    return figure;
+  });
 }
 
 function gnss({ source: { fix, satellites, correctionAgeS } = {} }: Status): HTMLElement[] {
@@ -43,13 +55,6 @@ function health(status: Status): HTMLElement[] {
     item(`${name}: ${problem ?? "ok"}`, Boolean(problem)),
   );
   return [...gnss(status), ...checks];
-}
-
-function laps({ laps }: Status): HTMLElement[] {
-  const items = laps.map(({ number, timeS, failure }) =>
-    item(`Lap ${number}: ${failure ? `${failure} after ` : ""}${timeS.toFixed(2)} s`, Boolean(failure)),
-  );
-  return items.length > 0 ? items.reverse() : [item("No lap has been timed yet.")];
 }
 
 function showMeetings({ meetings }: Status): void {
@@ -71,9 +76,13 @@ function showLidar({ lidar, refusal }: Status): void {
     phase &&
       `Lidar: ${phase}${fit === undefined ? "" : `; ${from}${Math.round(100 * fit)}% of the scan lies on walls`}.`,
     // The banner may have said it already.
-    doubt && !refusal?.includes(doubt) && `${doubt[0].toUpperCase()}${doubt.slice(1)}.`,
+    doubt && !refusal?.includes(doubt) && sentence(doubt),
   ];
   setText("lidar", parts.filter(Boolean).join(" "));
+}
+
+export function forgetFigures(): void {
+  figureNames.clear();
 }
 
 export function showPanels(scene: Scene, status: Status, history: readonly Sample[]): void {
@@ -83,11 +92,10 @@ export function showPanels(scene: Scene, status: Status, history: readonly Sampl
   ];
   showLidar(status);
   showMeetings(status);
-  setChildren("figures", figures(status, scene));
+  setChildren("figures", figures(status, scene, hints.length));
   setChildren(
     "hints",
     hints.map((hint) => item(hint)),
   );
   setChildren("health", health(status));
-  setChildren("laps", laps(status));
 }

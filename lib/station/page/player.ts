@@ -4,6 +4,7 @@ import { byId, setText } from "./dom.js";
 
 const STEP_MS = 100;
 const KEY_STEPS_S: Readonly<Record<string, number | undefined>> = { ArrowLeft: -0.1, ArrowRight: 0.1 };
+const SHIFT_STEPS = 10;
 
 /** The time slider of a replay. */
 export class Player {
@@ -19,22 +20,35 @@ export class Player {
       if (this.#atEnd) this.#slider.value = this.#slider.min;
       this.#play(!this.#playing);
     });
-    this.#slider.addEventListener("keydown", (event) => {
-      const stepS = KEY_STEPS_S[event.key];
-      if (stepS === undefined) return;
-      event.preventDefault();
-      this.#slider.valueAsNumber += stepS;
-    });
+    window.addEventListener("keydown", (event) => this.#onKey(event));
     setInterval(() => this.#tick(), STEP_MS);
   }
 
-  /** `spanS` is undefined for a live run. */
-  open(spanS: readonly [number, number] | undefined): void {
+  /** `spanS` is undefined for a live run. A new connection to the same run keeps its place. */
+  open(spanS: readonly [number, number] | undefined, isNewRun: boolean): void {
     byId("player", HTMLElement).hidden = !spanS;
-    if (spanS && spanS.join() !== this.#spanS?.join())
+    if (spanS && isNewRun) {
       Object.assign(this.#slider, { min: 0, max: spanS[1] - spanS[0], value: 0 });
+      this.#play(false);
+    }
     this.#spanS = spanS;
     this.#shownS = undefined;
+  }
+
+  /** Pauses at a time of the log. */
+  seek(timeS: number): void {
+    this.#play(false);
+    this.#slider.valueAsNumber = timeS - (this.#spanS?.[0] ?? 0);
+  }
+
+  /** Wherever the focus is, but for the token's field and the browser's own shortcuts. */
+  #onKey(event: KeyboardEvent): void {
+    const { key, target, shiftKey, altKey, ctrlKey, metaKey } = event;
+    const stepS = KEY_STEPS_S[key];
+    if (!this.#spanS || !stepS || altKey || ctrlKey || metaKey || target === byId("token", HTMLElement))
+      return;
+    event.preventDefault();
+    this.#slider.valueAsNumber += shiftKey ? SHIFT_STEPS * stepS : stepS;
   }
 
   get #atEnd(): boolean {
@@ -60,7 +74,7 @@ export class Player {
   async #fetch(timeS: number): Promise<void> {
     this.#fetching = true;
     try {
-      const moment: Moment = await (await request("GET", `/api/replay?t=${timeS}`)).json();
+      const moment: Moment = JSON.parse(await request("GET", `/api/replay?t=${timeS}`));
       this.#shownS = timeS;
       setText("clock", `${moment.frame.status.t.toFixed(1)} s`);
       this.onMoment(moment);

@@ -1,7 +1,8 @@
 import type { Pose, Scene, Status } from "../protocol.js";
-import { request } from "./api.js";
 import { byId, setText } from "./dom.js";
+import type { Link } from "./link.js";
 import type { TrackMap } from "./map.js";
+import { forAWhile, Notice } from "./notice.js";
 
 /** A shorter drag is a tap that slipped. */
 const LEAST_DRAG_PX = 12;
@@ -19,6 +20,7 @@ interface Shown {
 export class PosePicker {
   /** To be drawn, until it is sent or dropped. */
   draft: Pose | undefined;
+  readonly help = new Notice("pose-help");
   readonly #canvas = byId("map", HTMLCanvasElement);
   readonly #start = byId("pose-start", HTMLButtonElement);
   readonly #send = byId("pose-send", HTMLButtonElement);
@@ -26,7 +28,10 @@ export class PosePicker {
   #picking = false;
   #press: { readonly event: PointerEvent; readonly x: number; readonly y: number } | undefined;
 
-  constructor(private readonly onChange: () => void) {
+  constructor(
+    private readonly link: Link,
+    private readonly onChange: () => void,
+  ) {
     this.#start.addEventListener("click", () => this.#pick(!this.#picking));
     this.#send.addEventListener("click", () => void this.#submit());
     window.addEventListener("keydown", ({ key }) => key === "Escape" && this.#pick(false));
@@ -47,7 +52,8 @@ export class PosePicker {
     [this.#picking, this.#press] = [picking, undefined];
     this.#canvas.classList.toggle("picking", picking);
     setText("pose-start", picking ? "Cancel" : "Set pose…");
-    setText("pose-help", picking ? HOW : "");
+    if (picking) this.help.say(HOW, () => true);
+    else this.help.clear();
     this.#propose(undefined);
   }
 
@@ -60,12 +66,12 @@ export class PosePicker {
   #onPress(event: PointerEvent): void {
     if (!this.#picking || !this.#shown || !event.isPrimary || event.button !== 0) return;
     const { map, status } = this.#shown;
-    const { x, y } = map.placeAt(event.offsetX, event.offsetY);
+    const { x, y } = map.pen.placeAt(event.offsetX, event.offsetY);
     this.#press = { event, x, y };
     this.#canvas.setPointerCapture(event.pointerId);
     const apartM = (pose: Pose): number => Math.hypot(pose.x - x, pose.y - y);
     const candidates = [...(status.lidar?.candidates ?? [])].sort((a, b) => apartM(a) - apartM(b));
-    const near = candidates.filter((pose) => apartM(pose) * map.pxPerM < SNAP_PX);
+    const near = candidates.filter((pose) => apartM(pose) * map.pen.pxPerM < SNAP_PX);
     // Candidates may share a place and face opposite ways, so each further tap takes the next.
     const last = near.findIndex(({ yaw }) => yaw === this.draft?.yaw);
     const yaw = (this.draft ?? candidates[0] ?? status.state)?.yaw ?? 0;
@@ -82,10 +88,8 @@ export class PosePicker {
   async #submit(): Promise<void> {
     const pose = this.draft;
     this.#pick(false);
-    try {
-      await request("POST", "/api/pose", pose);
-    } catch (error) {
-      setText("pose-help", `Not set: ${(error as Error).message}`);
-    }
+    await this.link.change("/api/pose", { ...pose }).catch(({ message }: Error) => {
+      if (!this.#picking) this.help.say(`The pose may not be set. ${message}`, forAWhile());
+    });
   }
 }

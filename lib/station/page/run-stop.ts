@@ -1,7 +1,8 @@
 import type { Status } from "../protocol.js";
 import { request } from "./api.js";
-import { byId, setText } from "./dom.js";
+import { byId } from "./dom.js";
 import type { Link } from "./link.js";
+import { forAWhile, Notice, type Present } from "./notice.js";
 
 const CONFIRM_MS = 5000;
 
@@ -9,7 +10,10 @@ const CONFIRM_MS = 5000;
 export class RunStop {
   readonly #arm = byId("arm", HTMLButtonElement);
   readonly #confirm = byId("confirm", HTMLButtonElement);
+  readonly #notice = new Notice("notice");
   #expiry: number | undefined;
+  /** When the stop was pressed, until an answer or a later frame confirms it. */
+  #stoppingSinceMs: number | undefined;
 
   constructor(private readonly link: Link) {
     const stop = byId("stop", HTMLButtonElement);
@@ -19,7 +23,7 @@ export class RunStop {
     for (const type of ["keydown", "keyup"] as const)
       window.addEventListener(type, (event) => this.#onKey(event), { capture: true });
     this.#arm.addEventListener("click", () => {
-      setText("notice", "");
+      this.forget();
       this.#offer(true);
     });
     this.#confirm.addEventListener("click", () => {
@@ -32,6 +36,26 @@ export class RunStop {
   update(status: Status | undefined): void {
     this.#arm.disabled = !status || status.armed || status.refusal !== undefined;
     if (this.#arm.disabled) this.#offer(false);
+    // With no data the car may have been armed from elsewhere. A stop that is not confirmed stays so.
+    if (!status && this.#stoppingSinceMs === undefined) this.#notice.clear();
+  }
+
+  review(present: Present): void {
+    if (!present.status.armed && present.madeMs > (this.#stoppingSinceMs ?? Number.POSITIVE_INFINITY))
+      this.forget();
+    this.#notice.review(present);
+  }
+
+  /** Of the gate's own reasons, the banner tells for as long as they last. */
+  refuse(reason: string): void {
+    if (this.#stoppingSinceMs !== undefined) return;
+    const isRecent = forAWhile();
+    this.#notice.say(`Not armed: ${reason}.`, ({ armed, refusal }) => !armed && !refusal && isRecent());
+  }
+
+  forget(): void {
+    this.#stoppingSinceMs = undefined;
+    this.#notice.clear();
   }
 
   #offer(open: boolean): void {
@@ -51,11 +75,14 @@ export class RunStop {
   async #stop(): Promise<void> {
     this.link.stop();
     this.#offer(false);
+    const pressedMs = performance.now();
+    this.#stoppingSinceMs = pressedMs;
     try {
       await request("POST", "/api/stop");
-      setText("notice", "");
+      if (this.#stoppingSinceMs === pressedMs) this.forget();
     } catch {
-      setText("notice", "The car did not confirm the stop. Use the hand-held stop.");
+      if (this.#stoppingSinceMs !== undefined)
+        this.#notice.say("The car did not confirm the stop. Use the hand-held stop.", () => true);
     }
   }
 }

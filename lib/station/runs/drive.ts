@@ -1,19 +1,26 @@
 import { merge } from "../../base/merge.js";
 import type { Drive } from "../../drive/drive.js";
-import type { Journal } from "../../pilot/journal.js";
+import type { Journal, Timed } from "../../pilot/journal.js";
 import type { Frame } from "../protocol.js";
 import type { ShownRun } from "../shown-run.js";
 import { ROLLOUTS, RunView, sprayOf } from "./view.js";
 
-/** Call it before the loop's first cycle. */
+/** Slower than any actuator reports its battery. */
+const BATTERY_STALE_S = 2;
+
+/** Call it before the loop's first cycle. `settings` are those to save, and `note` gives a line for the banner. */
 export function showDrive(
   drive: Drive,
   journal: Journal,
-  settings: { readonly drive?: { readonly log: string | false } },
+  settings: { readonly drive?: { readonly log?: string | false } },
+  note: () => string | undefined,
 ): ShownRun {
   const view = new RunView(journal, () => drive.planner);
   const { maxSpeedMps } = drive.status();
   const scene = view.scene("drive", drive.track);
+  // The gate keeps the last voltage for ever, also when the actuator has been unplugged.
+  let poweredS = Number.NEGATIVE_INFINITY;
+  journal.listen({ ["/power" as string]: ({ t }: Timed<object>) => (poweredS = t) });
 
   function frame(): Frame {
     const now = drive.status();
@@ -29,7 +36,8 @@ export function showDrive(
       state,
       command,
       source,
-      batteryV,
+      batteryV: t - poweredS < BATTERY_STALE_S ? batteryV : undefined,
+      note: note(),
       missedCycles,
       stuck: now.stuck,
       recovering: now.recovering,

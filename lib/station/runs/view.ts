@@ -8,17 +8,19 @@ import type { SolutionRecord } from "../../logs/run/messages.js";
 import type { PlannerInfo } from "../../pilot/controller-host.js";
 import type { Journal, Messages, Timed } from "../../pilot/journal.js";
 import { describeFailure } from "../../pilot/lap-judge.js";
+import { followLaps, type NumberedLap } from "../../pilot/numbered-laps.js";
 import { outlineOf } from "../../sim/outline.js";
 import type { Track } from "../../track/track.js";
 import { KnownObstacles } from "../../vehicle/obstacles.js";
 import type { CarState } from "../../vehicle/state.js";
-import type { Frame, LapTime, Polyline, Rollout, Scene, Solve, Status, Tuning } from "../protocol.js";
+import type { Course, Frame, LapTime, Polyline, Rollout, Scene, Solve, Status, Tuning } from "../protocol.js";
 import { LidarView } from "./lidar-view.js";
 import { TrafficView } from "./traffic-view.js";
 
 export const ROLLOUTS = 20;
 const ROLLOUT_POINTS = 16;
 const PLAN_POINTS = 40;
+const RACE_LINE_POINTS = 1500;
 const LAPS_SHOWN = 20;
 const STALE_S = 0.3;
 
@@ -43,6 +45,19 @@ function thinned({ x, y }: Polyline, points: number): Polyline {
   return { x: thin(x), y: thin(y) };
 }
 
+export function courseOf(track: Track | undefined, raceLine: Polyline | undefined): Course {
+  const line = raceLine && thinned(raceLine, RACE_LINE_POINTS);
+  return {
+    edges: edgesOf(track),
+    raceLine: line && { x: [...line.x, line.x[0]], y: [...line.y, line.y[0]] },
+  };
+}
+
+function lapTimeOf({ number, timeS, startS, failure }: NumberedLap): LapTime {
+  const failed = failure && { failure: describeFailure(failure), place: { x: failure.x, y: failure.y } };
+  return { number, timeS, endS: startS + timeS, ...failed };
+}
+
 export function sprayOf(rollouts: readonly SampledRollout<CarState>[]): Rollout[] {
   return rollouts.map(({ weight, path }) => ({
     weight,
@@ -51,10 +66,11 @@ export function sprayOf(rollouts: readonly SampledRollout<CarState>[]): Rollout[
 }
 
 export class RunView {
+  readonly laps: LapTime[] = [];
   readonly #obstacles = new KnownObstacles();
   readonly #lidar: LidarView;
   readonly #traffic: TrafficView;
-  #laps: LapTime[] = [];
+  #failedLaps = 0;
   #tuning: Tuning | undefined;
   #passing: boolean | undefined;
   #state: Timed<CarState> | undefined;
@@ -68,8 +84,6 @@ export class RunView {
   ) {
     this.#lidar = new LidarView(journal);
     this.#traffic = new TrafficView(journal);
-    // The first logs have their laps only as text.
-    let hasLapRecords = false;
     journal.listen({
       "/state": (state) => (this.#state = state),
       "/command": (command) => (this.#command = command),
@@ -84,15 +98,14 @@ export class RunView {
         if (typeof params?.passing === "boolean") this.#passing = params.passing;
         this.#obstacles.give(params?.obstacles, t);
       },
-      "/lap": ({ timeS, failure }) => {
-        hasLapRecords = true;
-        this.#addLap(timeS, failure && describeFailure(failure));
-      },
       "/event": ({ kind, text }) => {
         if (kind === "stop" || kind === "restart")
           this.#lastStop = { reason: text.replace(/^stopped: /, "") };
-        else if (kind === "lap" && !hasLapRecords) this.#addLap(Number(/([\d.]+) s$/.exec(text)?.[1]));
       },
+    });
+    followLaps(journal, (lap) => {
+      this.laps.push(lapTimeOf(lap));
+      if (lap.failure) this.#failedLaps++;
     });
   }
 
@@ -108,7 +121,7 @@ export class RunView {
     return {
       kind,
       title: track?.name ?? "no track",
-      edges: edgesOf(track),
+      ...courseOf(track, info?.car.raceLine),
       walls: this.#lidar.walls(),
       controller,
     };
@@ -131,7 +144,8 @@ export class RunView {
       state,
       command: command && { steering: command.steering, throttle: command.throttle },
       solve: solve?.costs && solveOf(solve as SolutionRecord),
-      laps: this.#laps,
+      laps: this.laps.slice(-LAPS_SHOWN),
+      failedLaps: this.#failedLaps,
       targetSpeed: this.#tuning?.targetSpeed,
       tuning: this.#tuning,
       lidar,
@@ -150,10 +164,5 @@ export class RunView {
     this.#tuning = { targetSpeed: info.car.targetSpeed, weights: info.car.weights, lambda, gamma, sigma };
     this.#passing = info.car.passing;
     this.#obstacles.give(info.car.obstacles);
-  }
-
-  #addLap(timeS: number, failure?: string): void {
-    const number = (this.#laps.at(-1)?.number ?? 0) + 1;
-    this.#laps = [...this.#laps, { number, timeS, failure }].slice(-LAPS_SHOWN);
   }
 }

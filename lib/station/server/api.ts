@@ -1,7 +1,7 @@
 import type { IncomingMessage } from "node:http";
 import { stringify } from "yaml";
 import { InputError } from "../../base/errors.js";
-import type { Status } from "../protocol.js";
+import { STAMP_HEADER, type Status } from "../protocol.js";
 import type { RemoteRun } from "../requests.js";
 import { Refusal } from "./access.js";
 import type { Content } from "./page-files.js";
@@ -37,6 +37,10 @@ async function readJson(request: IncomingMessage, example: string): Promise<unkn
   }
 }
 
+function stampOf({ headers }: IncomingMessage): number | undefined {
+  return headers[STAMP_HEADER] === undefined ? undefined : Number(headers[STAMP_HEADER]);
+}
+
 function timeOf(query: URLSearchParams): number {
   const timeS = Number(query.get("t") || Number.NaN);
   if (Number.isFinite(timeS)) return timeS;
@@ -54,12 +58,12 @@ export function apiRoutes(run: RemoteRun): (request: IncomingMessage, url: URL) 
   const status = (): Promise<Status> =>
     latest && performance.now() - latest.atMs < STATUS_REUSE_MS ? latest.status : remember(run.status());
   const tune = async (request: IncomingMessage): Promise<Content> => {
-    const tuning = await run.tune(await readJson(request, '{"targetSpeed": 5}'));
+    const tuning = await run.tune(await readJson(request, '{"targetSpeed": 5}'), stampOf(request));
     latest = undefined;
     return json(tuning);
   };
   const pose = async (request: IncomingMessage): Promise<Content> =>
-    json(await run.setPose(await readJson(request, '{"x": 1.5, "y": 0, "yaw": 3.14}')));
+    json(await run.setPose(await readJson(request, '{"x": 1.5, "y": 0, "yaw": 3.14}'), stampOf(request)));
   const settings = async (): Promise<Content> => ({
     type: "application/yaml",
     body: stringify(await run.settings(), { aliasDuplicateObjects: false }),

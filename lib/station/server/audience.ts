@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import type { WebSocket } from "ws";
 import { type Rollout, RUN_ENDED, type ServerMessage } from "../protocol.js";
@@ -13,6 +14,7 @@ const ROLLOUTS_LIFE_MS = 250;
 /** All the open pages. It fetches each frame once for all viewers, and nothing while none is ready for one. */
 export class Audience {
   readonly #viewers = new Set<Viewer>();
+  readonly #runId = randomUUID();
   #joined = 0;
   #frames = 0;
   #timer: NodeJS.Timeout | undefined;
@@ -27,7 +29,7 @@ export class Audience {
 
   async add(socket: WebSocket): Promise<void> {
     const viewer = new Viewer(++this.#joined, socket, this.run, this.needsHeartbeat);
-    viewer.send({ type: "scene", scene: await this.run.scene(), viewer: viewer.id });
+    viewer.send({ type: "scene", scene: await this.run.scene(), viewer: viewer.id, runId: this.#runId });
     if (socket.readyState !== socket.OPEN) return;
     this.#viewers.add(viewer);
     this.#timer ??= setInterval(() => void this.#tick(), FRAME_MS);
