@@ -34,11 +34,20 @@ export function cellsOf(line: string, separator: string): string[] {
   return ((text.includes('"') && parse(text, options)[0]) || text.split(separator)).map(unpadded);
 }
 
+/** Signs that the writer of a file was stopped, by their lines. */
+export interface Damage {
+  /** A line that is left out, because it holds zeros or ends the file inside a quote. */
+  lost(line: number): void;
+  /** The last line, if it has no line end. */
+  unended(line: number): void;
+}
+
 /** The cells of each record, and its first line. Comments and the first `skippedLines` are left out. */
 export function* readRecords(
   file: string,
   separator: string,
   skippedLines: number,
+  damage: Damage,
 ): Generator<[line: number, cells: string[]], void> {
   const limits = { comment: SKIP, comment_no_infix: true, max_record_size: MAX_LINE_CHARACTERS };
   const parser = new Parser({ ...LENIENT, ...limits, delimiter: separator }).on("error", () => {});
@@ -53,9 +62,18 @@ export function* readRecords(
       for (const cell of cells) if (cell.includes("\n")) next += cell.split("\n").length - 1;
     }
   }
-  let [line, batch] = [0, ""];
-  for (const text of readLines(file)) {
-    if (++line <= skippedLines || COMMENT.test(text)) skipped.add(line);
+  let [line, batch, unendedLine] = [0, "", 0];
+  const onUnended = (): void => {
+    unendedLine = line + 1;
+    damage.unended(unendedLine);
+  };
+  for (const text of readLines(file, onUnended)) {
+    if (++line <= skippedLines || COMMENT.test(text)) {
+      skipped.add(line);
+    } else if (text.includes("\0")) {
+      skipped.add(line);
+      damage.lost(line);
+    }
     batch += `${skipped.has(line) ? SKIP : ""}${evenlySpaced(text, separator)}\n`;
     if (batch.length < BATCH_CHARACTERS) continue;
     parser.write(batch);
@@ -67,6 +85,7 @@ export function* readRecords(
   yield* take();
   parser.end();
   yield* take();
-  if (parser.errored)
+  if (parser.errored && next === unendedLine) damage.lost(next);
+  else if (parser.errored)
     throw new InputError(`${file}, line ${next}: a quote is never closed. Close or remove it.`);
 }

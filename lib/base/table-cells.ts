@@ -1,3 +1,5 @@
+import { parseSuffix, parseUnit, type Unit } from "./units.js";
+
 export function isBlank(cell: string): boolean {
   return cell.trim() === "";
 }
@@ -18,31 +20,9 @@ export function parseNumber(cell: string): number {
   return groupMark ? Number(text.replaceAll(groupMark, "").replace(",", ".")) : Number.NaN;
 }
 
-/** What one of each unit is in SI units and radians. */
-const UNITS: ReadonlyMap<string, number> = new Map(
-  (
-    [
-      [
-        1,
-        "m meter meters metre metres s sec secs seconds rad radians mps m/s ms-1 radps rad/s mps2 m/s2 m/s^2",
-      ],
-      [1e-2, "cm cm/s"],
-      [1e-3, "mm mm/s ms msec millis milliseconds"],
-      [1e-6, "us μs usec micros microseconds"],
-      [1e-9, "ns nsec nanos nanoseconds"],
-      [1e3, "km"],
-      [0.3048, "ft feet"],
-      [1 / 3.6, "km/h kmh kph"],
-      [0.44704, "mph"],
-      [Math.PI / 180, "deg degree degrees ° deg/s °/s dps degps"],
-      [9.80665, "g"],
-      [1e-2, "% pct percent"],
-    ] as const
-  ).flatMap(([factor, names]) => names.split(" ").map((name): [string, number] => [name, factor])),
-);
-
 function fold(text: string): string {
-  return text.normalize("NFKC").trim().toLowerCase();
+  // Normalising would turn the ordinal mark, which is often typed for a degree, into an "o".
+  return text.replace(/[º˚]/g, "°").normalize("NFKC").trim().toLowerCase();
 }
 
 /** A name without its letter case, spaces, hyphens and underscores. */
@@ -50,11 +30,20 @@ export function nameKey(text: string): string {
   return fold(text).replace(/[\s_-]/g, "");
 }
 
+const BRACKETED = /^(.*?)[\s_]*(?:\(([^()]*)\)|\[([^[\]]*)\]|\{([^{}]*)\}|<([^<>]*)>)$/;
+
+/** A name and what stands in brackets at its end. */
+function splitBrackets(text: string): [stem: string, inside: string] | undefined {
+  const [, stem, ...insides] = BRACKETED.exec(text) ?? [];
+  return stem === undefined ? undefined : [stem, insides.join("").trim()];
+}
+
 /** The unit that a cell of a units row gives, or undefined when the cell is something else. */
 export function unitInCell(cell: string): string | undefined {
   const text = fold(cell);
-  const bracketed = /^[([](.*)[)\]]$/.exec(text)?.[1].trim();
-  return bracketed ?? (UNITS.has(text) || /^(|-|units?)$/.test(text) ? text : undefined);
+  const [stem, inside] = splitBrackets(text) ?? [];
+  if (stem === "") return inside;
+  return parseSuffix(text) || /^(|-|units?|in|min|utc)$/.test(text) ? text : undefined;
 }
 
 export interface Column {
@@ -63,24 +52,38 @@ export interface Column {
   readonly header: string;
   /** The header's `nameKey`, without a unit: "Yaw rate (deg/s)" gives "yawrate". */
   readonly key: string;
-  /** In lower case; only units that are known. */
-  readonly unit: string | undefined;
+  readonly unit: Unit | undefined;
+  /** What stands in a unit's place and is not known as one, and the `key` that it would leave. */
+  readonly unknown?: { readonly unit: string; readonly key: string };
   /** Multiply by this for SI units and radians; 1 without a unit. Cells are read as they are written. */
   readonly toSi: number;
 }
 
-export function describeColumn(header: string, index: number, unitBelow: string | undefined): Column {
-  const [, stem, bracketed, suffix] =
-    /^(.+?)(?:\s*[([]([^()[\]]*)[)\]]|[_ ]([^_ ]+))$/.exec(fold(header)) ?? [];
-  const own = (bracketed ?? suffix)?.trim();
-  const ownIsKnown = own !== undefined && UNITS.has(own);
-  const unit = ownIsKnown ? own : unitBelow;
-  const toSi = UNITS.get(unit ?? "");
-  return {
+/** The longest ending that is a unit: `vx_m_s`, `x in mm`, `t / ms`, `yawDeg`. */
+function splitSuffix(header: string): [stem: string, unit: Unit] | undefined {
+  const words = fold(header.replace(/(?<=[a-z])(?=[A-Z])/g, "_"));
+  for (const { index, 0: gap } of words.matchAll(/ in |[\s_,/]+|(?=[%°])/g)) {
+    const unit = index > 0 && parseSuffix(words.slice(index + gap.length));
+    if (unit) return [words.slice(0, index), unit];
+  }
+  return undefined;
+}
+
+export function describeColumn(header: string, index: number, unitBelow = ""): Column {
+  const named = (name: string, unit?: Unit): Column => ({
     index,
     header,
-    key: nameKey(ownIsKnown ? stem : header),
-    unit: toSi === undefined ? undefined : unit,
-    toSi: toSi ?? 1,
-  };
+    key: nameKey(name),
+    unit,
+    toSi: unit?.toSi ?? 1,
+  });
+  const [stem, inside = ""] = splitBrackets(fold(header)) ?? [];
+  const own = stem ? parseUnit(inside.replace(/^in /, "") || "-") : undefined;
+  if (stem && own) return named(stem, own);
+  const suffixed = splitSuffix(header);
+  if (suffixed) return named(...suffixed);
+  const column = named(header, parseUnit(unitBelow));
+  if (stem) return { ...column, unknown: { unit: inside, key: nameKey(stem) } };
+  const isUnknown = !column.unit && !/^(|units?)$/.test(unitBelow);
+  return isUnknown ? { ...column, unknown: { unit: unitBelow, key: column.key } } : column;
 }

@@ -13,6 +13,8 @@ export interface Layout {
   readonly decimalMark: "." | ",";
   readonly hasHeader: boolean;
   readonly columns: readonly Column[];
+  /** The cells in a row. */
+  readonly width: number;
   /** Lines before the first row of data. */
   readonly skippedLines: number;
 }
@@ -28,10 +30,13 @@ function sampleLines(file: string): string[] {
   const lines: string[] = [];
   for (const line of readLines(file)) if (lines.push(line) === SAMPLE_LINES) break;
   if (lines.every(isBlank)) throw new InputError(`${file} is empty. Export it again.`);
-  if (lines[0].startsWith("PK\x03\x04") || lines.slice(0, 5).join("").split("\0").length > 16) {
+  // A power loss leaves one run of zeros, where a binary file has many, or one in its first line.
+  const start = lines.slice(0, 5).join("");
+  const isBinary = lines[0].includes("\0") || start.split(/\0+/).length > 3;
+  if (start.startsWith("PK\x03\x04") || isBinary) {
     throw new InputError(`${file} is a binary file, not a text table. Save it as CSV.`);
   }
-  return lines;
+  return lines.map((line) => (line.includes("\0") ? "" : line));
 }
 
 function sampleRow(line: string, index: number, separator: string): SampleRow {
@@ -78,6 +83,31 @@ function isUnitsRow(row: SampleRow): boolean {
   return row.cells.filter((cell) => cell !== "" && unitInCell(cell) !== undefined).length * 2 > row.filled;
 }
 
+/** pandas numbers unnamed columns from 0, after an empty cell above its index. Its floats all have decimals. */
+function isPandasHeader({ cells }: SampleRow, next: SampleRow | undefined): boolean {
+  const hasIndex = cells[0] === "";
+  const isNumbered = cells.slice(Number(hasIndex)).every((cell, index) => cell === String(index));
+  return isNumbered && next !== undefined && (hasIndex || next.cells.every((cell) => /[.,]/.test(cell)));
+}
+
+/** The columns of a table with no names, less a pandas index and the empty ones that a last separator makes. */
+function unnamedLayout([first, ...rest]: readonly SampleRow[]): Pick<
+  Layout,
+  "columns" | "width" | "skippedLines"
+> {
+  const isNumbered = isPandasHeader(first, rest[0]);
+  const isUsed = (index: number): boolean => [first, ...rest].some(({ cells }) => cells[index]);
+  const columns = first.cells.map((_, index) => describeColumn(String(index + 1), index));
+  return {
+    columns: columns.slice(
+      Number(isNumbered && first.cells[0] === ""),
+      columns.findLastIndex(({ index }) => isUsed(index)) + 1,
+    ),
+    width: columns.length,
+    skippedLines: first.index + Number(isNumbered),
+  };
+}
+
 export function detectLayout(file: string): Layout {
   const lines = sampleLines(file);
   const separator = chooseSeparator(lines);
@@ -97,22 +127,17 @@ export function detectLayout(file: string): Layout {
   const header = named.findLast((row) => distinct(row) === most);
   const below = header && sampleRow(lines[header.index + 1] ?? "", header.index + 1, separator);
   const units = below && isUnitsRow(below) ? below : undefined;
-  const headers = header?.cells ?? data?.cells.map((_, index) => String(index + 1));
-  if (headers === undefined) {
-    throw new InputError(
-      `${file} has no table of numbers in its first ${SAMPLE_LINES} lines. Check the file.`,
-    );
-  }
-
-  const cells = rows.flatMap((row) => (data && row.index >= data.index ? row.cells : []));
+  const body = rows.filter((row) => data && row.index >= data.index);
+  const cells = body.flatMap((row) => row.cells).filter((cell) => !cell.includes(":"));
   const marked = (pattern: RegExp): number => cells.filter((cell) => pattern.test(cell)).length;
-  return {
-    separator,
-    decimalMark: marked(/\d,\d+$/) > marked(/\d\.\d+$/) ? "," : ".",
-    hasHeader: header !== undefined,
-    columns: headers.map((text, index) =>
+  const decimalMark = marked(/\d,\d+$/) > marked(/\d\.\d+$/) ? "," : ".";
+  if (header) {
+    const columns = header.cells.map((text, index) =>
       describeColumn(text.slice(0, MAX_HEADER_CHARACTERS), index, unitInCell(units?.cells[index] ?? "")),
-    ),
-    skippedLines: header ? (units ?? header).index + 1 : (data?.index ?? 0),
-  };
+    );
+    const skippedLines = (units ?? header).index + 1;
+    return { separator, decimalMark, hasHeader: true, columns, width: columns.length, skippedLines };
+  }
+  if (data) return { separator, decimalMark, hasHeader: false, ...unnamedLayout(body) };
+  throw new InputError(`${file} has no table of numbers in its first ${SAMPLE_LINES} lines. Check the file.`);
 }

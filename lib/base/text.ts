@@ -43,8 +43,11 @@ export function readText(file: string, limitBytes: number): string {
   return decodeText(readBytes(file, limitBytes));
 }
 
-/** The lines of a text file of any size, encoding and line end, without holding it in memory. */
-export function* readLines(file: string): Generator<string, void> {
+/**
+ * The lines of a text file of any size, encoding and line end, without holding it in memory. `onUnended` is called
+ * just before a last line that has no line end.
+ */
+export function* readLines(file: string, onUnended?: () => void): Generator<string, void> {
   const { descriptor } = openForReading(file);
   try {
     const next = (buffer = Buffer.allocUnsafe(CHUNK_BYTES)): Buffer =>
@@ -60,13 +63,17 @@ export function* readLines(file: string): Generator<string, void> {
       const lines = text.includes("\r") ? text.split(/\r{0,2}\n|\r(?!\r?$)/) : text.split("\n");
       rest = lines.pop() ?? "";
       yield* lines;
+      // A power loss can leave megabytes of zeros.
+      if (rest.length > CHUNK_BYTES) rest = rest.replace(/\0{2,}/g, "\0");
       if (rest.length > MAX_LINE_CHARACTERS) {
         throw new InputError(
           `${file} has a line of over a million characters. Check that it is a text table.`,
         );
       }
     }
-    if (rest !== "") yield rest.replace(/\r+$/, "");
+    if (rest === "") return;
+    if (!rest.endsWith("\r")) onUnended?.();
+    yield rest.replace(/\r+$/, "");
   } finally {
     fs.closeSync(descriptor);
   }

@@ -49,6 +49,7 @@ async function setupOf(
   const source = map === undefined ? (flags.track ?? settings.track) : undefined;
   if (logged && map === undefined && source === undefined) return { walls: logged.walls, lidar, estimation };
   const track = source === undefined ? undefined : await loadTrack(source, settings.trackOptions);
+  for (const warning of track?.warnings ?? []) warn(warning);
   return locatorSetupOf({ lidar: { ...lidar, map }, estimation }, track);
 }
 

@@ -10,6 +10,7 @@ import type { Journal, RunEvent } from "../pilot/journal.js";
 import { Planner } from "../pilot/planner.js";
 import { type Job, type Prepared, prepare } from "../pilot/prepare.js";
 import { speedCapMps } from "../safety/settings.js";
+import { wrongWayWarnings } from "../track/race-line.js";
 import type { CarState } from "../vehicle/state.js";
 import { ControllerProcess } from "./controller-process.js";
 import { DeviceCar } from "./device-car.js";
@@ -131,6 +132,7 @@ export async function startDrive(
     if (arm && !shadow && neverArms) throw new InputError(`Cannot arm: ${neverArms}.`);
     if (!shadow) warnings.push(...missingInputs(settings, rc));
     warnings.push(...checkOdometry(settings));
+    if (setup) warnings.push(...wrongWayWarnings(job.car.raceLine, track, rules.direction));
     if (job.locator) warnings.push(...lidarWarnings(settings, job.locator.lidar, track));
     journal.listen({ "/event": (event) => onEvent?.(event as RunEvent) });
     source = await openSource(job, hardware, setup && rules.body && { track: setup.track, body: rules.body });

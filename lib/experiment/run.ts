@@ -32,7 +32,7 @@ export async function checkScenarios(
         ? new InputError(`${describeScenario(scenario)}: ${error.message}`)
         : error;
     });
-    for (const warning of simulation.controller.warnings) warnings.add(warning);
+    for (const warning of simulation.lockStep.warnings) warnings.add(warning);
     simulation.close();
   }
   return warnings;

@@ -38,7 +38,7 @@ export class LockStep {
   readonly #car: WaitingCar;
   readonly #givenBody: Job["car"]["body"];
   gate: GateSetup | undefined;
-  readonly warnings: readonly string[];
+  readonly warnings: string[];
   #locating: Locating | undefined;
   #track: Track;
   #hint: Pose | undefined;

@@ -7,10 +7,12 @@ import { roughPoseSchema } from "../lidar/settings.js";
 import { LapTimer } from "../pilot/lap-timer.js";
 import type { LockStep } from "../pilot/lock-step.js";
 import type { Report } from "../pilot/waiting-car.js";
+import { wrongWayWarnings } from "../track/race-line.js";
 import type { TrackOptions } from "../track/settings.js";
 import type { Track } from "../track/track.js";
 import type { ControlMeaning } from "../vehicle/meaning.js";
 import { type KnownOpponent, opponentsSchema } from "../vehicle/opponents.js";
+import type { CarSettings } from "../vehicle/settings.js";
 import type { CarState } from "../vehicle/state.js";
 import type { Traffic } from "../vehicle/traffic/verdict.js";
 import { readChange } from "./changes.js";
@@ -62,6 +64,8 @@ export class Session {
   #nextStartS = 0;
   /** A car that waits for a pose looks like one that hangs, so it is told once on standard error too. */
   #toldAmbiguous = false;
+  /** A race line whose direction has yet to be compared with the car's, which is known only once it starts. */
+  #newLine: CarSettings["raceLine"];
   #track: Track;
   /** The track that the locator was made for. Most runs have no scans, so that waits for the first. */
   #locatedOn: Track | undefined;
@@ -72,6 +76,7 @@ export class Session {
     this.#laps = new LapTimer(lockStep.journal);
     this.#controls = context.controls;
     this.#track = context.track;
+    this.#newLine = lockStep.host.info.car.raceLine;
   }
 
   /** A message that gets an error has changed nothing. */
@@ -106,6 +111,17 @@ export class Session {
     this.#track = change.track ?? this.#track;
     if (change.model) this.#controls = change.model.controls;
     for (const warning of change.track?.warnings ?? []) this.#context.warn(warning);
+    if (change.params?.raceLine === undefined) return;
+    this.#newLine = change.params.raceLine as CarSettings["raceLine"];
+    for (const warning of this.#newLine?.warnings ?? []) this.#context.warn(warning);
+  }
+
+  #compareRaceLine(): void {
+    const direction = this.#lockStep.pilot.supervisor?.direction;
+    if (!direction) return;
+    for (const warning of wrongWayWarnings(this.#newLine, this.#track, direction))
+      this.#context.warn(warning);
+    this.#newLine = undefined;
   }
 
   async #report(message: object): Promise<Report> {
@@ -135,6 +151,7 @@ export class Session {
     const { state, whereabouts } = lockStep;
     if (report.scan && state) lockStep.journal.write("/state", pilotS, state);
     if (lockStep.journal.wants("/lap")) this.#laps.follow(this.#track, lockStep.pilot, pilotS);
+    this.#compareRaceLine();
     const { phase, doubt, fit } = whereabouts ?? {};
     if (phase === "ambiguous" && doubt && !this.#toldAmbiguous) this.#context.warn(`${doubt}.`);
     this.#toldAmbiguous ||= phase === "ambiguous";

@@ -7,6 +7,7 @@ import { describeFailure, isAttempt, type Lap } from "../pilot/lap-judge.js";
 import { type DriveRules, LockStep } from "../pilot/lock-step.js";
 import type { Job } from "../pilot/prepare.js";
 import type { Report } from "../pilot/waiting-car.js";
+import { wrongWayWarnings } from "../track/race-line.js";
 import type { CarController, CarProblem, CarStepResult } from "../vehicle/car-problem.js";
 import type { VehicleModel } from "../vehicle/model.js";
 import { carsAmong, MAX_OPPONENTS } from "../vehicle/opponents.js";
@@ -105,6 +106,7 @@ export class Simulation {
           `turn round. Set direction to auto, or simulate with --direction ${direction}.`,
       );
     }
+    lockStep.warnings.push(...wrongWayWarnings(setup.car.raceLine, track, simulation.direction));
     if (track.bodyCostAt(track.startPose(simulation.direction), body) > 1) {
       throw new InputError(
         `A car of ${body.lengthM} × ${body.widthM} m with a margin of ${body.marginM} m does not fit on ` +

@@ -6,7 +6,7 @@ import { type Blob, takeBlob, takeBlobs } from "./geometry/cells.js";
 import { startOnStraight, tidy } from "./geometry/centre-line.js";
 import { type Corridor, findCorridors } from "./geometry/corridors.js";
 import { type Build, forEachCell, MAX_COST, place, WALL_COST } from "./geometry/cost-grid.js";
-import { counterClockwise } from "./geometry/line.js";
+import { counterClockwise, loopLength } from "./geometry/line.js";
 import {
   cellAt,
   centresOf,
@@ -44,6 +44,9 @@ const CLEARLY_BETTER = 1.5;
 
 /** A loop with this evenness of width is taken at once, without trying the other limits on speckle. */
 const PLAINLY_A_TRACK = 0.99;
+
+/** An infield that is less far round than this is a post or a speck. */
+const LEAST_INFIELD_M = 2;
 
 type Point = readonly [x: number, y: number];
 
@@ -112,6 +115,12 @@ export function alongCorridor(walls: Picture, corridor: Corridor, build: Build):
   return { map, centreLine };
 }
 
+/** A line that keeps a distance from something is longer than that thing's outline by a circle of that radius. */
+function infieldM({ walls, corridor: { line, clearance } }: Choice): number {
+  const meanClearance = clearance.reduce((sum, cells) => sum + cells) / clearance.length;
+  return (loopLength(tidy(line, meanClearance)) - 2 * Math.PI * meanClearance) * walls.cellM;
+}
+
 /** Finds the drivable loop of an occupancy map: the one through `start`, or else the most like a track. */
 export function fromOccupancy(
   whole: Picture,
@@ -127,6 +136,10 @@ export function fromOccupancy(
         "negate, free_thresh and resolution.",
     );
   const shape = alongCorridor(choice.walls, choice.corridor, build);
+  if (infieldM(choice) < LEAST_INFIELD_M)
+    build.warn(
+      "its loop only circles a speck or a post, so the map may be of a room. Draw the track's inner wall in.",
+    );
   if (choice.contested)
     build.warn("it has more than one loop. Check with `mppi track --plot`, and set start to pick another.");
   const erased = centresOf(

@@ -7,13 +7,14 @@ import { check } from "../base/schema.js";
 import type { Table } from "../base/table.js";
 import { npzMap, readTextMap } from "./formats/autorally-map.js";
 import { formatOf } from "./formats/detect.js";
-import { npzSurvey, type Points, readCentreLine, readPoints, readSides } from "./formats/points.js";
+import { npzSurvey, type Points, readPoints, readSides } from "./formats/points.js";
+import { readCentreLine } from "./formats/widths.js";
 import { fromCentreLine } from "./from-centre-line.js";
 import { fromCostMap } from "./from-cost-map.js";
 import { fromOccupancy } from "./from-occupancy.js";
 import { fromSurvey } from "./from-survey.js";
 import { type Build, place } from "./geometry/cost-grid.js";
-import { type Line, nearestPoint, restart } from "./geometry/line.js";
+import { type Line, loopLength, nearestPoint, restart } from "./geometry/line.js";
 import { centresOf, OCCUPIED } from "./geometry/picture.js";
 import { localize } from "./localize.js";
 import { oval } from "./oval.js";
@@ -32,15 +33,21 @@ interface Read extends Omit<TrackData, "name"> {
   readonly input?: () => readonly Line[];
 }
 
-type Job = Build & CheckedTrackOptions;
+/** `tables` are those that have been opened, for their warnings. */
+type Job = Build & CheckedTrackOptions & { readonly tables: Table[] };
+
+/** About the circle that a 1:10 car drives at full lock. */
+const LEAST_LAP_M = 5.5;
 
 export const TENTH_SCALE_CAR: Body = { lengthM: 0.55, widthM: 0.3, marginM: 0.05 };
 
 const filesSchema = z.array(z.string().min(1)).min(1).max(2);
 
-async function openTable(file: string): Promise<Table> {
+async function openTable(file: string, { tables }: Job): Promise<Table> {
   const { Table } = await import("../base/table.js");
-  return new Table(file);
+  const table = new Table(file);
+  tables.push(table);
+  return table;
 }
 
 function readSurvey(edges: readonly Points[], job: Job): Read {
@@ -48,8 +55,8 @@ function readSurvey(edges: readonly Points[], job: Job): Read {
   return { kind: "survey", ...fromSurvey(lines[0], lines[1], job), origin, input: () => lines };
 }
 
-async function readEdge(file: string): Promise<Points> {
-  if (!["npz", "ros-map"].includes(formatOf(file))) return readPoints(await openTable(file));
+async function readEdge(file: string, job: Job): Promise<Points> {
+  if (!["npz", "ros-map"].includes(formatOf(file))) return readPoints(await openTable(file, job));
   throw new InputError(`${file} is not a table of one edge's points. If it is a whole track, give it alone.`);
 }
 
@@ -87,7 +94,7 @@ async function readOccupancy(file: string, job: Job): Promise<Read> {
 }
 
 async function read([file, outer]: readonly string[], job: Job): Promise<Read> {
-  if (outer !== undefined) return readSurvey([await readEdge(file), await readEdge(outer)], job);
+  if (outer !== undefined) return readSurvey([await readEdge(file, job), await readEdge(outer, job)], job);
   if (file === "oval") return { kind: "built-in", ...oval() };
   switch (formatOf(file)) {
     case "npz":
@@ -97,7 +104,7 @@ async function read([file, outer]: readonly string[], job: Job): Promise<Read> {
     case "text-map":
       return { kind: "cost map", ...fromCostMap(readTextMap(file), job.edgeValue, job) };
     case "table":
-      return readTable(await openTable(file), job);
+      return readTable(await openTable(file, job), job);
   }
 }
 
@@ -110,6 +117,15 @@ function checkOrigin({ origin }: Read, job: Job): void {
       `${job.name} was saved with the origin ${origin.lat},${origin.lon},${origin.alt}. Use that one, or ` +
         "build the track again from its survey.",
     );
+}
+
+function warnOfShortLap({ centreLine }: Read, job: Job): void {
+  const lengthM = centreLine ? loopLength(centreLine) : Number.POSITIVE_INFINITY;
+  if (lengthM >= LEAST_LAP_M) return;
+  job.warn(
+    `the loop is only ${lengthM.toFixed(1)} m long, too tight for a 1:10 car to drive. Check its scale, and look at it ` +
+      "with `mppi track --plot`.",
+  );
 }
 
 function startingAt(track: Track, [x, y]: readonly [number, number]): Track {
@@ -142,9 +158,12 @@ export async function readTrack(
     ...check(trackOptionsSchema, options, "loadTrack"),
     name: files.join(" and "),
     warn: (message) => warnings.push(`${name}: ${message}`),
+    tables: [],
   };
   const found = await read(files, job);
   checkOrigin(found, job);
+  warnOfShortLap(found, job);
+  warnings.unshift(...job.tables.flatMap((table) => table.warningsAs(path.basename(table.file))));
   const track = Track.fromData({ ...found, name, origin: found.origin ?? job.origin, warnings });
   const { kind, input = () => [] } = found;
   return { track: job.start ? startingAt(track, job.start) : track, kind, input };

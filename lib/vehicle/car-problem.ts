@@ -148,8 +148,9 @@ export class CarProblem<Own = object> implements Problem<CarState, DriveCommand,
   withParams(params: CarParams<Own>): CarProblem<Own> {
     const checked = check(paramsSchema, params, "setParams");
     const { model = this.model, track = this.track, params: own, ...changes } = checked;
-    // Null takes a setting away.
-    const kept = Object.entries(merge(this.#given, changes)).filter(([, value]) => value !== null);
+    // Null takes a setting away, and a race line keeps nothing of the old one.
+    const isNewLine = (value: unknown): boolean => value !== undefined && value === changes.raceLine;
+    const kept = Object.entries(merge(this.#given, changes, isNewLine)).filter(([, value]) => value !== null);
     const given = Object.fromEntries(kept);
     if (own !== undefined && !this.#extra)
       throw new InputError(

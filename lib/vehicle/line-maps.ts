@@ -122,7 +122,7 @@ export function progressMaps(track: Track, halfWidthM: number): [x: Grid, y: Gri
 export function raceLineMaps(
   track: Track,
   halfWidthM: number,
-  raceLine: Record<keyof RaceLine, ArrayLike<number>>,
+  raceLine: Record<Exclude<keyof RaceLine, "warnings">, ArrayLike<number>>,
 ): [distance: Grid, speed: Grid] {
   const loop = lineOf(raceLine.x, raceLine.y);
   const positions = evenPositions(loop, halfWidthM / (2 * CELLS_PER_HALF_WIDTH));

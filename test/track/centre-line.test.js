@@ -146,7 +146,7 @@ describe("a race line", () => {
   });
 
   it("names what is wrong with it", async () => {
-    await refuses(loadRaceLine(csv("x,y,width", rows)), /no column "speed"/);
+    await refuses(loadRaceLine(csv("x,y,speed (furlongs)", rows)), /"furlongs", which is not a known unit/);
     await refuses(loadRaceLine(csv("x,y,speed", rows.slice(0, 80))), /does not close/);
     await refuses(loadRaceLine(csv("x,y,speed", rows.with(0, [0, 0, -1]))), /line 2.*cannot be negative/);
   });

@@ -9,6 +9,7 @@ import { lidarWarnings } from "../../drive/preflight.js";
 import { lidarSourceOf } from "../../drive/settings.js";
 import type { LidarSourceSettings } from "../../hardware/sensors/settings.js";
 import { loadTrack, TENTH_SCALE_CAR } from "../../track/load.js";
+import { wrongWayWarnings } from "../../track/race-line.js";
 import type { Track } from "../../track/track.js";
 import { loadModel } from "../../vehicle/load-model.js";
 import { type Finding, fault, hasFault, note, ok, warning } from "./finding.js";
@@ -52,8 +53,18 @@ async function checkModel(findings: Finding[], settings: Settings, track: Track 
   }
   const model = await loadModel(settings.model);
   const trackFailed = settings.track !== undefined && !track;
-  if (drive?.actuator && !trackFailed)
-    prepareDrive({ drive, model, track, controller, car: await carSettingsOf(settings) });
+  if (drive?.actuator && !trackFailed) {
+    const car = await carSettingsOf(settings);
+    prepareDrive({ drive, model, track, controller, car });
+    const wrongWay = wrongWayWarnings(
+      car.raceLine,
+      track,
+      car.direction === "auto" ? undefined : car.direction,
+    );
+    findings.push(
+      ...[...(car.raceLine?.warnings ?? []), ...wrongWay].map((text) => warning("Race line", text)),
+    );
+  }
   findings.push(ok("Model", `${model.name} loads.`));
 }
 

@@ -33,7 +33,7 @@ async function openRecording(log: string | undefined, flags: Flags): Promise<Sen
   }
   if (!pose && !(imu && gnss))
     throw new InputError("Give --imu CSV with --gnss CSV, or --pose CSV, or --scans FILE, or a log.");
-  return readSensorTables({ imu, gnss, pose, wheel });
+  return readSensorTables({ imu, gnss, pose, wheel }, warn);
 }
 
 async function originOf(flags: Flags, settings: Settings): Promise<Geodetic | undefined> {
@@ -41,7 +41,9 @@ async function originOf(flags: Flags, settings: Settings): Promise<Geodetic | un
   const track = flags.track ?? settings.track;
   if (track === undefined) return settings.trackOptions?.origin;
   const { loadTrack } = await import("../../track/load.js");
-  return (await loadTrack(track, settings.trackOptions)).origin;
+  const { origin, warnings } = await loadTrack(track, settings.trackOptions);
+  for (const warning of warnings) warn(warning);
+  return origin;
 }
 
 function checkFiles(log: string | undefined, flags: Flags, settings: Settings): Promise<void> {

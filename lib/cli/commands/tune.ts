@@ -7,6 +7,7 @@ import { type Finalist, tune } from "../../experiment/tune/search.js";
 import { TUNE_LAPS } from "../../experiment/tune/settings.js";
 import { nested } from "../../experiment/tune/space.js";
 import type { SimulationSetup } from "../../sim/simulation.js";
+import { wrongWayWarnings } from "../../track/race-line.js";
 import { addCarFlags, type CarFlags, jobOf, withFlags } from "../car.js";
 import { configFlag, integerIn, jsonFlag } from "../flags.js";
 import { note, Progress, printResult, warn } from "../output.js";
@@ -26,7 +27,11 @@ async function scenariosFrom(settings: Settings, flags: Flags): Promise<Simulati
     .scenarios) {
     const own = merge(settings, { ...top, simulation: { plant, direction, grip, steeringOffset } });
     const inUse = withFlags(own, { ...flags, realTime: false });
-    setups.push({ ...(await jobOf(inUse)), ...(await plantOf(inUse)) });
+    const setup = { ...(await jobOf(inUse)), ...(await plantOf(inUse)) };
+    const { raceLine } = setup.car;
+    for (const warning of raceLine?.warnings ?? []) warn(warning);
+    for (const warning of wrongWayWarnings(raceLine, setup.track, setup.simulation.direction)) warn(warning);
+    setups.push(setup);
   }
   return setups;
 }

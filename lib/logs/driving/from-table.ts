@@ -1,6 +1,8 @@
 import { InputError, show } from "../../base/errors.js";
 import { median } from "../../base/math.js";
 import { type Column, Table } from "../../base/table.js";
+import { TIME_NAMES, TimeColumn } from "../../base/table-times.js";
+import type { Quantity } from "../../base/units.js";
 import type { Warn } from "../container.js";
 import {
   COMMAND_SIGNALS,
@@ -15,7 +17,7 @@ import { type Reading, type Recording, SeriesSetBuilder, throttleKindIn } from "
 
 /** Other headers that are found with no flag. */
 const ALIASES: Readonly<Partial<Record<Signal | "t", readonly string[]>>> = {
-  t: ["time", "timestamp", "stamp"],
+  t: TIME_NAMES,
   x: ["pos_x", "position_x", "pose_x"],
   y: ["pos_y", "position_y", "pose_y"],
   yaw: ["heading", "theta", "psi", "pose_theta", "pose_yaw"],
@@ -24,29 +26,50 @@ const ALIASES: Readonly<Partial<Record<Signal | "t", readonly string[]>>> = {
   throttle: ["translational_control"],
 };
 
+const QUANTITIES: Readonly<Partial<Record<Signal, Quantity>>> = {
+  x: "length",
+  y: "length",
+  yaw: "angle",
+  roll: "angle",
+  vx: "speed",
+  vy: "speed",
+  yawRate: "turn rate",
+};
+const THROTTLE_KINDS = ["speed", "acceleration", "current"] as const;
+/** A command in any other unit, such as a pulse in µs, stays as it is written. */
+const COMMAND_QUANTITIES: Readonly<Partial<Record<Signal, readonly Quantity[]>>> = {
+  steering: ["angle", "share"],
+  throttle: [...THROTTLE_KINDS, "share"],
+};
+
 /** A step back in time longer than this is another recording, joined to the first. */
 const CLOCK_RESET_S = 1;
 const MAX_INTERVAL_S = 0.5;
 
 type Columns = Partial<Record<Signal, Column>>;
 
-function findColumn(table: Table, choices: ColumnChoices, name: Signal | "t" | "run"): Column | undefined {
+function namesOf(choices: ColumnChoices, name: Signal | "t" | "run"): string[] {
   const source = sourceOf(choices, name);
-  return source ? table.find(source) : table.find(name, ...((name !== "run" && ALIASES[name]) || []));
+  return source ? [source] : [name, ...((name !== "run" && ALIASES[name]) || [])];
+}
+
+function findColumn(table: Table, choices: ColumnChoices, name: Signal | "t" | "run"): Column | undefined {
+  return table.find(...namesOf(choices, name));
 }
 
 function requireColumn(table: Table, choices: ColumnChoices, name: Signal | "t" | "run"): Column {
   const advice = `Say which one holds ${name} with --column ${name}=${table.hasHeader ? "HEADER" : "NUMBER"}.`;
-  return findColumn(table, choices, name) ?? table.require([sourceOf(choices, name) ?? name], advice);
+  return table.require(namesOf(choices, name), advice);
 }
 
-function isAngle(column: Column | undefined): boolean {
-  return column !== undefined && (/angle/.test(column.key) || /^(rad|deg|°)/.test(column.unit ?? ""));
+/** A unit says more than a name: "steering_angle (%)" is a share of full lock. */
+function isAngle({ key = "", unit }: Partial<Column> = {}): boolean {
+  return unit?.quantity === "angle" || (unit?.quantity !== "share" && /angle/.test(key));
 }
 
-function throttleKindOf({ key = "", unit = "" }: Partial<Column> = {}): Recording["throttleKind"] {
-  if (/^(m\/s\^?|mps)2$/.test(unit)) return "acceleration";
-  return /^(m\/s|mps|km|kph|mph)/.test(unit) ? "speed" : throttleKindIn(key);
+function throttleKindOf({ key = "", unit }: Partial<Column> = {}): Recording["throttleKind"] {
+  if (unit?.quantity === "share") return undefined;
+  return THROTTLE_KINDS.find((kind) => kind === unit?.quantity) ?? throttleKindIn(key);
 }
 
 function chooseColumns(table: Table, choices: ColumnChoices, mayBeHalf: boolean): Columns {
@@ -67,30 +90,23 @@ function chooseColumns(table: Table, choices: ColumnChoices, mayBeHalf: boolean)
 }
 
 /** A header's unit, unless the user gave a scale of their own. */
-function unitFactor(column: Column, choice: ColumnChoices["t"]): number {
-  return Math.abs(choice?.scale ?? 1) === 1 ? column.toSi : 1;
+function unitFactor(table: Table, name: Signal, column: Column, choices: ColumnChoices): number {
+  if (Math.abs(choices[name]?.scale ?? 1) !== 1) return 1;
+  const quantity = QUANTITIES[name];
+  if (quantity) return table.measuring(quantity, column).toSi;
+  return COMMAND_QUANTITIES[name]?.some((each) => each === column.unit?.quantity) ? column.toSi : 1;
 }
 
-/** Seconds for each unit of the time column. */
-function timeFactor(table: Table, column: Column, choices: ColumnChoices): number {
-  const times: number[] = [];
-  for (const row of table.rows()) {
-    const time = row.optionalNumber(column);
-    if (!Number.isNaN(time) && time !== times.at(-1) && times.push(time) === 100) break;
-  }
-  if (times.length === 0) throw new InputError(`${table.file} has no rows of data. Export it again.`);
-  const given = unitFactor(column, choices.t) * (choices.t?.scale ?? 1);
-  // The size of a Unix timestamp shows whether it counts milli-, micro- or nanoseconds.
-  const sinceEpoch = [1e-3, 1e-6, 1e-9].find((unit) => times[0] * unit > 5e8 && times[0] * unit < 5e9);
-  const factor = given === 1 ? (sinceEpoch ?? 1) : given;
-  const intervalS = factor * median(times.slice(1).map((time, index) => Math.abs(time - times[index])));
-  if (intervalS > MAX_INTERVAL_S) {
-    throw new InputError(
-      `${table.file}: column ${show(column.header)} advances ${Number(intervalS.toPrecision(3))} s a row, too ` +
-        `slowly to fit a car. If it counts milliseconds, add ${correctingFlag(choices, "t", 1e-3)}.`,
-    );
-  }
-  return factor;
+function checkPace(file: string, { firstS, column, isWritten }: TimeColumn, choices: ColumnChoices): void {
+  const intervalS = median(firstS.slice(1).map((time, index) => Math.abs(time - firstS[index])));
+  if (!(intervalS > MAX_INTERVAL_S)) return;
+  const advice = isWritten
+    ? "Log at 10 Hz or more"
+    : `If it counts milliseconds, add ${correctingFlag(choices, "t", 1e-3)}`;
+  throw new InputError(
+    `${file}: column ${show(column.header)} advances ${Number(intervalS.toPrecision(3))} s a row, too ` +
+      `slowly to fit a car. ${advice}.`,
+  );
 }
 
 /** One recording for each run in a CSV file. With `mayBeHalf`, it may hold only poses or only commands. */
@@ -104,16 +120,17 @@ export function readTable(file: string, choices: ColumnChoices, mayBeHalf: boole
     warn(`${file}: if ${show(gateLike.header)} gates the throttle, name it with --column gate=HEADER.`);
   }
 
-  const secondsPerUnit = timeFactor(table, time, choices);
+  const clock = new TimeColumn(table, time, choices.t?.scale);
+  checkPace(file, clock, choices);
   const used = SIGNALS.flatMap((name) => {
     const column = columns[name];
-    return column ? [{ name, column, factor: unitFactor(column, choices[name]) }] : [];
+    return column ? [{ name, column, factor: unitFactor(table, name, column, choices) }] : [];
   });
   const builders: SeriesSetBuilder[] = [];
   const incomplete = { rows: 0, firstLine: 0 };
   let last = { t: Number.POSITIVE_INFINITY, run: "" };
-  for (const row of table.rows()) {
-    const t = row.optionalNumber(time) * secondsPerUnit + (choices.t?.offset ?? 0);
+  for (const row of table.rows([time, run, ...Object.values(columns)])) {
+    const t = clock.seconds(row) + (choices.t?.offset ?? 0);
     const reading: Reading = {};
     let whole = !Number.isNaN(t);
     for (const { name, column, factor } of used) {
@@ -129,6 +146,7 @@ export function readTable(file: string, choices: ColumnChoices, mayBeHalf: boole
     builders[builders.length - 1].add(t, reading);
     last = now;
   }
+  for (const warning of table.warningsAs(file)) warn(warning);
   if (incomplete.rows > 0) {
     warn(
       `${file}: ${incomplete.rows} rows lack a value, first at line ${incomplete.firstLine}. The rest is used.`,

@@ -1,6 +1,8 @@
 import { InputError } from "../../base/errors.js";
 import type { NpyArray } from "../../base/npz.js";
 import type { Column, Row, Table } from "../../base/table.js";
+import { parseNumber } from "../../base/table-cells.js";
+import { onlyRises } from "./unnamed.js";
 
 const MAX_POINTS = 2_000_000;
 const SWAPPED = "Latitude and longitude may be swapped: check the header.";
@@ -14,40 +16,82 @@ export interface Points {
   readonly alt: number[];
 }
 
-function positionColumns(table: Table): { geodetic: boolean; x: Column; y: Column; alt?: Column } {
-  if (!table.hasHeader && table.columns.length >= 2)
-    return { geodetic: false, x: table.columns[0], y: table.columns[1] };
-  const xNames = ["x", "east", "easting", "pos_x", "x_ref"];
+/** The first two columns, after any that count the time, the distance or the rows. */
+function unnamedPosition(table: Table): Column[] {
+  const { columns } = table;
+  const leading = columns.slice(0, -2).map((): number[] => []);
+  for (const row of table.rows(columns.slice(0, 2))) {
+    for (const [place, values] of leading.entries()) values.push(parseNumber(row.text(columns[place])));
+    // A column that has fallen once is a coordinate, and so are those after it.
+    const fallen = leading.findIndex((values) => values[values.length - 1] < values[values.length - 2]);
+    if (fallen >= 0) leading.length = fallen;
+    if (leading.length === 0 || leading[0].length > MAX_POINTS) break;
+  }
+  const first = [...leading.map(onlyRises), false].indexOf(false);
+  if (first > 0)
+    table.warn(
+      `it has no header, so columns ${columns[first].header} and ${columns[first + 1].header} are taken for x and y.`,
+    );
+  return columns.slice(first);
+}
+
+export function positionColumns(table: Table): { geodetic: boolean; x: Column; y: Column; alt?: Column } {
+  if (!table.hasHeader && table.columns.length >= 2) {
+    const [x, y] = unnamedPosition(table);
+    return { geodetic: false, x, y };
+  }
+  const names = (axis: string, compass: string): string[] => [
+    ...[axis, compass, `${compass}ing`, `${axis}_ref`],
+    ...["pos", "position", "pose"].map((word) => `${word}_${axis}`),
+  ];
   const latitude = table.find("lat", "latitude");
-  if (latitude && !table.find(...xNames)) {
+  if (latitude && !table.find(...names("x", "east"))) {
     const longitude = table.require(["lon", "longitude", "lng", "long"]);
     const alt = table.find("alt", "altitude", "height", "elevation");
-    return { geodetic: true, x: longitude, y: latitude, alt };
+    return { geodetic: true, x: longitude, y: latitude, alt: alt && table.measuring("length", alt) };
   }
   const advice = "Name the columns x and y for metres, or lat and lon for degrees.";
-  const x = table.require(xNames, advice);
-  return { geodetic: false, x, y: table.require(["y", "north", "northing", "pos_y", "y_ref"], advice) };
+  const [x, y] = [names("x", "east"), names("y", "north")].map((each) =>
+    table.measuring("length", table.require(each, advice)),
+  );
+  return { geodetic: false, x, y };
 }
 
 function degrees(row: Row, column: Column, limit: number): number {
-  const value = row.number(column) * (column.unit?.startsWith("rad") ? 180 / Math.PI : 1);
-  if (Math.abs(value) > limit) throw row.fault(column, `It must be within ±${limit} degrees. ${SWAPPED}`);
-  return value;
+  const value = row.optionalDegrees(column);
+  if (Math.abs(value) <= limit) return value;
+  const advice = Number.isNaN(value)
+    ? "Give it a number, or remove the row."
+    : `It must be within ±${limit} degrees. ${SWAPPED}`;
+  throw row.fault(column, advice);
 }
 
-/** Reads a table's points into `groups` lists. `visit` sees each row, and says which list it is for. */
-function readGroups(table: Table, groups: number, visit: (row: Row) => number): Points[] {
+/** Reads a table's points into `groups` lists. `visit` reads the `others` of each row, and says which list it is for. */
+function readGroups(
+  table: Table,
+  groups: number,
+  others: readonly Column[],
+  visit: (row: Row) => number,
+): Points[] {
   const { geodetic, x, y, alt } = positionColumns(table);
   const lists = Array.from({ length: groups }, (): Points => ({ geodetic, x: [], y: [], alt: [] }));
+  // Loggers write blanks while they have no fix, and receivers write zeros too.
+  const isUnknown = (value: number): boolean => Number.isNaN(value) || (geodetic && value === 0);
+  const unfixed: number[] = [];
   let count = 0;
-  for (const row of table.rows()) {
+  for (const row of table.rows([x, y, alt, ...others])) {
     if (++count > MAX_POINTS)
       throw new InputError(`${table.file} has more than ${MAX_POINTS} points. Keep only every tenth.`);
+    if (isUnknown(row.optionalNumber(x)) && isUnknown(row.optionalNumber(y))) {
+      unfixed.push(row.line);
+      continue;
+    }
     const points = lists[visit(row)];
     points.x.push(geodetic ? degrees(row, x, 180) : row.si(x));
     points.y.push(geodetic ? degrees(row, y, 90) : row.si(y));
     if (alt) points.alt.push(row.optionalNumber(alt) * alt.toSi);
   }
+  table.warnOfRows(unfixed, "no fix");
   return lists;
 }
 
@@ -63,9 +107,9 @@ function checked(points: Points, label: string): Points {
   return points;
 }
 
-/** All of a table's points. `visit` can read more from each row. */
-export function readPoints(table: Table, visit?: (row: Row) => void): Points {
-  const [points] = readGroups(table, 1, (row) => {
+/** All of a table's points. `visit` can read the `others` from each row that has one. */
+export function readPoints(table: Table, others: readonly Column[] = [], visit?: (row: Row) => void): Points {
+  const [points] = readGroups(table, 1, others, (row) => {
     visit?.(row);
     return 0;
   });
@@ -74,50 +118,12 @@ export function readPoints(table: Table, visit?: (row: Row) => void): Points {
 
 /** A survey in one file, whose `side` column says which edge each point is on. */
 export function readSides(table: Table, side: Column): [inner: Points, outer: Points] {
-  const [inner, outer] = readGroups(table, 2, (row) => {
+  const [inner, outer] = readGroups(table, 2, [side], (row) => {
     const edge = ["inner", "outer"].indexOf(row.text(side).toLowerCase());
     if (edge < 0) throw row.fault(side, 'It must be "inner" or "outer".');
     return edge;
   });
   return [checked(inner, `${table.file}: the inner edge`), checked(outer, `${table.file}: the outer edge`)];
-}
-
-/** The columns of the right and the left half-width, or the one of the whole width. */
-function widthColumns(table: Table): Column[] {
-  if (!table.hasHeader && [3, 4].includes(table.columns.length)) return table.columns.slice(2);
-  const names = (side: string): string[] => [
-    `w_tr_${side}`,
-    side,
-    `${side}_width`,
-    `width_${side}`,
-    `w_${side}`,
-    `${side}_half_width`,
-    `half_width_${side}`,
-  ];
-  if (table.find(...names("right"), ...names("left")))
-    return [table.require(names("right")), table.require(names("left"))];
-  const half = table.find("half_width");
-  if (half) return [half, half];
-  const advice =
-    "A centre line needs width, or w_tr_right_m and w_tr_left_m. A survey needs a side column, or a second " +
-    "file for its outer edge.";
-  return [table.require(["width", "track_width", "w"], advice)];
-}
-
-export function readCentreLine(table: Table): { points: Points; rightM: number[]; leftM: number[] } {
-  const columns = widthColumns(table);
-  const rightM: number[] = [];
-  const leftM: number[] = [];
-  const points = readPoints(table, (row) => {
-    const [first, second] = columns.map((column) => {
-      if (row.number(column) < 0) throw row.fault(column, "A width cannot be negative.");
-      return row.si(column);
-    });
-    if (first + (second ?? 0) < 0.01) throw row.fault(columns[0], "The track must be at least 0.01 m wide.");
-    rightM.push(second === undefined ? first / 2 : first);
-    leftM.push(second ?? first / 2);
-  });
-  return { points, rightM, leftM };
 }
 
 const SURVEY_KEYS = [

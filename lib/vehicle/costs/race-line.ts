@@ -4,6 +4,7 @@ import type { Grid } from "../../base/grid.js";
 import { wholePercent } from "../../base/math.js";
 import { section } from "../../base/schema.js";
 import { centredMap } from "../../control/problem.js";
+import { ANY_SPEED_MPS } from "../../track/race-line.js";
 import { costTerm } from "../cost-term.js";
 import { raceLineMaps } from "../line-maps.js";
 import type { PlacedTrack } from "../placed-track.js";
@@ -15,12 +16,18 @@ const numbers = z.preprocess(
 );
 
 /** A closed loop, as `loadRaceLine` gives it. */
-const lineSchema = section({ x: numbers, y: numbers, speed: numbers }).refine(
+const lineSchema = section({
+  x: numbers,
+  y: numbers,
+  speed: numbers,
+  /** What `loadRaceLine` guessed or mended, which the controller repeats. */
+  warnings: z.array(z.string()).optional(),
+}).refine(
   ({ x, y, speed }) => x.length === y.length && x.length === speed.length,
   "Its x, y and speed must be equally long",
 );
 
-const ANY_SPEED = { ...centredMap(2, 2, () => 1000), keepsEstimates: true };
+const ANY_SPEED = { ...centredMap(2, 2, () => ANY_SPEED_MPS), keepsEstimates: true };
 
 function gridsOf(line: z.output<typeof lineSchema>, { track, halfWidthM }: PlacedTrack): Grid[] {
   const offTrack =
@@ -62,12 +69,14 @@ export default costTerm({
   isOn: ({ raceLine }) => raceLine !== undefined,
   params: ({ weights }) => ({ weight: weights.raceLine }),
 
-  warnings: ({ raceLineSpeeds }) =>
-    raceLineSpeeds === false
+  warnings: ({ raceLine, raceLineSpeeds }) => [
+    ...(raceLine?.warnings ?? []),
+    ...(raceLineSpeeds === false
       ? [
           "The race line is only a hint to race, which finds its own speeds. To hold the car to the line and its speeds, set weights.raceLine, such as to 300.",
         ]
-      : [],
+      : []),
+  ],
 
   maps({ raceLine, raceLineSpeeds = true }, placed) {
     const line = raceLine as NonNullable<typeof raceLine>;
