@@ -32,5 +32,5 @@ export function precisionFlag(fallback = "auto"): Option {
 }
 
 export function raceLineFlag(): Option {
-  return new Option("--race-line <file>", "a line to follow: a table of x, y and speed");
+  return new Option("--race-line <file>", "a line to follow: a table of x, y and any speeds");
 }
