@@ -2,13 +2,14 @@ const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const path = require("node:path");
 const { Random } = require("../../dist/base/random.js");
+const { valueAt } = require("../../dist/fit/data/dataset.js");
 const { fitModel } = require("../../dist/fit/fit.js");
 const { validateModel } = require("../../dist/fit/validate.js");
 const { loadModel } = require("../../dist/index.js");
 const { assertNear, mppiJson, scratch, scratchFile } = require("../support");
 const { VehicleDynamics } = require("../support/rates.js");
 const { driveSmallCar, GYM, within } = require("../support/small-car.js");
-const { load, logOf, settings } = require("./support.js");
+const { load, logOf, settings, toCsv } = require("./support.js");
 
 const REST = { x: 0, y: 0, yaw: 0, roll: 0, vx: 0, vy: 0, yawRate: 0 };
 const BY_ACCELERATION = {
@@ -159,6 +160,37 @@ describe("the meaning of plain commands", () => {
     const firstThrottle = ({ rows, stretches }) => rows[(stretches[0].first + 100) * 9 + 8];
     assertNear(firstThrottle(await load([slow, fast])), 0.95 / 4, 0.04);
     assertNear(firstThrottle(await load([scaled, fast])), firstThrottle(await load(fast)), 1e-9);
+  });
+
+  it("is one scale for a crawl that falls short of its commands, and for logs with other headers", async () => {
+    const fast = driveSmallCar({ seconds: 15, topMps: 4 });
+    const crawl = driveSmallCar({ seconds: 15, topMps: 0.45 }).map((row) => ({
+      ...row,
+      throttle: 2 * row.throttle,
+    }));
+    const named = scratchFile("named.csv", toCsv(fast).replace("throttle", "throttle (m/s)"));
+    const { controls, warnings, ...data } = await load([logOf(crawl), named, logOf(fast)]);
+    for (const [at, rows] of [crawl, fast, fast].entries()) {
+      for (const name of ["steering", "throttle"]) {
+        const logged = rows.find(({ t }) => t >= 2.5 - 1e-9)[name];
+        assertNear(valueAt(data, data.stretches[at].first + 100, name) * controls[name].scale, logged, 0.02);
+      }
+    }
+    assert.doesNotMatch(warnings, /as a share|as tightly/);
+  });
+
+  it("is said to differ between logs where it does", async () => {
+    const rows = driveSmallCar({ seconds: 15, topMps: 4 });
+    const divided = (steering, throttle) =>
+      logOf(
+        rows.map((row) => ({ ...row, steering: row.steering / steering, throttle: row.throttle / throttle })),
+      );
+    const { warnings } = await load([divided(1, 1), divided(0.4, 4)]);
+    assert.match(
+      warnings,
+      /steering is read as rad in .* share of 0.4 rad.*throttle is read as m\/s in .* share of 4 m/s,
+    );
+    assert.match((await load([divided(1, 4), divided(0.4, 4)])).warnings, /2.5 times as tightly/);
   });
 
   it("is an acceleration or a current where the motion says so", async () => {

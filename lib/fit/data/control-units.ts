@@ -4,13 +4,17 @@ import { type ColumnChoices, correctingFlag } from "../../logs/driving/columns.j
 import type { Recording } from "../../logs/driving/recording.js";
 import type { ControlMeaning } from "../../vehicle/meaning.js";
 import { CONTROL_NAMES } from "../../vehicle/state.js";
-import { isAboutOne, physicalKind, type ThrottleResponse } from "./throttle-response.js";
+import type { Dataset } from "./dataset.js";
+import { steeringGain } from "./steering-response.js";
+import { isAboutOne, physicalKind, throttleResponse } from "./throttle-response.js";
 
 /** Transmitters overshoot their calibrated ends a little. */
 const FULL_SCALE = 1.1;
 /** No wheel turns this far, so steering under a plain name that does is a share of full lock. */
 const WIDEST_RAD = 0.95;
 const USUAL_LOCK_RAD = 0.55;
+/** Steering as a share of full lock turns the car less than this share of what as many radians would. */
+const LOCK_PER_RAD = 0.65;
 /** The share of a log's commands that may pass a model's full scale, which came from other logs' largest. */
 const RARE = 0.05;
 const PULSE = { kind: "pulse", scale: 1 } as const;
@@ -37,7 +41,8 @@ interface InUnits {
   readonly recordings: readonly Recording[];
 }
 
-type ResponseOf = (recordings: readonly Recording[]) => ThrottleResponse;
+/** These recordings alone, with their commands as they were logged. */
+type DataOf = (recordings: readonly Recording[]) => Dataset;
 
 function sizesOf({ series }: Recording, name: ControlName): Float64Array {
   return series[name]?.columns[0].map((value) => Math.abs(value) || 0) ?? new Float64Array();
@@ -81,7 +86,7 @@ function findUnits(
   recordings: readonly Recording[],
   units: ControlUnits,
   known: ControlMeaning | undefined,
-  responseOf: ResponseOf,
+  dataOf: DataOf,
 ): Record<ControlName, InUnits> {
   const open = recordings.filter(({ controls }) => !controls);
   const names = [...new Set(open.map(({ file }) => file))];
@@ -90,7 +95,10 @@ function findUnits(
   const isNamed = (file: readonly Recording[]): boolean =>
     file[0].throttleKind === "speed" || (file[0].throttleKind !== undefined && passesOne(file));
   const beyond = files.filter(passesOne).flat();
-  const shown = beyond.length > 0 ? physicalKind(responseOf(beyond), largest(beyond, "throttle")) : undefined;
+  const shown =
+    beyond.length > 0
+      ? physicalKind(throttleResponse(dataOf(beyond)), largest(beyond, "throttle"))
+      : undefined;
   const stated = statedThrottle(units);
   const expected = PHYSICAL_THROTTLES.find((kind) => kind === known?.throttle.kind && !known.estimated);
   // A speed is unmistakable, but one log may not show whether a force is asked for in m/s² or in amperes.
@@ -100,8 +108,11 @@ function findUnits(
   // A gentle log stays within ±1 in any unit, so its motion must tell it from one that is already scaled.
   const followsUnit = (file: readonly Recording[]): boolean => {
     if (passesOne(file)) return kind !== undefined && (shown !== undefined || kind !== "speed");
-    if (kind === "speed") return isAboutOne(responseOf(file).usualMps);
-    return kind === "acceleration" && isAboutOne(responseOf(file).gainMps2);
+    if (kind !== "speed" && kind !== "acceleration") return false;
+    const { usualMps, gainMps2 } = throttleResponse(dataOf(file));
+    const factor = kind === "speed" ? usualMps : gainMps2;
+    // Scaling makes a command seem stronger. One that seems weaker is a crawl, held back by friction.
+    return isAboutOne(factor) || (beyond.length > 0 && !(factor > 1));
   };
   const unnamed = files.filter((file) => !isNamed(file) && followsUnit(file)).flat();
   const named = files.filter(isNamed).flat();
@@ -111,8 +122,13 @@ function findUnits(
     units.maxSteering !== undefined ||
     Boolean(each.steeringIsAngle) ||
     (unnamed.includes(each) && largest(unnamed, "steering") < widestRad);
+  const angles = open.filter(isAngle);
+  const turnsAlike = (file: readonly Recording[]): boolean =>
+    largest(file, "steering") < widestRad &&
+    steeringGain(dataOf(file)) > LOCK_PER_RAD * steeringGain(dataOf(angles));
+  const alike = angles.length > 0 ? files.filter((file) => !file.some(isAngle) && turnsAlike(file)) : [];
   return {
-    steering: { kind: "angle", recordings: open.filter(isAngle) },
+    steering: { kind: "angle", recordings: [...angles, ...alike.flat()] },
     throttle: { kind: kind ?? "speed", recordings: stated ? open : [...named, ...unnamed] },
   };
 }
@@ -140,15 +156,29 @@ function guessedScaleWarning(name: ControlName, kind: PhysicalKind, scale: numbe
   return `${name} is read as ${unit}, and its largest, ${scale}, becomes 1${cap}. If your car's limit differs, give it with ${flag}.`;
 }
 
+function mixedUnitsWarning(
+  scaled: Recording,
+  physical: Recording,
+  name: ControlName,
+  kind: PhysicalKind,
+  scale: number,
+): string {
+  const { flag, unit } = PHYSICAL[kind];
+  return (
+    `${name} is read as ${unit} in ${physical.file}, but in ${scaled.file} as a share of ${scale} ${unit}. ` +
+    `If both are in ${unit}, add ${flag}.`
+  );
+}
+
 /** What the commands mean, and for each recording what to divide them by for the range −1 to 1. */
 export function settleControls(
   recordings: readonly Recording[],
   units: ControlUnits & { readonly columns: ColumnChoices },
-  responseOf: ResponseOf,
+  dataOf: DataOf,
   warn: Warn,
 ): { controls?: ControlMeaning; divisors: Record<ControlName, number>[] } {
   const known = recordedMeaning(recordings, units.controls);
-  const inUnits = findUnits(recordings, units, known, responseOf);
+  const inUnits = findUnits(recordings, units, known, dataOf);
   const divisors = recordings.map(() => ({ steering: 1, throttle: 1 }));
   const found: Partial<Record<ControlName, { kind: string; scale: number }>> = {};
   for (const name of CONTROL_NAMES) {
@@ -164,6 +194,8 @@ export function settleControls(
       if (isPhysical) divisors[index][name] = scale;
       const sizes = sizesOf(recording, name);
       const share = sizes.filter((size) => size > FULL_SCALE * divisors[index][name]).length / sizes.length;
+      if (!isPhysical && !recording.controls && physical.length > 0 && !(share > 0))
+        warn(mixedUnitsWarning(recording, physical[0], name, kind, scale));
       if (!(share > 0)) continue;
       if (!isPhysical || given !== undefined || stated === undefined || share > RARE)
         throw outOfRange(recording, name, kind, units.columns);

@@ -19,7 +19,7 @@ import {
   valueAt,
 } from "./dataset.js";
 import { resample } from "./resample.js";
-import { type ThrottleResponse, throttleResponse } from "./throttle-response.js";
+import { steeringGain } from "./steering-response.js";
 import { checkTravel, chordsOf } from "./travel.js";
 import type { Piece } from "./velocities.js";
 
@@ -28,6 +28,8 @@ const RESPONSE_S = 0.15;
 /** A correlation below this means that a control works the other way round. */
 const OPPOSED = -0.35;
 const MIN_EVIDENCE_S = 2;
+/** One car's steering may seem this many times stronger in one log than in another. */
+const STEERING_SPREAD = 1.8;
 const LONGEST_STEP_S = 0.051;
 
 export interface DataOptions extends ControlUnits {
@@ -58,7 +60,8 @@ function assemble(
  * Refuses a log whose steering or throttle works against the motion. It cannot be corrected here, since the
  * poses may be what is mirrored.
  */
-function checkSigns(file: string, data: Dataset, choices: ColumnChoices): void {
+function checkSigns(data: Dataset, choices: ColumnChoices): void {
+  const file = data.name;
   const later = stepsIn(RESPONSE_S, data.dtS);
   const rows = rowsOf(data.stretches, later).filter((row) => Math.abs(valueAt(data, row, "vx")) > 0.2);
   if (rows.length * data.dtS < MIN_EVIDENCE_S) return;
@@ -85,6 +88,20 @@ function checkSigns(file: string, data: Dataset, choices: ColumnChoices): void {
         `Add ${correctingFlag(choices, "throttle", -1)}.`,
     );
   }
+}
+
+/** Warns of logs that no one model can follow, as when one has its steering in another unit. */
+function compareSteering(files: readonly Dataset[], warn: Warn): void {
+  const gains = files
+    .map((data) => ({ name: data.name, gain: steeringGain(data) }))
+    .filter(({ gain }) => gain > 0)
+    .sort((a, b) => a.gain - b.gain);
+  const [weakest, strongest] = [gains[0], gains[gains.length - 1]];
+  if (gains.length < 2 || strongest.gain < STEERING_SPREAD * weakest.gain) return;
+  warn(
+    `the same steering turns the car ${(strongest.gain / weakest.gain).toFixed(1)} times as tightly in ${strongest.name} as in ` +
+      `${weakest.name}. Check that both are of one car, with the steering in one unit.`,
+  );
 }
 
 function scaleCommands({ rows }: Piece, divisors: DriveCommand): void {
@@ -123,17 +140,18 @@ export async function loadDataset(files: readonly string[], options: DataOptions
   });
   const dtS = rateHz === undefined ? stepOfLogs(recordings) : 1 / rateHz;
   const pieces = recordings.map((recording) => resample(recording, dtS, warn));
-  const responseOf = (some: readonly Recording[]): ThrottleResponse => {
+  const dataOf = (some: readonly Recording[]): Dataset => {
     const theirs = some.flatMap((each) => pieces[recordings.indexOf(each)]);
-    return throttleResponse({ ...assemble(theirs, dtS), name: some[0].file });
+    return { ...assemble(theirs, dtS), name: some[0].file };
   };
-  const { controls, divisors } = settleControls(recordings, options, responseOf, warn);
+  const { controls, divisors } = settleControls(recordings, options, dataOf, warn);
   for (const [index, own] of pieces.entries()) for (const piece of own) scaleCommands(piece, divisors[index]);
   const data = { ...assemble(pieces.flat(), dtS), name: files.join(", "), controls };
   const owners = pieces.flatMap((each, index) => each.map(() => recordings[index].file));
-  for (const file of new Set(owners)) {
-    const stretches = data.stretches.filter((_, index) => owners[index] === file);
-    checkSigns(file, { ...data, stretches }, columns);
-  }
+  const byFile = [...new Set(owners)].map((name) => {
+    return { ...data, name, stretches: data.stretches.filter((_, index) => owners[index] === name) };
+  });
+  for (const own of byFile) checkSigns(own, columns);
+  if (byFile.length > 1) compareSteering(byFile, warn);
   return data;
 }
