@@ -1,10 +1,12 @@
 // What `fit` and `validate` share: the flags that say how to read a log, and the printing of scores.
 import { type Command, InvalidArgumentError } from "commander";
 import type { Dataset } from "../fit/data/dataset.js";
+import { GOOD_MISS_WORDS } from "../fit/good-miss.js";
 import type { FitSettings } from "../fit/settings.js";
-import { errorTable, scoreTable } from "../fit/summary.js";
 import type { Validation } from "../fit/validate.js";
+import { bandTable, errorTable, scoreNotes, scoreTable } from "../fit/validation-text.js";
 import { parseColumns } from "../logs/driving/columns.js";
+import type { VehicleModel } from "../vehicle/model.js";
 import { configFlag, jsonFlag, numberIn } from "./flags.js";
 import { warn } from "./output.js";
 import { alignColumns } from "./text.js";
@@ -55,7 +57,10 @@ export function addLogFlags(command: Command): Command {
       "the log's throttle is a motor current, and this one is full throttle",
       numberIn(0.01, 1000),
     )
-    .option("--report <html>", "write a page of predicted against driven paths, and of what the data lack")
+    .option(
+      "--report <html>",
+      "write a page with the verdict, the errors by speed and turn, and what the logs cover",
+    )
     .addOption(configFlag())
     .addOption(jsonFlag());
 }
@@ -75,12 +80,14 @@ export async function datasetFrom(
   settings: FitSettings,
   flags: LogFlags,
   warnings: Warnings,
+  tested?: VehicleModel,
 ): Promise<Dataset> {
   const { loadDataset } = await import("../fit/data/load.js");
   return loadDataset(files, {
     columns: parseColumns([...Object.entries(settings.columns), ...(flags.column ?? [])]),
     rateHz: settings.rateHz,
-    controls: settings.controls,
+    controls: tested?.controls ?? settings.controls,
+    tested,
     maxSteering: flags.maxSteering ?? settings.maxSteering,
     maxSpeed: flags.maxSpeed ?? settings.maxSpeed,
     maxAcceleration: flags.maxAcceleration ?? settings.maxAcceleration,
@@ -89,16 +96,23 @@ export async function datasetFrom(
   });
 }
 
-export function validationDocument({ starts, atHorizon, byTime, oneStep }: Validation): object {
+export function validationDocument(validation: Validation): object {
+  const { starts, atHorizon, byTime, wayM, bySpeed, byTurn, oneStep } = validation;
   const { timeS: horizonS, positionM, constantVelocityM } = atHorizon;
-  return { starts, horizonS, positionM, constantVelocityM, errors: byTime, oneStep };
+  return { starts, horizonS, positionM, constantVelocityM, wayM, errors: byTime, bySpeed, byTurn, oneStep };
 }
 
 export function validationLines(validation: Validation, tested: string): string[] {
   return [
+    ...alignColumns(scoreTable(validation)),
+    ...scoreNotes(validation),
+    "",
     `RMS errors from ${validation.starts} starts in ${tested}:`,
     ...alignColumns(errorTable(validation)),
     "",
-    ...alignColumns(scoreTable(validation)),
+    `Position errors after ${validation.atHorizon.timeS} s. A median within ${GOOD_MISS_WORDS} is good:`,
+    ...alignColumns(bandTable(validation, "bySpeed")),
+    "",
+    ...alignColumns(bandTable(validation, "byTurn")),
   ];
 }

@@ -1,6 +1,6 @@
 import { clamp } from "../base/math.js";
 import type { InputRanges, VehicleModel } from "../vehicle/model.js";
-import { checkCoverage, mapRanges, rangesOf, reverses } from "./data/coverage.js";
+import { checkCoverage, LIMIT_MARGIN, mapRanges, rangesOf, reverses } from "./data/coverage.js";
 import type { Dataset, Stretch } from "./data/dataset.js";
 import { holdsSpeed, throttleResponse } from "./data/throttle-response.js";
 import { fitPhysically } from "./physics/fit.js";
@@ -9,8 +9,6 @@ import { type FitJob, jobFor } from "./train/job.js";
 import { type Fitted, METHODS, warmStartFor } from "./train/methods.js";
 import { type Verdict, verdictOn } from "./verdict.js";
 
-/** A model may go this share of a range's width beyond what it was trained on. */
-const LIMIT_MARGIN = 0.25;
 /** Throttle this close to 0 never moves a car. */
 const DEAD_THROTTLE = 0.02;
 
@@ -25,6 +23,8 @@ export interface FitResult {
   /** The same model before it saw `heldOut`, and so the one to score there. */
   readonly beforeHeldOut: VehicleModel;
   readonly heldOut: readonly Stretch[];
+  /** What `model` was trained on: the logs, less any driving that no car explains. */
+  readonly data: Dataset;
   readonly verdict: Verdict;
 }
 
@@ -92,8 +92,9 @@ export function fitModel(
     ? fitPhysically(whole, warn)
     : { job: whole, models: fitByDescent(whole, kind) };
   const [beforeHeldOut, fitted] = models;
-  const verdict = verdictOn(fitted, job.sets[0].data);
+  const [{ data: used }] = job.sets;
+  const verdict = verdictOn(fitted, used);
   const { speedMps, lateralMps2 } = verdict;
   const model = isSingleTrack(kind) ? { ...fitted, trusted: { speedMps, lateralMps2 } } : fitted;
-  return { model, beforeHeldOut, heldOut: job.heldOut, verdict };
+  return { model, beforeHeldOut, heldOut: job.heldOut, data: used, verdict };
 }

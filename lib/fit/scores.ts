@@ -13,6 +13,11 @@ export interface PredictionError {
   readonly speedMps: number;
 }
 
+/** One prediction's errors at its end. */
+export interface Miss extends Pick<PredictionError, "positionM" | "constantVelocityM"> {
+  readonly start: number;
+}
+
 export interface PredictionErrors {
   readonly starts: number;
   readonly atHorizon: PredictionError;
@@ -35,12 +40,12 @@ function coast(state: CarState, dtS: number): CarState {
   return { ...state, x: state.x + dtS * xMps, y: state.y + dtS * yMps, yaw: state.yaw + dtS * state.yawRate };
 }
 
-/** Predicts `horizonS` ahead from each start. `onEnd` gets the state that each arrives at. */
+/** Predicts `horizonS` ahead from each start. `onEnd` gets the miss of each, and the state that it arrives at. */
 export function measureErrors(
   predictor: Predictor,
   starts: Uint32Array,
   horizonS: number,
-  onEnd?: (start: number, predicted: CarState) => void,
+  onEnd?: (miss: Miss, predicted: CarState) => void,
 ): PredictionErrors {
   const { data } = predictor;
   const steps = stepsWithin(horizonS, data.dtS);
@@ -54,11 +59,14 @@ export function measureErrors(
       const truth = between(stateAt(data, start + step), stateAt(data, start + step + 1), share);
       const predicted = between(path[step], path[step + 1], share);
       steady = coast(steady, share * data.dtS);
-      sum.position += (predicted.x - truth.x) ** 2 + (predicted.y - truth.y) ** 2;
-      sum.baseline += (steady.x - truth.x) ** 2 + (steady.y - truth.y) ** 2;
+      const position = (predicted.x - truth.x) ** 2 + (predicted.y - truth.y) ** 2;
+      const baseline = (steady.x - truth.x) ** 2 + (steady.y - truth.y) ** 2;
+      sum.position += position;
+      sum.baseline += baseline;
       sum.yaw += (predicted.yaw - truth.yaw) ** 2;
       sum.speed += (predicted.vx - truth.vx) ** 2;
-      if (step === steps - 1) onEnd?.(start, predicted);
+      if (step === steps - 1)
+        onEnd?.({ start, positionM: Math.sqrt(position), constantVelocityM: Math.sqrt(baseline) }, predicted);
     }
   }
   const root = (sum: number): number => Math.sqrt(sum / starts.length);

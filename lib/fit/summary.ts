@@ -1,8 +1,6 @@
-// A model and its validation in words and table cells, for both the terminal and the report.
+// A model in words, for both the terminal and the report.
 import { KINDS, type VehicleModel } from "../vehicle/model.js";
 import { describeControls } from "./data/control-units.js";
-import type { Score } from "./scores.js";
-import type { Validation } from "./validate.js";
 
 export function figures(value: number): string {
   return Number.isFinite(value) ? String(Number(value.toPrecision(3))) : "-";
@@ -43,20 +41,15 @@ export function modelFacts(model: VehicleModel): Record<string, string> {
   };
 }
 
-/** A header, then the errors at about five times up to the horizon. */
-export function errorTable({ byTime }: Validation): string[][] {
-  const stride = Math.ceil(byTime.length / 5);
-  const shown = byTime.filter((_, step) => (step + 1) % stride === 0 || step === byTime.length - 1);
-  return [
-    ["Ahead (s)", "Position (m)", "Constant velocity (m)", "Yaw (rad)", "Speed (m/s)"],
-    ...shown.map((each) =>
-      [each.timeS, each.positionM, each.constantVelocityM, each.yawRad, each.speedMps].map(figures),
-    ),
-  ];
-}
-
-export function scoreTable({ oneStep }: Validation): string[][] {
-  const row = (name: string, { r2, mse, mae }: Score): string[] => [name, ...[r2, mse, mae].map(figures)];
-  const rows = Object.entries(oneStep.rates).map(([name, score]) => row(name, score));
-  return [["Rate of", "R²", "MSE", "MAE"], ...rows, row("mean", oneStep)];
-}
+/** By the labels of `modelFacts`. */
+export const FACT_MEANINGS: Readonly<Record<string, string>> = {
+  Model: "Its kind. A network's numbers are the widths of its layers.",
+  Lag: "Once a command acts, the time that it takes to have 63% of its effect.",
+  Delay: "From sending a command until it starts to act. The controller plans around it.",
+  Servo: "The front wheels' angle at full steering, and how fast they can turn.",
+  Friction: "The most sideways force that each axle's tyres give, over the weight on them.",
+  "Fitted speeds": "The forward speeds in the logs that the model was fitted to.",
+  Trusted: "The highest speed and lateral acceleration at which it predicted those logs well.",
+  Controls:
+    "What a command of 1 means: an angle in rad, a speed in m/s, an acceleration in m/s², a current in A, or a share of the full pulse or duty.",
+};

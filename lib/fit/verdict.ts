@@ -5,12 +5,11 @@ import { slipAngle } from "../vehicle/state.js";
 import { type Efforts, effortsIn } from "./data/accelerations.js";
 import { rangesOf } from "./data/coverage.js";
 import { type Dataset, rowsOf, stateAt, stepsIn, thinned } from "./data/dataset.js";
+import { goodMissM } from "./good-miss.js";
 import { Predictor } from "./predict.js";
 import { GRAVITY_MPS2 } from "./train/bicycle.js";
 import { WINDOW_S } from "./train/training-set.js";
 
-/** A model is trusted where its median miss after a second is within this, plus this share of the way. */
-const GOOD_MISS = { metres: 0.05, wayShare: 0.1 };
 const LEVELS = 10;
 const STARTS_PER_LEVEL = 60;
 /** Tyres are well past their linear range at this share of their friction. */
@@ -38,7 +37,7 @@ function trustedLevel(predictor: Predictor, efforts: Efforts, values: Float64Arr
     const [from, to] = [stateAt(data, start), stateAt(data, start + steps)];
     const { x, y } = predictor.path(start, steps)[steps];
     const wayM = (WINDOW_S * (Math.hypot(from.vx, from.vy) + Math.hypot(to.vx, to.vy))) / 2;
-    return Math.hypot(x - to.x, y - to.y) - GOOD_MISS.metres - GOOD_MISS.wayShare * wayM;
+    return Math.hypot(x - to.x, y - to.y) - goodMissM(wayM);
   };
   const top = efforts.driven(values);
   for (let level = LEVELS; level > 0; level--) {

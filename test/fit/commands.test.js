@@ -44,8 +44,10 @@ describe("mppi fit and mppi validate", () => {
     assertNear(Math.sqrt(squares.reduce((sum, each) => sum + each) / lines.length), result.positionM, 1e-6);
     assert.ok(result.positionM < 0.2 * result.constantVelocityM);
 
+    assert.deepEqual([result.fittedRange, result.farOutside], [fitted.dataRange, []]);
+
     const page = fs.readFileSync(report, "utf8");
-    assert.match(page, /Model &#60;b&#62;car.*Predicted and driven paths.*Slip angles that the data lack/s);
+    assert.match(page, /Model &#60;b&#62;car.*Predicted and driven paths/s);
   });
 
   const faults = {

@@ -64,7 +64,10 @@ describe("fitting a single-track car", function () {
     );
     assertNear(model.trusted.speedMps, 5, 0.2);
     assertNear(model.trusted.lateralMps2, 7.5, 1.5);
-    assert.match(fs.readFileSync(report, "utf8"), /Trust this model up to.*Drive next: circles/s);
+    assert.match(
+      fs.readFileSync(report, "utf8"),
+      /<\/h1>\s*<section><h2>Verdict.*Trust this model up to.*Drive next: circles.*By speed.*By turn.*R² is the share/s,
+    );
   });
 
   it("finds the friction and the delay from noisy poses alone, and pulls away though the log never stood", async () => {

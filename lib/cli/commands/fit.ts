@@ -14,6 +14,7 @@ import {
   USUAL_RATE_HZ,
 } from "../../fit/settings.js";
 import { modelFacts } from "../../fit/summary.js";
+import { HELD_OUT } from "../../fit/validation-text.js";
 import {
   addLogFlags,
   datasetFrom,
@@ -27,7 +28,6 @@ import { Progress, printResult } from "../output.js";
 import { alignColumns } from "../text.js";
 
 const DEFAULT_OUT = "model.json";
-const TESTED = "stretches held out of the fit";
 
 interface Flags
   extends LogFlags,
@@ -76,8 +76,8 @@ async function run(logs: string[], flags: Flags): Promise<void> {
   }
   (await saveModel(out, model)).forEach(warnings.add);
   if (report !== undefined) {
-    const { modelReport } = await import("../../report/model-report.js");
-    writeAtomic(report, modelReport(model, validation, TESTED, warnings.all, fitted.verdict));
+    const { fitReport } = await import("../../report/model-report.js");
+    writeAtomic(report, fitReport({ ...fitted, model }, validation, warnings.all));
   }
 
   const { lagS, delayS, dataRange, controls } = model;
@@ -90,7 +90,7 @@ async function run(logs: string[], flags: Flags): Promise<void> {
   printResult(flags.json, document, () => [
     ...alignColumns(Object.entries({ ...modelFacts(model), "Saved as": out })),
     "",
-    ...validationLines(validation, TESTED),
+    ...validationLines(validation, HELD_OUT),
     "",
     ...fitted.verdict.text,
   ]);

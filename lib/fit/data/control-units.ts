@@ -3,6 +3,7 @@ import type { Warn } from "../../logs/container.js";
 import { type ColumnChoices, correctingFlag } from "../../logs/driving/columns.js";
 import type { Recording } from "../../logs/driving/recording.js";
 import type { ControlMeaning } from "../../vehicle/meaning.js";
+import type { VehicleModel } from "../../vehicle/model.js";
 import { CONTROL_NAMES } from "../../vehicle/state.js";
 import type { Dataset } from "./dataset.js";
 import { steeringGain } from "./steering-response.js";
@@ -33,6 +34,8 @@ type ControlName = (typeof CONTROL_NAMES)[number];
 export interface ControlUnits extends Partial<Record<(typeof PHYSICAL)[PhysicalKind]["setting"], number>> {
   /** What a command of 1 means on this car, where the logs do not say. */
   readonly controls?: ControlMeaning;
+  /** The model that the logs are to test. They may go beyond its full scale. */
+  readonly tested?: VehicleModel;
 }
 
 /** The recordings in which a control is in physical units. */
@@ -170,6 +173,12 @@ function mixedUnitsWarning(
   );
 }
 
+/** Whether a model's logs were in m/s, but so slow that they stayed within ±1 and were taken as they were. */
+function tookSpeedsAsLogged({ controls, dataRange }: VehicleModel): boolean {
+  if (!dataRange || (controls && !controls.estimated)) return false;
+  return isAboutOne(dataRange.vx[1] / dataRange.throttle[1]);
+}
+
 /** What the commands mean, and for each recording what to divide them by for the range −1 to 1. */
 export function settleControls(
   recordings: readonly Recording[],
@@ -179,12 +188,16 @@ export function settleControls(
 ): { controls?: ControlMeaning; divisors: Record<ControlName, number>[] } {
   const known = recordedMeaning(recordings, units.controls);
   const inUnits = findUnits(recordings, units, known, dataOf);
+  const { tested } = units;
+  const hasSpeeds = inUnits.throttle.kind === "speed" && inUnits.throttle.recordings.length > 0;
+  const isAsLogged = hasSpeeds && statedThrottle(units) === undefined && tested && tookSpeedsAsLogged(tested);
   const divisors = recordings.map(() => ({ steering: 1, throttle: 1 }));
   const found: Partial<Record<ControlName, { kind: string; scale: number }>> = {};
   for (const name of CONTROL_NAMES) {
     const { kind, recordings: physical } = inUnits[name];
     const given = units[PHYSICAL[kind].setting];
-    const stated = given ?? (known?.[name].kind === kind ? known[name].scale : undefined);
+    const recorded = known?.[name].kind === kind ? known[name].scale : undefined;
+    const stated = given ?? (isAsLogged ? 1 : recorded);
     const most = Math.min(largest(physical, name), PHYSICAL[kind].most);
     const scale = stated ?? (Math.ceil(most * 100 - 1e-3) / 100 || 1);
     if (physical.length > 0) found[name] = { kind, scale };
@@ -197,12 +210,14 @@ export function settleControls(
       if (!isPhysical && !recording.controls && physical.length > 0 && !(share > 0))
         warn(mixedUnitsWarning(recording, physical[0], name, kind, scale));
       if (!(share > 0)) continue;
-      if (!isPhysical || given !== undefined || stated === undefined || share > RARE)
+      if (!isPhysical || given !== undefined || stated === undefined || (share > RARE && !tested))
         throw outOfRange(recording, name, kind, units.columns);
-      warn(`${recording.file}: ${name} at times passes its full scale of ${scale}, and is clamped there.`);
+      warn(
+        `${recording.file}: ${name} passes its full scale of ${scale} ${PHYSICAL[kind].unit} for ${Math.ceil(100 * share)}% of the time, and is clamped there.`,
+      );
     }
   }
-  if (!found.steering && !found.throttle) return { controls: known, divisors };
+  if (isAsLogged || (!found.steering && !found.throttle)) return { controls: known, divisors };
   const controls = { steering: PULSE, throttle: PULSE, ...known, ...found } as ControlMeaning;
   return { controls: recordedMeaning([{ ...recordings[0], controls }], known), divisors };
 }

@@ -7,6 +7,9 @@ import { movingTest, secondsIn } from "./split.js";
 /** What exchanging left and right does to each of a model's inputs. The first four hold for its outputs too. */
 export const MIRROR_SIGNS = [-1, 1, -1, -1, -1, 1] as const;
 
+/** A model may go this share of a range's width beyond what it was trained on. */
+export const LIMIT_MARGIN = 0.25;
+
 const ENOUGH_DRIVING_S = 60;
 /** The share of samples at each end of a range that is taken for glitches. */
 const OUTLYING = 0.001;
