@@ -43,7 +43,7 @@ export function createRequest(data: ProblemData, options: ResolvedOptions): Solv
 
 /**
  * Sets the plan to sample around, and the exact control cost that goes with it: −λ·log of the base density
- * over the density that a sample is drawn from. docs/algorithm.md derives the four coefficients.
+ * over the density that a sample is drawn from. docs/internals/algorithm.md derives the four coefficients.
  */
 export function setPlan(request: SolveRequest, plan: ArrayLike<number>, lambda: number, gamma: number): void {
   const { gradient, nominal, sigma, correlation } = request;

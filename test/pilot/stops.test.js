@@ -20,7 +20,7 @@ function stall(run) {
   run.run(0.3).stalled = false;
 }
 
-/** What goes wrong, the check that must stop the car, its words, and the time that docs/safety.md allows it. */
+/** What goes wrong, the check that must stop the car, its words, and the time that it may take. */
 const FAULTS = [
   [
     "a stop is asked for",

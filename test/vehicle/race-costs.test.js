@@ -19,7 +19,7 @@ const ADAPTED = { grip: 0.8, steeringOffset: 0.1, modelError: 1.5, delayS: 0.05 
 
 const RESIDUAL = { errors: [0, 0, 0, 0, 0.1, -0.05, 0.04], apartS: 0.025 };
 
-/** The rollout of a car with every racing cost, as docs/racing.md states them. */
+/** The rollout of a car with every racing cost. */
 function raceSystem(problem, margin) {
   const { track, model, settings } = problem;
   const { weights, body, limits } = settings;

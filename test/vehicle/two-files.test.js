@@ -1,4 +1,4 @@
-// Adds the term and the model in fixtures/two-files to a copy of the package, by the recipes in docs/architecture.md.
+// Adds the term and the model in fixtures/two-files to a copy of the package, by the recipes in docs/internals/architecture.md.
 const assert = require("node:assert/strict");
 const { execFile } = require("node:child_process");
 const fs = require("node:fs");

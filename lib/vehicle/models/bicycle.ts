@@ -31,22 +31,26 @@ const schema = section({ kind: z.literal("bicycle"), ...paramsShape });
 export type BicycleDynamics = Readonly<z.output<typeof schema>>;
 export type BicycleParam = keyof typeof paramsShape;
 
-/** A car of the paper's size and weight on packed dirt. docs/algorithm.md gives the reason for each value. */
+/** A car on packed dirt. Its mass and axles are the paper's, and the rest are chosen. */
 export const BICYCLE: ModelOf<BicycleDynamics> = {
   name: "bicycle",
   dynamics: {
     kind: "bicycle",
     massKg: 22,
+    // A uniform box of about 0.9 × 0.5 m.
     yawInertiaKgM2: 2,
     frontAxleM: 0.45,
     rearAxleM: 0.35,
+    // It understeers, so it is stable at any speed.
     frontStiffnessNPerRad: 500,
     rearStiffnessNPerRad: 900,
     friction: 0.9,
     steeringRangeRad: 0.4,
     steeringOffsetRad: 0,
+    // At the throttle limit and at full brake, the rear tyres keep over half of their side grip.
     motorForceN: 120,
     brakeForceN: 85,
+    // It passes 11 m/s at the throttle limit.
     rollingForceN: 4,
     dampingNPerMps: 2,
     dragNPerMps2: 0.2,
@@ -54,7 +58,7 @@ export const BICYCLE: ModelOf<BicycleDynamics> = {
   lagS: { steering: 0, throttle: 0 },
 };
 
-/** F1TENTH's published size, mass, tyres and steering. The drive is an estimate: see docs/models.md. */
+/** F1TENTH's published size, mass, tyres and steering. The drive is a guess that settles at 8 m/s times the throttle. */
 const F1TENTH: ModelOf<BicycleDynamics> = {
   name: "f1tenth",
   dynamics: {

@@ -1,4 +1,6 @@
-// The settings and options of `race` for one car. docs/racing.md says how each was chosen.
+// The settings and options of `race` for one car. The values for gripping cars come from a two-level screening on
+// three simulated cars and the F1TENTH benchmark's AUT and MCO, for lap time against slip and nearness to the walls.
+// Those for drifting come from `mppi tune` with AutoRally's network on Marietta.
 import { clamp } from "../../base/math.js";
 import type { ControllerOptions } from "../../control/options.js";
 import type { CarSettings } from "../settings.js";
