@@ -3,6 +3,7 @@ import { FAILURES, summariseLaps } from "../pilot/lap-judge.js";
 import { meanInterval, standardDeviation, successInterval } from "./statistics.js";
 
 const numbers = z.array(z.number());
+const circles = z.array(z.object({ x: z.number(), y: z.number(), radiusM: z.number() })).readonly();
 
 /** What is kept of one scenario. */
 export const outcomeSchema = z.object({
@@ -22,6 +23,14 @@ export const outcomeSchema = z.object({
     .min(1),
   /** Where the car drove, thinned for drawing. */
   path: z.object({ x: numbers, y: numbers, speed: numbers, run: numbers }),
+  /** What else there is to draw. The first releases did not keep it. */
+  scenery: z
+    .object({
+      raceLine: z.object({ x: numbers, y: numbers }).optional(),
+      obstacles: circles.optional(),
+      met: circles.optional(),
+    })
+    .optional(),
 });
 export type Outcome = z.output<typeof outcomeSchema>;
 

@@ -1,7 +1,7 @@
 // The one stream of a run's records. A log stores them as they are, and a replay sends them again.
 import type { LocatorSetup, Whereabouts } from "../lidar/samples.js";
 import type { LidarSettings } from "../lidar/settings.js";
-import type { CommandMode, LOCATOR_ATTACHMENT, LoggedMessages } from "../logs/run/messages.js";
+import type { CommandMode, LOCATOR_ATTACHMENT, LoggedMessages, RunHeader } from "../logs/run/messages.js";
 import type { ScanRecord } from "../logs/run/scans.js";
 import type { Box } from "../track/geometry/box.js";
 import type { KnownOpponent } from "../vehicle/opponents.js";
@@ -28,7 +28,17 @@ export function describeEncounter({ kind, opponent }: Encounter): string {
   return `${{ pass: "passed", passed: "was passed by", contact: "touched" }[kind]} opponent ${opponent}`;
 }
 
+/** Of what an actuator reports, the readings that a report plots. */
+interface Telemetry {
+  readonly wheelSpeedMps?: number;
+  readonly batteryV?: number;
+}
+
 export interface Messages extends LoggedMessages {
+  /** A log's first record. */
+  "/settings": RunHeader;
+  "/wheels": Telemetry;
+  "/power": Telemetry;
   "/command": DriveCommand & { readonly mode: CommandMode };
   /** A simulation adds its scripted events and restarts. */
   "/event": { readonly kind: RunEvent["kind"] | "script" | "restart"; readonly text: string };

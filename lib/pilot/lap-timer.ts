@@ -1,7 +1,7 @@
-import type { Direction, Track } from "../track/track.js";
+import type { Track } from "../track/track.js";
 import type { CarState } from "../vehicle/state.js";
 import type { Journal } from "./journal.js";
-import { describeFailure, isAttempt, type Lap, LapJudge } from "./lap-judge.js";
+import { describeFailure, isAttempt, type Lap, LapJudge, type LapRules } from "./lap-judge.js";
 import type { Pilot } from "./pilot.js";
 
 const POINT = { lengthM: 0, widthM: 0, marginM: 0 };
@@ -21,16 +21,20 @@ export class LapTimer {
   /** Times the controller's laps. Call it after each cycle. */
   follow(track: Track, { mode, state, supervisor, trippedBy }: Pilot, t: number): void {
     if (mode !== "auto") this.end(t, mode === "disarmed" ? trippedBy?.reason : undefined);
-    else if (state && supervisor?.direction)
-      this.update(track, supervisor.direction, state.value, state.arrivedS);
+    else if (state && supervisor?.direction) {
+      // Freeing itself is no stall.
+      if (supervisor.isRecovering) this.#judge?.excuseStall();
+      const { direction, recovers: recovery } = supervisor;
+      this.update({ track, direction, recovery }, state.value, state.arrivedS);
+    }
   }
 
-  update(track: Track, direction: Direction, state: CarState, t: number): void {
+  update({ track, ...rules }: { readonly track: Track } & LapRules, state: CarState, t: number): void {
     const lap = this.#judge?.update(state, t);
     if (lap) this.#record(lap, t);
     // Whether a run goes on after a failed lap is for the gate to say.
     if (this.#judge && !lap?.failure) return;
-    this.#judge = new LapJudge(track, { direction, body: POINT });
+    this.#judge = new LapJudge(track, { ...rules, body: POINT });
     this.#judge.restart(state, t);
   }
 

@@ -106,6 +106,12 @@ export class LockStep {
     return this.pilot.state?.value;
   }
 
+  /** Puts the track's warnings and its own into the journal. Call it once the log listens. */
+  recordWarnings(): void {
+    for (const warning of [...this.#track.warnings, ...this.warnings])
+      this.journal.event(0, "warning", warning);
+  }
+
   /** From now on, a report with no state is located from its scan. */
   useLidar(setup: LocatorSetup): void {
     this.#locating = new Locating(

@@ -56,7 +56,7 @@ export class Pilot {
   #evidence: Evidence | undefined;
   /** The newest plan that passed every check. A stop steers along it. */
   #goodPlan: TimedPlan | undefined;
-  #askedStop: Stop | undefined;
+  readonly #askedStops = new WeakSet<Stop>();
 
   constructor(parts: PilotParts) {
     const { gate, track, journal } = parts;
@@ -66,10 +66,10 @@ export class Pilot {
     if (gate) journal.writePreamble("/gate", gate);
   }
 
-  /** The gate's last stop, unless somebody asked for it. */
+  /** The gate's last stop, unless somebody asked for it, or let go of the live-man switch as every run ends. */
   get trippedBy(): Stop | undefined {
     const stop = this.supervisor?.gate.lastStop;
-    return stop === this.#askedStop ? undefined : stop;
+    return stop && !this.#askedStops.has(stop) && stop.source !== "live-man" ? stop : undefined;
   }
 
   /** One cycle. Gives whether a solve began; if so, `onPlan` runs once its command has gone out. */
@@ -108,7 +108,7 @@ export class Pilot {
     const { car, journal } = this.#parts;
     const t = car.nowS();
     const cancelsArming = this.supervisor?.gate.waitingToArm;
-    this.#askedStop = stop;
+    this.#askedStops.add(stop);
     this.supervisor?.gate.stop(stop);
     const mode = "disarmed";
     this.#act(t, { mode }, false, () => journal.write("/decision", t, { stop, mode }));

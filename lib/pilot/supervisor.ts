@@ -66,6 +66,8 @@ export function faultOf(checks: readonly Check[], wanted: string): string | unde
 export class Supervisor {
   readonly gate: Gate;
   readonly checks: Checks;
+  /** Whether a car that is stuck frees itself. */
+  readonly recovers: boolean;
   readonly #track: TrackCheck | undefined;
   readonly #lockStep: boolean;
   readonly #recovery: Recovery | undefined;
@@ -78,6 +80,7 @@ export class Supervisor {
   ) {
     this.#track = track && body && new TrackCheck(track, body, limits.maxTrackCost, direction);
     this.#recovery = track && body && handling && new Recovery(track, body, handling, recovers);
+    this.recovers = recovers;
     this.#lockStep = arming === "lock-step";
     this.checks = new Checks(limits, this.#track, this.#lockStep);
     this.gate = new Gate(limits);

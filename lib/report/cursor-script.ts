@@ -32,7 +32,7 @@ export interface CursorFrame {
   readonly yWeight: number;
 }
 
-function followCursor(body: PageElement): void {
+function followCursor(body: PageElement, view: { readonly innerHeight: number }): void {
   const [readout] = body.querySelectorAll(".readout");
   const fields = [...readout.querySelectorAll("dd")];
   const columns = new Map<string, (number | null)[]>(
@@ -83,6 +83,8 @@ function followCursor(body: PageElement): void {
       const apart = ((pixelOf(frame.x, row) ?? Infinity) - x) ** 2 + (frame.yWeight * (down - y)) ** 2;
       if (apart < least) [nearest, least] = [row, apart];
     }
+    // Out of the way of the figure that is being read.
+    readout.setAttribute("data-side", clientY > 0.65 * view.innerHeight ? "top" : "bottom");
     show(nearest);
   };
 
@@ -96,5 +98,5 @@ function followCursor(body: PageElement): void {
   });
 }
 
-export const CURSOR_SCRIPT = `(${followCursor})(document.body)`;
+export const CURSOR_SCRIPT = `(${followCursor})(document.body, window)`;
 export const CURSOR_SCRIPT_HASH = `sha256-${createHash("sha256").update(CURSOR_SCRIPT).digest("base64")}`;

@@ -1,4 +1,4 @@
-// The values at the moment under the pointer, shown at the foot of the window and marked on every figure.
+// The values at the moment under the pointer, shown at the window's edge and marked on every figure.
 import type * as Plot from "@observablehq/plot";
 import { CURSOR_SCRIPT, type CursorAxis, type CursorFrame } from "./cursor-script.js";
 import { Html, html } from "./html.js";
@@ -25,7 +25,7 @@ export interface ReadoutField {
   readonly colour?: string;
   /** One for each moment. */
   readonly values: readonly number[];
-  /** Without it, a value keeps four significant digits. */
+  /** Without it, a value keeps four significant digits, or below 1 three decimals. */
   readonly decimals?: number;
 }
 
@@ -57,7 +57,9 @@ export const CURSOR_HINT = paragraph(
 
 function fieldOf({ column, label, unit = "", colour, values, decimals }: ReadoutField): Html {
   const rounded = values.map((value) =>
-    Number(decimals === undefined ? value.toPrecision(4) : value.toFixed(decimals)),
+    Number(
+      decimals === undefined && Math.abs(value) >= 1 ? value.toPrecision(4) : value.toFixed(decimals ?? 3),
+    ),
   );
   return html`<div ${label === undefined && "hidden"}><dt>${colour && swatch(colour)}${label}</dt><dd data-column="${column}" data-unit="${unit}" data-values="${JSON.stringify(rounded)}"></dd></div>`;
 }

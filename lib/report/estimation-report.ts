@@ -5,17 +5,59 @@ import type { Estimate, FixOutcome } from "../estimation/samples.js";
 import type { Whereabouts } from "../lidar/samples.js";
 import type { Picture } from "../track/geometry/picture.js";
 import { wallDots } from "../track/geometry/wall-dots.js";
+import { groundSpeed, slipDegrees } from "../vehicle/state.js";
+import { CURSOR_HINT, type ReadoutField, readout } from "./cursor.js";
 import type { Html } from "./html.js";
-import { chapter, columns, facts, page, paragraph } from "./page.js";
-import { COLOURS, lineChart, pathChart } from "./plot.js";
+import { COLOURS, key } from "./legend.js";
+import { dotsMark, pointsOf } from "./map.js";
+import { chapter, columns, facts, page, paragraph, warning } from "./page.js";
+import { lineChart, pathChart, WIDTH_PX } from "./plot.js";
+import { type Description, QUANTITIES } from "./run/quantities.js";
 
 const PERIOD_S = 0.05;
 const MOST_DOTS = 1500;
 const MOST_WALL_DOTS = 6000;
 
-function thinned<Item>(items: readonly Item[]): Item[] {
-  const stride = Math.ceil(items.length / MOST_DOTS);
+const MOST_MOMENTS = 30_000;
+const FIX_COLOUR = "#555";
+const WALL_COLOUR = "#000";
+
+/** What the cursor reads of an estimate. */
+const READINGS: Readonly<
+  Record<string, Pick<ReadoutField, "unit" | "decimals"> & { of(estimate: Estimate): number }>
+> = {
+  x: { unit: " m", decimals: 2, of: ({ state }) => state.x },
+  y: { unit: " m", decimals: 2, of: ({ state }) => state.y },
+  yaw: { unit: "°", decimals: 1, of: ({ state }) => state.yaw / RADIANS_PER_DEGREE },
+  speed: { unit: " m/s", decimals: 2, of: ({ state }) => groundSpeed(state) },
+  slip: { unit: "°", decimals: 1, of: ({ state }) => slipDegrees(state) },
+  "yaw rate": { unit: " rad/s", decimals: 2, of: ({ state }) => state.yawRate },
+  "σ of x": { unit: " m", decimals: 3, of: ({ sigma }) => sigma.x },
+  "σ of y": { unit: " m", decimals: 3, of: ({ sigma }) => sigma.y },
+  "σ of yaw": { unit: "°", decimals: 2, of: ({ sigma }) => sigma.yaw / RADIANS_PER_DEGREE },
+};
+
+function thinned<Item>(items: readonly Item[], most = MOST_DOTS): Item[] {
+  const stride = Math.ceil(items.length / most);
   return items.filter((_, index) => index % stride === 0);
+}
+
+function cursorReadout(estimates: readonly Estimate[], startS: number): Html {
+  const moments = thinned(estimates, MOST_MOMENTS);
+  const time = {
+    column: "t",
+    label: "time",
+    unit: " s",
+    decimals: 2,
+    values: moments.map(({ t }) => t - startS),
+  };
+  const others = Object.entries(READINGS).map(([column, { of, ...look }]) => ({
+    column,
+    label: column,
+    ...look,
+    values: moments.map(of),
+  }));
+  return readout([time, ...others]);
 }
 
 /** Gathers what the estimator gives, and draws it as one page. */
@@ -53,18 +95,19 @@ export class EstimationReport {
     const rejected = fixes.filter(({ verdict }) => verdict === "rejected");
     const startS = Math.min(...[this.#scans, fixes, estimates].flatMap(([first]) => first?.t ?? []));
     const chart = <Item extends { t: number }>(
-      caption: string,
-      unit: string,
+      { caption, axis, note }: Description,
       items: readonly Item[],
       lines: Record<string, (item: Item) => number>,
+      widthPx?: number,
     ): Html => {
       const x = items.map(({ t }) => t - startS);
       const series = Object.entries(lines).map(([label, value]) => ({ name: label, x, y: items.map(value) }));
-      return lineChart(caption, series, { yLabel: unit });
+      return lineChart(caption, series, { yLabel: axis, note, widthPx, cursor: { x: "t" } });
     };
-    const biasChart = (caption: string, unit: string, sensor: "accel" | "gyro"): Html => {
-      const axis = (index: number) => (fix: FixOutcome) => fix.biases?.[sensor][index] ?? Number.NaN;
-      return chart(caption, unit, fixes, { x: axis(0), y: axis(1), z: axis(2) });
+    const biasChart = (caption: string, axis: string, sensor: "accel" | "gyro"): Html => {
+      const along = (index: number) => (fix: FixOutcome) => fix.biases?.[sensor][index] ?? Number.NaN;
+      const note = "What it reads when it should read 0, on each of its axes. It should settle.";
+      return chart({ caption, axis, note }, fixes, { x: along(0), y: along(1), z: along(2) });
     };
     const path = {
       name: "estimate",
@@ -86,35 +129,64 @@ export class EstimationReport {
             : `after ${Math.max(summary.headingKnownS - startS, 0).toFixed(1)} s`,
         Restarts: summary.restarts,
       }),
-      concerns.map((concern) => paragraph("Warning: ", concern)),
+      concerns.map((concern) => warning("Warning: ", concern)),
       chapter(
         "Path",
+        CURSOR_HINT,
         pathChart(
-          "The estimate (line), believed fixes (dots) and rejected ones (crosses)",
+          "The estimate and the fixes",
           [path],
           [
-            dots && Plot.dot(dots.x, { x: dots.x, y: dots.y, r: 1, fill: "#000" }),
-            Plot.dot(thinned(believed), { x: "x", y: "y", r: 1.2, fill: "#555" }),
+            dots && dotsMark(pointsOf(dots), WALL_COLOUR),
+            dotsMark(
+              thinned(believed).map(({ x, y }) => [x, y]),
+              FIX_COLOUR,
+            ),
             Plot.dot(thinned(rejected), { x: "x", y: "y", r: 4, symbol: "times", stroke: COLOURS[1] }),
           ],
-          dots,
+          dots ?? { x: believed.map(({ x }) => x), y: believed.map(({ y }) => y) },
+          {
+            note: "A fix is a measured position. One that lies too far from its prediction is rejected.",
+            keys: [
+              key(COLOURS[0], "estimate"),
+              key(FIX_COLOUR, "believed fix", "•"),
+              key(COLOURS[1], "rejected fix", "×"),
+              dots && key(WALL_COLOUR, "walls of the map", "···"),
+            ],
+            cursor: { x: "x", y: "y", picksByY: true },
+          },
         ),
         columns([
-          chart("Velocity", "m/s", estimates, { vx: ({ state }) => state.vx, vy: ({ state }) => state.vy }),
-          chart("Yaw rate", "rad/s", estimates, { yawRate: ({ state }) => state.yawRate }),
-          chart("Uncertainty of position", "m", estimates, {
-            x: ({ sigma }) => sigma.x,
-            y: ({ sigma }) => sigma.y,
+          chart({ caption: "Velocity", axis: "speed (m/s)", note: "In the car's frame." }, estimates, {
+            "forward (vx)": ({ state }) => state.vx,
+            "to the left (vy)": ({ state }) => state.vy,
           }),
-          chart("Uncertainty of yaw", "°", estimates, { yaw: ({ sigma }) => sigma.yaw / RADIANS_PER_DEGREE }),
+          chart(QUANTITIES.slip, estimates, { slip: READINGS.slip.of }),
+          chart({ caption: "Yaw rate", axis: "rate (rad/s)", note: "Positive turns left." }, estimates, {
+            yawRate: READINGS["yaw rate"].of,
+          }),
+          chart(
+            {
+              caption: "Uncertainty of position",
+              axis: "σ (m)",
+              note: "One standard deviation. It grows between fixes.",
+            },
+            estimates,
+            { "along x": READINGS["σ of x"].of, "along y": READINGS["σ of y"].of },
+          ),
+          chart(
+            { caption: "Uncertainty of yaw", axis: "σ (°)", note: "One standard deviation." },
+            estimates,
+            {
+              yaw: READINGS["σ of yaw"].of,
+            },
+          ),
         ]),
       ),
       dots &&
         chapter(
           "Scans",
-          chart("Returns that lie on a wall", "%", this.#scans, {
-            fit: ({ fit }) => 100 * (fit ?? Number.NaN),
-          }),
+          chart(QUANTITIES.fit, this.#scans, { fit: ({ fit }) => 100 * (fit ?? Number.NaN) }, WIDTH_PX.full),
         ),
       chapter(
         "Innovations",
@@ -123,15 +195,21 @@ export class EstimationReport {
         ),
         columns(
           ["x", "y"].map((axis, index) =>
-            chart(`Along ${axis}`, "m", believed, { [axis]: (fix) => fix.innovationM[index] }),
+            chart({ caption: `Along the map's ${axis}`, axis: "innovation (m)", note: "" }, believed, {
+              [axis]: (fix) => fix.innovationM[index],
+            }),
           ),
         ),
       ),
       summary.biases &&
         chapter(
           "Biases",
-          columns([biasChart("Accelerometer", "m/s²", "accel"), biasChart("Gyro", "rad/s", "gyro")]),
+          columns([
+            biasChart("Accelerometer", "bias (m/s²)", "accel"),
+            biasChart("Gyro", "bias (rad/s)", "gyro"),
+          ]),
         ),
+      cursorReadout(estimates, startS),
     );
   }
 }

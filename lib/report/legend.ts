@@ -21,7 +21,7 @@ export function key(colour: string, meaning: string, sign?: string): Html {
   return html`<span>${sign === undefined ? swatch(colour) : html`<b style="color: ${colour}">${sign}</b>`}${meaning}</span>`;
 }
 
-/** Colours for the equal steps of a quantity from 0 up to `top`. */
+/** Colours for the equal steps of a quantity from 0 up to `top`. The last is also for all above that. */
 export interface Ramp {
   readonly colours: readonly string[];
   readonly top: number;
@@ -31,7 +31,7 @@ export interface Ramp {
 
 export function rampKey({ colours, top, label }: Ramp): Html {
   const steps = colours.map((colour) => html`<i style="background: ${colour}"></i>`);
-  const ticks = [0, top / 2, top].map((value) => html`<small>${value}</small>`);
+  const ticks = [0, top / 2, `${top}+`].map((value) => html`<small>${value}</small>`);
   return html`<span class="ramp">${label}<span><span>${steps}</span><span>${ticks}</span></span></span>`;
 }
 

@@ -25,6 +25,8 @@ h2 { font-size: 19px; margin: 32px 0 12px; padding-bottom: 4px; border-bottom: 1
 dl { display: flex; flex-wrap: wrap; gap: 12px 32px }
 dt, small { color: #57606a; font-size: 13px }
 dd { margin: 0; font-size: 17px; font-weight: 600 }
+.setup dl { gap: 6px 24px }
+.setup dd { font-size: 14px; font-weight: 400 }
 .warning { margin: 8px 0; padding: 6px 12px; background: #fff6e0; border-left: 4px solid #e69f00 }
 .table, figure { container-type: inline-size }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
@@ -54,13 +56,14 @@ svg { max-width: 100%; height: auto; font-size: 12px }
 [data-cursor] { touch-action: pan-y pinch-zoom; user-select: none; cursor: crosshair }
 .cursor { fill: none; stroke: #1b1f24; pointer-events: none }
 circle.cursor { fill: #fff; stroke-width: 2.5 }
-main:has(.readout) { padding-bottom: 240px }
-.readout { position: fixed; inset: auto 0 0; padding: 4px 16px; background: #f3f5f7f2; border-top: 1px solid #8c959f; pointer-events: none }
+.readout { position: fixed; inset: auto 0 0; padding: 4px 16px; background: #f3f5f7; outline: 1px solid #8c959f; pointer-events: none }
+.readout[data-side=top] { inset: 0 0 auto }
+.readout dl + dl { border-top: 1px solid #d0d7de; padding-top: 3px }
 .readout dl { max-width: 1120px; margin: 2px auto; gap: 0 10px; line-height: 1.25 }
 .readout dl > div { min-width: 62px }
 .readout dt { font-size: 12px }
 .readout dd { font-size: 14px; font-variant-numeric: tabular-nums }
-@media (width < 600px) { h1 { font-size: 21px } dl { gap: 6px 20px } dd { font-size: 15px } }
+@media (width < 600px) { h1 { font-size: 20px } dl { gap: 6px 20px } dd { font-size: 15px } }
 `);
 
 /** Only the cursor's script runs and nothing is fetched, even if some text were to escape its quoting. */

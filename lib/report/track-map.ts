@@ -1,13 +1,15 @@
 import { encode } from "fast-png";
-import { clamp } from "../base/math.js";
+import { clamp, roundedUp, toThousandths } from "../base/math.js";
 import type { Line } from "../track/geometry/line.js";
 import type { Track } from "../track/track.js";
 import { type Html, html } from "./html.js";
 
-const LONG_SIDE = 1000;
+/** In the picture's own units. A phone shows all of its width, so the text is large. */
+const SIZE = { width: 1000, font: 28, line: 38, right: 30, mostMapHeight: 850 };
 const MAX_PIXELS_A_SIDE = 2000;
-const HEADING = 56;
+const MOST_TITLE_CHARACTERS = 40;
 const INPUT_COLOURS = ["#c2255c", "#e8590c"];
+const START_COLOUR = "#2b8a3e";
 
 type Colour = readonly [red: number, green: number, blue: number];
 
@@ -34,10 +36,50 @@ function costImage(track: Track): string {
   return `data:image/png;base64,${Buffer.from(encode({ width, height, data, channels: 3 })).toString("base64")}`;
 }
 
+/** A few round values between two. */
+function ticks(low: number, high: number, most: number): number[] {
+  const step = roundedUp((high - low) / most);
+  const first = Math.ceil(low / step);
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, at) =>
+    toThousandths((first + at) * step),
+  );
+}
+
+function arrow(transform: string): Html {
+  return html`<path d="M22 0L-16 12L-8 0L-16 -12Z" fill="${START_COLOUR}" transform="${transform}"/>`;
+}
+
+/** What each colour and mark means, in two columns. */
+function keys(inputCount: number): { rows: number; marks: Html[] } {
+  const area = (cost: number): Html =>
+    html`<rect y="-14" width="40" height="28" fill="rgb(${colourOf(cost).join(",")})" stroke="#888"/>`;
+  const dots = (colour: string): Html =>
+    html`<path d="M6 0h0M20 0h0M34 0h0" stroke="${colour}" stroke-width="8" stroke-linecap="round"/>`;
+  const inputNames = inputCount > 1 ? ["input: inner edge", "input: outer edge"] : ["points of the input"];
+  const entries: [Html, string][] = [
+    [area(0), "mid-track: cost 0"],
+    [html`<path d="M0 0h40" stroke="#222" stroke-width="2" stroke-dasharray="9 6"/>`, "centre line"],
+    [area(1), "at the edge: cost 1"],
+    [arrow("translate(18 0)"), "start, counter-clockwise"],
+    [area(1.01), "off the track, paler further out"],
+    ...inputNames
+      .slice(0, inputCount)
+      .map((name, index): [Html, string] => [dots(INPUT_COLOURS[index]), name]),
+  ];
+  const marks = entries.map(
+    ([sign, meaning], at) =>
+      html`<g transform="translate(${at % 2 === 0 ? 16 : 550} ${SIZE.line * (at >> 1)})">${sign}<text x="52" y="10">${meaning}</text></g>\n`,
+  );
+  return { rows: Math.ceil(entries.length / 2), marks };
+}
+
 /** A self-contained SVG of a track's cost map, centre line and start, with the points of `input` on top. */
 export function trackMapSvg(track: Track, input: readonly Line[]): string {
   const { xMin, xMax, yMin, yMax } = track.map;
-  const scale = LONG_SIDE / Math.max(xMax - xMin, yMax - yMin);
+  const yTicks = ticks(yMin, yMax, Math.min(8, (8 * (yMax - yMin)) / (xMax - xMin) + 1));
+  const left = 30 + 0.65 * SIZE.font * Math.max(3, ...yTicks.map((y) => String(y).length));
+  const room = SIZE.width - left - SIZE.right;
+  const scale = Math.min(room / (xMax - xMin), SIZE.mostMapHeight / (yMax - yMin));
   const [width, height] = [(xMax - xMin) * scale, (yMax - yMin) * scale];
   const at = (x: number, y: number, digits = 1): string =>
     `${((x - xMin) * scale).toFixed(digits)} ${((yMax - y) * scale).toFixed(digits)}`;
@@ -54,20 +96,36 @@ export function trackMapSvg(track: Track, input: readonly Line[]): string {
   const start = track.startPose("ccw");
   // XML has no way to write a control character.
   const name = track.name.replace(/\p{Cc}/gu, " ");
-  const legend =
-    `x ${xMin.toFixed(1)} to ${xMax.toFixed(1)} m, y ${yMin.toFixed(1)} to ${yMax.toFixed(1)} m. ` +
-    `Blue: on the track. Dashes: centre line. Arrow: start.${input.length > 0 ? " Dots: input." : ""}`;
-  return html`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${LONG_SIDE} ${height + HEADING}" font-family="sans-serif">
+  const letters = [...name];
+  const title =
+    letters.length > MOST_TITLE_CHARACTERS ? `…${letters.slice(-MOST_TITLE_CHARACTERS).join("")}` : name;
+  const tickWidth = SIZE.font * (String(Math.round(Math.max(-xMin, xMax))).length + 1);
+  const axes = [
+    ticks(xMin, xMax, Math.max(width / tickWidth, 1)).map(
+      (x) =>
+        html`<g transform="translate(${at(x, yMin)})"><path d="M0 0v10" stroke="#555"/><text y="38" text-anchor="middle">${x}</text></g>`,
+    ),
+    yTicks.map(
+      (y) =>
+        html`<g transform="translate(${at(xMin, y)})"><path d="M0 0h-10" stroke="#555"/><text x="-14" y="10" text-anchor="end">${y}</text></g>`,
+    ),
+    html`<text x="${width}" y="${height + 2 * SIZE.line}" text-anchor="end">x (m)</text><text x="-60" y="-22">y (m)</text>`,
+  ];
+  const { rows, marks } = keys(input.length);
+  const top = 3 * SIZE.line;
+  const keysTop = top + height + 3 * SIZE.line;
+  return html`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${SIZE.width} ${keysTop + rows * SIZE.line}" font-family="sans-serif" font-size="${SIZE.font}">
 <title>${name}</title>
 <rect width="100%" height="100%" fill="white"/>
-<text x="8" y="22" font-size="18">${name}: ${track.lengthM.toFixed(1)} m</text>
-<text x="8" y="44" font-size="14" fill="#555">${legend}</text>
-<g transform="translate(${(LONG_SIDE - width) / 2} ${HEADING})" fill="none">
+<text x="16" y="${SIZE.line}" font-weight="bold">${title}: ${track.lengthM.toFixed(1)} m</text>
+<g transform="translate(${left + (room - width) / 2} ${top})" fill="none">
 <image width="${width}" height="${height}" preserveAspectRatio="none" href="${costImage(track)}"/>
 <polygon points="${centre}" stroke="#222" stroke-dasharray="6 4"/>
 ${input.map(dots)}
-<path d="M12 0L-8 7V-7Z" fill="#2b8a3e" transform="translate(${at(start.x, start.y)}) rotate(${(-start.yaw * 180) / Math.PI})"/>
+${arrow(`translate(${at(start.x, start.y)}) rotate(${(-start.yaw * 180) / Math.PI})`)}
+<g fill="#555">${axes}</g>
 </g>
+<g transform="translate(0 ${keysTop})">${marks}</g>
 </svg>
 `.markup;
 }

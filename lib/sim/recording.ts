@@ -2,18 +2,28 @@
 export class Recording {
   readonly #columns = new Map<string, number[]>();
   readonly #mostRows: number;
+  readonly #interest: string | undefined;
   #stride: number;
   #offered = 0;
   #rows = 0;
 
-  /** It keeps one row in `stride` to begin with. */
-  constructor(mostRows: number, stride = 1) {
+  /**
+   * It keeps one row in `stride` to begin with: the first, or else the one that is highest in the column
+   * `interest`, so that thinning loses no spike.
+   */
+  constructor(mostRows: number, stride = 1, interest?: string) {
     this.#mostRows = mostRows;
     this.#stride = stride;
+    this.#interest = interest;
   }
 
   get names(): string[] {
     return [...this.#columns.keys()];
+  }
+
+  /** Whether any row has been dropped. */
+  get isThinned(): boolean {
+    return this.#stride > 1;
   }
 
   /** NaN where a row had no such value. */
@@ -22,17 +32,27 @@ export class Recording {
   }
 
   add(row: Readonly<Record<string, number>>): void {
-    if (this.#offered++ % this.#stride !== 0) return;
-    for (const name in row) this.#columns.set(name, this.column(name));
-    for (const [name, values] of this.#columns) values.push(row[name] ?? Number.NaN);
-    if (++this.#rows <= this.#mostRows) return;
+    const interests = this.#columns.get(this.#interest ?? "") ?? [];
+    if (this.#offered++ % this.#stride === 0) {
+      if (this.#rows === this.#mostRows) this.#halve(interests);
+      this.#rows++;
+    } else if (!(row[this.#interest ?? ""] > interests[this.#rows - 1])) return;
+    for (const name in row) if (!this.#columns.has(name)) this.#columns.set(name, this.column(name));
+    for (const [name, values] of this.#columns) values[this.#rows - 1] = row[name] ?? Number.NaN;
+  }
+
+  #halve(interests: readonly number[]): void {
+    this.#rows = Math.ceil(this.#rows / 2);
+    this.#stride *= 2;
+    const kept = Array.from(
+      { length: this.#rows },
+      (_, pair) => 2 * pair + Number(interests[2 * pair + 1] > interests[2 * pair]),
+    );
     for (const [name, values] of this.#columns) {
       this.#columns.set(
         name,
-        values.filter((_, index) => index % 2 === 0),
+        kept.map((row) => values[row]),
       );
     }
-    this.#rows = Math.ceil(this.#rows / 2);
-    this.#stride *= 2;
   }
 }

@@ -1,6 +1,6 @@
 const assert = require("node:assert/strict");
 const { check } = require("../../dist/base/schema.js");
-const { SimulationReport } = require("../../dist/report/simulation.js");
+const { RunReport } = require("../../dist/report/run/report.js");
 const { SimulatedObstacles } = require("../../dist/sim/obstacles.js");
 const { simulationSettingsSchema } = require("../../dist/sim/settings.js");
 const { Simulation } = require("../../dist/sim/simulation.js");
@@ -71,7 +71,7 @@ describe("simulated obstacles", () => {
         ],
       }),
     });
-    const report = new SimulationReport(simulation);
+    const report = new RunReport(simulation.journal, { source: "simulate", settings: simulation.setup });
     const [given, runs] = [[], []];
     simulation.journal.listen({ "/change": ({ params }) => params?.obstacles && given.push(params) });
     simulation.observe({ onStep: ({ run }) => runs.push(run) });
@@ -92,6 +92,6 @@ describe("simulated obstacles", () => {
     );
     for (const key of ["obstacles", "opponents"]) assert.notDeepEqual(given[1][key], given[0][key]);
     assert.deepEqual(given[runs.indexOf(1)], given[0]);
-    assert.match(report.render(), /class="obstacles"[^>]*><path.*class="encounters"[^>]*><path/s);
+    assert.match(report.finish().page(), /class="obstacles"[^>]*><path.*class="encounters"[^>]*><path/s);
   });
 });

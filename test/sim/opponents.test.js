@@ -2,7 +2,7 @@ const assert = require("node:assert/strict");
 const path = require("node:path");
 const { check } = require("../../dist/base/schema.js");
 const { readRunLog } = require("../../dist/logs/run/reader.js");
-const { SimulationReport } = require("../../dist/report/simulation.js");
+const { RunReport } = require("../../dist/report/run/report.js");
 const { simulationSettingsSchema } = require("../../dist/sim/settings.js");
 const { Simulation } = require("../../dist/sim/simulation.js");
 const { showSimulation } = require("../../dist/station/runs/simulation.js");
@@ -90,11 +90,14 @@ describe("simulated opponents", () => {
       { atM: 9, offsetM: 0.1, speedMps: 0.5, widthM: 1.5 },
     ];
     const made = await simulation({ opponents }, { weights: { opponents: 0 } });
-    const [report, shown] = [new SimulationReport(made), showSimulation(made, {})];
+    const [report, shown] = [new RunReport(made.journal), showSimulation(made, {})];
     race(made, 6, () => made.laps.length > 0);
     assert.deepEqual([kindsOf(made), made.laps[0].failure.cause], [["pass", "contact"], "hit an opponent"]);
     assertNear(RADIUS_M * Math.atan2(made.opponents.now[0].y, made.opponents.now[0].x), 2, 0.01);
-    assert.match(report.render(), /passed opponent 0[\s\S]*touched opponent 1[\s\S]*class="predicted"/);
+    assert.match(
+      report.finish().page(),
+      /passed opponent 0[\s\S]*touched opponent 1[\s\S]*class="predicted"/,
+    );
     const { status, opponents: known, trueOpponents } = shown.frame();
     assert.deepEqual(
       status.meetings.map(({ text }) => text),

@@ -50,6 +50,7 @@ async function serve(flags: Flags): Promise<void> {
       journal.listen(log.write);
     }
     for (const warning of warnings) warn(warning);
+    lockStep.recordWarnings();
     const { backend, options, car } = host.info;
     const { rateHz, delayS } = options;
     const limits = { targetSpeed: car.targetSpeed, maxSpeedMps: gate?.limits.maxSpeedMps };

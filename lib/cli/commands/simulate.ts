@@ -7,6 +7,7 @@ import { CSV, checkOutputs, REPORT, RUN_LOG } from "../../base/outputs.js";
 import { INTERRUPTS } from "../../base/temporary.js";
 import { ownDriveSection, readSettings, type Settings } from "../../config/settings.js";
 import { describePrecision, precisionOf } from "../../control/precision.js";
+import type { RunHeader } from "../../logs/run/messages.js";
 import { RunLog } from "../../logs/run/run-log.js";
 import type { Encounter } from "../../pilot/journal.js";
 import { describeLap, describeLaps, isAttempt, summariseLaps } from "../../pilot/lap-judge.js";
@@ -47,7 +48,7 @@ export function define(command: Command): void {
     .option("--no-lidar", "tell the pilot the state, whatever the settings say")
     .option("--real-time", "keep to the wall clock instead of running flat out")
     .option("--trace <csv>", "write the true state and the applied control at each step")
-    .option("--report <html>", "write a page of the laps and plots")
+    .option("--report <html>", "write a page of the laps, failures, slides and costs")
     .option("--log <mcap>", "write a log for replay, fit and Foxglove")
     .addOption(stationFlag())
     .addOption(jsonFlag())
@@ -98,13 +99,11 @@ async function simulate(flags: Flags): Promise<void> {
       locating,
       encounters: encounters?.map(({ t, kind, opponent, car: { x, y } }) => ({ t, kind, opponent, x, y })),
     },
-    () => {
-      return [
-        ...describeLaps(laps),
-        ...(encounters ? [countEncounters(encounters)] : []),
-        ...(locating ? [describeLocating(locating)] : []),
-      ];
-    },
+    () => [
+      ...describeLaps(laps),
+      ...(encounters ? [countEncounters(encounters)] : []),
+      ...(locating ? [describeLocating(locating)] : []),
+    ],
   );
   hintAtStall(simulation);
   if (!simulation.finished) throw new Error(`Stopped after ${laps.length} of ${setup.simulation.laps} laps.`);
@@ -148,17 +147,19 @@ function fromAnywhere(flags: Flags): Flags {
 }
 
 async function runWithOutputs(simulation: Simulation, settings: Settings, flags: Flags): Promise<void> {
+  const header = headerOf(simulation.setup, settings);
   let writeReport: (() => void) | undefined;
   if (flags.report !== undefined) {
     const file = flags.report;
-    const report = new (await import("../../report/simulation.js")).SimulationReport(simulation);
-    writeReport = () => writeAtomic(file, report.render());
+    const report = new (await import("../../report/run/report.js")).RunReport(simulation.journal, header);
+    writeReport = () => writeAtomic(file, report.finish().page());
   }
   const trace = flags.trace === undefined ? undefined : new TraceWriter(flags.trace);
   let log: RunLog | undefined;
   try {
     // Last, because it moves an earlier log aside at once.
-    log = flags.log === undefined ? undefined : openLog(flags.log, simulation.setup, settings);
+    const { realTime } = settings.simulation;
+    log = flags.log === undefined ? undefined : new RunLog(flags.log, { ...header, realTime });
     if (log) simulation.journal.listen(log.write);
     if (trace) simulation.observe(trace);
     introduce(simulation);
@@ -171,10 +172,9 @@ async function runWithOutputs(simulation: Simulation, settings: Settings, flags:
   }
 }
 
-function openLog(file: string, { model, plant = model, track }: SimulationSetup, inUse: Settings): RunLog {
+function headerOf({ model, plant = model, track }: SimulationSetup, inUse: Settings): RunHeader {
   const settings = merge(inUse, { model: model.name, track: track.name, simulation: { plant: plant.name } });
-  const { realTime } = settings.simulation;
-  return new RunLog(file, { source: "simulate", settings, controls: plant.controls, realTime });
+  return { source: "simulate", settings, controls: plant.controls };
 }
 
 function introduce({ setup, controller, problem, lockStep }: Simulation): void {
@@ -196,6 +196,7 @@ function introduce({ setup, controller, problem, lockStep }: Simulation): void {
     );
   }
   for (const warning of lockStep.warnings) warn(warning);
+  lockStep.recordWarnings();
 }
 
 /** Ctrl-C ends the run but keeps what it has given. */

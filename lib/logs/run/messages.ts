@@ -62,6 +62,8 @@ export interface ControllerRecord {
   readonly obstacleLimit?: number;
   /** What `preset: race` meant, unless the settings say. In a log without it, that was 1. */
   readonly raceVersion?: CarSettings["raceVersion"];
+  /** The options that a report names, with their defaults filled in. */
+  readonly inUse?: Pick<ControllerOptions, "algorithm" | "samples" | "horizonS" | "delayS">;
 }
 
 export const EARLY_OBSTACLE_LIMIT = 16;
@@ -69,7 +71,7 @@ export const EARLY_OBSTACLE_LIMIT = 16;
 export interface LoggedController extends ControllerSetup, ControllerRecord {}
 
 export function recordController({ backend, options, networks, variant }: CarController): ControllerRecord {
-  const { seed, precision } = options;
+  const { seed, precision, algorithm, samples, horizonS, delayS } = options;
   return {
     backend,
     seed,
@@ -78,6 +80,7 @@ export function recordController({ backend, options, networks, variant }: CarCon
     ...(variant && { variant }),
     obstacleLimit: MAX_OBSTACLES,
     raceVersion: RACE_VERSION,
+    inUse: { algorithm, samples, horizonS, delayS },
   };
 }
 

@@ -76,7 +76,12 @@ export function* readRunLog(file: string, onCutOff?: () => void): Generator<LogE
     }
   } catch (error) {
     if (error instanceof InputError) throw error;
-    if (started && hasMagicAt(descriptor, sizeBytes - MAGIC.length)) {
+    const isWhole = sizeBytes < MAGIC.length || hasMagicAt(descriptor, sizeBytes - MAGIC.length);
+    if (!started && !isWhole && hasMagicAt(descriptor, 0))
+      throw new InputError(
+        `${file} was cut off before its first record, so it holds nothing. Name another log.`,
+      );
+    if (started && isWhole) {
       throw new InputError(`${file} is damaged: ${messageOf(error)}. Copy it from the car again.`);
     }
     if (started) onCutOff?.();
