@@ -1,4 +1,6 @@
 import type { Command } from "commander";
+import { writeAtomic } from "../../base/files.js";
+import { checkOutputs, REPORT } from "../../base/outputs.js";
 import { controllerOptionsShape } from "../../control/options.js";
 import { describeLaps, summariseLaps } from "../../pilot/lap-judge.js";
 import { followLaps, type NumberedLap } from "../../pilot/numbered-laps.js";
@@ -10,6 +12,7 @@ import { openStation, stationFlag } from "../station.js";
 
 interface Flags extends ReplayOptions {
   readonly station?: number;
+  readonly report?: string;
   readonly json?: boolean;
 }
 
@@ -60,6 +63,10 @@ async function recompute(replay: Replay, file: string, json: boolean | undefined
 }
 
 async function replayFile(file: string, flags: Flags): Promise<void> {
+  if (flags.report !== undefined) {
+    await checkOutputs({ "the log": file }, { "--report": [flags.report, REPORT] });
+    writeAtomic(flags.report, (await import("../../report/run/report.js")).reportOnLog(file).page());
+  }
   const station = await openStation(flags.station, stationSettingsSchema.parse({}), note);
   const replay = new Replay(flags);
   if (!station) return recompute(replay, file, flags.json);
@@ -83,6 +90,7 @@ export function define(command: Command): void {
     .addOption(choice("--backend <name>", "where the rollouts run (default: as logged)", backends))
     .option("--threads <count>", "CPU threads (default: all cores)", integerIn(1, 256))
     .addOption(precisionFlag("as logged"))
+    .option("--report <html>", "also write the page that mppi report makes of the log")
     .addOption(stationFlag())
     .addOption(jsonFlag())
     .action(replayFile);
