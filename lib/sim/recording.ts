@@ -2,7 +2,7 @@
 export class Recording {
   readonly #columns = new Map<string, number[]>();
   readonly #mostRows: number;
-  readonly #interest: string | undefined;
+  readonly #interest: string;
   #stride: number;
   #offered = 0;
   #rows = 0;
@@ -11,7 +11,7 @@ export class Recording {
    * It keeps one row in `stride` to begin with: the first, or else the one that is highest in the column
    * `interest`, so that thinning loses no spike.
    */
-  constructor(mostRows: number, stride = 1, interest?: string) {
+  constructor(mostRows: number, stride = 1, interest = "") {
     this.#mostRows = mostRows;
     this.#stride = stride;
     this.#interest = interest;
@@ -32,21 +32,24 @@ export class Recording {
   }
 
   add(row: Readonly<Record<string, number>>): void {
-    const interests = this.#columns.get(this.#interest ?? "") ?? [];
-    if (this.#offered++ % this.#stride === 0) {
-      if (this.#rows === this.#mostRows) this.#halve(interests);
-      this.#rows++;
-    } else if (!(row[this.#interest ?? ""] > interests[this.#rows - 1])) return;
+    const index = this.#offered++;
+    if (index % this.#stride === 0 && this.#rows === this.#mostRows) this.#halve();
+    if (index % this.#stride === 0) this.#rows++;
+    else if (!(row[this.#interest] > this.#interestOf(this.#rows - 1))) return;
     for (const name in row) if (!this.#columns.has(name)) this.#columns.set(name, this.column(name));
     for (const [name, values] of this.#columns) values[this.#rows - 1] = row[name] ?? Number.NaN;
   }
 
-  #halve(interests: readonly number[]): void {
+  #interestOf(row: number): number {
+    return this.#columns.get(this.#interest)?.[row] ?? Number.NaN;
+  }
+
+  #halve(): void {
     this.#rows = Math.ceil(this.#rows / 2);
     this.#stride *= 2;
     const kept = Array.from(
       { length: this.#rows },
-      (_, pair) => 2 * pair + Number(interests[2 * pair + 1] > interests[2 * pair]),
+      (_, pair) => 2 * pair + Number(this.#interestOf(2 * pair + 1) > this.#interestOf(2 * pair)),
     );
     for (const [name, values] of this.#columns) {
       this.#columns.set(

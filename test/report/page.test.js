@@ -44,6 +44,25 @@ describe("report plots", () => {
     assert.deepEqual(envelope([3, 1, 2], 100), [0, 1, 2]);
   });
 
+  it("give each of many lines its own colour, and name it", () => {
+    const series = Array.from({ length: 40 }, (_, index) => ({
+      name: `term${index}`,
+      x: [0, 1],
+      y: [0, index],
+    }));
+    const { document } = parseHTML(page("chart", lineChart("costs", series)));
+    const lines = [...document.querySelectorAll(".half g[aria-label=line]")];
+    const strokes = lines.map((line) => line.getAttribute("stroke"));
+    assert.equal(new Set(strokes).size, 40);
+    assert.deepEqual(
+      [...document.querySelectorAll(".legend span")].map((key) => [
+        key.textContent,
+        key.firstChild.style.background,
+      ]),
+      series.map(({ name }, index) => [name, strokes[index]]),
+    );
+  });
+
   it("draw a metre as long in x as in y", () => {
     for (const [xMax, yMax] of [
       [100, 3],

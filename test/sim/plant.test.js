@@ -167,4 +167,10 @@ describe("a recording", () => {
     assert.deepEqual(recording.column("value"), [0, 16, 32, 48, 64, 80, 96]);
     assert.deepEqual(recording.column("late"), [Number.NaN, Number.NaN, Number.NaN, 1, 1, 1, 1]);
   });
+
+  it("keeps the most interesting row of each stretch, so that thinning loses no spike", () => {
+    const recording = new Recording(7, 1, "cost");
+    for (let t = 0; t < 100; t++) recording.add({ t, cost: t === 5 || t === 91 ? 1000 : 1 });
+    assert.deepEqual(recording.column("t"), [5, 16, 32, 48, 64, 91, 96]);
+  });
 });

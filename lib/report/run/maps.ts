@@ -41,7 +41,7 @@ export function pathOf(run: Run): DrivenPath {
 
 export function failurePlaces(run: Run): (LabelledPlace & Run["failures"][number])[] {
   return run.failures
-    .filter(({ t }) => run.isOnTrack(t))
+    .filter(({ t }) => run.records.wasOnTrack(t))
     .map((failure) => ({
       ...failure,
       label: `${failure.lap}`,
@@ -107,7 +107,7 @@ export function runMaps(run: Run): Content {
     .map(([kind, look]) => ({
       ...look,
       places: events.flatMap(({ t, place, ...event }) =>
-        place && event.kind === kind && run.isOnTrack(t) ? [place] : [],
+        place && event.kind === kind && run.records.wasOnTrack(t) ? [place] : [],
       ),
     }))
     .filter(({ places }) => places.length > 0);

@@ -106,6 +106,12 @@ export class RunRecords {
     return longest && last && longest.toS - longest.fromS > last.toS - last.fromS ? longest : last;
   }
 
+  /** Whether the car was then on the track of `stay`. Only `serve` can change it. */
+  wasOnTrack(t: number): boolean {
+    const { stay } = this;
+    return !stay || (t >= stay.fromS && (t <= stay.toS || stay === this.#stay));
+  }
+
   #begin(controller: LoggedController): void {
     const track = Track.fromData(controller.track);
     const car = resolveCarSettings(controller.settings, track.defaultBody, {});

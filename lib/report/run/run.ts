@@ -67,7 +67,7 @@ export class Run {
     );
     for (const axis of ["x", "y"]) {
       const onTrack = (value: number, row: number): number =>
-        this.isOnTrack(this.column("t")[row]) ? value : Number.NaN;
+        this.records.wasOnTrack(this.column("t")[row]) ? value : Number.NaN;
       this.#placed.set(axis, this.column(axis).map(onTrack));
     }
     this.course = stay && hasLoop(stay.track) ? this.#place(stay.track) : undefined;
@@ -93,12 +93,6 @@ export class Run {
     return this.column(name).some(Number.isFinite);
   }
 
-  /** Whether the car was then on the track that is drawn. Only `serve` can change it. */
-  isOnTrack(t: number): boolean {
-    const { stay } = this.records;
-    return !stay || (t >= stay.fromS && t <= stay.toS + 0.5);
-  }
-
   /** The last row at or before a time. */
   rowAt(t: number): number {
     return Math.max(indexAt(this.column("t"), t), 0);
@@ -106,7 +100,7 @@ export class Run {
 
   /** How far past the start line a place is, where the car was at about this time. */
   distanceOf({ x, y }: Record<"x" | "y", number>, t: number): number | undefined {
-    if (!this.course || !this.isOnTrack(t)) return undefined;
+    if (!this.course || !this.records.wasOnTrack(t)) return undefined;
     const { track, direction } = this.course;
     const sign = direction === "ccw" ? 1 : -1;
     const nearM = around(sign * this.column("distance")[this.rowAt(t)], track.lengthM);

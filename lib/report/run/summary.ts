@@ -119,7 +119,7 @@ function cautions(run: Run, { interrupted, cutOff, laps, warnings, track }: RunS
     moments.state &&
       !run.course &&
       "The log has no closed track, so there are no laps or distances along it.",
-    !run.column("t").every((t) => run.isOnTrack(t)) &&
+    !run.column("t").every((t) => run.records.wasOnTrack(t)) &&
       `The track changed during the run. Maps and distances show only the longest time on one, ${track}.`,
     run.timedAfterwards && "The run timed no lap itself. The completed ones were timed from its states.",
     moments.table.isThinned && "The run is long, so the plots keep only the costliest of every few moments.",
