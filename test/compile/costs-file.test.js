@@ -65,7 +65,7 @@ describe("a costs file", () => {
     const { meanLapS } = mppiJson(["simulate", ...config, "--laps", "1", "--log", log, "--report", report]);
     // At the target speed a lap takes 13 s. The limits allow 3 m/s at most for three quarters of it.
     assert.ok(meanLapS > 17, `${meanLapS}`);
-    assert.match(fs.readFileSync(report, "utf8"), /&lt;i&gt;mixed/);
+    assert.match(fs.readFileSync(report, "utf8"), /&#60;i&#62;mixed/);
     assert.ok(!JSON.stringify(messagesOn(log, "/settings")).includes("nodes"));
     fs.writeFileSync(costs, "process.exit(9);");
     const { solves, differences } = mppiJson(["replay", log]);

@@ -112,6 +112,12 @@ describe("the pilot's modes, in virtual time", () => {
     assert.match(run.run(1).pilot.arm(), /did not start again: no such speed/);
   });
 
+  it("take no stop that was asked for as a fault, however often it is asked", () => {
+    const { pilot } = start().run(1.5);
+    for (const reason of ["a key", "the run is ending"]) pilot.stop({ source: "test", reason });
+    assert.deepEqual([pilot.status().lastStop.reason, pilot.trippedBy], ["a key", undefined]);
+  });
+
   it("keep the steering straight when a stopped car's link comes back", () => {
     const run = start().run(1.5);
     run.pilot.stop({ source: "test", reason: "asked" });
