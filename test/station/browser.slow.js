@@ -119,6 +119,10 @@ describeLive("the station's page", () => {
           await page.click("#yellow");
           await page.waitForSelector("#yellow:checked");
           assert.equal((await client.status()).passing, false);
+          const saved = readSettings(
+            scratchFile("tuned.yaml", (await client.ask("GET", "/api/settings")).text),
+          );
+          assert.ok(saved.controller.effectiveShare > 0, "saving λ does not end its adapting");
           assert.deepEqual(seen.errors, []);
         };
         return withPage(client.url, use, LAPTOP);
@@ -289,13 +293,13 @@ describeLive("the station's page", () => {
         for (const key of ["ArrowRight", "ArrowRight", "Shift+ArrowLeft"]) await page.keyboard.press(key);
         await shows(page, "#clock", /^4\.2 s/);
 
-        // The left end of the plot is before the first sample, so that is the nearest to the cursor.
-        const { costs } = (await client.ask("GET", "/api/replay?t=0")).json.frame.status.solve;
-        await page.hover("#plots .wide .u-over", { position: { x: 5, y: 20 } });
-        await shows(page, "#plots .wide .u-series", /^at0\.0 s/);
+        const { width } = await page.locator("#plots .wide .u-over").boundingBox();
+        await page.hover("#plots .wide .u-over", { position: { x: width * (1 - 3 / 15), y: 20 } });
+        await shows(page, "#plots .wide .u-series", /^at1\.2 s/);
+        const { costs } = (await client.ask("GET", "/api/replay?t=1.2")).json.frame.status.solve;
         const shown = await page.locator("#plots .wide .u-series", { hasText: "speed" }).textContent();
         const [, figure, thousands] = /([\d.]+)(K?)$/.exec(shown);
-        assertNear(figure * (thousands ? 1000 : 1), costs.speed, 0.005 * costs.speed);
+        assertNear(figure * (thousands ? 1000 : 1), costs.speed, 0.005 * costs.speed + 0.001);
 
         const [, failure] = /lap 1: (failed.* s)/.exec(made.stdout);
         await page.click(`#laps >> text=Lap 1: ${failure}`);

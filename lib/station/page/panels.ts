@@ -34,8 +34,8 @@ function figures(status: Status, { maxSpeedMps, controller }: Scene, hints: numb
   for (const [name, value] of values) if (value) figureNames.add(name);
   return [...figureNames].map((name) => {
     const figure = make("div", make("dt", name), make("dd", values.get(name) ?? "unknown"));
-    // On a phone the hints themselves are further down, where they move no field.
-    if (name === "Hints, below") figure.className = hints > 0 ? "hint-count some" : "hint-count";
+    // The hints themselves are further down, where they move no field, and may be out of view.
+    figure.classList.toggle("some-hints", name === "Hints, below" && hints > 0);
     return figure;
   });
 }

@@ -1,8 +1,8 @@
-import { merge } from "../../base/merge.js";
 import type { Drive } from "../../drive/drive.js";
 import type { Journal, Timed } from "../../pilot/journal.js";
 import type { Frame } from "../protocol.js";
 import type { ShownRun } from "../shown-run.js";
+import { settingsToSave } from "./saved-settings.js";
 import { ROLLOUTS, RunView, sprayOf } from "./view.js";
 
 /** Slower than any actuator reports its battery. */
@@ -48,8 +48,7 @@ export function showDrive(
     scene: { ...scene, maxSpeedMps, takesPose: scene.walls && true },
     frame,
     controls: {
-      // The default cap follows the target speed, and must not rise with a saved one.
-      settings: merge(settings, { drive: { safety: { maxSpeedMps } } }),
+      settings: settingsToSave(settings, drive.planner, maxSpeedMps),
       arm: () => drive.arm(),
       stop: (reason) => void drive.stop(reason),
       addCheck: (name, fault) => drive.addCheck(name, fault),

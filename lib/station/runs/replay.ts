@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import { deflateRawSync, inflateRawSync } from "node:zlib";
 import { InputError } from "../../base/errors.js";
 import type { Replay } from "../../replay/replay.js";
@@ -58,7 +59,7 @@ export class Timeline {
     const last = this.#momentAt(this.#nowS).frame;
     const scene = this.#view.scene("replay", this.#replay.track);
     return {
-      scene: { ...scene, title: file, spanS: [this.#samples[0].t, this.#nowS], laps: this.#view.laps },
+      scene: { ...scene, title: basename(file), spanS: [this.#samples[0].t, this.#nowS], laps: this.#view.laps },
       // Whatever the log ends on, nothing is armed now.
       frame: () => ({ obstacles: [], status: { ...last.status, armed: false, mode: "disarmed" } }),
       momentAt: (timeS) => this.#momentAt(timeS),

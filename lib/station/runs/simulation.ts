@@ -1,8 +1,8 @@
-import { merge } from "../../base/merge.js";
 import type { Simulation } from "../../sim/simulation.js";
 import { NEUTRAL } from "../../vehicle/state.js";
 import type { Frame, Status } from "../protocol.js";
 import type { ShownRun } from "../shown-run.js";
+import { settingsToSave } from "./saved-settings.js";
 import { ROLLOUTS, RunView, sprayOf } from "./view.js";
 
 /** A stop pauses the simulation and arming resumes it, so its laps and files are those of an unbroken run. */
@@ -43,8 +43,7 @@ export function showSimulation(simulation: Simulation, settings: object): ShownR
     },
     frame,
     controls: {
-      // The default cap follows the target speed, and must not rise with a saved one.
-      settings: merge(settings, { drive: gate && { safety: { maxSpeedMps: gate.limits.maxSpeedMps } } }),
+      settings: settingsToSave(settings, host.info, gate?.limits.maxSpeedMps),
       stop,
       arm() {
         const reason = refusal();
