@@ -59,7 +59,12 @@ export class Timeline {
     const last = this.#momentAt(this.#nowS).frame;
     const scene = this.#view.scene("replay", this.#replay.track);
     return {
-      scene: { ...scene, title: basename(file), spanS: [this.#samples[0].t, this.#nowS], laps: this.#view.laps },
+      scene: {
+        ...scene,
+        title: basename(file),
+        spanS: [this.#samples[0].t, this.#nowS],
+        laps: this.#view.laps,
+      },
       // Whatever the log ends on, nothing is armed now.
       frame: () => ({ obstacles: [], status: { ...last.status, armed: false, mode: "disarmed" } }),
       momentAt: (timeS) => this.#momentAt(timeS),
