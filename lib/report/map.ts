@@ -19,8 +19,8 @@ const OBSTACLE_COLOUR = "#b0308f";
 const RACE_LINE_COLOUR = "#e8590c";
 const EDGE_COLOUR = "#57606a";
 const CIRCLE_SIDES = 24;
-/** Labels nearer than this would overlap, so they are joined, up to so many. */
-const JOINED = { withinPx: 30, most: 4 };
+/** Labels that would overlap are joined, and past so many the rest are only counted. */
+const LABEL = { characterPx: 9, heightPx: 15, mostJoined: 3 };
 
 type Points = Record<"x" | "y", ArrayLike<number>>;
 export type Point = [x: number, y: number];
@@ -167,6 +167,15 @@ export function posesOnEdge(
   });
 }
 
+interface LabelGroup extends Pick<LabelledPlace, "x" | "y"> {
+  readonly labels: string[];
+}
+
+function textOf({ labels }: LabelGroup): string {
+  const more = labels.length - LABEL.mostJoined;
+  return labels.slice(0, LABEL.mostJoined).join(", ") + (more > 0 ? ` +${more} more` : "");
+}
+
 /** Bold labels, moved down by some pixels or put at the plot's top. `pixelsPer` is to one unit of x, and of y. */
 export function labelMarks(
   places: readonly LabelledPlace[],
@@ -174,20 +183,23 @@ export function labelMarks(
   pixelsPer: Point,
   shift: number | "top" = -13,
 ): Plot.Markish {
-  const groups: { x: number; y: number; labels: string[] }[] = [];
+  const groups: LabelGroup[] = [];
+  const overlap = (a: LabelGroup, b: LabelGroup): boolean =>
+    Math.abs(a.y - b.y) * pixelsPer[1] < LABEL.heightPx &&
+    Math.abs(a.x - b.x) * pixelsPer[0] < LABEL.characterPx * ((textOf(a) + textOf(b)).length / 2 + 1);
   for (const { x, y, label } of places) {
-    const near = groups.find(
-      (group) => Math.hypot((group.x - x) * pixelsPer[0], 2 * (group.y - y) * pixelsPer[1]) < JOINED.withinPx,
-    );
-    if (near) near.labels.push(label);
-    else groups.push({ x, y, labels: [label] });
+    let group = { x, y, labels: [label] };
+    // A group that has grown can reach another.
+    for (let at = 0; at < groups.length; at++) {
+      if (!overlap(groups[at], group)) continue;
+      const [earlier] = groups.splice(at, 1);
+      [group, at] = [{ ...earlier, labels: [...earlier.labels, ...group.labels] }, -1];
+    }
+    groups.push(group);
   }
-  const text = ({ labels }: (typeof groups)[number]): string =>
-    labels.slice(0, JOINED.most).join(", ") +
-    (labels.length > JOINED.most ? ` +${labels.length - JOINED.most}` : "");
   const look = { fill: colour, stroke: "white", strokeWidth: 4, fontWeight: "bold", fontSize: 14 };
   const place = shift === "top" ? ({ frameAnchor: "top" } as const) : { y: "y", dy: shift };
-  return Plot.text(groups, { x: "x", ...place, text, ...look, clip: false, className: "labels" });
+  return Plot.text(groups, { x: "x", ...place, text: textOf, ...look, clip: false, className: "labels" });
 }
 
 /** A cross at each failure, under its lap's number. */

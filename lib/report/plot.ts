@@ -121,6 +121,8 @@ export interface ChartOptions extends FigureOptions {
   readonly y?: Plot.ScaleOptions;
   /** Drawn over the lines. */
   readonly marks?: readonly Plot.Markish[];
+  /** The same, for marks that depend on the width at which the chart is drawn. */
+  readonly marksAt?: (widthPx: number) => Plot.Markish;
   readonly widthPx?: number;
   readonly heightPx?: number;
 }
@@ -129,15 +131,14 @@ export interface ChartOptions extends FigureOptions {
 export function lineChart(caption: string, series: readonly Series[], options: ChartOptions = {}): Html {
   const { widthPx = WIDTH_PX.half, heightPx = 220 } = options;
   const { marks, keys } = lines(series, ({ y }) => envelope(y, widthPx));
-  const plot = {
+  const plotAt = (width: number): Plot.PlotOptions => ({
     ...CHART_FRAME,
-    width: widthPx,
     height: heightPx,
     x: { label: options.xLabel ?? "time (s)" },
     y: { label: options.yLabel ?? null, nice: true, ...options.y },
-    marks: [...marks, ...(options.marks ?? [])],
-  };
-  return figure(caption, plot, { ...options, keys: [keys, options.keys] });
+    marks: [...marks, ...(options.marks ?? []), options.marksAt?.(width)],
+  });
+  return figureByWidth(caption, widthPx, plotAt, { ...options, keys: [keys, options.keys] });
 }
 
 /** Room for the longest tick, which in UTM has seven digits. */

@@ -5,7 +5,7 @@ import type { Content, Html } from "../html.js";
 import { colourAt, key, legend } from "../legend.js";
 import { FAILURE_COLOUR, labelMarks } from "../map.js";
 import { columns, paragraph } from "../page.js";
-import { type ChartOptions, envelope, lineChart, type Series, WIDTH_PX } from "../plot.js";
+import { CHART_FRAME, type ChartOptions, envelope, lineChart, type Series } from "../plot.js";
 import { COST_PREFIX } from "./moments.js";
 import { QUANTITIES, type Quantity, TERM_MEANINGS } from "./quantities.js";
 import type { Run } from "./run.js";
@@ -117,9 +117,10 @@ export class OverTime {
     const marks = [
       ...(options.marks ?? []),
       Plot.ruleX(numbers, { x: "x", stroke: FAILURE_COLOUR, strokeOpacity: 0.6 }),
-      labelMarks(numbers, FAILURE_COLOUR, [(1.5 * WIDTH_PX.phone) / spanS, 0], "top"),
       Plot.ruleX(this.#scriptedS, { strokeDasharray: "3 3", strokeOpacity: 0.6 }),
     ];
-    return lineChart(caption, series, { ...options, marks, cursor: { x: "t", y: column } });
+    const marksAt = (widthPx: number): Plot.Markish =>
+      labelMarks(numbers, FAILURE_COLOUR, [(widthPx - CHART_FRAME.marginLeft) / spanS, 0], "top");
+    return lineChart(caption, series, { ...options, marks, marksAt, cursor: { x: "t", y: column } });
   }
 }
