@@ -285,7 +285,7 @@ describeLive("the station's page", () => {
         await page.locator("#time").fill("5.05");
         await shows(page, "#clock", /^5\.0 s/);
         await shows(page, "#hints", "effective sample size is near 1");
-        await shows(page, "#figures", "Estimated grip");
+        await shows(page, "#figures", /Estimated.*grip.×[01]\.\d\d/);
         await mapHas(page, [122, 0, 168]);
         await mapHas(page, [0, 158, 158]);
         await photograph(page, "replay");

@@ -1,12 +1,9 @@
 import { groundSpeed, slipDegrees } from "../../vehicle/state.js";
 import { hintsFor, lidarHints } from "../hints.js";
-import type { Sample, Scene, Status } from "../protocol.js";
+import type { Numbers, Sample, Scene, Status } from "../protocol.js";
 import { byId, make, sentence, setChildren, setText } from "./dom.js";
 
-const ESTIMATES: Readonly<Record<string, string | undefined>> = {
-  grip: "Estimated grip, × the model's",
-  steeringOffset: "Steering offset, × full lock",
-};
+const ESTIMATES = "Estimated while driving: × multiplies the model's value, and ± adds to it";
 
 const figureNames = new Set<string>();
 
@@ -14,6 +11,15 @@ function item(text: string, isFault = false): HTMLElement {
   const made = make("li", text);
   made.classList.toggle("fault", isFault);
   return made;
+}
+
+/** Each value is always as wide, so that the lines break in the same places. */
+function describeEstimates(estimates: Numbers): string {
+  const parts = Object.entries(estimates).map(([name, value]) => {
+    const sign = /^grip$|Share$/.test(name) ? "×" : value < 0 ? "−" : "+";
+    return `${name}\u00a0${sign}${Math.abs(value).toFixed(2)}`;
+  });
+  return parts.join(", ");
 }
 
 /** A figure keeps its place while it has no value, so that the others do not move. */
@@ -28,14 +34,14 @@ function figures(status: Status, { maxSpeedMps, controller }: Scene, hints: numb
     ["Battery, V", batteryV?.toFixed(1)],
     ["Missed cycles", missedCycles?.toString()],
     ["Adapted λ", solve?.lambda?.toPrecision(3)],
+    [ESTIMATES, solve?.estimates && describeEstimates(solve.estimates)],
   ]);
-  for (const [name, value] of Object.entries(solve?.estimates ?? {}))
-    values.set(ESTIMATES[name] ?? `Estimated ${name}`, value.toFixed(2).replace(/^-(?=0\.00)/, ""));
   for (const [name, value] of values) if (value) figureNames.add(name);
   return [...figureNames].map((name) => {
     const figure = make("div", make("dt", name), make("dd", values.get(name) ?? "unknown"));
     // The hints themselves are further down, where they move no field, and may be out of view.
     figure.classList.toggle("some-hints", name === "Hints, below" && hints > 0);
+    figure.classList.toggle("estimates", name === ESTIMATES);
     return figure;
   });
 }
