@@ -1,6 +1,7 @@
 import { encode } from "fast-png";
 import { clamp, roundedUp, toThousandths } from "../base/math.js";
 import type { Line } from "../track/geometry/line.js";
+import type { TrackKind } from "../track/load.js";
 import type { Track } from "../track/track.js";
 import { type Html, html } from "./html.js";
 
@@ -9,6 +10,10 @@ const SIZE = { width: 1000, font: 28, line: 38, right: 30, mostMapHeight: 850 };
 const MAX_PIXELS_A_SIDE = 2000;
 const MOST_TITLE_CHARACTERS = 40;
 const INPUT_COLOURS = ["#c2255c", "#e8590c"];
+const INPUT_NAMES: Partial<Record<TrackKind, readonly string[]>> = {
+  survey: ["input: inner edge", "input: outer edge"],
+  "occupancy map": ["occupied in the input"],
+};
 const START_COLOUR = "#2b8a3e";
 
 type Colour = readonly [red: number, green: number, blue: number];
@@ -50,12 +55,12 @@ function arrow(transform: string): Html {
 }
 
 /** What each colour and mark means, in two columns. */
-function keys(inputCount: number): { rows: number; marks: Html[] } {
+function keys(inputCount: number, kind: TrackKind): { rows: number; marks: Html[] } {
   const area = (cost: number): Html =>
     html`<rect y="-14" width="40" height="28" fill="rgb(${colourOf(cost).join(",")})" stroke="#888"/>`;
   const dots = (colour: string): Html =>
     html`<path d="M6 0h0M20 0h0M34 0h0" stroke="${colour}" stroke-width="8" stroke-linecap="round"/>`;
-  const inputNames = inputCount > 1 ? ["input: inner edge", "input: outer edge"] : ["points of the input"];
+  const inputNames = INPUT_NAMES[kind] ?? ["points of the input"];
   const entries: [Html, string][] = [
     [area(0), "mid-track: cost 0"],
     [html`<path d="M0 0h40" stroke="#222" stroke-width="2" stroke-dasharray="9 6"/>`, "centre line"],
@@ -74,7 +79,7 @@ function keys(inputCount: number): { rows: number; marks: Html[] } {
 }
 
 /** A self-contained SVG of a track's cost map, centre line and start, with the points of `input` on top. */
-export function trackMapSvg(track: Track, input: readonly Line[]): string {
+export function trackMapSvg(track: Track, input: readonly Line[], kind: TrackKind): string {
   const { xMin, xMax, yMin, yMax } = track.map;
   const yTicks = ticks(yMin, yMax, Math.min(8, (8 * (yMax - yMin)) / (xMax - xMin) + 1));
   const left = 30 + 0.65 * SIZE.font * Math.max(3, ...yTicks.map((y) => String(y).length));
@@ -111,7 +116,7 @@ export function trackMapSvg(track: Track, input: readonly Line[]): string {
     ),
     html`<text x="${width}" y="${height + 2 * SIZE.line}" text-anchor="end">x (m)</text><text x="-60" y="-22">y (m)</text>`,
   ];
-  const { rows, marks } = keys(input.length);
+  const { rows, marks } = keys(input.length, kind);
   const top = 3 * SIZE.line;
   const keysTop = top + height + 3 * SIZE.line;
   return html`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${SIZE.width} ${keysTop + rows * SIZE.line}" font-family="sans-serif" font-size="${SIZE.font}">

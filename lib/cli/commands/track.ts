@@ -38,7 +38,7 @@ async function run(files: string[], { out, plot, json, ...options }: Flags): Pro
   if (out !== undefined) saveTrack(out, track);
   if (plot !== undefined) {
     const { trackMapSvg } = await import("../../report/track-map.js");
-    writeAtomic(plot, trackMapSvg(track, input()));
+    writeAtomic(plot, trackMapSvg(track, input(), kind));
   }
 
   const { values: _, ...map } = track.map;
