@@ -1,6 +1,6 @@
 # An AutoRally car, with mppi on the chassis's own serial port and no ROS.
 #   mppi drive --config autorally.yaml
-# While AutoRally's ROS driver holds the port, use its launch file instead: see docs/driving.md.
+# While AutoRally's ROS driver holds the port, use its launch file instead: see docs/guides/driving.md.
 version: 1
 model: autorally_nnet_09_12_2018.npz # AutoRally's own, or one from `mppi fit`
 track: track.npz # from `mppi track`, or AutoRally's cost map

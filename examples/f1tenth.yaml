@@ -1,7 +1,7 @@
 # An F1TENTH car, with a VESC, a Hokuyo lidar and a gamepad. It needs no ROS.
 #   mppi doctor --config f1tenth.yaml
 #   mppi drive --config f1tenth.yaml
-# First remove the model, log a drive by hand, and fit your own, as docs/f1tenth.md describes:
+# First remove the model, log a drive by hand, and fit your own, as docs/guides/f1tenth.md describes:
 #   mppi fit run.mcap --model hybrid --out car.json
 version: 1
 model: car.json

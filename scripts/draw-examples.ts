@@ -1,4 +1,4 @@
-// `npx tsx scripts/draw-examples.ts` runs examples/own-problems and draws the pictures of docs/own-problems.md.
+// `npx tsx scripts/draw-examples.ts` runs examples/own-problems and draws the pictures of docs/guides/own-problems.md.
 import * as path from "node:path";
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";

@@ -56,7 +56,9 @@ export async function openStation(
       for (const address of addressesOf(settings.host))
         say(`Station: http://${address}:${station.port}/${ending}`);
       if (!/^(127\.|::1$|localhost$)/.test(settings.host))
-        warn("the station is open to the network, and its token travels unencrypted. See docs/station.md.");
+        warn(
+          "the station is open to the network, and its token travels unencrypted. See docs/guides/station.md.",
+        );
     },
     close: () => station.close(),
   };

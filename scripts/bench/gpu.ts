@@ -1,4 +1,4 @@
-// Proves a GPU in one command, with no network: `npm run bench gpu [-- --out FILE]`. docs/cuda.md has the method.
+// Proves a GPU in one command, with no network: `npm run bench gpu [-- --out FILE]`. docs/internals/back-ends.md has the method.
 // Every stage is a process of its own, so that a kernel which hangs or breaks CUDA costs only its own results.
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";

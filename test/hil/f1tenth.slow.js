@@ -1,4 +1,4 @@
-// Follows docs/f1tenth.md: its settings and commands are read from the page.
+// Follows docs/guides/f1tenth.md: its settings and commands are read from the page.
 const assert = require("node:assert/strict");
 const { execFile, spawn } = require("node:child_process");
 const { once } = require("node:events");
@@ -13,7 +13,7 @@ const { clearanceM, pointOf, poseAhead, steerByHand, writeMap } = require("./hal
 const { describeLive, itOnPorts, PATIENT, Session } = require("./support.js");
 
 function blocksOfPage(language) {
-  const page = fs.readFileSync(path.join(root, "docs/f1tenth.md"), "utf8");
+  const page = fs.readFileSync(path.join(root, "docs/guides/f1tenth.md"), "utf8");
   return Array.from(page.matchAll(new RegExp(`\`\`\`${language}\\n([^]*?)\`\`\``, "g")), ([, text]) =>
     text.trim(),
   );

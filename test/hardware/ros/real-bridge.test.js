@@ -1,4 +1,4 @@
-// Runs against a real rosbridge_websocket, on topics of its own. See docs/ros.md.
+// Runs against a real rosbridge_websocket, on topics of its own. See docs/guides/ros.md.
 const assert = require("node:assert/strict");
 const { once } = require("node:events");
 const { setTimeout: sleep } = require("node:timers/promises");

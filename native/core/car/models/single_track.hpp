@@ -1,5 +1,5 @@
 // A 1:10 car: two axles with Pacejka tyres, load transfer, a servo that is limited in rate, and a drive that
-// follows a speed or gives a force. docs/models.md has the equations.
+// follows a speed or gives a force. docs/reference/formats.md has the equations.
 #pragma once
 
 #include "../model.hpp"
