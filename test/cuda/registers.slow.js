@@ -2,27 +2,20 @@ const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const path = require("node:path");
 const { cudaSources } = require("../../scripts/build/native.js");
-const { findNvcc, nvccFlags } = require("../../scripts/build/toolkit.js");
+const { findNvcc } = require("../../scripts/build/toolkit.js");
 const { kernelsIn, leavesRegisters } = require("../../scripts/ptxas.js");
 const { itUnless, root, scratch } = require("../support/index.js");
 const { runOnFreeCore } = require("./emulator/compiler.js");
 
 describe("ptxas", function () {
   this.timeout(600_000);
-  const nvcc = findNvcc();
-  const missing = !nvcc && "install nvcc";
+  const missing = !findNvcc() && "install nvcc";
 
-  async function kernelsOf(source, ...flags) {
-    const args = [
-      ...nvccFlags([87]),
-      ...flags,
-      "-Xptxas=-v",
-      "-c",
-      source,
-      "-o",
-      path.join(scratch(), "out.o"),
-    ];
-    return kernelsIn((await runOnFreeCore(nvcc.path, args, { cwd: root })).stderr);
+  /** Compiles as the build does, so that a compiler cache can answer. */
+  async function kernelsOf(source, flags = "") {
+    const args = ["scripts/build/nvcc.js", source, path.join(scratch(), "out.o")];
+    const env = { ...process.env, MPPI_CUDA_ARCHITECTURES: "87", NVCC_APPEND_FLAGS: `-Xptxas=-v ${flags}` };
+    return kernelsIn((await runOnFreeCore(process.execPath, args, { cwd: root, env })).stderr);
   }
 
   itUnless(missing, "reports no spill and no stack in any kernel", async () => {

@@ -55,6 +55,8 @@ describe("fits to real data", function () {
       "0.05",
       "--speed",
       "8.5",
+      "--samples",
+      "500",
     ];
     mppiJson([...field, "--model", plant, "--laps", "6", "--trace", trace]);
     mppiJson(["fit", trace, "--out", out]);

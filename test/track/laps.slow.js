@@ -7,7 +7,7 @@ const { dataPath, itWithData } = require("../support");
 describe("AutoRally's network", function () {
   this.timeout(600_000);
   // Spielberg's hairpin takes full lock, which the paper's steering noise does not always find.
-  const wideSearch = { sigma: { steering: 0.4 } };
+  const wideSearch = { sigma: { steering: 0.4 }, samples: 600 };
 
   for (const [track, direction, options] of [
     ["autorally/gazebo_track_boundaries.npz", "ccw"],
@@ -19,7 +19,7 @@ describe("AutoRally's network", function () {
         model: await loadModel(dataPath("autorally/autorally_nnet_09_12_2018.npz")),
         track: await loadTrack(dataPath(track)),
         car: { direction },
-        controller: { seed: 0, ...options },
+        controller: { seed: 0, samples: 300, ...options },
         simulation: simulationSettingsSchema.parse({ direction }),
       });
       let lap;
