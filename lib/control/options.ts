@@ -72,7 +72,7 @@ export const controllerOptionsShape = {
   effectiveShare: z.number().min(0).max(0.9).optional(),
   /** Experimental: solves in each step. */
   iterations: z.int().min(1).max(20).optional(),
-  /** As time passes, extends the plan with its last command instead of `initialControl`. */
+  /** Experimental: as time passes, extends the plan with its last command instead of `initialControl`. */
   repeatLastControl: z.boolean().optional(),
   /** Tests each new plan, and sends the best sample or full brake instead if that is clearly cheaper. */
   checkPlan: z.boolean().optional(),
