@@ -172,7 +172,7 @@ export class DeviceCar implements Car {
 
   #followSource(source: Feed<CarState>, journal: Journal): void {
     if (source instanceof FusedState)
-      source.sensors.on("sample", ({ kind, t, ...values }) => journal.write(sensorTopic(kind), t, values));
+      source.recordTo(({ kind, t, ...values }) => journal.write(sensorTopic(kind), t, values));
     let heededS = Number.NEGATIVE_INFINITY;
     const isDue = (t: number): boolean => {
       if (t - heededS < STATE_INTERVAL_S) return false;

@@ -26,11 +26,12 @@ const POSE_SILENCE_S = 0.2;
 /** The car's state from its own sensors. Ports are read on this thread, and all else is done on another. */
 export class FusedState extends EventEmitter<FeedEvents<CarState>> implements Feed<CarState> {
   readonly name = "the estimator";
-  /** The raw samples, on the loop's clock. */
-  readonly sensors = new EventEmitter<{ sample: [SensorSample] }>();
   readonly #fusion: Fusion;
   readonly #thread: SampleThread<SensorSample, Estimate | undefined>;
   readonly #motion = new MotionSensors();
+  /** Samples that came while the devices were being opened, before there was a log. */
+  readonly #unrecorded: SensorSample[] = [];
+  #record = (sample: SensorSample): unknown => this.#unrecorded.push(sample);
   #gnss: GnssReceiver | undefined;
   #pose: Feed<Pose> | undefined;
 
@@ -97,6 +98,12 @@ export class FusedState extends EventEmitter<FeedEvents<CarState>> implements Fe
     return this.#thread.fault ?? this.#motion.fault() ?? this.#pose?.fault();
   }
 
+  /** Gives `record` every raw sample from the very first, so that the same states can be worked out again. */
+  recordTo(record: (sample: SensorSample) => void): void {
+    for (const sample of this.#unrecorded.splice(0)) record(sample);
+    this.#record = record;
+  }
+
   async close(): Promise<void> {
     await Promise.all([this.#motion.close(), this.#gnss?.close(), this.#thread.close()]);
   }
@@ -105,7 +112,7 @@ export class FusedState extends EventEmitter<FeedEvents<CarState>> implements Fe
     const { gnss, pose } = settings;
     const add = (sample: SensorSample): void => {
       this.#thread.add(sample);
-      this.sensors.emit("sample", sample);
+      this.#record(sample);
     };
     await this.#thread.ready;
     await this.#motion.connect(settings, hardware, add);

@@ -1,8 +1,10 @@
 const assert = require("node:assert/strict");
 const { EventEmitter, once } = require("node:events");
 const net = require("node:net");
+const { LocalFrame } = require("../../../dist/base/geodesy.js");
 const { checkSettings } = require("../../../dist/config/settings.js");
 const { FusedState } = require("../../../dist/drive/fused-state.js");
+const { createEstimator } = require("../../../dist/estimation/estimator.js");
 const { GnssReceiver } = require("../../../dist/hardware/sensors/gnss-receiver.js");
 const { fusedStateSchema, gnssSchema } = require("../../../dist/hardware/sensors/settings.js");
 const { encodeMip, encodeNmea, encodeRtcm, encodeUbx } = require("../../../dist/testing/sensors/encoders.js");
@@ -119,6 +121,20 @@ describe("a fused state", () => {
     await until(() =>
       /no fix has been usable for over 0.5 s: the GNSS receiver .* is disconnected/.test(state.doubt),
     );
+  });
+
+  itWithPorts("hands a late log all its samples, which give the very same state again", async () => {
+    const estimation = { heading: "imu" };
+    const { state } = await standing({ estimation });
+    const live = await until(() => state.latest);
+    const again = createEstimator(true, {
+      settings: checkSettings({ estimation }).estimation,
+      frame: new LocalFrame(origin),
+      stamps: "arrival",
+    });
+    const estimates = [];
+    state.recordTo((sample) => estimates.push(again.add(sample)));
+    assert.deepEqual(estimates.find((estimate) => estimate?.t === live.stampS)?.state, live.value);
   });
 
   itWithPorts("stops for good on an IMU that is upside down, or an origin that is far away", async () => {
